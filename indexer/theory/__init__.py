@@ -1,0 +1,1 @@
+"""Keys, their notations, and the spaces in which they are near or far."""
