@@ -1,0 +1,77 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from indexer.errors import UsageError
+from indexer.theory.keys import KEYS
+from indexer.theory.notation import Notation, format_key, parse_key, read_key
+
+SPELLINGS = {
+    "A minor": ["Am", "Amin", "A minor", "Aminor", "8A", "08a", "1m", "1M", "8A (Am)", "Am / 8A"],
+    "A major": ["a", " A ", "A MAJOR", "11B"],
+    "C major": ["Cmaj", "8B", "1d", "B#", "8B - C"],
+    "Db major": ["D♭", "C#"],
+    "C# minor": ["C♯m", "c sharp minor"],
+    "F# major": ["F♯/G♭", "F-Sharp Major"],
+    "Eb minor": ["D♯m/E♭m", "D#/Eb minor"],
+    "G# minor": ["A-Flat Minor"],
+    "Ab major": ["04B", "4b", "Ab -50cents"],
+    "F major": ["12d"],
+    "Bb minor": ["A#m +50", "bbm"],
+    "B major": ["b", "Cb"],
+    "Bb major": ["bb", "BB"],
+    "B minor": ["bm"],
+}
+keys, notations = st.sampled_from(KEYS), st.sampled_from(Notation)
+seeded = settings(derandomize=True, deadline=None, database=None)
+
+
+@pytest.mark.parametrize(("name", "spellings"), SPELLINGS.items())
+def test_spellings_found_in_files(name, spellings):
+    assert {text: str(read_key(text)) for text in spellings} == dict.fromkeys(spellings, name)
+
+
+@pytest.mark.parametrize(
+    "text", ["", "o", "H", "13A", "0B", "8", "8C", "CM", "8A (Cm)", "C/G", "Ambient", "A" * 999]
+)
+def test_what_is_not_one_key_is_not_read(text):
+    assert read_key(text) is None
+
+
+def test_the_three_notations():
+    assert [format_key(parse_key("F# minor"), n) for n in Notation] == ["F#m", "11A", "4m"]
+    assert [format_key(parse_key("C major"), n) for n in Notation] == ["C", "8B", "1d"]
+
+
+def test_errors_say_what_to_write():
+    with pytest.raises(UsageError, match="'C major' or 'C minor'"):
+        parse_key("CM")
+    with pytest.raises(UsageError, match=r"'H moll' is not a key.*11A"):
+        parse_key("H moll")
+
+
+@seeded
+@given(keys, notations, st.text(" \t", max_size=3), st.booleans())
+def test_what_we_write_we_read(key, notation, space, lower):
+    for text in (format_key(key, notation), str(key)):
+        assert read_key(space + (text.lower() if lower else text) + space) == key
+
+
+@seeded
+@given(keys, st.sampled_from([Notation.CAMELOT, Notation.OPENKEY]))
+def test_a_fifth_up_adds_one_and_relatives_share_a_number(key, notation):
+    def number(key):
+        return int(format_key(key, notation)[:-1])
+
+    assert number(key.transposed(7)) == number(key) % 12 + 1
+    assert number(key.relative) == number(key)
+
+
+@seeded
+@given(st.text() | st.text("ABbdmM#♭/()+- 0128", max_size=8))
+def test_any_text_gives_a_key_or_a_usage_error(text):
+    if key := read_key(text):
+        assert parse_key(text) == key
+    else:
+        with pytest.raises(UsageError):
+            parse_key(text)
