@@ -1,0 +1,30 @@
+"""How far a recording is tuned from A = 440 Hz.
+
+Pitch modulo a semitone is an angle. Each bin of a whitened log spectrum pulls towards its own
+angle, and the direction of the total pull is the tuning.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.features.spectrum import BIN_PITCHES, BINS_PER_SEMITONE, Floats
+
+# Below C3 a sine's peak is wider than a semitone, and says little of where in it the pitch lies.
+_LOWEST_RESOLVED = 48
+# Whitening sharpens peaks, which draws the estimate towards the nearest bin. Resampling sines and
+# recordings by known amounts shows a sinusoidal error of this size.
+_BIN_ATTRACTION_CENTS = 3.0
+
+
+def tuning_pull(profile: Floats) -> NDArray[np.complex128]:
+    """Each semitone's pull, shape (84,), from a whitened log spectrum summed over time."""
+    pulls = profile * np.exp(2j * np.pi * BIN_PITCHES)
+    by_semitone: NDArray[np.complex128] = pulls.reshape(-1, BINS_PER_SEMITONE).sum(axis=1)
+    return by_semitone
+
+
+def estimate_tuning(profile: Floats) -> float:
+    """Cents from 440 Hz, between -50 and 50, from a whitened log spectrum summed over time."""
+    resolved = BIN_PITCHES[1::BINS_PER_SEMITONE] >= _LOWEST_RESOLVED
+    angle = np.angle(tuning_pull(profile)[resolved].sum())
+    return float(50 * angle / np.pi + _BIN_ATTRACTION_CENTS * np.sin(BINS_PER_SEMITONE * angle))
