@@ -1,0 +1,1 @@
+"""The measures of likeness between tracks, one a module."""
