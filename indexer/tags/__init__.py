@@ -1,0 +1,1 @@
+"""Reading tags, and changing the key in them without touching another byte."""
