@@ -135,7 +135,7 @@ class ChunkedId3(Id3):
 
 
 class DsfId3(Id3):
-    """The tag at the end of a DSF file, whose header holds the file's length and the tag's start."""
+    """The tag at the end of a DSF file. The header holds the file's length and the tag's start."""
 
     _FILE_LENGTH, _TAG_POINTER, _FORMAT_CHUNK = 12, 20, 28
 

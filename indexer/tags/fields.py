@@ -97,6 +97,11 @@ class Tag(ABC):
     def splices(self, fields: Sequence[Field], prune: int = 0) -> list[Splice]:
         """What stores `fields`, and takes away up to `prune` structures that are left empty."""
 
+    @property
+    def stored_fields(self) -> Sequence[Field]:
+        """The fields that are in the file, not those that a new tag would start with."""
+        return self.fields
+
     def role_of(self, name: str) -> Role | None:
         return self.roles.get(name.lower())
 

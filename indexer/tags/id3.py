@@ -93,6 +93,10 @@ class Id3(Tag):
         self.missing = int(not length)
         self.fields = self._seed if self.missing else [self._field(frame) for frame in frames]
 
+    @property
+    def stored_fields(self) -> Sequence[Field]:
+        return () if self.missing else self.fields
+
     def make(self, name: str, text: str, like: Field | None = None) -> Field:
         frame_id, _, description = name.partition(":")
         if like and (old := self._text(like.raw)):
@@ -160,6 +164,8 @@ class Id3(Tag):
 
     def _text(self, frame: bytes) -> Text | None:
         content = self._framing.content(frame)
+        if content == b"" and self._name(frame) == "TKEY":
+            content = b"\0"  # An empty frame is filled, lest the tag have two.
         return Text.parse(content or b"", is_comment=self._name(frame) == "COMM")
 
     def _field(self, frame: bytes) -> Field:

@@ -1,0 +1,108 @@
+"""Replace a file with a changed copy, so that at every moment one of the two is there, whole."""
+
+import errno
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from indexer.tags.attributes import copy_attributes, create_like
+from indexer.tags.fields import Splice, UnsafeError, size_of
+from indexer.tags.leftovers import temporary_name
+
+_BLOCK = 2**20
+_ANYONE_WRITES = 0o222
+
+
+def protection(path: Path) -> str | None:
+    """Why a file is not ours to replace, if it is not. `path` has no symbolic link in it."""
+    status = path.stat()
+    # The mode is looked at too, because the system lets an administrator write to anything.
+    if not status.st_mode & _ANYONE_WRITES or not os.access(path, os.W_OK):
+        return "the file is read-only"
+    if status.st_nlink > 1:
+        return "the file has several hard links, and a new copy would part them"
+    return None
+
+
+def replace_spliced(
+    path: Path,
+    original: BinaryIO,
+    opened_as: os.stat_result,
+    splices: Sequence[Splice],
+    check: Callable[[Path, BinaryIO], None],
+    *,
+    keep_mtime: bool,
+) -> os.stat_result:
+    """Put `original` with `splices` in its place, and return the status of the new file.
+
+    `opened_as` is the status of `path` before its first byte was read. `check` gets the finished
+    copy and raises to stop the replacement. `original` is closed, as Windows demands.
+    """
+    if os.name == "posix" and not path.parent.stat().st_mode & _ANYONE_WRITES:
+        raise PermissionError(errno.EACCES, "its folder is read-only")
+    copy_path = path.with_name(temporary_name())
+    try:
+        with open(create_like(path, copy_path), "r+b") as copy:
+            copy.writelines(_spliced(original, splices))
+            copy.truncate()
+            copy.flush()
+            _dress(path, copy_path, opened_as if keep_mtime else None)
+            os.fsync(copy.fileno())
+            copy.seek(0)
+            whole = all(copy.read(len(b)) == b for b in _spliced(original, splices))
+            if not whole or copy.read(1):
+                _require_unchanged(path, opened_as)
+                raise UnsafeError("the copy did not read back as it was written; check the drive")
+            check(copy_path, copy)
+        original.close()
+        written = copy_path.stat()
+        _require_unchanged(path, opened_as)
+        copy_path.replace(path)
+    except BaseException:
+        with suppress(OSError):
+            copy_path.unlink()
+        raise
+    _flush_folder(path.parent)
+    return written
+
+
+def _spliced(file: BinaryIO, splices: Sequence[Splice]) -> Iterator[bytes]:
+    at, size = 0, size_of(file)
+    for splice in [*sorted(splices, key=lambda s: (s.start, s.end)), Splice(size, size, b"")]:
+        if not at <= splice.start <= splice.end <= size:
+            raise UnsafeError("its parts overlap, or reach past its end")
+        for start in range(at, splice.start, _BLOCK):
+            file.seek(start)
+            yield file.read(min(_BLOCK, splice.start - start))
+        yield splice.data
+        at = splice.end
+
+
+def _dress(path: Path, copy: Path, times: os.stat_result | None) -> None:
+    try:
+        copy_attributes(path, copy)
+        if times:
+            os.utime(copy, ns=(times.st_atime_ns, times.st_mtime_ns))
+    except PermissionError as error:
+        cause = "a copy cannot be given its owner and attributes; run as its owner"
+        raise UnsafeError(cause) from error
+
+
+def _require_unchanged(path: Path, then: os.stat_result) -> None:
+    # The time of the last status change gives away editors that put the modification time back.
+    marks = ("st_ino", "st_size", "st_mtime_ns", "st_ctime_ns", "st_nlink", "st_mode")
+    now = path.stat()
+    if any(getattr(now, mark) != getattr(then, mark) for mark in marks):
+        raise UnsafeError("another program changed it meanwhile; try again")
+
+
+def _flush_folder(folder: Path) -> None:
+    """Make the new name outlast a power cut. Windows and some network drives cannot be asked."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
