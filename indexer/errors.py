@@ -29,3 +29,15 @@ class DatabaseError(TonalError):
 
 class DatabaseBusyError(DatabaseError):
     """Another program holds the database. Trying again later may succeed."""
+
+
+class UnreadableFileError(FileError):
+    """The system refused or failed to read a file, which says nothing of what the file holds."""
+
+
+class NoSuchTrackError(TonalError):
+    """No track matches, or several do. `candidates` then describes them, a line each."""
+
+    def __init__(self, message: str, candidates: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.candidates = candidates

@@ -1,0 +1,1 @@
+"""The commands that keep the index true: scan, watch, status and forget."""

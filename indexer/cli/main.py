@@ -1,0 +1,45 @@
+"""The entry point: sets up the process, and is the one place that prints errors."""
+
+import io
+import logging
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+from indexer.cli.app import app
+from indexer.errors import NoSuchTrackError, TonalError, UsageError
+from indexer.views.terminal import printable, tell
+
+# Importing a module registers its commands, so this is also their order in the help.
+for _module in ("demo", "indexing", "tracks", "tagging", "similar", "cluster", "report", "data"):
+    if find_spec(f"indexer.cli.{_module}"):
+        import_module(f"indexer.cli.{_module}")
+
+
+class _OneLine(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
+        return printable(super().formatMessage(record))
+
+
+def main() -> None:
+    # Our matrices are small: BLAS threads would only slow the start and fight the workers.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # file names go out as the bytes that they are
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.getfilesystemencodeerrors())
+    handler = logging.StreamHandler()
+    handler.setFormatter(_OneLine())
+    logging.basicConfig(handlers=[handler])
+    try:
+        try:
+            app(prog_name="tonal")
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`: nobody is left to tell
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (TonalError, OSError) as error:
+        tell(f"tonal: {error}")
+        for candidate in error.candidates if isinstance(error, NoSuchTrackError) else ():
+            tell(f"  {candidate}")
+        sys.exit(2 if isinstance(error, UsageError) else 1)

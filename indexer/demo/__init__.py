@@ -1,0 +1,1 @@
+"""The small library that `tonal demo` composes."""

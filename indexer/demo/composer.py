@@ -1,0 +1,67 @@
+"""Short tonal pieces: a bass line, chords and a tune over a chord progression."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.features.spectrum import Floats, frequency_of
+from indexer.theory.keys import MAJOR_SCALE, Key
+
+_HARMONIC_MINOR = (0, 2, 3, 5, 7, 8, 11)
+# The scale degrees, from 0, that may follow each chord. The diminished ones are left out.
+_MAJOR_MOVES = {0: (3, 4, 5, 1, 2), 1: (4, 0), 2: (5, 3), 3: (4, 0, 1), 4: (0, 5), 5: (3, 1, 4)}
+_MINOR_MOVES = {0: (3, 4, 5), 3: (4, 0), 4: (0, 5), 5: (3, 4, 0)}
+_CADENCE = (3, 4, 0, 0)
+
+
+@dataclass(frozen=True, slots=True)
+class _Note:
+    step: int
+    """Scale steps above the tonic of the lowest octave."""
+    start: float
+    beats: float
+    level: float
+
+
+def compose(
+    key: Key, *, seed: int, bpm: float, bars: int, rate: int, brightness: float = 0.55
+) -> Floats:
+    """Mono samples. The seed and the mode decide the piece; the rest decide its performance.
+
+    `brightness` is each partial's amplitude against the one below.
+    """
+    scale = _HARMONIC_MINOR if key.is_minor else MAJOR_SCALE
+    beat = 60 * rate / bpm
+    samples = np.zeros(round(4 * bars * beat) + 1, np.float32)
+    for note in _score(np.random.default_rng(seed), key.is_minor, bars):
+        pitch = 36 + key.tonic + 12 * (note.step // 7) + scale[note.step % 7]
+        tone = _tone(pitch, np.arange(int(note.beats * beat)) / rate, rate, brightness)
+        start = round(note.start * beat)
+        samples[start : start + len(tone)] += note.level * tone
+    samples *= 0.7 / np.abs(samples).max()
+    return samples
+
+
+def _score(random: np.random.Generator, minor: bool, bars: int) -> list[_Note]:
+    moves = _MINOR_MOVES if minor else _MAJOR_MOVES
+    chords = [0]
+    while len(chords) < 2 * bars - len(_CADENCE):
+        chords.append(int(random.choice(moves[chords[-1]])))
+    notes = []
+    for place, root in enumerate([*chords, *_CADENCE][-2 * bars :]):
+        triad = [(root + third) % 7 for third in (0, 2, 4)]
+        notes.append(_Note(root, 2 * place, 2, 1.0))
+        notes += [_Note(14 + step, 2 * place, 2, 0.45) for step in triad]
+        for beat in (0, 1):
+            notes.append(_Note(21 + int(random.choice(triad)), 2 * place + beat, 1, 0.6))
+    return notes
+
+
+def _tone(pitch: int, time: NDArray[np.floating], rate: int, brightness: float) -> Floats:
+    hertz = float(frequency_of(np.array(pitch, float)))
+    phase = (2 * np.pi * hertz * time).astype(np.float32)
+    partials = [partial for partial in range(1, 7) if partial * hertz < rate / 2]
+    wave = sum(brightness**partial * np.sin(partial * phase) for partial in partials)
+    fades = np.minimum(1, np.minimum(time, time[-1] - time) / 0.01)  # against clicks
+    return np.asarray(wave * fades * np.exp(-1.5 * time), np.float32)

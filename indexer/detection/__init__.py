@@ -1,0 +1,1 @@
+"""From features to a key: the model, the templates and the note counts."""

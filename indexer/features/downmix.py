@@ -1,0 +1,35 @@
+"""Channels to mono, without letting channels in opposite phase cancel."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.features.spectrum import Floats
+
+_PROBE_STEP = 61  # a prime, so that the probe does not fall in step with a note
+# Wide stereo hovers around a correlation of 0. A channel that was wired backwards is near -1.
+_OPPOSED = -0.7
+_LOUDEST = 1e6  # float files may pass 1; only damaged ones come near this
+
+
+def downmix(channels: Sequence[NDArray[Any]], *, full_scale: float) -> Floats:
+    """The mean of the channels, each turned to the loudest one's polarity, at a full scale of 1.
+
+    Samples that are not numbers become zero.
+    """
+    with np.errstate(all="ignore"):
+        probe = np.array([channel[::_PROBE_STEP] for channel in channels], np.float64)
+        products = probe @ probe.T
+        power = products.diagonal()
+        loudest = int(power.argmax())
+        opposed = products[loudest] < _OPPOSED * np.sqrt(power * power[loudest])
+        mono: Floats = channels[loudest].astype(np.float32)
+        for index, channel in enumerate(channels):
+            if index != loudest:
+                (np.subtract if opposed[index] else np.add)(mono, channel, out=mono, dtype="f4")
+        mono *= np.float32(1 / (full_scale * len(channels)))
+        if not mono @ mono < _LOUDEST**2:
+            mono[~(np.abs(mono) < _LOUDEST)] = 0
+    return mono

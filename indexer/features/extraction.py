@@ -1,0 +1,47 @@
+"""One pass over a file, for everything that needs its audio."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
+from pathlib import Path
+
+import numpy as np
+import soxr
+from numpy.typing import NDArray
+
+from indexer.features.chroma import ChromaExtractor, Chromagram
+from indexer.features.decoding import open_recording
+from indexer.features.notes import NoteCounter
+from indexer.features.spectrum import SAMPLE_RATE
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Extraction:
+    identity: str
+    duration: float
+    """Seconds."""
+    chromagram: Chromagram
+    pitch_class_counts: NDArray[np.int64]
+
+
+def extract(path: Path, pulse: Callable[[], None] = lambda: None) -> Extraction:
+    """Decode a file once, in blocks. Raises `FileError`. See `open_recording` for `pulse`."""
+    with open_recording(path, pulse) as recording:
+        chroma, notes = ChromaExtractor(), NoteCounter(recording.declared_duration)
+        for rate, blocks in groupby(recording.blocks(), attrgetter("rate")):
+            resampler = soxr.ResampleStream(rate, SAMPLE_RATE, 1)
+            for block in blocks:
+                notes.feed(block.samples, rate)
+                chroma.feed(resampler.resample_chunk(block.samples))
+            chroma.feed(resampler.resample_chunk(np.zeros(0, np.float32), last=True))
+    chromagram = chroma.finish()
+    counts = notes.finish(chromagram.tuning)
+    return Extraction(recording.identity, round(recording.duration, 6), chromagram, counts)
+
+
+def identify(path: Path, pulse: Callable[[], None] = lambda: None) -> str:
+    """The `identity` that `extract` would give, without decoding."""
+    with open_recording(path, pulse) as recording:
+        recording.skim()
+    return recording.identity

@@ -1,0 +1,1 @@
+"""The workflows: scan, watch, tag, search and cluster."""

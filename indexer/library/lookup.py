@@ -1,0 +1,76 @@
+"""The one track that a user means by a path, an id or a few words."""
+
+import os
+import re
+from pathlib import Path
+
+from indexer.errors import NoSuchTrackError
+from indexer.store import tracks
+from indexer.store.database import Database
+from indexer.store.records import Filters, Track
+from indexer.store.session import Session
+from indexer.store.text import fold
+
+EMPTY_LIBRARY = "the library is empty; add music with `tonal scan FOLDER`"
+
+_ID = re.compile(r"id:(\d{1,9})")
+_CANDIDATES_SHOWN = 20
+
+
+def indexed_track(database: Database, path: Path) -> Track | None:
+    """The track, perhaps a missing one, at this path."""
+    with database.read() as session:
+        return tracks.track_at(session, _spellings(path))
+
+
+def find_track(database: Database, wanted: str | Path | int) -> Track:
+    """By path, by id (a number, or text such as "id:12"), or by words.
+
+    Raises `NoSuchTrackError` unless exactly one track is meant.
+    """
+    text = f"id:{wanted}" if isinstance(wanted, int) else str(wanted)
+    with database.read() as session:
+        if found := _ID.fullmatch(text):
+            for missing in (False, True):
+                filters = Filters(ids=(int(found[1]),), missing=missing)
+                for track in tracks.list_tracks(session, filters):
+                    return track
+            raise NoSuchTrackError(f"no track has the id {found[1]}; `tonal list` shows the ids")
+        if at_path := tracks.track_at(session, _spellings(Path(text))):
+            return at_path
+        if os.path.isfile(os.path.expanduser(text)):
+            raise NoSuchTrackError(f"{text} is not in the library; run `tonal scan` on its folder")
+        return _by_words(session, text)
+
+
+def _spellings(path: Path) -> list[Path]:
+    """Folders are stored resolved, but a link inside one is stored under its own name."""
+    whole = Path(os.path.abspath(os.path.expanduser(path)))
+    resolved = (Path(os.path.realpath(above), whole.relative_to(above)) for above in whole.parents)
+    return [whole, *resolved, Path(os.path.realpath(whole))]
+
+
+def _by_words(session: Session, text: str) -> Track:
+    matches = tracks.list_tracks(session, Filters(words=(text,)))
+    if len(matches) > 1:
+        folded = fold(text)
+        exact = [
+            track
+            for track in matches
+            if folded in map(fold, (track.name, track.title or "", track.path.name))
+        ]
+        matches = exact if len(exact) == 1 and folded else matches
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise NoSuchTrackError(
+            f"{len(matches):,} tracks match '{text}'; add words, or name one by its path or id",
+            tuple(f"id:{track.id}  {track.path}" for track in matches[:_CANDIDATES_SHOWN]),
+        )
+    if not tracks.count_tracks(session).tracks:
+        raise NoSuchTrackError(EMPTY_LIBRARY)
+    near = tracks.suggest_track(session, text)
+    advice = (
+        f"did you mean '{near.name}' (id:{near.id})?" if near else "`tonal list` shows them all"
+    )
+    raise NoSuchTrackError(f"no track matches '{text}'; {advice}")

@@ -1,0 +1,127 @@
+"""The settings file, in TOML. Flags override it."""
+
+import difflib
+import os
+import re
+import tomllib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from indexer.errors import FileError
+from indexer.library.textfile import read_text
+from indexer.theory.notation import Notation
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settings:
+    """docs/settings.md describes each."""
+
+    folders: tuple[Path, ...] = ()
+    exclude: tuple[str, ...] = ()
+    jobs: int | None = None
+    notation: Notation = Notation.STANDARD
+    threshold: float = 0.8
+    comment: bool = False
+    keep_mtime: bool = False
+    tempo_tolerance: float = 0.06
+    recluster_growth: float = 0.1
+    recluster_days: float = 7
+    poll_seconds: float = 3
+    reconcile_minutes: float = 10
+    decoder_timeout: float = 30
+
+
+def settings_path() -> Path:
+    import platformdirs
+
+    return platformdirs.user_config_path("tonal", appauthor=False) / "settings.toml"
+
+
+def load_settings(path: Path | None = None) -> Settings:
+    """Read `path`, else `$TONAL_CONFIG`, else the user's settings file if there is one."""
+    if path is None and (chosen := os.environ.get("TONAL_CONFIG")):
+        path = Path(chosen)
+    if path is None:
+        path = settings_path()
+        if not path.exists():
+            return Settings()
+    values: dict[str, Any] = {}
+    for written, value in _parse(path).items():
+        name = written.strip().lower().replace("-", "_")
+        if name not in _READERS:
+            near = difflib.get_close_matches(name, _READERS, 1)
+            advice = f"did you mean {near[0]}?" if near else f"there are {', '.join(_READERS)}"
+            raise FileError(path, f"there is no setting '{written}'; {advice}")
+        if name in values:
+            raise FileError(path, f"the setting {name} is there twice; keep one")
+        try:
+            values[name] = _READERS[name](value)
+        except ValueError as error:
+            raise FileError(path, f"the setting {name} must be {error}, not {value!r}") from error
+    settings = Settings(**values)
+    home = path.expanduser().parent
+    return replace(settings, folders=tuple(home / folder for folder in settings.folders))
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]
+        advice = "write each setting as name = value, with text in straight quotes"
+        if "\\" in line:
+            advice = "put a Windows path in 'single quotes'"
+        raise FileError(path, f"not valid TOML at `{line.strip()}`: {error}; {advice}") from error
+
+
+def _texts(value: object) -> tuple[str, ...]:
+    items = value if isinstance(value, list) else [value]
+    if not all(isinstance(item, str) and item.strip() and item.isprintable() for item in items):
+        raise ValueError("a list of texts, with any backslash inside 'single quotes'")
+    return tuple(map(str, items))
+
+
+def _number(lowest: float, highest: float, *, whole: bool = False) -> Callable[[object], float]:
+    def read(value: object) -> float:
+        with suppress(ValueError):
+            number = float(str(value))  # a number in quotes is no error
+            if lowest <= number <= highest and not (whole and number % 1):
+                return int(number) if whole else number
+        raise ValueError(f"a {'whole ' * whole}number from {lowest:g} to {highest:g}")
+
+    return read
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError("true or false")
+    return value
+
+
+def _notation(value: object) -> Notation:
+    name = re.sub(r"[\s_-]", "", str(value)).lower()
+    if name not in list(Notation):
+        raise ValueError(f"one of {', '.join(Notation)}")
+    return Notation(name)
+
+
+_READERS: dict[str, Callable[[object], object]] = {
+    "folders": lambda value: tuple(Path(os.path.expanduser(text)) for text in _texts(value)),
+    "exclude": _texts,
+    "jobs": _number(1, 256, whole=True),
+    "notation": _notation,
+    "threshold": _number(0, 1),
+    "comment": _flag,
+    "keep_mtime": _flag,
+    "tempo_tolerance": _number(0, 1),
+    "recluster_growth": _number(0, 100),
+    "recluster_days": _number(0, 36500),
+    "poll_seconds": _number(0.1, 86400),
+    "reconcile_minutes": _number(0.01, 10080),
+    "decoder_timeout": _number(1, 3600),
+}

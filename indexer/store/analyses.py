@@ -1,0 +1,133 @@
+"""Writing and reading the features of tracks, in bulk."""
+
+import base64
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.detection.estimate import KeyEstimate, Section
+from indexer.store.records import Versions
+from indexer.store.session import Session, json_rows
+from indexer.store.tracks import index_of, key_at
+from indexer.theory.keys import KEYS
+
+# Each write leaves its chroma in a row group of its own, which costs every later look-up about
+# 15 microseconds. Past this many, each write also merges a run of them.
+_BATCHES_TOLERATED = 4096
+_BATCHES_A_MERGE = 128
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class Features:
+    """What is stored of a track's audio, apart from its chroma frames."""
+
+    versions: Versions
+    tuning: float
+    """Cents from A = 440 Hz."""
+    chroma_summary: NDArray[np.float32]
+    """Shape (12,), from C; sums to 1, or to 0 for silence."""
+    center_of_effect: NDArray[np.float32]
+    """Shape (3,), in the spiral array."""
+    pitch_class_counts: NDArray[np.int64]
+    """Shape (12,), from C."""
+    contour: str
+    tonal_sequence: NDArray[np.uint8]
+    """Indices into `KEYS`."""
+    texture: NDArray[np.float32]
+    descriptor: bytes
+    estimate: KeyEstimate
+    """As detected, without the user's correction."""
+
+
+def pack_frames(frames: NDArray[np.uint8]) -> bytes:
+    # Chroma has few repeats but many zeros: Huffman coding alone packs it tightest and fastest.
+    packer = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY)
+    return packer.compress(frames.tobytes()) + packer.flush()
+
+
+def unpack_frames(packed: bytes) -> NDArray[np.uint8]:
+    return np.frombuffer(zlib.decompress(packed), np.uint8).reshape(-1, 24)
+
+
+def save_frames(session: Session, packed: Mapping[int, bytes]) -> None:
+    """Store each track's frames, as `pack_frames` gives them."""
+    if packed:
+        ids = sorted(packed)
+        ((batches,),) = session.rows("save_frames", ids=ids, frames=[packed[i] for i in ids])
+        if batches > _BATCHES_TOLERATED:
+            session.rows("merge_frames", batches=_BATCHES_A_MERGE)
+
+
+def load_frames(session: Session, ids: Sequence[int]) -> dict[int, NDArray[np.uint8]]:
+    """Each track's chroma frames, shape (n, 24), read-only."""
+    return {i: unpack_frames(packed) for i, packed in session.rows("track_frames", ids=[*ids])}
+
+
+def save_features(session: Session, features: Mapping[int, Features]) -> None:
+    if features:
+        rows = json_rows({"id": i, **_columns(each)} for i, each in features.items())
+        session.rows("save_features", ids=[*features], rows=rows)
+
+
+def load_features(session: Session, ids: Sequence[int]) -> dict[int, Features]:
+    return {row[-1]: _features(row) for row in session.rows("track_features", ids=[*ids])}
+
+
+def stale_tracks(session: Session, current: Versions) -> list[int]:
+    """Tracks with a stale feature that can be worked out from their stored frames."""
+    return [row[0] for row in session.rows("stale_tracks", **_version_columns(current))]
+
+
+def _version_columns(versions: Versions) -> dict[str, object]:
+    return {f"{kind}_version": version for kind, version in asdict(versions).items()}
+
+
+def _columns(features: Features) -> dict[str, object]:
+    estimate = features.estimate
+    return {
+        **_version_columns(features.versions),
+        "tuning": float(features.tuning),
+        "chroma_summary": features.chroma_summary.tolist(),
+        "center_of_effect": features.center_of_effect.tolist(),
+        "pitch_class_counts": features.pitch_class_counts.tolist(),
+        "contour": features.contour,
+        "tonal_sequence": features.tonal_sequence.tolist(),
+        "texture": features.texture.tolist(),
+        "descriptor": base64.b64encode(features.descriptor).decode(),
+        "key": index_of(estimate.key),
+        "confidence": float(estimate.confidence),
+        "runner_up": index_of(estimate.runner_up),
+        "no_key_reason": estimate.no_key_reason,
+        "probabilities": estimate.probabilities.tolist(),
+        "sections": [{"start": float(s.start), "key": s.key.index} for s in estimate.sections],
+        "opening_key": index_of(estimate.opening_key),
+        "closing_key": index_of(estimate.closing_key),
+    }
+
+
+def _features(row: tuple[Any, ...]) -> Features:
+    tuning, summary, center, counts, contour, sequence, texture, descriptor = row[6:14]
+    key, confidence, runner_up, reason, probabilities, sections = row[14:20]
+    return Features(
+        versions=Versions(*row[:6]),
+        tuning=tuning,
+        chroma_summary=np.array(summary, np.float32),
+        center_of_effect=np.array(center, np.float32),
+        pitch_class_counts=np.array(counts, np.int64),
+        contour=contour,
+        tonal_sequence=np.array(sequence, np.uint8),
+        texture=np.array(texture, np.float32),
+        descriptor=descriptor,
+        estimate=KeyEstimate(
+            key_at(key),
+            confidence,
+            key_at(runner_up),
+            np.array(probabilities, np.float32),
+            reason,
+            tuple(Section(each["start"], KEYS[each["key"]]) for each in sections),
+        ),
+    )

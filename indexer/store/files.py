@@ -1,0 +1,147 @@
+"""What is known of the disk: folders, files, and the files that could not be read."""
+
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from indexer.store.records import Failure, FileRecord, Stamp, Versions
+from indexer.store.session import Session, json_rows
+from indexer.store.text import fold, folder_prefix, path_to_text, text_to_name, text_to_path
+from indexer.store.tracks import index_of
+
+
+@dataclass(frozen=True, slots=True)
+class Inventory:
+    """What was last seen of part of the disk. Paths are strings, for speed at 100,000 files."""
+
+    stamps: dict[str, tuple[int, int, int]]
+    """Size, modification time and change time, for each file that needs no reading if they hold."""
+    tracks: dict[str, int]
+    failures: set[str]
+
+
+@dataclass(frozen=True, slots=True)
+class KnownFile:
+    """A track, as far as is needed to tell whether a file on disk is that track."""
+
+    id: int
+    path: Path
+    inode: int
+    audio_id: str
+    duration: float
+    missing: bool
+    versions: Versions
+
+
+@dataclass(frozen=True, slots=True)
+class FailedFile:
+    path: Path
+    stamp: Stamp
+    cause: str
+    transient: bool = False
+    """The system was at fault and not the file, so the next scan tries again."""
+
+
+def list_folders(session: Session) -> list[Path]:
+    return [text_to_path(path) for (path,) in session.rows("list_folders")]
+
+
+def save_folders(session: Session, folders: Iterable[Path]) -> None:
+    session.rows("save_folders", paths=[*map(path_to_text, folders)])
+
+
+def inventory(session: Session, scopes: Iterable[Path], current: Versions) -> Inventory:
+    """Everything at or below the paths `scopes`."""
+    found = Inventory({}, {}, set())
+    for text, track_id, size, mtime_ns, ctime_ns in session.rows(
+        "file_stamps",
+        scopes=[*map(folder_prefix, scopes)],
+        separator=os.sep,
+        chroma_version=current.chroma,
+        notes_version=current.notes,
+    ):
+        name = text_to_name(text)
+        if size is not None:
+            found.stamps[name] = (size, mtime_ns, ctime_ns)
+        if track_id is None:
+            found.failures.add(name)
+        else:
+            found.tracks[name] = track_id
+    return found
+
+
+def known_inodes(session: Session) -> set[int]:
+    return {inode for (inode,) in session.rows("known_inodes")}
+
+
+def known_files(
+    session: Session, paths: Iterable[Path], audio_ids: Iterable[str]
+) -> list[KnownFile]:
+    """The tracks at these paths or with this audio; those present first, then the oldest."""
+    rows = session.rows("known_files", paths=[*map(path_to_text, paths)], audio_ids=[*audio_ids])
+    return [
+        KnownFile(track_id, text_to_path(path), inode, audio_id, seconds, missing, Versions(*kinds))
+        for track_id, path, inode, audio_id, seconds, missing, *kinds in rows
+    ]
+
+
+def new_track_ids(session: Session, count: int) -> list[int]:
+    return sorted(row[0] for row in session.rows("new_track_ids", count=count))
+
+
+def save_files(session: Session, files: Mapping[int, FileRecord]) -> None:
+    """Add or update the tracks with these ids, which are then present."""
+    if files:
+        rows = json_rows({"id": i, **_columns(file)} for i, file in files.items())
+        session.rows("save_files", rows=rows)
+
+
+def mark_missing(session: Session, gone: Mapping[int, Path]) -> int:
+    """Mark the tracks that are still recorded at these paths. Returns how many were."""
+    if not gone:
+        return 0
+    paths = [*map(path_to_text, gone.values())]
+    return int(session.rows("mark_missing", ids=[*gone], paths=paths)[0][0])
+
+
+def save_failures(session: Session, failed: Sequence[FailedFile], over: Collection[Path]) -> None:
+    """Record failures, and drop those recorded for the paths `over`."""
+    rows = json_rows(
+        {
+            **asdict(each.stamp),
+            "path": path_to_text(each.path),
+            "cause": each.cause.encode("utf-8", "replace").decode(),
+            "transient": each.transient,
+        }
+        for each in failed
+    )
+    paths = [*map(path_to_text, [*over, *(each.path for each in failed)])]
+    session.rows("save_failures", paths=paths, rows=rows)
+
+
+def list_failures(session: Session) -> list[Failure]:
+    return [Failure(text_to_path(path), cause) for path, cause in session.rows("list_failures")]
+
+
+def forget_tracks(session: Session, *, under: Path | None, missing: bool) -> int:
+    prefix = under and folder_prefix(under)
+    return int(session.rows("forget_tracks", under=prefix, missing=missing)[0][0])
+
+
+def _columns(file: FileRecord) -> dict[str, object]:
+    words = filter(None, (file.artist, file.title, file.album, file.path.name))
+    return {
+        **asdict(file.stamp),
+        "path": path_to_text(file.path),
+        "audio_id": file.audio_id,
+        "duration": file.duration,
+        "artist": file.artist,
+        "title": file.title,
+        "album": file.album,
+        "genre": file.genre,
+        "bpm": file.bpm,
+        "tag_text": file.tag_text,
+        "tagged_key": index_of(file.tagged_key),
+        "search_text": fold(" ".join(words)),
+    }

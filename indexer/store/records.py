@@ -1,0 +1,155 @@
+"""The values that go into the store and come out of it. Importing them is cheap."""
+
+import os
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from indexer.theory.keys import Key, Relation
+from indexer.theory.notation import Notation, format_key
+
+
+@dataclass(frozen=True, slots=True)
+class Track:
+    """An indexed file. The user's correction, if there is one, is its `key`, at confidence 1."""
+
+    id: int
+    path: Path
+    artist: str | None
+    title: str | None
+    album: str | None
+    genre: str | None
+    bpm: float | None
+    duration: float
+    """Seconds."""
+    key: Key | None
+    confidence: float
+    runner_up: Key | None
+    no_key_reason: str | None
+    opening_key: Key | None
+    closing_key: Key | None
+    corrected: bool
+    tagged_key: Key | None
+    """The key in the file's tag, if it holds one that can be read."""
+    tag_text: str | None
+    """That tag as it is spelled."""
+    cluster: int | None
+    missing: bool
+    audio_id: str
+    """A digest of the coded audio, the same for two copies of a file whatever their tags."""
+
+    @property
+    def name(self) -> str:
+        """Artist and title, or the title alone, or else the name of the file."""
+        if not self.title:
+            return self.path.name
+        return f"{self.artist} - {self.title}" if self.artist else self.title
+
+    @property
+    def camelot(self) -> str | None:
+        return format_key(self.key, Notation.CAMELOT) if self.key else None
+
+    @property
+    def mismatch(self) -> Relation | None:
+        """How the file's tag disagrees with our key, if it does."""
+        if self.key and self.tagged_key and self.key != self.tagged_key:
+            return self.key.relation_to(self.tagged_key)
+        return None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Filters:
+    """Which tracks a command works on. A track must pass every filter that is set."""
+
+    words: tuple[str, ...] = ()
+    """Each must occur in the artist, title, album or file name, whatever its case and accents."""
+    key: Key | None = None
+    compatible_with: Key | None = None
+    min_confidence: float | None = None
+    cluster: int | None = None
+    under: Path | None = None
+    mismatched: bool = False
+    missing: bool = False
+    """The missing tracks, in place of those that are present."""
+    ids: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Stamp:
+    """What tells, without opening a file, whether it may have changed.
+
+    Some tag editors keep both size and modification time, but none can keep the change time.
+    """
+
+    size: int
+    mtime_ns: int
+    ctime_ns: int
+    inode: int
+
+    @classmethod
+    def of(cls, status: os.stat_result) -> "Stamp":
+        return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino % 2**64)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FileRecord:
+    """What is stored of a track's file, apart from its features."""
+
+    path: Path
+    stamp: Stamp
+    audio_id: str
+    duration: float
+    artist: str | None = None
+    title: str | None = None
+    album: str | None = None
+    genre: str | None = None
+    bpm: float | None = None
+    tag_text: str | None = None
+    tagged_key: Key | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Versions:
+    """The version of each kind of feature. The first two need the audio; the rest do not."""
+
+    chroma: int
+    notes: int
+    contour: int
+    sequence: int
+    descriptor: int
+    key: str
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """A file that could not be indexed."""
+
+    path: Path
+    cause: str
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    path: Path
+    audio_id: str | None
+    key: Key
+
+
+@dataclass(frozen=True, slots=True)
+class Counts:
+    """Missing tracks count in `missing` alone."""
+
+    tracks: int
+    missing: int
+    without_key: int
+    corrected: int
+    tagged: int
+    mismatched: int
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
+class LastClustering:
+    method: str
+    chosen_at: datetime
+    clusters: int

@@ -1,0 +1,84 @@
+"""An open connection, which runs the files of queries/ by name.
+
+A query takes its arguments as DuckDB variables, so that its file also runs as it is in DuckDB's
+own shell, after `SET VARIABLE`.
+"""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from duckdb import DuckDBPyConnection
+
+from indexer.store.records import Filters, Versions
+from indexer.store.text import fold, folder_prefix
+from indexer.theory.keys import KEYS
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+def sql_folder(name: str) -> Path:
+    """schema/ or queries/: beside this file in a wheel, at the top of a checkout."""
+    here = Path(__file__).parent
+    return here / name if (here / name).is_dir() else here.parent.parent / name
+
+
+def json_rows(rows: Iterable[Mapping[str, object]]) -> str:
+    """Rows for a bulk insert. One JSON text crosses into DuckDB far faster than Python values."""
+    return json.dumps(list(rows), allow_nan=False)
+
+
+class Session:
+    def __init__(self, connection: DuckDBPyConnection) -> None:
+        self.connection = connection
+
+    def rows(self, query: str, **variables: object) -> list[tuple[Any, ...]]:
+        """Run queries/`query`.sql, and return the rows of its last statement."""
+        return self._execute(query, variables).fetchall()
+
+    def arrays(self, query: str, **variables: object) -> "Mapping[str, NDArray[Any]]":
+        """Like `rows`, with a NumPy array for each column, masked if it has nulls."""
+        columns: Mapping[str, Any] = self._execute(query, variables).fetchnumpy()
+        return columns
+
+    def select(self, filters: Filters, *, fresh: Versions | None = None) -> None:
+        """Decide what the view `selection` holds for the queries that follow.
+
+        With `fresh`, it leaves out tracks whose features cannot be compared with that version's.
+        """
+        keys = [
+            key.index
+            for key in KEYS
+            if filters.key in (None, key)
+            and (not filters.compatible_with or key in filters.compatible_with.compatible)
+        ]
+        under = filters.under and os.path.realpath(filters.under.expanduser())
+        self._set(
+            only_missing=filters.missing,
+            only_ids=filters.ids,
+            only_keys=None if len(keys) == len(KEYS) else keys,
+            only_confidence=filters.min_confidence,
+            only_cluster=filters.cluster,
+            only_under=under and folder_prefix(under),
+            only_mismatched=filters.mismatched,
+            only_words=fold(" ".join(filters.words)).split() or None,
+            only_versions=fresh and [fresh.chroma, fresh.contour, fresh.sequence, fresh.descriptor],
+        )
+
+    def _execute(self, query: str, variables: Mapping[str, object]) -> DuckDBPyConnection:
+        self._set(**variables)
+        return self.connection.execute(_query_text(query))
+
+    def _set(self, **variables: object) -> None:
+        for name, value in variables.items():
+            plain = list(value) if isinstance(value, tuple) else value
+            self.connection.execute(f'SET VARIABLE "{name}" = ?', [plain])
+
+
+@cache
+def _query_text(name: str) -> str:
+    return (sql_folder("queries") / f"{name}.sql").read_text(encoding="utf-8")

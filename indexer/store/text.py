@@ -1,0 +1,56 @@
+"""File names and search words as text that DuckDB accepts.
+
+DuckDB takes only valid UTF-8, and file names need not be. Each stray byte is stored as one of the
+last 128 characters of Unicode, which are for private use. A name that really holds one of those
+has its bytes escaped likewise, so every name comes back exactly.
+"""
+
+import os
+import re
+import unicodedata
+from pathlib import Path
+
+_ESCAPES = 0x10FF00
+_NEEDS_ESCAPE = re.compile("[\udc80-\udcff\U0010ff80-\U0010ffff]")
+_ESCAPE = re.compile("[\U0010ff80-\U0010ffff]")
+# Letters that Unicode does not decompose, though listeners type them plain.
+_PLAIN_LETTERS = str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "\u2019": "'"}
+)
+
+
+def path_to_text(path: Path | str) -> str:
+    text = os.fspath(path)
+    if text.isascii():
+        return text
+    text = os.fsencode(text).decode("utf-8", "surrogateescape")
+    return _NEEDS_ESCAPE.sub(
+        lambda found: "".join(chr(_ESCAPES + byte) for byte in _bytes_of(found[0])), text
+    )
+
+
+def text_to_name(text: str) -> str:
+    """The inverse of `path_to_text`, as a string that the system takes."""
+    if text.isascii():
+        return text
+    unescaped = _ESCAPE.sub(lambda found: chr(ord(found[0]) - _ESCAPES + 0xDC00), text)
+    return os.fsdecode(_bytes_of(unescaped))
+
+
+def text_to_path(text: str) -> Path:
+    return Path(text_to_name(text))
+
+
+def folder_prefix(folder: Path | str) -> str:
+    """What the stored path of everything below `folder` starts with."""
+    return path_to_text(os.path.join(folder, ""))
+
+
+def fold(text: str) -> str:
+    """Text without case or accents, for searching."""
+    letters = unicodedata.normalize("NFKD", text.encode("utf-8", "replace").decode()).casefold()
+    return "".join(c for c in letters if not unicodedata.combining(c)).translate(_PLAIN_LETTERS)
+
+
+def _bytes_of(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")

@@ -1,0 +1,66 @@
+"""Reading tracks, and the user's corrections to them."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from indexer.store.records import Correction, Counts, Filters, LastClustering, Track
+from indexer.store.session import Session
+from indexer.store.text import fold, path_to_text, text_to_path
+from indexer.theory.keys import KEYS, Key
+
+
+def key_at(index: int | None) -> Key | None:
+    return None if index is None else KEYS[index]
+
+
+def index_of(key: Key | None) -> int | None:
+    return None if key is None else key.index
+
+
+def list_tracks(session: Session, filters: Filters) -> list[Track]:
+    """In the order of their paths. This sets the session's `selection`."""
+    session.select(filters)
+    return [_track(*row) for row in session.rows("list_tracks")]
+
+
+def tracks_by_id(session: Session, ids: Sequence[int]) -> dict[int, Track]:
+    """Those of the tracks that are present."""
+    return {track.id: track for track in list_tracks(session, Filters(ids=tuple(ids)))}
+
+
+def track_at(session: Session, spellings: Sequence[Path]) -> Track | None:
+    """The track, perhaps a missing one, at any of these ways to write one path."""
+    for track_id, missing in session.rows("track_at_path", paths=[*map(path_to_text, spellings)]):
+        return list_tracks(session, Filters(ids=(track_id,), missing=missing))[0]
+    return None
+
+
+def suggest_track(session: Session, words: str) -> Track | None:
+    ids = [row[0] for row in session.rows("suggest_track", words=fold(words).split())]
+    return next(iter(tracks_by_id(session, ids).values()), None)
+
+
+def count_tracks(session: Session) -> Counts:
+    return Counts(*session.rows("count_tracks")[0])
+
+
+def last_clustering(session: Session) -> LastClustering | None:
+    return next((LastClustering(*row) for row in session.rows("last_clustering")), None)
+
+
+def save_corrections(session: Session, keys: Mapping[int, Key | None]) -> None:
+    session.rows("save_corrections", ids=[*keys], keys=[*map(index_of, keys.values())])
+
+
+def list_corrections(session: Session) -> list[Correction]:
+    rows = session.rows("list_corrections")
+    return [Correction(text_to_path(path), audio_id, KEYS[key]) for path, audio_id, key in rows]
+
+
+def _track(*row: Any) -> Track:
+    fields = list(row)
+    fields[1] = text_to_path(row[1])
+    for column in (8, 10, 12, 13, 15):
+        fields[column] = key_at(row[column])
+    return Track(*fields)

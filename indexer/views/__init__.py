@@ -1,0 +1,1 @@
+"""Results as tables, JSON, CSV, playlists, plots and a page."""

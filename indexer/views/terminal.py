@@ -1,0 +1,82 @@
+"""Text for a terminal: made harmless, fitted to a width, and coloured where colour is wanted."""
+
+import os
+import re
+import shutil
+import sys
+import textwrap
+
+from indexer.theory.keys import FIFTH, Key
+
+BOLD, DIM = "1", "2"
+
+# Control characters, line and paragraph separators, overrides of the writing direction, and the
+# surrogates that stand for the stray bytes of a file name.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# One of the 256 terminal colours for each step round the circle of fifths from C.
+_HUES = (170, 135, 69, 39, 44, 43, 41, 112, 178, 208, 203, 205)
+
+
+def printable(text: object) -> str:
+    """A user's text on one line, with whatever a terminal would obey spelled out as an escape."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def columns() -> int:
+    return max(40, shutil.get_terminal_size((80, 24)).columns)
+
+
+def cells(text: str) -> int:
+    """The columns that `text` takes up."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def shorten(text: str, width: int, *, keep_end: bool = False) -> str:
+    if cells(text) <= width:
+        return text
+    kept = text[-width:] if keep_end else text[:width]
+    while kept and cells(kept) >= width:
+        kept = kept[1:] if keep_end else kept[:-1]
+    return f"…{kept}" if keep_end else f"{kept}…"
+
+
+def wants_colour() -> bool:
+    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.getenv("TERM") != "dumb"
+
+
+def paint(text: str, style: str) -> str:
+    """`text` in an SGR style such as `BOLD` or `key_style(key)`, if standard output takes one."""
+    return f"\x1b[{style}m{text}\x1b[0m" if style and wants_colour() else text
+
+
+def key_style(key: Key | None) -> str:
+    """Relative keys share a colour, and neighbours on the circle of fifths have near ones."""
+    return f"38;5;{_HUES[key.signature * FIFTH % 12]}" if key else DIM
+
+
+def tell(message: object) -> None:
+    """Say one line on standard error."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def print_field(label: str, value: str, style: str = "") -> None:
+    """A labelled value, wrapped under itself."""
+    for line in textwrap.wrap(printable(value), columns() - 12, break_on_hyphens=False):
+        print(paint(f"{label:<12}", DIM) + paint(line, style))
+        label = ""
+
+
+def clock(seconds: float) -> str:
+    """As in 3:07 or 1:02:45."""
+    minutes, second = divmod(round(seconds), 60)
+    hour, minute = divmod(minutes, 60)
+    return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 track" or "2,048 tracks"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

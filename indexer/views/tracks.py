@@ -1,0 +1,90 @@
+"""Lists of tracks, in every format."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from indexer.store.records import Track
+from indexer.theory.keys import Key
+from indexer.theory.notation import Notation, format_key
+from indexer.views.data import print_csv, print_json
+from indexer.views.formats import TrackFormat
+from indexer.views.playlist import m3u
+from indexer.views.table import Column, Styled, print_table
+from indexer.views.terminal import clock, key_style, printable, tell
+
+TRACK_FIELDS = (
+    *("id", "path", "artist", "title", "album", "genre", "bpm", "duration", "key", "camelot"),
+    *("confidence", "runner_up", "no_key_reason", "opening_key", "closing_key", "corrected"),
+    *("tagged_key", "mismatch", "cluster", "missing"),
+)
+_KEY_CELLS: dict[Key | None, Styled] = {None: Styled("    none", key_style(None))}
+
+
+def track_record(track: Track) -> dict[str, object]:
+    """A track's JSON object, or its CSV row."""
+    return {field: getattr(track, field) for field in TRACK_FIELDS}
+
+
+def key_cell(key: Key | None) -> Styled:
+    """As in "11A F# minor", in the key's colour."""
+    if key and key not in _KEY_CELLS:
+        _KEY_CELLS[key] = Styled(f"{format_key(key, Notation.CAMELOT):>3} {key}", key_style(key))
+    return _KEY_CELLS[key]
+
+
+def confidence_cell(track: Track) -> str:
+    if track.corrected:
+        return "yours"
+    return f"{track.confidence:.2f}" if track.key else ""
+
+
+def print_tracks(
+    tracks: Sequence[Track],
+    output: TrackFormat,
+    *,
+    relative_to: Path | None = None,
+    with_tags: bool = False,
+) -> None:
+    """`with_tags` gives the table each file's own key, and how it differs from ours."""
+    if output == TrackFormat.JSON:
+        print_json([*map(track_record, tracks)])
+    elif output == TrackFormat.CSV:
+        print_csv(map(track_record, tracks), TRACK_FIELDS)
+    elif output == TrackFormat.M3U:
+        sys.stdout.write(m3u(tracks, relative_to))
+    elif output == TrackFormat.PATHS:
+        print_paths(track.path for track in tracks)
+    elif tracks:
+        _print_table(tracks, with_tags)
+
+
+def print_paths(paths: Iterable[Path]) -> None:
+    clean = printable if sys.stdout.isatty() else str
+    for path in map(str, paths):
+        if "\n" in path:  # a script would take the second line for another file
+            tell(f"left out {path}, whose name has a line break; --format json has it")
+        else:
+            print(clean(path))
+
+
+def _print_table(tracks: Sequence[Track], with_tags: bool) -> None:
+    layout = [Column("Id", right=True), Column("    Key"), Column("Sure", right=True)]
+    if with_tags:
+        layout += [Column("    Tagged"), Column("Differs")]
+    else:
+        layout += [Column("Time", right=True)]
+    print_table(
+        [*layout, Column("Track", overflow="cut")],
+        (
+            (
+                track.id,
+                key_cell(track.key),
+                confidence_cell(track),
+                *((key_cell(track.tagged_key), track.mismatch) if with_tags else ()),
+                *(() if with_tags else (clock(track.duration),)),
+                track.name,
+            )
+            for track in tracks
+        ),
+    )

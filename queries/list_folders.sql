@@ -1,0 +1,2 @@
+-- The remembered folders.
+SELECT path FROM folders ORDER BY path;
