@@ -11,13 +11,12 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from duckdb import DuckDBPyConnection
-
 from indexer.store.records import Filters, Versions
 from indexer.store.text import fold, folder_prefix
 from indexer.theory.keys import KEYS
 
 if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
     from numpy.typing import NDArray
 
 
@@ -33,7 +32,7 @@ def json_rows(rows: Iterable[Mapping[str, object]]) -> str:
 
 
 class Session:
-    def __init__(self, connection: DuckDBPyConnection) -> None:
+    def __init__(self, connection: "DuckDBPyConnection") -> None:
         self.connection = connection
 
     def rows(self, query: str, **variables: object) -> list[tuple[Any, ...]]:
@@ -69,7 +68,7 @@ class Session:
             only_versions=fresh and [fresh.chroma, fresh.contour, fresh.sequence, fresh.descriptor],
         )
 
-    def _execute(self, query: str, variables: Mapping[str, object]) -> DuckDBPyConnection:
+    def _execute(self, query: str, variables: Mapping[str, object]) -> "DuckDBPyConnection":
         self._set(**variables)
         return self.connection.execute(_query_text(query))
 

@@ -1,0 +1,1 @@
+"""`tonal watch`: keeps the index true as the library changes."""

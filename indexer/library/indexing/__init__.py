@@ -1,0 +1,1 @@
+"""The machinery that `scan` and the daemon share: from the disk to the index."""

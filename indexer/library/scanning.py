@@ -1,0 +1,88 @@
+"""`scan`: bring the index up to date with the disk, once."""
+
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event
+
+from indexer.library.folders import remember_folders
+from indexer.library.indexing.pipeline import Pipeline
+from indexer.library.indexing.recording import Changes
+from indexer.library.indexing.renewal import renew_stale
+from indexer.library.indexing.survey import survey
+from indexer.library.indexing.walk import Walker
+from indexer.library.settings import Settings
+from indexer.store.database import Database
+from indexer.store.records import Failure
+
+_BATCH_SECONDS = 4.0  # the most work that a kill can lose
+_LOOKS = 3  # at a file that keeps changing
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ScanReport:
+    """How many tracks came to each end."""
+
+    added: int
+    reanalysed: int
+    """Their audio had changed, or their features were stale."""
+    moved: int
+    refreshed: int
+    """Their audio was the same, and their tags were read again."""
+    unchanged: int
+    missing: int
+    failed: tuple[Failure, ...]
+    unsettled: tuple[Path, ...]
+    """Files that were still being written. The next scan reads them."""
+    offline: tuple[Path, ...]
+    interrupted: bool
+
+
+def scan(
+    database: Database,
+    folders: Iterable[Path],
+    settings: Settings,
+    *,
+    full: bool = False,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    stop: Event | None = None,
+) -> ScanReport:
+    """Scan and remember `folders`, or with none those remembered. `full` decodes every file.
+
+    Setting `stop` ends it early, with all that was done stored.
+    """
+    stop = stop or Event()
+    scopes, roots = remember_folders(database, folders, settings.folders)
+    walker = Walker(roots, settings.exclude, stop)
+    changes, renewed = Changes(), 0
+    first = found = survey(database, walker, scopes, full=full)
+    with closing(Pipeline(database, settings, batch_seconds=_BATCH_SECONDS)) as pipeline:
+        for _ in range(_LOOKS):
+            if stop.is_set():  # the survey may have been cut short
+                break
+            changes.include(pipeline.take(found, full=full))
+            pipeline.unsettled.clear()
+            while pipeline.queued and not stop.is_set():
+                progress(len(first.changed) - pipeline.unread, len(first.changed))
+                changes.include(pipeline.advance())
+            changes.include(pipeline.store())
+            if not pipeline.unsettled:
+                break
+            found = survey(database, walker, scopes, full=False)
+    for renewed, total in () if stop.is_set() else renew_stale(database):
+        progress(renewed, total)
+        if stop.is_set():
+            break
+    return ScanReport(
+        added=len(changes.added),
+        reanalysed=len(changes.reanalysed) + renewed,
+        moved=len(changes.moved),
+        refreshed=len(changes.refreshed),
+        unchanged=max(0, first.unchanged - renewed),
+        missing=len(changes.missing),
+        failed=tuple(Failure(each.path, each.cause) for each in changes.failed),
+        unsettled=tuple(sorted(pipeline.unsettled)),
+        offline=tuple(first.offline),
+        interrupted=stop.is_set(),
+    )
