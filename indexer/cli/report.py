@@ -1,0 +1,39 @@
+"""The command that draws the library as a web page."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexer.cli.app import WordsArgument, command
+from indexer.errors import UsageError
+from indexer.store.records import Filters
+
+if TYPE_CHECKING:
+    from indexer.store.database import Database
+
+
+@command("report", "tonal report library.html", "tonal report house.html --under ~/Music/House")
+def report(
+    database: "Database",
+    filters: Filters,
+    file: Annotated[Path, typer.Argument(metavar="FILE.html", help="The page to write.")],
+    words: WordsArgument = None,
+) -> None:
+    """Write one page, which needs no network, with a key wheel, a map and a table of the tracks."""
+    from indexer.library.lookup import EMPTY_LIBRARY
+    from indexer.library.overview import survey
+    from indexer.views.output import replace_file
+    from indexer.views.report.page import report_page
+    from indexer.views.terminal import counted, tell
+
+    # The slip of naming a song here must not cost the song.
+    if file.suffix.lower() not in {".html", ".htm"}:
+        raise UsageError(f"the report is a web page, so end its name in .html, not '{file.name}'")
+    filters = replace(filters, words=tuple(words or ()))
+    overview = survey(database, filters)
+    replace_file(file, report_page(overview).encode())
+    if not overview.tracks:
+        tell(EMPTY_LIBRARY if filters == Filters() else "no track passes the filters; try fewer")
+    tell(f"Wrote {file}, with {counted(len(overview.tracks), 'track')}. Open it in a browser.")

@@ -1,0 +1,97 @@
+"""Clusters of keys or of signatures: Liu's framework on the key model's probabilities.
+
+The dot product of two tracks' probabilities is the chance that they share a key, which is the
+paper's S. Its mean over all pairs from two groups is the dot product of the groups' means, so
+agglomeration can start from groups of like tracks, and its cost is linear in the library.
+"""
+
+import numpy as np
+
+from indexer.clustering.agglomeration import agglomerate
+from indexer.clustering.space import Floats, Integers, Partition, group_means
+from indexer.theory.keys import KEYS
+
+# A runner-up at least this likely, next to the winner, sets a track apart from the clear cases.
+# On the McGill Billboard songs this is as pure as starting from single tracks.
+_DOUBT = 0.25
+
+_SIGNATURES = np.array([key.signature for key in KEYS])
+
+
+class KeySpace:
+    """Tracks as probabilities of c classes, shape (n, c), each with the class it is listed as."""
+
+    def __init__(self, probabilities: Floats, classes: Integers) -> None:
+        self._probabilities = probabilities
+        self.classes = classes
+        self._width = probabilities.shape[1]
+        rows = np.arange(len(classes))
+        self._confidences = probabilities[rows, classes]
+        others = probabilities.copy()
+        others[rows, classes] = 0
+        in_doubt = others.max(axis=1) > _DOUBT * self._confidences
+        self.rivals: Integers = np.where(in_doubt, others.argmax(axis=1), classes)
+        """The class that each track may be instead, or its own if there is little doubt."""
+        self._kinds = classes * self._width + self.rivals
+
+    @classmethod
+    def of_keys(cls, probabilities: Floats) -> "KeySpace":
+        """`probabilities` has shape (n, 24), in the order of `KEYS`."""
+        return cls(probabilities, probabilities.argmax(axis=1))
+
+    @classmethod
+    def of_signatures(cls, probabilities: Floats) -> "KeySpace":
+        """The same with relative keys as one class, numbered by the major key's tonic."""
+        folded = probabilities @ np.eye(12, dtype=np.float32)[_SIGNATURES]
+        return cls(folded, _SIGNATURES[probabilities.argmax(axis=1)])
+
+    def partition(self, count: int | None) -> Partition:
+        groups = self._groups(count or 1)
+        means = group_means(self._probabilities, groups)
+        similarities = means @ means.T
+        classes = self.classes[[rows[0] for rows in groups]]
+        # Each class is made whole before two are joined, so a track is where its listed key says.
+        distances = 1 - similarities + (classes[:, None] != classes)
+        sizes = np.array([len(rows) for rows in groups])
+        merged = agglomerate(distances, similarities, sizes, limit=self._width, count=count)
+        labels = np.empty(len(self.classes), np.int64)
+        labels[np.concatenate(groups)] = np.repeat(merged, sizes)
+        return Partition(labels)
+
+    def nearest(self, rows: Integers, partition: Partition) -> Integers:
+        """A cluster that holds the track's kind, or else its class, wins over a closer one."""
+        members = partition.members()
+        means = group_means(self._probabilities, list(members.values()))
+        best, labels = np.full(len(rows), -1.0), np.empty(len(rows), np.int64)
+        probabilities = self._probabilities[rows]
+        for (label, group), mean in zip(members.items(), means, strict=True):
+            score = probabilities @ mean
+            score += np.isin(self.classes[rows], self.classes[group])
+            score += np.isin(self._kinds[rows], self._kinds[group])
+            labels[score > best] = label
+            best = np.maximum(best, score)
+        return labels
+
+    def fit(self, partition: Partition) -> Floats:
+        """The chance that the track shares its class with one drawn from its cluster."""
+        fits = np.zeros(len(self.classes), np.float32)
+        for members in partition.members().values():
+            mean = group_means(self._probabilities, [members])[0]
+            fits[members] = (self._probabilities[members] * mean).sum(axis=1)
+        return np.minimum(fits, 1)
+
+    def mixes(self, partition: Partition) -> bool:
+        return any(np.ptp(self.classes[rows]) for rows in partition.members().values())
+
+    def _groups(self, fewest: int) -> list[Integers]:
+        """The rows of each kind. If that is too few groups, the widest are cut by confidence."""
+        groups = list(Partition(self._kinds).members().values())
+        while len(groups) < fewest:
+            spreads = [len(rows) * np.ptp(self._confidences[rows]) for rows in groups]
+            if not max(spreads):
+                break
+            rows = groups.pop(int(np.argmax(spreads)))
+            levels = np.unique(self._confidences[rows])
+            is_surer = self._confidences[rows] >= levels[len(levels) // 2]
+            groups += [rows[is_surer], rows[~is_surer]]
+        return groups

@@ -1,0 +1,71 @@
+"""Names for clusters, in a musician's words."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from indexer.clustering.key import KeySpace
+from indexer.clustering.space import Floats, Integers
+from indexer.theory.keys import KEYS, PITCH_NAMES
+
+_MOSTLY = 2 / 3
+
+
+def key_labels(space: KeySpace, members: Mapping[int, Integers]) -> dict[int, str]:
+    """As "C major", and for a second cluster of that key "C major, perhaps G major"."""
+    return _class_labels(space, members, lambda index: str(KEYS[index]))
+
+
+def signature_labels(space: KeySpace, members: Mapping[int, Integers]) -> dict[int, str]:
+    """As "C major / A minor"."""
+    return _class_labels(space, members, lambda index: f"{KEYS[index]} / {KEYS[index].relative}")
+
+
+def profile_label(summaries: Floats, keys: Integers) -> str:
+    """The three strongest notes and the commonest keys, as in "C G E: mostly C major"."""
+    notes = " ".join(PITCH_NAMES[note] for note in np.argsort(-summaries.mean(axis=0))[:3])
+    found = _commonest(keys)
+    share = np.mean(keys == found[0])
+    if share >= _MOSTLY:
+        return f"{notes}: {'mostly ' * bool(share < 1)}{KEYS[found[0]]}"
+    return f"{notes}: {_listed([str(KEYS[key]) for key in found])}"
+
+
+def told_apart(labels: Mapping[int, str]) -> dict[int, str]:
+    """Number the second and later clusters that have one label, in the order of their ids."""
+    seen: Counter[str] = Counter()
+    unique = {}
+    for cluster_id, label in sorted(labels.items()):
+        seen[label] += 1
+        unique[cluster_id] = label if seen[label] == 1 else f"{label} ({seen[label]})"
+    return unique
+
+
+def _class_labels(
+    space: KeySpace, members: Mapping[int, Integers], name: Callable[[int], str]
+) -> dict[int, str]:
+    def doubt(cluster_id: int) -> tuple[bool, int]:
+        rows = members[cluster_id]
+        return bool(np.all(space.rivals[rows] != space.classes[rows])), -len(rows)
+
+    labels: dict[int, str] = {}
+    # The plain name goes to the cluster with the clear cases, or else to the largest.
+    for cluster_id in sorted(members, key=doubt):
+        classes, rivals = space.classes[members[cluster_id]], space.rivals[members[cluster_id]]
+        label = _listed([name(index) for index in _commonest(classes)])
+        if label in labels.values() and (others := _commonest(rivals[rivals != classes])):
+            label += f", perhaps {name(others[0])}"
+        labels[cluster_id] = label
+    return labels
+
+
+def _commonest(values: Integers) -> list[int]:
+    distinct, counts = np.unique(values, return_counts=True)
+    return [int(value) for value in distinct[np.argsort(-counts, kind="stable")]]
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) <= 2:
+        return " and ".join(names)
+    return f"{names[0]}, {names[1]} and {len(names) - 2} more"

@@ -1,0 +1,64 @@
+"""Each clustering method, joined to the stored features that it works on."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from indexer.clustering.contour import ContourSpace, Frames
+from indexer.clustering.key import KeySpace
+from indexer.clustering.labels import key_labels, profile_label, signature_labels, told_apart
+from indexer.clustering.methods import ClusterMethod
+from indexer.clustering.profile import ProfileSpace
+from indexer.clustering.space import Integers, Space
+from indexer.store.analyses import load_frames
+from indexer.store.clusters import ClusterInput
+from indexer.store.database import Database
+from indexer.store.tracks import tracks_by_id
+
+Progress = Callable[[int, int], None]
+"""Told the tracks done and the tracks in all, for each pass. Only contour reports any."""
+
+
+def open_space(
+    database: Database, method: ClusterMethod, rows: ClusterInput, progress: Progress
+) -> Space:
+    def read_frames(batch: Integers) -> list[Frames]:
+        ids = rows.ids[batch].tolist()
+        with database.read() as session:
+            frames = load_frames(session, ids)
+        # A track that was forgotten meanwhile is as good as silent; it will not be stored.
+        return [frames.get(each, np.zeros((0, 24), np.uint8)) for each in ids]
+
+    match method:
+        case ClusterMethod.KEY:
+            return KeySpace.of_keys(rows.features)
+        case ClusterMethod.SIGNATURE:
+            return KeySpace.of_signatures(rows.features)
+        case ClusterMethod.PROFILE:
+            return ProfileSpace(rows.features)
+        case ClusterMethod.CONTOUR:
+            return ContourSpace(rows.features, read_frames, progress)
+
+
+def label_clusters(
+    database: Database, method: ClusterMethod, rows: ClusterInput, members: Mapping[int, Integers]
+) -> dict[int, str]:
+    """A label of its own for each cluster, given its rows with the most typical first."""
+    match method:
+        case ClusterMethod.KEY:
+            labels = key_labels(KeySpace.of_keys(rows.features), members)
+        case ClusterMethod.SIGNATURE:
+            labels = signature_labels(KeySpace.of_signatures(rows.features), members)
+        case ClusterMethod.PROFILE:
+            labels = {
+                i: profile_label(rows.features[at], rows.keys[at]) for i, at in members.items()
+            }
+        case ClusterMethod.CONTOUR:
+            medians = {i: int(rows.ids[at[0]]) for i, at in members.items()}
+            with database.read() as session:
+                tracks = tracks_by_id(session, list(medians.values()))
+            labels = {
+                i: f"Like {tracks[median].name if median in tracks else 'a track that has gone'}"
+                for i, median in medians.items()
+            }
+    return told_apart(labels)

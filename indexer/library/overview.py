@@ -1,0 +1,36 @@
+"""The library at a glance: what the report shows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from indexer.clustering.space import Floats
+from indexer.clustering.torus import key_positions, map_positions
+from indexer.store.clusters import StoredCluster, chroma_summaries, cluster_state, list_clusters
+from indexer.store.database import Database
+from indexer.store.records import Filters, Track
+from indexer.store.tracks import list_tracks
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Overview:
+    tracks: list[Track]
+    positions: Floats
+    """Shape (n, 2): each track's place on the map, from 0 to 1; NaN if it has none."""
+    key_positions: Floats
+    """Shape (24, 2), in the order of `KEYS`."""
+    method: str | None
+    """Of the last clustering, if there was one."""
+    clusters: list[StoredCluster]
+
+
+def survey(database: Database, filters: Filters) -> Overview:
+    with database.read() as session:
+        tracks = list_tracks(session, filters)
+        summaries = chroma_summaries(session)
+        last = cluster_state(session).last
+        clusters = list_clusters(session, last.method) if last else []
+    positions = map_positions(summaries)
+    keyless = np.array([track.key is None for track in tracks], bool)
+    positions[keyless | ~summaries.any(axis=1)] = np.nan
+    return Overview(tracks, positions, key_positions(), last.method if last else None, clusters)

@@ -1,0 +1,146 @@
+"""Reading what a clustering needs, and storing what it found."""
+
+import json
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.store.session import Session, json_rows
+from indexer.store.text import path_to_text, text_to_name
+from indexer.theory.keys import KEYS
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """The last run of one method."""
+
+    method: str
+    time: datetime
+    requested: int | None
+    """The number of clusters that the user asked for."""
+    tracks: int
+
+
+@dataclass(frozen=True, slots=True)
+class ClusterState:
+    next_id: int
+    runs: int
+    """Of all methods, ever. It changes whenever a clustering is stored."""
+    last: Run | None
+
+
+@dataclass(frozen=True, slots=True)
+class Backlog:
+    """Counts of tracks, for one method."""
+
+    tracks: int
+    """Those that can be clustered."""
+    settled: int
+    """Those of them that are still as the last run placed them."""
+    misplaced: int
+    """Those whose place is lacking or out of date."""
+
+
+@dataclass(frozen=True, slots=True)
+class StoredCluster:
+    id: int
+    label: str
+    typical_id: int
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ClusterInput:
+    """The n tracks that a method can cluster, in the order of their ids."""
+
+    ids: NDArray[np.int64]
+    keys: NDArray[np.int64]
+    """Indices into `KEYS`."""
+    traits: NDArray[np.int64]
+    """See `cluster_trait` in the schema."""
+    cluster_ids: NDArray[np.int64]
+    """-1 for a track whose place is lacking or out of date."""
+    provisional: NDArray[np.bool]
+    features: NDArray[np.float32]
+    """By key or signature, key probabilities (n, 24); otherwise chroma summaries (n, 12)."""
+
+
+def cluster_state(session: Session, method: str | None = None) -> ClusterState:
+    """With the last run of `method`, or by default of the method that was chosen last."""
+    ((next_id, runs, found, time, requested, tracks),) = session.rows(
+        "cluster_state", method=method
+    )
+    last = Run(found, time.replace(tzinfo=UTC), requested, tracks) if found else None
+    return ClusterState(next_id, runs, last)
+
+
+def cluster_backlog(session: Session, method: str, chroma_version: int) -> Backlog:
+    rows = session.rows("cluster_backlog", method=method, chroma_version=chroma_version)
+    return Backlog(*rows[0])
+
+
+def cluster_input(session: Session, method: str, chroma_version: int) -> ClusterInput:
+    columns = session.arrays("cluster_input", method=method, chroma_version=chroma_version)
+    ids, keys, traits, cluster_ids = (
+        np.asarray(columns[name], np.int64) for name in ("id", "key", "trait", "cluster_id")
+    )
+    features = np.array(columns["features"].tolist(), np.float32)
+    if features.shape[1:] == (len(KEYS),):
+        corrected = np.asarray(columns["corrected"])
+        features[corrected] = np.eye(len(KEYS))[keys[corrected]]
+    return ClusterInput(
+        ids, keys, traits, cluster_ids, np.asarray(columns["provisional"]), features
+    )
+
+
+def chroma_summaries(session: Session) -> NDArray[np.float32]:
+    """Shape (n, 12), for the session's selection, in the order in which tracks are listed."""
+    column = session.arrays("report_summaries")["chroma_summary"]
+    return np.array(column.tolist(), np.float32).reshape(-1, 12)
+
+
+def list_clusters(session: Session, method: str) -> list[StoredCluster]:
+    rows = session.rows("list_clusters", method=method)
+    return [StoredCluster(each, text_to_name(label), typical) for each, label, typical in rows]
+
+
+def save_memberships(
+    session: Session,
+    method: str,
+    chroma_version: int,
+    rows: ClusterInput,
+    cluster_ids: NDArray[np.int64],
+    *,
+    provisional: bool,
+) -> None:
+    """Store a cluster for each of `rows`. One whose cluster is -1 is left as it is."""
+    given = cluster_ids >= 0
+    places = {"track_ids": rows.ids, "cluster_ids": cluster_ids, "traits": rows.traits}
+    session.rows(
+        "save_memberships",
+        method=method,
+        chroma_version=chroma_version,
+        places=json.dumps({name: column[given].tolist() for name, column in places.items()}),
+        provisional=provisional,
+    )
+
+
+def save_run(
+    session: Session, run: Run, clusters: Sequence[StoredCluster], ended: Collection[int]
+) -> None:
+    """After the run's `save_memberships`. `ended` are the clusters that it dissolved."""
+    # A label may hold a file's name, and that need not be valid text.
+    rows = (
+        {"id": c.id, "label": path_to_text(c.label), "typical_id": c.typical_id} for c in clusters
+    )
+    session.rows(
+        "save_clusters",
+        method=run.method,
+        now=run.time.astimezone(UTC).replace(tzinfo=None),
+        requested=run.requested,
+        tracks=run.tracks,
+        clusters=json_rows(rows),
+        ended=sorted(ended),
+    )

@@ -1,0 +1,22 @@
+"""Writing a result to a file."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from indexer.errors import FileError
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Put `content` at `path` whole, or leave what is there as it was."""
+    path = path.expanduser()
+    draft = path.with_name(f".tonal-{os.getpid()}.part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        advice = "check that its folder exists, may be written to and has room"
+        raise FileError(path, f"cannot be written ({error.strerror}); {advice}") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()

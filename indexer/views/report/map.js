@@ -1,0 +1,105 @@
+// The map of tonal space, on a canvas, since 100,000 elements would be too many for the page.
+
+const MAP_CAPTION = "Fifths run across and thirds down, and the edges wrap. Point at a dot to name it.";
+const REACH = 14; // pixels from the pointer within which a dot is meant
+
+// Steps of the golden angle keep any few ids apart in hue. An id has the same colour in every report.
+const colourOf = (group) =>
+  group ? `hsl(${(group * 137.508) % 360} 68% ${[48, 62, 40][group % 3]}%)` : "#8a8f9a";
+
+// Until the library has been clustered, each key is a group.
+const groupOf = (row) => (data.method ? tracks.cluster[row] : tracks.key[row] + 1);
+
+// Returns the function that redraws the map for a selection.
+function buildMap() {
+  const canvas = byId("map");
+  const pen = canvas.getContext("2d");
+  const placed = allRows.filter((row) => tracks.x[row] >= 0);
+  const radius = Math.min(4.5, Math.max(0.6, 16 / placed.length ** 0.28));
+  const ink = (name) => getComputedStyle(canvas).getPropertyValue(name);
+  let selected, width, height;
+
+  const xOf = (row) => (tracks.x[row] / data.mapSteps) * width;
+  const yOf = (row) => (tracks.y[row] / data.mapSteps) * height;
+
+  function drawDots(rows, colour, size) {
+    pen.fillStyle = colour;
+    for (const row of rows) {
+      if (size < 1.2) {
+        pen.fillRect(xOf(row) - size, yOf(row) - size, 2 * size, 2 * size);
+      } else {
+        pen.beginPath();
+        pen.arc(xOf(row), yOf(row), size, 0, 2 * Math.PI);
+        pen.fill();
+      }
+    }
+  }
+
+  function drawKeyNames() {
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+    Object.assign(pen, { fillStyle: ink("--ink"), strokeStyle: ink("--card"), lineWidth: 3.5 });
+    pen.font = `600 ${width < 480 ? 11 : 13}px system-ui, sans-serif`;
+    for (const { short, position } of keys) {
+      const margin = pen.measureText(short).width / 2 + 2;
+      const x = Math.min(Math.max(position[0] * width, margin), width - margin);
+      pen.strokeText(short, x, position[1] * height);
+      pen.fillText(short, x, position[1] * height);
+    }
+  }
+
+  function draw() {
+    ({ clientWidth: width, clientHeight: height } = canvas);
+    canvas.width = width * devicePixelRatio;
+    canvas.height = height * devicePixelRatio;
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    const scale = Math.min(1, Math.sqrt(width / 700));
+    const shown = placed.filter((row) => selected[row]);
+    const groups = new Map();
+    for (const row of shown) {
+      if (!groups.has(groupOf(row))) groups.set(groupOf(row), []);
+      groups.get(groupOf(row)).push(row);
+    }
+    drawDots(placed.filter((row) => !selected[row]), ink("--left-out"), radius * scale);
+    pen.globalAlpha = 0.85;
+    // A few chosen tracks must stand out among very many, and small clusters on top of large ones.
+    const size = (shown.length < 1000 ? Math.max(radius, 2.5) : radius) * scale;
+    for (const [group, rows] of [...groups].sort((a, b) => b[1].length - a[1].length)) {
+      drawDots(rows, colourOf(group), size);
+    }
+    pen.globalAlpha = 1;
+    drawKeyNames();
+  }
+
+  function nameNearest({ offsetX, offsetY }) {
+    let nearest = -1;
+    let least = REACH ** 2;
+    for (const row of placed) {
+      const distance = (xOf(row) - offsetX) ** 2 + (yOf(row) - offsetY) ** 2;
+      if (selected[row] && distance < least) [nearest, least] = [row, distance];
+    }
+    const cluster = tracks.cluster[nearest];
+    byId("caption").textContent =
+      nearest < 0
+        ? MAP_CAPTION
+        : `${nameOf(nearest)}: ${keys[tracks.key[nearest]].name}${cluster ? `, cluster ${cluster}` : ""}`;
+  }
+
+  byId("caption").textContent = MAP_CAPTION;
+  canvas.addEventListener("pointermove", nameNearest);
+  canvas.addEventListener("pointerdown", nameNearest);
+  new ResizeObserver(draw).observe(canvas);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
+
+  let frame;
+  return (selection) => {
+    selected = selection.selected;
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(draw);
+  };
+}
+
+function clusterDot(id) {
+  const dot = element("span", "dot");
+  dot.style.background = colourOf(id);
+  return dot;
+}
