@@ -116,7 +116,7 @@ class ChunkedId3(Id3):
                 raise UnsafeError("its ID3 chunk runs into the next chunk")
         stored = name + pack(len(content), form.width, form.order) + content
         stored += bytes(len(content) % 2)
-        splice = Splice(start, end, stored if content or prune < 2 else b"")
+        splice = Splice(start, end, stored if content or prune < 3 else b"")
         # A recorder that cannot seek leaves the length of the whole at nothing, or at the most.
         if self._form_length in (0, 256**form.width - 1):
             return [splice]

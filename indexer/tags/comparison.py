@@ -1,13 +1,15 @@
 """Second opinions on a changed copy, from two programs that share no code with our writer.
 
 mutagen must find the same tags in the copy as in the original, but for the fields that we meant
-to change. FFmpeg must find the same packets of audio and cover art.
+to change. FFmpeg must find the same packets of audio and cover art, and still show every text.
 """
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -19,7 +21,7 @@ from mutagen.oggspeex import OggSpeex
 from mutagen.oggvorbis import OggVorbis
 
 from indexer.tags.containers import Container, Family
-from indexer.tags.fields import UnsafeError
+from indexer.tags.fields import Field, Role, UnsafeError
 from indexer.tags.id3 import Id3
 from indexer.tags.ogg import OggComments
 
@@ -39,39 +41,74 @@ _OGG_TYPES: dict[str, Any] = {
     "Speex": OggSpeex,
 }
 _BARE_TAGS: dict[str, Any] = {Family.ID3: id3.ID3, Family.APE: apev2.APEv2}
+# No playlist format is listed, so whatever a file says, FFmpeg opens no other.
+_OPTIONS = {
+    "format_whitelist": "aac,aiff,ape,asf,dsf,flac,iff,mov,mp3,mpc,mpc8,ogg,tak,tta,wav,wv",
+    "protocol_whitelist": "file",
+}
+# FFmpeg has names of its own for the fields that we write.
+_OURS_TO_FFMPEG = re.compile("key|^tke$|^com$|comment|description", re.IGNORECASE)
 
 
-def compare_tags(
-    container: Container, original: BinaryIO, copy: BinaryIO, touched: Collection[str], key: str
+_Entries = Counter[tuple[str, str]]  # names and values
+
+
+@dataclass(frozen=True, slots=True)
+class _Streams:
+    demuxer: str
+    texts: dict[str, str]
+    packets: bytes
+
+
+def compare(
+    container: Container, original: Path, copy: Path, touched: Collection[Field], key: str | None
 ) -> None:
-    """Raise `UnsafeError` unless only `touched` fields differ, and the copy's key is `key`.
+    """Raise `UnsafeError` unless only the `touched` fields differ, and the copy has any `key`.
 
-    An empty `key` is not looked for.
+    A file that one of the two programs cannot read is left to the other.
     """
-    before = _entries(container, original, "it")
-    after = _entries(container, copy, "the tagged copy")
-    allowed = {name.lower() for name in touched}
+    entries, streams = _entries(container, original), _streams(container, original, None)
+    if entries is None and streams is None:
+        raise UnsafeError("neither mutagen nor FFmpeg can read it, so no change can be checked")
+    if entries is not None:
+        wanted = (container.tag.key_name.lower(), key) if key else None
+        _compare_entries(entries, _entries(container, copy), touched, wanted)
+    if streams is not None:
+        _compare_streams(streams, _streams(container, copy, streams.demuxer), touched)
+
+
+def _compare_entries(
+    before: _Entries,
+    after: _Entries | None,
+    touched: Collection[Field],
+    key: tuple[str, str] | None,
+) -> None:
+    if after is None or (key and key not in after):
+        raise UnsafeError("other programs would not find the key in it")
+    allowed = {field.name.lower() for field in touched}
     if strays := {name for name, _ in (before - after) + (after - before)} - allowed:
         raise UnsafeError(f"writing the key would also change {', '.join(sorted(strays))}")
-    if key and (container.tag.key_name.lower(), key) not in after:
-        raise UnsafeError("other programs would not find the key in it")
 
 
-def compare_packets(family: Family, original: Path, copy: Path) -> None:
-    """Raise `UnsafeError` unless FFmpeg finds the same streams in both files."""
-    demuxer, before = _packets(original, None, family)
-    if demuxer and _packets(copy, demuxer, family) != (demuxer, before):
+def _compare_streams(before: _Streams, after: _Streams | None, touched: Collection[Field]) -> None:
+    if after is None or after.packets != before.packets:
         raise UnsafeError("writing the key would change how its audio is read")
+    # Texts carried over from ID3v1 are spelled a little differently there.
+    if all(field.role in (Role.KEY, Role.SHARED_KEY, Role.COMMENT) for field in touched):
+        # FFmpeg makes noise of a compressed comment, which is no loss.
+        lost = {n for n, _ in before.texts.items() - after.texts.items() if n.isprintable()}
+        if hidden := sorted(name for name in lost if not _OURS_TO_FFMPEG.search(name)):
+            raise UnsafeError(f"writing the key would hide its {', '.join(hidden)} from players")
 
 
-def _entries(container: Container, file: BinaryIO, which: str) -> Counter[tuple[str, str]]:
-    file.seek(0)
-    try:
-        return Counter(_named_values(_load(container, file)))
-    except (id3.ID3NoHeaderError, apev2.APENoHeaderError):
-        return Counter()
-    except Exception as error:  # On damaged files mutagen raises more than its own errors.
-        raise UnsafeError(f"the result cannot be checked: mutagen fails on {which}") from error
+def _entries(container: Container, path: Path) -> _Entries | None:
+    with path.open("rb") as file:
+        try:
+            return Counter(_named_values(_load(container, file)))
+        except (id3.ID3NoHeaderError, apev2.APENoHeaderError):
+            return Counter()
+        except Exception:  # On damaged files mutagen raises more than its own errors.
+            return None
 
 
 def _load(container: Container, file: BinaryIO) -> Any:
@@ -103,19 +140,25 @@ def _as_text(value: object) -> str:
     return text if isinstance(text := getattr(value, "value", None), str) else repr(value)
 
 
-def _packets(path: Path, demuxer: str | None, family: Family) -> tuple[str | None, bytes]:
-    """The demuxer that opened a file, if any did, and a digest of as much as it could read."""
-    digest, opened, held = hashlib.sha256(), None, None
-    with (
-        suppress(av.FFmpegError, IndexError),  # PyAV's word for a stream that begins midway
-        av.open(str(path), format=demuxer, metadata_errors="ignore") as media,
-    ):
-        opened = media.format.name.split(",")[0]
-        for packet in media.demux():
-            if packet.size:
-                digest.update(memoryview(held) if held is not None else b"")
-                held = packet
-    # Monkey's Audio and Musepack take their last packet to run to the end of the file.
-    if held is not None and family != Family.APE:
-        digest.update(memoryview(held))
-    return opened, digest.digest()
+def _streams(container: Container, path: Path, demuxer: str | None) -> _Streams | None:
+    """As much as FFmpeg can read of a file, or None if it cannot open it."""
+    try:
+        media = av.open(
+            str(path), format=demuxer, container_options=_OPTIONS, metadata_errors="replace"
+        )
+    except av.FFmpegError:
+        return None
+    with media:
+        texts = dict(media.metadata)
+        for stream in media.streams.audio:
+            texts |= stream.metadata
+        digest, held = hashlib.sha256(), memoryview(b"")
+        with suppress(av.FFmpegError, IndexError):  # PyAV's word for a stream that begins midway
+            for packet in media.demux():
+                if packet.size:
+                    digest.update(held)
+                    held = memoryview(packet)
+        # Monkey's Audio and Musepack take their last packet to run to the end of the file.
+        if container.family != Family.APE:
+            digest.update(held)
+        return _Streams(media.format.name.split(",")[0], texts, digest.digest())

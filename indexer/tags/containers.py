@@ -94,7 +94,7 @@ def open_container(file: BinaryIO) -> Container:
             return Container(family, chunks.ChunkedId3(file, _FORMS[family]))
     if not (start or head.startswith(b"TTA1") or _is_mpeg_audio(file, head, gap)):
         raise TaglessError
-    # Players stop showing ID3v1 once there is an ID3v2 tag, so a new one must repeat it.
+    # Players stop showing ID3v1 once ID3v2 has any text, so its first must repeat it.
     return Container(Family.ID3, Id3(file, 0, id3_length(file, 0), seed=read_id3v1(file)))
 
 

@@ -27,6 +27,8 @@ _V22_NAMES = {
     "TAL": "TALB",
     "TCO": "TCON",
     "TBP": "TBPM",
+    "TYE": "TYER",
+    "TRK": "TRCK",
     "TKE": "TKEY",
     "COM": "COMM",
 }
@@ -46,7 +48,8 @@ def id3_length(file: BinaryIO, start: int) -> int:
 class Id3(Tag):
     """The tag at `start`. Frames go by their v2.3 names, and a comment by "COMM:description".
 
-    A tag that has yet to be made starts with the frames in `seed`.
+    A tag without any text, or one that has yet to be made, starts with the frames in `seed`.
+    `missing` counts the text, and then the tag.
     """
 
     roles: ClassVar = {
@@ -90,12 +93,13 @@ class Id3(Tag):
         frames = self._framing.split(body)
         self._rest = body[sum(map(len, frames)) :]
         self._seed = [self.make(name, text) for name, text in (seed or {}).items()]
-        self.missing = int(not length)
-        self.fields = self._seed if self.missing else [self._field(frame) for frame in frames]
+        self._stored = [self._field(frame) for frame in frames]
+        self.missing = (not _texts(self._stored)) + (not length)
+        self.fields = self._seed + self._stored if self.missing else self._stored
 
     @property
     def stored_fields(self) -> Sequence[Field]:
-        return () if self.missing else self.fields
+        return self._stored
 
     def make(self, name: str, text: str, like: Field | None = None) -> Field:
         frame_id, _, description = name.partition(":")
@@ -110,7 +114,7 @@ class Id3(Tag):
                 marked = "\0".join("\ufeff" + string for string in strings)
                 content = b"\1" + lead + marked.encode("utf-16-le", "replace")
         if self._framing.version == 2:
-            frame_id = {new: old for old, new in _V22_NAMES.items()}.get(frame_id, frame_id[:3])
+            frame_id = {new: old for old, new in _V22_NAMES.items()}[frame_id]
         return self._field(self._framing.frame(frame_id, content))
 
     def adding(self, fields: Sequence[Field], field: Field) -> list[Field]:
@@ -121,11 +125,13 @@ class Id3(Tag):
         return [Splice(self._start, self._start + self._length, self._render(fields, prune))]
 
     def _render(self, fields: Sequence[Field], prune: int) -> bytes:
-        if prune and list(fields) == self._seed and not self._rest.strip(b"\0"):
+        if prune and _texts(fields) == self._seed:
+            fields = [field for field in fields if field not in self._seed]
+        if prune > 1 and not fields and not self._rest.strip(b"\0"):
             return b""
         frames, rest = joined(fields), self._rest
         if any(map(self._points_into_audio, fields)):
-            room = len(joined(self.fields)) + len(rest) - len(frames)
+            room = len(joined(self._stored)) + len(rest) - len(frames)
             if room < 0 or rest.strip(b"\0") or self._extension:
                 raise UnsafeError("its chapters point at bytes that a longer tag would move")
             rest = bytes(room)
@@ -145,7 +151,7 @@ class Id3(Tag):
         extension, version = self._extension, self._framing.version
         if len(extension) < 10 or not (extension[4] & 0x80, extension[5] & 0x20)[version - 3]:
             return extension
-        old = joined(self.fields)
+        old = joined(self._stored)
         if version == 4:
             at = 7 + bool(extension[5] & 0x40)
             change = zlib.crc32(old + self._rest) ^ zlib.crc32(frames + self._rest)
@@ -176,6 +182,10 @@ class Id3(Tag):
         if text.description:
             name += f":{text.description}"
         return Field(name, self.role_of(name), text.text, frame)
+
+
+def _texts(fields: Sequence[Field]) -> list[Field]:
+    return [field for field in fields if field.name.startswith(("T", "COMM"))]
 
 
 def _extension_length(body: bytes, version: int) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.errors import FileError
+from indexer.errors import FileError, UnreadableFileError
 from indexer.tags.containers import open_container, side_fields
 from indexer.tags.fields import Field, OversizeError, Role, UnsafeError
 from indexer.tags.id3v1 import genre_name
@@ -49,7 +49,7 @@ def read_tags(path: Path) -> Tags:
     except UnsafeError:
         return Tags()
     except OSError as error:
-        raise FileError(path, error.strerror or str(error)) from error
+        raise UnreadableFileError(path, error.strerror or str(error)) from error
 
     def text(role: Role) -> str | None:
         values = _values(sources[0], role) or _values(sources[1], role)[:1]
@@ -71,9 +71,12 @@ def read_tags(path: Path) -> Tags:
 
 def key_text_of(fields: Sequence[Field]) -> str | None:
     """The first text that spells a key, or else whatever a field meant for a key holds."""
-    texts = _values(fields, Role.KEY)
-    keys = filter(read_key, texts + _values(fields, Role.SHARED_KEY))
-    return next(keys, texts[0] if texts else None)
+    texts = key_texts_of(fields)
+    return next(filter(read_key, texts), texts[0] if texts else None)
+
+
+def key_texts_of(fields: Sequence[Field]) -> list[str]:
+    return [*_values(fields, Role.KEY), *filter(read_key, _values(fields, Role.SHARED_KEY))]
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,5 @@
 """Replace a file with a changed copy, so that at every moment one of the two is there, whole."""
 
-import errno
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from indexer.tags.attributes import copy_attributes, create_like
+from indexer.tags.busy import is_being_written
 from indexer.tags.fields import Splice, UnsafeError, size_of
 from indexer.tags.leftovers import temporary_name
 
@@ -23,7 +23,16 @@ def protection(path: Path) -> str | None:
         return "the file is read-only"
     if status.st_nlink > 1:
         return "the file has several hard links, and a new copy would part them"
+    if is_being_written(path):
+        return "another program has the file open for writing; try again when it is done"
     return None
+
+
+def require_writable_folder(path: Path) -> None:
+    # On Windows the mode of a folder says nothing of what may be made in it.
+    locked = os.name == "posix" and not path.parent.stat().st_mode & _ANYONE_WRITES
+    if locked or not os.access(path.parent, os.W_OK):
+        raise UnsafeError("its folder is read-only, and a copy must be made there")
 
 
 def replace_spliced(
@@ -40,8 +49,6 @@ def replace_spliced(
     `opened_as` is the status of `path` before its first byte was read. `check` gets the finished
     copy and raises to stop the replacement. `original` is closed, as Windows demands.
     """
-    if os.name == "posix" and not path.parent.stat().st_mode & _ANYONE_WRITES:
-        raise PermissionError(errno.EACCES, "its folder is read-only")
     copy_path = path.with_name(temporary_name())
     try:
         with open(create_like(path, copy_path), "r+b") as copy:
@@ -65,6 +72,11 @@ def replace_spliced(
             copy_path.unlink()
         raise
     _flush_folder(path.parent)
+    with suppress(OSError):
+        # The renaming has moved the time of the last status change on.
+        now = path.stat()
+        if (now.st_size, now.st_mtime_ns) == (written.st_size, written.st_mtime_ns):
+            return now
     return written
 
 
@@ -94,7 +106,7 @@ def _require_unchanged(path: Path, then: os.stat_result) -> None:
     # The time of the last status change gives away editors that put the modification time back.
     marks = ("st_ino", "st_size", "st_mtime_ns", "st_ctime_ns", "st_nlink", "st_mode")
     now = path.stat()
-    if any(getattr(now, mark) != getattr(then, mark) for mark in marks):
+    if any(getattr(now, mark) != getattr(then, mark) for mark in marks) or is_being_written(path):
         raise UnsafeError("another program changed it meanwhile; try again")
 
 

@@ -13,8 +13,8 @@ from indexer.errors import FileError
 from indexer.tags.changes import Change, Request, applied, change_for, reverted
 from indexer.tags.containers import Container, TaglessError, open_container
 from indexer.tags.fields import Field, UnsafeError
-from indexer.tags.reading import key_text_of
-from indexer.tags.replacing import protection, replace_spliced
+from indexer.tags.reading import key_text_of, key_texts_of
+from indexer.tags.replacing import protection, replace_spliced, require_writable_folder
 
 _ADVICE = {
     errno.ENOSPC: "the disk is full; make room for a copy of the file",
@@ -42,11 +42,19 @@ class OpenTrack:
     def key_text(self) -> str | None:
         return key_text_of(self._container.tag.fields)
 
+    @property
+    def key_texts(self) -> list[str]:
+        """What each of its key fields says, for they need not agree."""
+        return key_texts_of(self._container.tag.fields)
+
+    def key_text_without(self, change: Change) -> str | None:
+        return key_text_of(reverted(self._container.tag, change) or ())
+
     def change_for(self, request: Request) -> Change | None:
         """What `request` would change, if anything. Raises if that plainly cannot be done."""
         tag = self._container.tag
         if change := change_for(tag, request):
-            self._require_writable()
+            self.require_writable()
             tag.splices(applied(tag, change))
         return change
 
@@ -57,31 +65,30 @@ class OpenTrack:
     def apply(self, change: Change, *, keep_mtime: bool = False) -> os.stat_result:
         """Make a change that `change_for` gave, and return the status of the new file."""
         tag = self._container.tag
-        key = next(
-            (e.new.text for e in change.edits if tag.same_name(e.new.name, tag.key_name)), ""
-        )
-        return self._store(applied(tag, change), 0, key, keep_mtime)
+        keys = (e.new.text for e in change.edits if tag.same_name(e.new.name, tag.key_name))
+        return self._store(applied(tag, change), 0, next(keys, None), keep_mtime)
 
     def revert(self, change: Change, *, keep_mtime: bool = False) -> os.stat_result:
         """Take back a change that the file `holds`, and return the status of the new file."""
         fields = reverted(self._container.tag, change)
         if fields is None:
             raise UnsafeError("its key has been changed since")
-        return self._store(fields, change.created, "", keep_mtime)
+        return self._store(fields, change.created, None, keep_mtime)
 
-    def _require_writable(self) -> None:
+    def require_writable(self) -> None:
         if cause := protection(self.path):
             raise ProtectedError(self.path, cause)
+        require_writable_folder(self.path)
         if flaw := self._container.tag.flaw:
             raise UnsafeError(flaw)
 
     def _store(
-        self, fields: Sequence[Field], prune: int, key: str, keep_mtime: bool
+        self, fields: Sequence[Field], prune: int, key: str | None, keep_mtime: bool
     ) -> os.stat_result:
         # FFmpeg takes a while to load, and a plan or a dry run has no use for it.
-        from indexer.tags.comparison import compare_packets, compare_tags
+        from indexer.tags.comparison import compare
 
-        self._require_writable()
+        self.require_writable()
         container = self._container
 
         def check(copy_path: Path, copy: BinaryIO) -> None:
@@ -89,8 +96,7 @@ class OpenTrack:
             if new.family != container.family or new.tag.flaw or list(new.tag.fields) != fields:
                 raise UnsafeError("its tags did not read back as they were written")
             touched = set(container.tag.stored_fields) ^ set(new.tag.stored_fields)
-            compare_tags(container, self._file, copy, {field.name for field in touched}, key)
-            compare_packets(container.family, self.path, copy_path)
+            compare(container, self.path, copy_path, touched, key)
 
         splices = container.tag.splices(fields, prune)
         return replace_spliced(

@@ -240,6 +240,8 @@ SPECIMENS = (
             frame(b"TT2", b"\0Title", version=2) + frame(b"XYZ", b"?", version=2), version=2
         ),
         "v1 only.mp3": lambda: plain("mp3") + ID3V1,
+        "v1 and no text.mp3": lambda: mp3_with(_PICTURE) + ID3V1,
+        "v1 and padding.mp3": lambda: mp3_with(bytes(99)) + ID3V1,
         "every tag.mp3": lambda: (
             with_tags("wv", {"MP3GAIN_UNDO": "+1"}, full("mp3")) + LYRICS + ID3V1
         ),

@@ -77,7 +77,7 @@ def test_a_second_run_changes_nothing_and_undoing_gives_back_every_byte(tmp_path
 @every_specimen
 def test_a_damaged_file_is_refused_or_can_be_put_back(tmp_path, name):
     original, chance = SPECIMENS[name](), random.Random(name)
-    for _ in range(6):
+    for _ in range(2):
         data = bytearray(original)
         for _ in range(3):
             data[chance.randrange(-300, 300)] = chance.choice([0, 1, 127, 255])

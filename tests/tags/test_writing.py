@@ -14,7 +14,17 @@ from indexer.tags.leftovers import clear_leftovers, is_leftover
 from indexer.tags.reading import read_tags
 from indexer.tags.vorbis import FlacComments
 from indexer.tags.writing import ProtectedError, open_track
-from tests.tags.specimens import chapter, flac_with, frame, lay_out, load, mp3_with, plain
+from tests.tags.specimens import (
+    chapter,
+    flac_with,
+    frame,
+    full,
+    id3_tag,
+    lay_out,
+    load,
+    mp3_with,
+    plain,
+)
 from tests.tags.test_contract import write
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions, links and limits")
@@ -147,6 +157,14 @@ def test_protected_files_are_left(tmp_path):
         refused(lay_out(tmp_path, "a.mp3", plain(kind)), "no tags", ProtectedError)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can tell")
+def test_a_stalled_download_is_left(tmp_path):
+    path = lay_out(tmp_path, "plain.mp3")
+    with path.open("ab"):
+        refused(path, "open for writing", ProtectedError)
+    assert write(path, "Am")
+
+
 @posix
 def test_a_read_only_folder(tmp_path):
     path = lay_out(tmp_path, "plain.mp3")
@@ -164,6 +182,7 @@ def test_a_read_only_folder(tmp_path):
         (lambda: mp3_with(b"", version=5), "unknown kind"),
         (lambda: mp3_with(chapter(900)), "chapters"),
         (lambda: flac_with(b"TITLE=a", count=2), "cut short"),
+        (lambda: id3_tag(frame(b"TIT2", b"\0Title")) + flac_with(), "hide its title"),
         (lambda: plain("dsf")[:-100], "cut short"),
         (lambda: plain("m4a")[:-100], "moov"),
         (lambda: plain("quicktime.m4a"), "not of the iTunes kind"),
@@ -171,6 +190,12 @@ def test_a_read_only_folder(tmp_path):
 )
 def test_what_cannot_be_changed_safely_is_refused(tmp_path, make, cause):
     refused(lay_out(tmp_path, "track", make()), cause)
+
+
+def test_a_tag_that_mutagen_rejects_is_checked_by_ffmpeg_alone(tmp_path):
+    latin = full("wv").replace("Sinéad".encode(), b"Sin\xe9ad ")
+    write(path := lay_out(tmp_path, "a.wv", latin), "Am")
+    assert (read_tags(path).artist, read_tags(path).key_text) == ("Sinéad", "Am")
 
 
 def test_a_file_that_changes_meanwhile_is_left(tmp_path):

@@ -1,0 +1,166 @@
+"""The commands that change files: tag and undo."""
+
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from indexer.cli.app import FormatOption, WordsArgument, command
+from indexer.store.records import Filters
+from indexer.theory.notation import Notation
+from indexer.views.formats import Format
+from indexer.views.terminal import counted, tell
+
+if TYPE_CHECKING:
+    from indexer.library.settings import Settings
+    from indexer.library.tagging_steps import Progress, Step
+    from indexer.store.database import Database
+
+_Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
+_DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the plan and write nothing.")]
+
+
+@command(
+    "tag", "tonal tag --dry-run", "tonal tag --under ~/Music/Sets --notation camelot --comment"
+)
+def tag(
+    database: "Database",
+    filters: Filters,
+    settings: "Settings",
+    words: WordsArgument = None,
+    yes: _Yes = False,
+    dry_run: _DryRun = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace keys that something else wrote.")
+    ] = False,
+    threshold: Annotated[
+        float | None, typer.Option(metavar="X", help="Skip keys less sure than this, from 0 to 1.")
+    ] = None,
+    notation: Annotated[
+        Notation | None,
+        typer.Option(case_sensitive=False, help="Write F#m (the default), 11A or 4m."),
+    ] = None,
+    comment: Annotated[
+        bool | None, typer.Option(help="Also put the key at the start of the comment.")
+    ] = None,
+    vorbis_key: Annotated[
+        bool, typer.Option("--vorbis-key", help="Also add the field KEY to FLAC and Ogg files.")
+    ] = False,
+    keep_mtime: Annotated[
+        bool | None, typer.Option(help="Keep each file's modification time.")
+    ] = None,
+    output: FormatOption = Format.TABLE,
+) -> None:
+    """Write keys into files, changing nothing else in them."""
+    from indexer.library.tagging import apply_tagging, plan_tagging
+    from indexer.library.tagging_steps import Status, TagOptions
+    from indexer.views.progress import progress_bar
+
+    flags: dict[str, Any] = {
+        "overwrite": overwrite,
+        "threshold": threshold,
+        "notation": notation,
+        "comment": comment,
+        "vorbis_key": vorbis_key,
+        "keep_mtime": keep_mtime,
+    }
+    options = replace(TagOptions.of(settings), **{k: v for k, v in flags.items() if v is not None})
+    with progress_bar("Reading tags") as advance:
+        plan = plan_tagging(database, replace(filters, words=tuple(words or ())), options, advance)
+    if not plan.steps:
+        tell("No tracks to tag. `tonal scan FOLDER` adds tracks, and `tonal list` shows them.")
+    ended = _offer(
+        plan.steps,
+        lambda advance: apply_tagging(database, plan, advance),
+        "Write",
+        output,
+        yes=yes,
+        dry_run=dry_run,
+    )
+    if any(step.status == Status.WRITTEN for step in ended):
+        tell("`tonal undo` takes this back. DJ software shows new tags once told to reload them.")
+    raise typer.Exit(any(step.status == Status.FAILED for step in ended))
+
+
+@command("undo", "tonal undo", "tonal undo --list")
+def undo(
+    database: "Database",
+    yes: _Yes = False,
+    dry_run: _DryRun = False,
+    show_runs: Annotated[bool, typer.Option("--list", help="Show the runs instead.")] = False,
+    run: Annotated[
+        int | None, typer.Option(metavar="N", help="Take back this run instead of the last.")
+    ] = None,
+    output: FormatOption = Format.TABLE,
+) -> None:
+    """Take back the last tagging run. Repeat it to go further back."""
+    from indexer.library.tagging_steps import Status
+    from indexer.library.undo import apply_undo, list_runs, plan_undo
+    from indexer.views.progress import progress_bar
+    from indexer.views.tagging import print_runs
+
+    if show_runs:
+        print_runs(runs := list_runs(database), output)
+        if not runs:
+            tell("No files have been tagged.")
+        return
+    with progress_bar("Reading tags") as advance:
+        plan = plan_undo(database, run, advance)
+    for later in plan.passed_over:
+        tell(
+            f"Run {later.id} still stands in {counted(later.standing, 'file')} that cannot be "
+            f"restored now; `tonal undo --run {later.id}` says why."
+        )
+    if plan.run:
+        tell(f"Run {plan.run.id}, of {plan.run.started_at.astimezone():%Y-%m-%d %H:%M}")
+    else:
+        tell("Nothing to undo.")
+    ended = _offer(
+        plan.steps,
+        lambda advance: apply_undo(database, plan, advance),
+        "Restore",
+        output,
+        yes=yes,
+        dry_run=dry_run,
+    )
+    raise typer.Exit(any(step.status == Status.FAILED for step in ended))
+
+
+def _offer(
+    steps: Sequence["Step"],
+    carry_out: Callable[["Progress"], Sequence["Step"]],
+    verb: str,
+    output: Format,
+    *,
+    yes: bool,
+    dry_run: bool,
+) -> Sequence["Step"]:
+    """Show a plan and carry it out if the user agrees. Returns the steps that were carried out."""
+    from indexer.library.tagging_steps import Status
+    from indexer.views.progress import progress_bar
+    from indexer.views.tagging import print_plan, print_steps, summary, tell_surprises
+
+    planned = sum(step.status == Status.PLANNED for step in steps)
+    must_ask = planned and not yes and not dry_run
+    can_ask = sys.stdin is not None and sys.stdin.isatty()
+    if output == Format.TABLE or (must_ask and can_ask):
+        with redirect_stdout(sys.stdout if output == Format.TABLE else sys.stderr):
+            print_plan(steps, f"To {verb.lower()}")
+    question = f"{verb} {counted(planned, 'file')}?"
+    agreed = not dry_run and (not must_ask or (can_ask and typer.confirm(question, err=True)))
+    ended = steps
+    if agreed:
+        with progress_bar("Writing") as advance:
+            ended = carry_out(advance)
+        tell_surprises(steps, ended)
+    if output != Format.TABLE:
+        print_steps(ended, output)
+    if steps:
+        tell(f"{summary(ended)}." + ("" if agreed else " Nothing was written."))
+    if must_ask and not can_ask:
+        tell("There is no terminal to ask on; add --yes to go ahead.")
+        raise typer.Exit(1)
+    return ended if agreed else ()

@@ -1,0 +1,69 @@
+"""What a run of `tag` or `undo` will do to each file, or has done."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from pathlib import Path
+
+from indexer.errors import UsageError
+from indexer.library.settings import Settings
+from indexer.theory.notation import Notation
+
+Progress = Callable[[int, int], None]
+"""Told after each file how many are done, and of how many."""
+
+
+def no_progress(done: int, total: int) -> None:
+    """For callers with nobody to tell."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TagOptions:
+    notation: Notation = Notation.STANDARD
+    threshold: float = Settings().threshold
+    """The least confidence at which a key is written."""
+    overwrite: bool = False
+    """Replace keys that something else wrote."""
+    comment: bool = False
+    """Also put the key at the start of the comment."""
+    vorbis_key: bool = False
+    """Also add the field KEY to FLAC and Ogg files."""
+    keep_mtime: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.threshold <= 1:
+            raise UsageError(f"the threshold is a confidence from 0 to 1, not {self.threshold:g}")
+
+    @classmethod
+    def of(cls, settings: Settings) -> "TagOptions":
+        return cls(
+            notation=settings.notation,
+            threshold=settings.threshold,
+            comment=settings.comment,
+            keep_mtime=settings.keep_mtime,
+        )
+
+
+class Status(StrEnum):
+    PLANNED = "planned"
+    WRITTEN = "written"
+    RESTORED = "restored"
+    UNCHANGED = "unchanged"
+    SKIPPED = "skipped"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One file, with its key before and after, as spelled in the tag. Undoing has no confidence."""
+
+    track_id: int
+    path: Path
+    old: str | None
+    new: str | None
+    confidence: float | None = None
+    status: Status = Status.PLANNED
+    reason: str | None = None
+
+    def ended(self, status: Status, reason: str | None = None) -> "Step":
+        return replace(self, status=status, reason=reason)

@@ -1,0 +1,143 @@
+"""How `tag` and `undo` go about their files: in batches, one process at a time, crash or no crash.
+
+A batch is noted in the journal, its files are replaced with the database closed, and the results
+are stored. A lock is held throughout, so an entry that is under way when the lock is free was cut
+off, and a temporary copy in its folder is nobody's.
+"""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeVar
+
+from indexer.errors import DatabaseError, FileError
+from indexer.store import journal
+from indexer.store.database import Database
+from indexer.store.journal import Entry, Sighting, State
+from indexer.store.locks import lock_file
+from indexer.store.records import Stamp
+from indexer.tags.changes import Change
+from indexer.tags.leftovers import clear_leftovers
+from indexer.tags.writing import OpenTrack, open_track
+
+# A few seconds of copying: enough to hide the visits to the database, and short to wait behind.
+_BATCH_FILES = 200
+_BATCH_BYTES = 500 * 2**20
+_RETRY = 0.02
+
+Job = TypeVar("Job")
+
+
+@dataclass(slots=True)
+class Results:
+    """What has become of the files of one batch."""
+
+    states: list[tuple[Entry, State | None]] = field(default_factory=list)
+    sightings: dict[int, Sighting] = field(default_factory=dict)
+
+    def note(self, entry: Entry, state: State | None, seen: Sighting | None = None) -> None:
+        self.states.append((entry, state))
+        if seen:
+            self.sightings[entry.track_id] = seen
+
+    def store(self, database: Database) -> None:
+        if self.states:
+            with database.write() as session:
+                journal.set_states(session, self.states)
+                journal.save_sightings(session, self.sightings)
+
+
+def batches(jobs: Sequence[Job], size_of: Callable[[Job], int]) -> Iterator[Sequence[Job]]:
+    start = size = 0
+    for end, job in enumerate(jobs, start=1):
+        size += size_of(job)
+        if end == len(jobs) or end - start == _BATCH_FILES or size >= _BATCH_BYTES:
+            if start:
+                time.sleep(2 * _RETRY)  # Whoever is waiting gets a turn.
+            yield jobs[start:end]
+            start, size = end, 0
+
+
+@contextmanager
+def turn(database: Database) -> Iterator[Results]:
+    """Hold the lock for one batch, and store its results, also if it is interrupted."""
+    results = Results()
+    with _lock(database):
+        try:
+            yield results
+        except BaseException:
+            with suppress(DatabaseError):  # The journal is enough for the next run to go by.
+                results.store(database)
+                _settle(database)
+            raise
+        results.store(database)
+
+
+def recover(database: Database, files: Iterable[Path] = ()) -> None:
+    """Finish the bookkeeping of any run that was cut off, and clear leftovers beside `files`."""
+    if database.exists():
+        with _lock(database):
+            _settle(database)
+            _clear_beside(files)
+
+
+def require_same_audio(track: OpenTrack, stamp: Stamp | None, audio_id: str) -> None:
+    """A key belongs to a recording, and since the last scan another may have taken its name."""
+    if Stamp.of(track.status) != stamp and audio_id_of(track.path) != audio_id:
+        raise FileError(track.path, "it holds other audio than when it was scanned; scan again")
+
+
+def audio_id_of(path: Path) -> str:
+    from indexer.features.extraction import identify  # FFmpeg is slow to load
+
+    return identify(path)
+
+
+def sighting(
+    track: OpenTrack, indexed: Stamp | None, new: os.stat_result, text: str | None
+) -> Sighting:
+    """A file that we have just replaced. If others changed it before, a scan must still look."""
+    stamp = Stamp.of(new)
+    return Sighting(
+        text, stamp if Stamp.of(track.status) == indexed else replace(stamp, ctime_ns=0)
+    )
+
+
+@contextmanager
+def _lock(database: Database) -> Iterator[None]:
+    with ExitStack() as stack:
+        try:
+            lock = stack.enter_context(lock_file(database.beside("tagging")))
+            while not lock.try_lock():
+                time.sleep(_RETRY)
+        except OSError as error:
+            raise DatabaseError(
+                f"no journal can be kept beside {database.path} ({error.strerror}), so no file "
+                "is changed; make that folder writable"
+            ) from error
+        yield
+
+
+def _settle(database: Database) -> None:
+    """Ask each file how far its change got. One that cannot be reached is asked next time."""
+    with database.read() as session:
+        entries = journal.list_entries(session, (State.WRITING, State.UNDOING))
+    results = Results()
+    for entry in entries:
+        with suppress(FileError), open_track(entry.path) as track:
+            require_same_audio(track, entry.stamp, entry.audio_id)
+            absent = State.UNDONE if entry.state == State.UNDOING else None
+            state = State.WRITTEN if track.holds(Change.from_json(entry.change)) else absent
+            untouched = Stamp.of(track.status) == entry.stamp
+            results.note(entry, state, Sighting(track.key_text, entry.stamp if untouched else None))
+    _clear_beside(entry.path for entry in entries)
+    results.store(database)
+
+
+def _clear_beside(files: Iterable[Path]) -> None:
+    targets = (os.path.realpath(path) if os.path.islink(path) else path for path in files)
+    for folder in {os.path.dirname(target) for target in targets}:
+        clear_leftovers(Path(folder))

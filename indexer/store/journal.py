@@ -1,0 +1,129 @@
+"""The journal of tagging runs. schema/002_journal.sql explains the states of an entry."""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+from indexer.store.records import Stamp
+from indexer.store.session import Session, json_rows
+from indexer.store.text import path_to_text, text_to_path
+from indexer.store.tracks import index_of
+from indexer.theory.notation import read_key
+
+
+class State(StrEnum):
+    WRITING = "writing"
+    WRITTEN = "written"
+    UNDOING = "undoing"
+    STUCK = "stuck"
+    UNDONE = "undone"
+    SUPERSEDED = "superseded"
+
+
+@dataclass(frozen=True, slots=True)
+class TagRun:
+    """`standing` counts those of its `files` that have yet to be undone."""
+
+    id: int
+    started_at: datetime
+    keep_mtime: bool
+    files: int
+    standing: int
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One change to one file. `change` is in the words of `indexer.tags`."""
+
+    run_id: int
+    track_id: int
+    path: Path
+    audio_id: str
+    old_text: str | None
+    new_text: str
+    in_key: bool
+    in_comment: bool
+    change: str
+    state: State = State.WRITING
+    last_run: int | None = None
+    """The last run that still stands in this file."""
+    stamp: Stamp | None = None
+    """The file as the index last saw it."""
+
+
+@dataclass(frozen=True, slots=True)
+class History:
+    """A track's file as the index last saw it, and the texts in it that are ours."""
+
+    stamp: Stamp
+    own_key: str | None
+    own_comments: frozenset[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """The key in a file, and its stamp. Without one, or a change time, a scan reads it again."""
+
+    text: str | None
+    stamp: Stamp | None = None
+
+
+def histories(session: Session) -> dict[int, History]:
+    """For each track of the session's `selection`."""
+    return {
+        track_id: History(Stamp(*stamp), own_key, frozenset(own_comments or ()))
+        for track_id, *stamp, own_key, own_comments in session.rows("tagging_history")
+    }
+
+
+def start_run(session: Session, *, keep_mtime: bool) -> int:
+    rows = session.rows("start_tag_run", started_at=int(time.time()), keep_mtime=keep_mtime)
+    return int(rows[0][0])
+
+
+def list_runs(session: Session) -> list[TagRun]:
+    """The last first."""
+    return [
+        TagRun(run_id, datetime.fromtimestamp(started_at, UTC), *rest)
+        for run_id, started_at, *rest in session.rows("list_tag_runs")
+    ]
+
+
+def add_entries(session: Session, entries: Iterable[Entry]) -> None:
+    rows = ({**asdict(entry), "path": path_to_text(entry.path)} for entry in entries)
+    session.rows("add_to_journal", rows=json_rows(rows))
+
+
+def list_entries(session: Session, states: Iterable[State], run: int | None = None) -> list[Entry]:
+    entries = []
+    for row in session.rows("journal_entries", states=[*map(str, states)], run=run):
+        fields: list[Any] = [*row[:11], Stamp(*row[11:]) if row[11] is not None else None]
+        fields[2], fields[9] = text_to_path(row[2]), State(row[9])
+        entries.append(Entry(*fields))
+    return entries
+
+
+def set_states(session: Session, states: Sequence[tuple[Entry, State | None]]) -> None:
+    """None drops an entry, whose change was never made."""
+    if states:
+        rows = ({"run_id": e.run_id, "track_id": e.track_id, "state": s} for e, s in states)
+        session.rows("settle_journal", rows=json_rows(rows))
+
+
+def save_sightings(session: Session, sightings: Mapping[int, Sighting]) -> None:
+    """Record what the files of these tracks hold."""
+    if sightings:
+        rows = (
+            {
+                "id": track_id,
+                "tag_text": seen.text,
+                "tagged_key": index_of(read_key(seen.text or "")),
+            }
+            | (asdict(seen.stamp) if seen.stamp else {})
+            for track_id, seen in sightings.items()
+        )
+        session.rows("save_tagged_keys", rows=json_rows(rows))

@@ -1,0 +1,93 @@
+"""The plans and results of `tag` and `undo`, and the list of runs."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from indexer.library.tagging_steps import Status, Step
+from indexer.store.journal import TagRun
+from indexer.views.data import print_csv, print_json
+from indexer.views.formats import Format
+from indexer.views.table import Column, print_table
+from indexer.views.terminal import BOLD, counted, paint, printable, shorten, tell
+
+_STEP_FIELDS = ("id", "path", "old", "new", "confidence", "status", "reason")
+_RUN_FIELDS = ("id", "started_at", "files", "standing")
+_LONGEST_KEY = 14  # columns; a key field may hold any text
+# The files that will change come last, next to the question.
+_HEADINGS = {Status.SKIPPED: "Skipped", Status.FAILED: "Cannot be changed", Status.PLANNED: ""}
+
+
+def print_plan(steps: Sequence[Step], heading: str) -> None:
+    """A table for each reason to leave files alone, then one under `heading` of those to change."""
+    groups: defaultdict[tuple[Status, str], list[Step]] = defaultdict(list)
+    for step in steps:
+        groups[step.status, step.reason or ""].append(step)
+    for status, title in _HEADINGS.items():
+        for reason in sorted(reason for kind, reason in groups if kind == status):
+            line = (title or heading) + (f": {reason}" if reason else "")
+            print(paint(printable(line), BOLD))
+            _print_files(groups[status, reason])
+            print(flush=True)
+
+
+def print_steps(steps: Sequence[Step], output: Format) -> None:
+    """Every file, as JSON or CSV."""
+    rows = [(s.track_id, s.path, s.old, s.new, s.confidence, s.status, s.reason) for s in steps]
+    _print_records(_STEP_FIELDS, rows, output)
+
+
+def tell_surprises(planned: Sequence[Step], ended: Sequence[Step]) -> None:
+    """Name each file that failed, and each that was planned but had to be skipped."""
+    for before, after in zip(planned, ended, strict=True):
+        if after.status == Status.FAILED or before.status != after.status == Status.SKIPPED:
+            tell(f"{after.path}: left as it was: {after.reason}")
+
+
+def summary(steps: Sequence[Step]) -> str:
+    """As in "3 files written, 1 skipped"."""
+    counts = Counter(step.status for step in steps)
+    (first, number), *rest = [(kind, counts[kind]) for kind in Status if counts[kind]]
+    return ", ".join([f"{counted(number, 'file')} {first}", *(f"{n:,} {kind}" for kind, n in rest)])
+
+
+def print_runs(runs: Sequence[TagRun], output: Format) -> None:
+    if output != Format.TABLE:
+        rows = [(run.id, run.started_at.isoformat(), run.files, run.standing) for run in runs]
+        _print_records(_RUN_FIELDS, rows, output)
+    elif runs:
+        print_table(
+            [Column("Run", right=True), Column("Started"), Column("Files", right=True), Column("")],
+            (
+                (run.id, f"{run.started_at.astimezone():%Y-%m-%d %H:%M}", run.files, _state(run))
+                for run in runs
+            ),
+        )
+
+
+def _state(run: TagRun) -> str:
+    if run.standing == run.files:
+        return ""
+    return f"undone but for {counted(run.standing, 'file')}" if run.standing else "undone"
+
+
+def _print_records(fields: Sequence[str], rows: Sequence[Sequence[object]], output: Format) -> None:
+    records = [dict(zip(fields, row, strict=True)) for row in rows]
+    if output == Format.JSON:
+        print_json(records)
+    else:
+        print_csv(records, fields)
+
+
+def _print_files(steps: Sequence[Step]) -> None:
+    layout = [Column("File", overflow="cut start"), Column("Old"), Column("New")]
+    if any(step.confidence is not None for step in steps):
+        layout.append(Column("Sure", right=True))
+    rows = (
+        (
+            step.path,
+            *(shorten(text or "-", _LONGEST_KEY) for text in (step.old, step.new)),
+            None if step.confidence is None else f"{step.confidence:.2f}",
+        )
+        for step in steps
+    )
+    print_table(layout, (row[: len(layout)] for row in rows))
