@@ -162,4 +162,8 @@ def decode(data: bytes, codec: str) -> str:
 
 
 def encode(text: str, codec: str) -> bytes:
-    return text.encode(codec, "surrogatepass" if codec.startswith("utf-16") else "surrogateescape")
+    errors = "surrogatepass" if codec.startswith("utf-16") else "surrogateescape"
+    try:
+        return text.encode(codec, errors)
+    except UnicodeEncodeError as error:
+        raise UnsafeError("a text in its tags is too damaged to be stored again") from error

@@ -103,12 +103,14 @@ class Id3(Tag):
 
     def make(self, name: str, text: str, like: Field | None = None) -> Field:
         frame_id, _, description = name.partition(":")
-        if like and (old := self._text(like.raw)):
+        is_latin = max(map(ord, text), default=0) < 256
+        old = self._text(like.raw) if like else None
+        if old and (is_latin or old.codec != "latin-1"):
             content = old.holding(text)
         else:
             lead = b"eng" if frame_id == "COMM" else b""
             strings = [description, text] if lead else [text]
-            if max(map(ord, text), default=0) < 256:
+            if is_latin:
                 content = b"\0" + lead + "\0".join(strings).encode("latin-1")
             else:
                 marked = "\0".join("\ufeff" + string for string in strings)

@@ -9,6 +9,7 @@ from indexer.tags.fields import UnsafeError, bounded, decode, encode, number, pa
 
 # A compressed text frame that unpacks to more than this is an attack on memory, not a text.
 _MAX_UNPACKED = 2**20
+_MAX_DESCRIPTION = 2**12  # likewise; the standard allows 64 characters
 _CODECS = {0: "latin-1", 1: "utf-16-le", 2: "utf-16-be", 3: "utf-8"}
 _BYTE_ORDER_MARKS = {b"\xff\xfe": "utf-16-le", b"\xfe\xff": "utf-16-be"}
 _FRAME_ID = re.compile(rb"[A-Z0-9]{3}[A-Z0-9 \0]")
@@ -59,7 +60,7 @@ class Text:
         start, description = 1, ""
         if is_comment:
             string = re.compile(rb"(?:..)*?\0\0" if wide else rb".*?\0", re.DOTALL)
-            if not (found := string.match(content, 4)):
+            if not (found := string.match(content, 4, _MAX_DESCRIPTION)):
                 return None
             codec = _BYTE_ORDER_MARKS.get(found[0][:2], codec) if wide else codec
             start, description = found.end(), decode(found[0], codec).strip("\0\ufeff")

@@ -92,6 +92,8 @@ class OggComments(VorbisComments):
         super().__init__(content[len(self._magic) : length])
 
     def splices(self, fields: Sequence[Field], prune: int = 0) -> list[Splice]:
+        if any(page.checksum != page.true_checksum(page.read(self._file)) for page in self._pages):
+            raise UnsafeError("the Ogg pages that hold its comments are damaged")
         comments, magic = self._render(fields), self._magic
         if self.codec == "FLAC":
             magic = magic[:1] + pack(len(comments), 3, "big")

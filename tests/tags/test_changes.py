@@ -76,6 +76,7 @@ def test_undoing_keeps_what_another_program_has_done_since(tmp_path):
     path = lay_out(tmp_path, "a.mp3", with_tags("mp3", old))
     change = write(path, "Am", in_comment=True)
     edits = [id3.TIT2(text="New title"), id3.COMM(lang="eng", text="Am - new")]
+    edits.append(id3.TKEY(encoding=0, text="Am"))
     path.write_bytes(with_tags("mp3", edits, path.read_bytes(), v2_version=3))
 
     undo(path, change)

@@ -148,6 +148,13 @@ def test_a_link_is_followed_and_stays_a_link(tmp_path):
     assert load("flac", target.read_bytes())["INITIALKEY"] == ["Am"]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid these names")
+@pytest.mark.parametrize("name", ["café", "\udce9", "http:%d\n'.m3u8"])
+def test_any_name_will_do(tmp_path, name):
+    write(path := lay_out(tmp_path, name, plain("mp3")), "Am")
+    assert read_tags(path).key_text == "Am"
+
+
 def test_protected_files_are_left(tmp_path):
     (locked := lay_out(tmp_path, "plain.mp3")).chmod(0o444)
     refused(locked, "read-only", ProtectedError)
@@ -183,6 +190,7 @@ def test_a_read_only_folder(tmp_path):
         (lambda: mp3_with(chapter(900)), "chapters"),
         (lambda: flac_with(b"TITLE=a", count=2), "cut short"),
         (lambda: id3_tag(frame(b"TIT2", b"\0Title")) + flac_with(), "hide its title"),
+        (lambda: full("opus").replace(b"Rock", b"Rot!"), "pages that hold its comments"),
         (lambda: plain("dsf")[:-100], "cut short"),
         (lambda: plain("m4a")[:-100], "moov"),
         (lambda: plain("quicktime.m4a"), "not of the iTunes kind"),
