@@ -11,13 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import (
-    BIN_HZ,
     HOP,
-    LINEAR_BINS,
     NOTES,
     WINDOW,
     Floats,
-    frequency_of,
     log_spectrum,
     magnitudes,
     whiten,
@@ -35,7 +32,6 @@ _SILENCE = 2e-5  # a spectral peak of -94 dBFS, above that of 16-bit dither
 _QUIET = 1e-3  # 60 dB below the loudest frame is the hiss between songs
 _LOUDEST_SAMPLE = 1e6  # float files may pass 1; only damaged ones come near this
 _BASS_NOTES = 37  # the bass window spans A0 to A3, the treble window all seven octaves
-_ENERGY_PITCHES = np.arange(36, 96)  # five whole octaves from C2, the lowest that is resolved
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -45,9 +41,7 @@ class Chromagram:
     frames: NDArray[np.uint8]
     """Shape (n, 24): 12 bass, then 12 treble bins, every `FRAME_SECONDS`. Silence is all zero."""
     tuning: float
-    """Cents from A = 440 Hz, between -50 and 50. The other fields are corrected for it."""
-    energy: Floats
-    """Shape (12,): each pitch class's share of the spectral energy. Zeros for silence."""
+    """Cents from A = 440 Hz, between -50 and 50. The frames are corrected for it."""
     texture: Floats
     """Shape (TEXTURE_SIZE,): see `indexer.features.texture`."""
 
@@ -60,7 +54,6 @@ class ChromaExtractor:
         self._samples = np.zeros((WINDOW - HOP) // 2, np.float32)
         self._spectra: list[Floats] = []
         self._frames = [np.zeros((0, 24), np.uint8)]
-        self._power = np.zeros(LINEAR_BINS)
         self._loudest = 0.0
         self._meter = TextureMeter()
 
@@ -82,14 +75,10 @@ class ChromaExtractor:
             span = (remaining - 1) * HOP + WINDOW
             self._transform(np.pad(self._samples, (0, span - len(self._samples))))
         self._settle()
-        frames, tuning = np.concatenate(self._frames), self._meter.tuning()
-        energy = _fold_energy(self._power, tuning) if frames.any() else np.zeros(12, np.float32)
-        return Chromagram(frames, tuning, energy, self._meter.texture())
+        return Chromagram(np.concatenate(self._frames), self._meter.tuning(), self._meter.texture())
 
     def _transform(self, samples: Floats) -> None:
-        linear = magnitudes(samples)
-        self._power += np.einsum("tb,tb->b", linear, linear)
-        self._spectra.append(log_spectrum(linear))
+        self._spectra.append(log_spectrum(magnitudes(samples)))
         if len(self._spectra) * _BATCH >= _STRETCH:
             self._settle()
 
@@ -118,11 +107,3 @@ def _fold() -> Floats:
     classes = np.eye(12)[NOTE_PITCHES % 12]
     windows = (np.sin(np.pi * np.minimum(position / span, 1)) ** 2 for span in (_BASS_NOTES, NOTES))
     return CHROMA_SCALE * np.hstack([classes * w[:, None] for w in windows], dtype=np.float32)
-
-
-def _fold_energy(power: NDArray[np.float64], tuning: float) -> Floats:
-    """Share out a linear power spectrum among pitch classes, splitting the bins on a border."""
-    borders = np.append(_ENERGY_PITCHES, _ENERGY_PITCHES[-1] + 1) - 0.5 + tuning / 100
-    below = np.interp(frequency_of(borders) / BIN_HZ, np.arange(len(power)) + 0.5, power.cumsum())
-    energy: NDArray[np.float64] = np.diff(below).reshape(-1, 12).sum(axis=0)
-    return (energy / (energy.sum() or 1)).astype(np.float32)

@@ -1,7 +1,8 @@
 """Whole-track statistics that tell pitched music from noise, drums and speech.
 
 Chroma frames cannot: whitening makes anything look like notes. The vector holds five measures for
-each of the seven octaves from A0, and then two of the level. None depends on gain or length.
+each of the seven octaves from A0, then two of how the level jumps between frames, and last the
+tuning in semitones. None depends on gain or length.
 
 | Measure     | Is high when                                                  |
 |-------------|---------------------------------------------------------------|
@@ -17,7 +18,7 @@ import numpy as np
 from indexer.features.spectrum import BIN_PITCHES, OCTAVES, Floats
 from indexer.features.tuning import estimate_tuning, tuning_pull
 
-TEXTURE_SIZE = 5 * OCTAVES + 2
+TEXTURE_SIZE = 5 * OCTAVES + 3
 
 _LAG = 2  # the nearest frames whose windows share no samples
 _TINY = 1e-9
@@ -65,5 +66,6 @@ class TextureMeter:
             means[0].reshape(OCTAVES, -1).var(axis=1) / variance,
             share / (share.sum() + _TINY),
             self._level_steps / self._frames,
+            [self.tuning() / 100],
         )
         return np.concatenate(measures).astype(np.float32)
