@@ -88,6 +88,10 @@ def _database(db: _DatabaseOption = None) -> object:
     return Database(db or default_path())
 
 
+def _unused_database(db: Annotated[Path | None, typer.Option(hidden=True)] = None) -> None:
+    """A script may pass --db to every command, even to one that needs no database."""
+
+
 def _settings(config: _ConfigOption = None) -> object:
     from indexer.library.settings import load_settings
 
@@ -113,6 +117,9 @@ def command(name: str, *examples: str) -> Callable[[Command], Command]:
             if own.pop(parameter, None)
         }
 
+        if "database" not in shared:
+            own["db"] = inspect.signature(_unused_database).parameters["db"]
+
         def run(context: typer.Context, **given: Any) -> None:
             for option, value in context.obj.items():  # those given before the command's name
                 if given.get(option, ...) is None:
@@ -121,6 +128,7 @@ def command(name: str, *examples: str) -> Callable[[Command], Command]:
                 parameter: _SHARED[parameter](**{option: given.pop(option) for option in options})
                 for parameter, options in shared.items()
             }
+            given.pop("db", None)
             function(**given, **made)
 
         parameters = [

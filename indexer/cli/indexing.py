@@ -1,1 +1,113 @@
 """The commands that keep the index true: scan, watch, status and forget."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexer.cli.app import FormatOption, command
+from indexer.errors import TonalError, UsageError
+from indexer.theory.notation import Notation
+from indexer.views.formats import Format
+from indexer.views.terminal import counted, tell
+
+if TYPE_CHECKING:
+    from indexer.library.settings import Settings
+    from indexer.store.database import Database
+
+FoldersArgument = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="[FOLDER]...", help="Else the folders that are remembered."),
+]
+JobsOption = Annotated[
+    int | None, typer.Option(metavar="N", min=1, max=256, help="Workers. Else one for each core.")
+]
+
+
+@command("scan", "tonal scan ~/Music", "tonal scan --jobs 2")
+def scan(
+    database: "Database",
+    settings: "Settings",
+    folders: FoldersArgument = None,
+    jobs: JobsOption = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="Decode every file, even unchanged and failed ones.")
+    ] = False,
+    output: FormatOption = Format.TABLE,
+) -> None:
+    """Bring the index up to date, and remember the folders. It changes no file."""
+    from indexer.cli.process import stop_on_signal
+    from indexer.library import scanning
+    from indexer.views.progress import progress_bar
+    from indexer.views.status import print_scan
+
+    settings, stop = replace(settings, jobs=jobs or settings.jobs), stop_on_signal()
+    with progress_bar("Scanning") as progress:
+        report = scanning.scan(
+            database, folders or (), settings, full=full, progress=progress, stop=stop
+        )
+    print_scan(report, output)
+    if report.interrupted:
+        raise TonalError("stopped; what was read is stored, and `tonal scan` goes on from there")
+
+
+@command("watch", "tonal watch ~/Music", "tonal watch --tag --notation camelot")
+def watch(
+    database: "Database",
+    settings: "Settings",
+    folders: FoldersArgument = None,
+    poll: Annotated[bool, typer.Option("--poll", help="Poll, and trust no events.")] = False,
+    tag: Annotated[bool, typer.Option("--tag", help="Write the key into each new track.")] = False,
+    threshold: Annotated[
+        float | None,
+        typer.Option(metavar="X", min=0, max=1, help="With --tag, the least confidence to write."),
+    ] = None,
+    notation: Annotated[Notation | None, typer.Option(help="With --tag, the spelling.")] = None,
+    jobs: JobsOption = None,
+) -> None:
+    """Run the daemon, which keeps the index current until it is stopped."""
+    import logging
+
+    from indexer.cli.process import lower_priority, stop_on_signal
+
+    stop = stop_on_signal()
+    lower_priority()
+    from indexer.library.daemon import loop
+    from indexer.views.log import show_log
+
+    settings = replace(
+        settings,
+        jobs=jobs or settings.jobs,
+        notation=notation or settings.notation,
+        threshold=settings.threshold if threshold is None else threshold,
+    )
+    show_log(logging.INFO, timestamps=True)
+    loop.watch(database, folders or (), settings, stop, poll=poll, tag=tag)
+
+
+@command("status", "tonal status")
+def status(database: "Database", output: FormatOption = Format.TABLE) -> None:
+    """Show the folders, the counts, the failed files, the daemon and the last clustering."""
+    from indexer.library.status import library_status
+    from indexer.views.status import print_status
+
+    print_status(library_status(database), output)
+
+
+@command("forget", "tonal forget /Volumes/OldDrive", "tonal forget --missing")
+def forget(
+    database: "Database",
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[FOLDER]", help="Its tracks leave the index.")
+    ] = None,
+    missing: Annotated[bool, typer.Option("--missing", help="The missing tracks leave.")] = False,
+) -> None:
+    """Remove tracks from the index, with their corrections. It deletes no file."""
+    from indexer.library import folders
+
+    if (folder is not None) == missing:
+        raise UsageError("name one thing to forget: either a FOLDER or --missing")
+    print(f"forgot {counted(folders.forget(database, folder, missing=missing), 'track')}")
+    if folder and folders.is_within(folders.resolve(folder), folders.remembered_folders(database)):
+        tell("the next scan will find them again, unless the setting `exclude` names that folder")

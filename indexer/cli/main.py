@@ -9,17 +9,23 @@ from importlib.util import find_spec
 
 from indexer.cli.app import app
 from indexer.errors import NoSuchTrackError, TonalError, UsageError
-from indexer.views.terminal import printable, tell
+from indexer.views.log import show_log
+from indexer.views.terminal import tell
 
 # Importing a module registers its commands, so this is also their order in the help.
-for _module in ("demo", "indexing", "tracks", "tagging", "similar", "cluster", "report", "data"):
+for _module in (
+    "demo",
+    "indexing",
+    "tracks",
+    "corrections",
+    "tagging",
+    "similar",
+    "cluster",
+    "report",
+    "data",
+):
     if find_spec(f"indexer.cli.{_module}"):
         import_module(f"indexer.cli.{_module}")
-
-
-class _OneLine(logging.Formatter):
-    def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
-        return printable(super().formatMessage(record))
 
 
 def main() -> None:
@@ -28,9 +34,7 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # file names go out as the bytes that they are
         sys.stdout.reconfigure(encoding="utf-8", errors=sys.getfilesystemencodeerrors())
-    handler = logging.StreamHandler()
-    handler.setFormatter(_OneLine())
-    logging.basicConfig(handlers=[handler])
+    show_log(logging.WARNING)
     try:
         try:
             app(prog_name="tonal")

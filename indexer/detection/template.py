@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from indexer.features.chroma import ChromaExtractor
 from indexer.features.contour import fold_registers
 from indexer.features.spectrum import FRAME_SECONDS, HOP, SAMPLE_RATE, Floats, frequency_of
-from indexer.theory.keys import KEYS, Mode
+from indexer.theory.keys import KEYS, Key, Mode
 
 WINDOW_SECONDS = 2.5
 HOP_SECONDS = 0.35 * WINDOW_SECONDS
@@ -22,6 +22,12 @@ _NOTES = np.arange(33, 81)  # four whole octaves from A1, the first A in the pap
 _PARTIALS = np.arange(1, 9)
 _ROLL_OFF = 0.7  # each partial's amplitude against the one below
 _FRAMES_A_NOTE = 3  # the middle one's window lies wholly inside the note
+
+
+def keys_by_template(frames: NDArray[np.uint8]) -> list[Key]:
+    """Every key, best first, by one summary of the whole track."""
+    fits = correlations(fold_registers(frames).sum(axis=0))
+    return sorted(KEYS, key=lambda key: -float(fits[key.index]))
 
 
 def tonal_sequence(frames: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -17,6 +17,24 @@ _ID = re.compile(r"id:(\d{1,9})")
 _CANDIDATES_SHOWN = 20
 
 
+def find_tracks(database: Database, filters: Filters) -> list[Track]:
+    """In the order of their paths."""
+    with database.read() as session:
+        return tracks.list_tracks(session, filters)
+
+
+def why_none(database: Database, filters: Filters) -> str:
+    """What to tell a user whose filters found no track."""
+    with database.read() as session:
+        if filters.missing:
+            return "no missing track matches"
+        if filters.words and not tracks.list_tracks(session, Filters(words=filters.words)):
+            return _no_match(session, " ".join(filters.words))
+        if not tracks.count_tracks(session).tracks:
+            return EMPTY_LIBRARY
+    return "no track passes the filters; try fewer"
+
+
 def indexed_track(database: Database, path: Path) -> Track | None:
     """The track, perhaps a missing one, at this path."""
     with database.read() as session:
@@ -67,10 +85,12 @@ def _by_words(session: Session, text: str) -> Track:
             f"{len(matches):,} tracks match '{text}'; add words, or name one by its path or id",
             tuple(f"id:{track.id}  {track.path}" for track in matches[:_CANDIDATES_SHOWN]),
         )
+    raise NoSuchTrackError(_no_match(session, text))
+
+
+def _no_match(session: Session, text: str) -> str:
     if not tracks.count_tracks(session).tracks:
-        raise NoSuchTrackError(EMPTY_LIBRARY)
-    near = tracks.suggest_track(session, text)
-    advice = (
-        f"did you mean '{near.name}' (id:{near.id})?" if near else "`tonal list` shows them all"
-    )
-    raise NoSuchTrackError(f"no track matches '{text}'; {advice}")
+        return EMPTY_LIBRARY
+    if near := tracks.suggest_track(session, text):
+        return f"no track matches '{text}'; did you mean '{near.name}' (id:{near.id})?"
+    return f"no track matches '{text}'; `tonal list` shows them all"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
 
+from indexer.library.clustering import assign_new_tracks
 from indexer.library.folders import remember_folders
 from indexer.library.indexing.pipeline import Pipeline
 from indexer.library.indexing.recording import Changes
@@ -16,7 +17,6 @@ from indexer.library.settings import Settings
 from indexer.store.database import Database
 from indexer.store.records import Failure
 
-_BATCH_SECONDS = 4.0  # the most work that a kill can lose
 _LOOKS = 3  # at a file that keeps changing
 
 
@@ -54,10 +54,11 @@ def scan(
     """
     stop = stop or Event()
     scopes, roots = remember_folders(database, folders, settings.folders)
+    database = database.patient(stop)
     walker = Walker(roots, settings.exclude, stop)
     changes, renewed = Changes(), 0
     first = found = survey(database, walker, scopes, full=full)
-    with closing(Pipeline(database, settings, batch_seconds=_BATCH_SECONDS)) as pipeline:
+    with closing(Pipeline(database, settings)) as pipeline:
         for _ in range(_LOOKS):
             if stop.is_set():  # the survey may have been cut short
                 break
@@ -74,6 +75,8 @@ def scan(
         progress(renewed, total)
         if stop.is_set():
             break
+    if not stop.is_set():
+        assign_new_tracks(database, progress)
     return ScanReport(
         added=len(changes.added),
         reanalysed=len(changes.reanalysed) + renewed,

@@ -68,6 +68,10 @@ class Database:
         self.path = Path(os.path.realpath(path.expanduser()))
         self._keep_waiting = keep_waiting
 
+    def patient(self, stop: threading.Event) -> "Database":
+        """The same database, for long work: it waits for another program until `stop` is set."""
+        return Database(self.path, lambda waited: waited < _TURN or not stop.is_set())
+
     def beside(self, suffix: str) -> Path:
         """A file that belongs with this database."""
         return self.path.with_name(f"{self.path.name}.{suffix}")

@@ -70,7 +70,7 @@ class Session:
 
     def _execute(self, query: str, variables: Mapping[str, object]) -> "DuckDBPyConnection":
         self._set(**variables)
-        return self.connection.execute(_query_text(query))
+        return self.connection.execute(query_text(query))
 
     def _set(self, **variables: object) -> None:
         for name, value in variables.items():
@@ -79,5 +79,5 @@ class Session:
 
 
 @cache
-def _query_text(name: str) -> str:
+def query_text(name: str) -> str:
     return (sql_folder("queries") / f"{name}.sql").read_text(encoding="utf-8")

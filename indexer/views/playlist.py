@@ -4,12 +4,21 @@ import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Protocol
 
-from indexer.store.records import Track
 from indexer.views.terminal import printable
 
 
-def m3u(tracks: Iterable[Track], relative_to: Path | None = None) -> str:
+class Playable(Protocol):
+    @property
+    def path(self) -> Path: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def duration(self) -> float: ...
+
+
+def m3u(tracks: Iterable[Playable], relative_to: Path | None = None) -> str:
     """Paths are absolute, or relative to the folder `relative_to`."""
     lines = ["#EXTM3U"]
     folder = relative_to and Path(os.path.realpath(relative_to.expanduser()))

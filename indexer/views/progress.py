@@ -41,8 +41,7 @@ def _lines(label: str) -> Callable[[int, int], None]:
         nonlocal told
         if done > 0 and time.monotonic() - told > _LINE_SECONDS:
             told = time.monotonic()
-            tell(
-                f"{label}: {done:,} of {total:,}, {clock((told - started) * (total / done - 1))} left"
-            )
+            left = clock((told - started) * (total / done - 1))
+            tell(f"{label}: {done:,} of {total:,}, {left} left")
 
     return advance

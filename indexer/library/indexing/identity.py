@@ -51,7 +51,7 @@ def is_same_music(old: NDArray[np.uint8], new: NDArray[np.uint8]) -> bool:
     length = min(len(old), len(new), _FRAMES_COMPARED)
     both = old[:length].any(axis=1) & new[:length].any(axis=1)
     if both.sum() < 3:  # the start of a copy that had barely begun has nothing to compare
-        return old.any(axis=1).sum() < 3
+        return bool(old.any(axis=1).sum() < 3)
     a, b = (frames[:length][both].astype(float) for frames in (old, new))
     a, b = a - a.mean(), b - b.mean()
     return bool((a * b).sum() > _SAME_MUSIC * np.linalg.norm(a) * np.linalg.norm(b))

@@ -24,7 +24,8 @@ class Pipeline:
     Nothing is lost if a write fails: the batch stays, and the next `advance` tries it again.
     """
 
-    def __init__(self, database: Database, settings: Settings, *, batch_seconds: float) -> None:
+    def __init__(self, database: Database, settings: Settings, *, batch_seconds: float = 4) -> None:
+        """`batch_seconds` is how long an answer waits to be stored: the most that a kill loses."""
         self._database, self._batch_seconds = database, batch_seconds
         self._pool = WorkerPool(settings.jobs or usable_cores(), settings.decoder_timeout)
         self._priorities: dict[Path, int] = {}  # of every file that is on its way

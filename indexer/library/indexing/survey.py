@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from indexer.library.analysis import CURRENT
@@ -20,13 +20,13 @@ _NO_STAMP = Stamp(0, 0, 0, 0)
 class Survey:
     changed: dict[Path, Stamp]
     """Files that are new, or may have changed, or whose features are stale."""
-    unchanged: int
-    gone: dict[int, Path]
+    unchanged: int = 0
+    gone: dict[int, Path] = field(default_factory=dict)
     """Tracks whose files are no longer in a folder that we can see into."""
-    unreadable: list[FailedFile]
+    unreadable: list[FailedFile] = field(default_factory=list)
     """Places that cannot be listed, and that are not yet recorded so."""
-    outdated_failures: list[Path]
-    offline: list[Path]
+    outdated_failures: list[Path] = field(default_factory=list)
+    offline: list[Path] = field(default_factory=list)
 
 
 def survey(database: Database, walker: Walker, scopes: Sequence[Path], *, full: bool) -> Survey:
@@ -38,7 +38,7 @@ def survey(database: Database, walker: Walker, scopes: Sequence[Path], *, full: 
     offline = {root for root in touched if is_offline(root)}
     listing = walker.walk(scopes)
     offline.update(filter(is_offline, touched))  # a drive may go, or come, during the walk
-    unseen = tuple(os.path.join(place, "") for place in (*offline, *listing.unreadable))
+    unseen = tuple(os.path.join(place, "") for place in (*map(str, offline), *listing.unreadable))
 
     def is_gone(name: str) -> bool:
         return name not in listing.files and not (name + os.sep).startswith(unseen)

@@ -125,12 +125,17 @@ class Walker:
         return bool(self._paths and self._paths.match(path.replace(os.sep, "/")))
 
 
+def has_audio_name(path: str) -> bool:
+    """The name decides whether a file is looked at; its content decides what it is."""
+    return path[path.rfind(".") :].lower() in AUDIO_EXTENSIONS
+
+
 def _any_of(patterns: Sequence[str]) -> re.Pattern[str] | None:
     return re.compile("|".join(map(fnmatch.translate, patterns)), re.I) if patterns else None
 
 
 def _add_file(listing: Listing, path: str) -> None:
-    if path[path.rfind(".") :].lower() in AUDIO_EXTENSIONS:
+    if has_audio_name(path):
         found = os.stat(path)
         if stat.S_ISREG(found.st_mode):
             listing.files[path] = (

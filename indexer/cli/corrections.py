@@ -1,0 +1,72 @@
+"""The commands for the user's own keys: set-key and corrections."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexer.cli.app import FormatOption, command
+from indexer.errors import UsageError
+from indexer.theory.notation import parse_key
+from indexer.views.formats import Format
+from indexer.views.terminal import counted, printable, tell
+
+if TYPE_CHECKING:
+    from indexer.store.database import Database
+
+
+@command("set-key", 'tonal set-key "so what" "D minor"', "tonal set-key id:12 --clear")
+def set_key(
+    database: "Database",
+    words: Annotated[
+        list[str],
+        typer.Argument(metavar="TRACK [KEY]", help="A path, words or id:12; then any spelling."),
+    ],
+    clear: Annotated[bool, typer.Option("--clear", help="Go back to the detected key.")] = False,
+) -> None:
+    """Correct a track's key. Yours wins everywhere; `tonal tag` writes it into the file."""
+    from indexer.library.corrections import set_keys
+    from indexer.library.lookup import find_track
+
+    key = None
+    if not clear:
+        if len(words) < 2:
+            raise UsageError("name a track and then its key, or add --clear")
+        spelled_apart = len(words) > 2 and words[-1].lower() in ("major", "minor")
+        start = -2 if spelled_apart else -1
+        words, key = words[:start], parse_key(" ".join(words[start:]))
+    track = find_track(database, " ".join(words))
+    set_keys(database, {track.id: key})
+    now = find_track(database, track.id)
+    print(printable(f"{now.name}: {now.key or 'no key'} (was {track.key or 'none'})"))
+
+
+@command("corrections", "tonal corrections --save keys.csv", "tonal corrections --load keys.csv")
+def corrections(
+    database: "Database",
+    save: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write them here.")] = None,
+    load: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Apply a table of files and keys.")
+    ] = None,
+    output: FormatOption = Format.TABLE,
+) -> None:
+    """List your corrections, save them to a file, or load them into a scanned library."""
+    from indexer.library.corrections import list_corrections, load_corrections
+    from indexer.views.corrections import print_corrections, save_corrections
+
+    if save and load:
+        raise UsageError("give either --save or --load")
+    if load:
+        applied, unmatched = load_corrections(database, load)
+        for each in unmatched:
+            tell(f"{each.path} is not in the library; scan its folder, then load these again")
+        print(f"corrected {counted(applied, 'track')}")
+        raise typer.Exit(1 if unmatched else 0)
+    found = list_corrections(database)
+    if not found:
+        tell("there are no corrections; make one with `tonal set-key`")
+    if not save:
+        print_corrections(found, output)
+    elif found:  # an empty list must not replace a backup
+        save_corrections(found, save)
+        print(printable(f"saved {counted(len(found), 'correction')} to {save}"))

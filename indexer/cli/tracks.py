@@ -1,0 +1,96 @@
+"""The commands that look at tracks: key, list and show."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexer.cli.app import (
+    FormatOption,
+    RelativeOption,
+    TrackArgument,
+    TrackFormatOption,
+    WordsArgument,
+    command,
+)
+from indexer.detection.methods import KeyMethod
+from indexer.errors import FileError
+from indexer.store.records import Filters
+from indexer.views.formats import Format, TrackFormat
+from indexer.views.terminal import tell
+
+if TYPE_CHECKING:
+    from indexer.store.database import Database
+
+
+@command("key", "tonal key song.mp3", "tonal key *.flac --method template --format json")
+def key(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Any audio files.")],
+    method: Annotated[KeyMethod, typer.Option(help="The detector.")] = KeyMethod.MODEL,
+    output: TrackFormatOption = TrackFormat.TABLE,
+) -> None:
+    """Tell the key of any file. It needs no database."""
+    from indexer.library.keys import file_key
+    from indexer.views.keys import print_file_keys
+    from indexer.views.progress import progress_bar
+
+    results = []
+    with progress_bar("Listening") as progress:
+        for done, file in enumerate(files):
+            progress(done, len(files))
+            try:
+                results.append(file_key(file, method))
+            except FileError as error:
+                tell(f"tonal: {error}")
+    print_file_keys(results, output)
+    if len(results) < len(files):
+        raise typer.Exit(1)
+
+
+@command(
+    "list",
+    "tonal list daft punk",
+    "tonal list --compatible-with 8A --min-confidence 0.8 --format m3u > set.m3u",
+)
+def list_tracks(
+    database: "Database",
+    filters: Filters,
+    words: WordsArgument = None,
+    missing: Annotated[
+        bool, typer.Option("--missing", help="The tracks whose files are gone.")
+    ] = False,
+    output: TrackFormatOption = TrackFormat.TABLE,
+    relative_to: RelativeOption = None,
+) -> None:
+    """List the tracks that match."""
+    from indexer.library.lookup import find_tracks, why_none
+    from indexer.views.tracks import print_tracks
+
+    filters = replace(filters, words=tuple(words or ()), missing=missing)
+    tracks = find_tracks(database, filters)
+    print_tracks(tracks, output, relative_to=relative_to, with_tags=filters.mismatched)
+    if not tracks:
+        tell(why_none(database, filters))
+
+
+@command("show", "tonal show blue in green", "tonal show ~/Music/song.flac --plot song.png")
+def show(
+    database: "Database",
+    track: TrackArgument,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also draw it, as PNG or SVG.")
+    ] = None,
+    output: FormatOption = Format.TABLE,
+) -> None:
+    """Show everything that is known of one track."""
+    from indexer.library.details import track_details
+    from indexer.library.lookup import find_track
+    from indexer.views.details import print_details
+
+    details = track_details(database, find_track(database, " ".join(track)))
+    if plot:
+        from indexer.views.plot import write_plot
+
+        write_plot(plot, details.track, details.sections, details.frames)
+    print_details(details, output)

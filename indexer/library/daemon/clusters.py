@@ -1,0 +1,56 @@
+"""Keeps the clusters current, on a thread of its own so that new files never wait for it."""
+
+import logging
+import threading
+from datetime import timedelta
+
+from indexer.errors import TonalError
+from indexer.library.clustering import assign_new_tracks, recluster_if_due
+from indexer.library.settings import Settings
+from indexer.store.database import Database
+
+log = logging.getLogger(__name__)
+
+
+class _ClosedError(Exception):
+    pass
+
+
+class ClusterKeeper(threading.Thread):
+    def __init__(self, database: Database, settings: Settings) -> None:
+        super().__init__(daemon=True)
+        self._database, self._settings = database, settings
+        self._wanted = threading.Event()
+        self._library_is_still = self._closed = False
+        self.start()
+
+    def request(self, *, library_is_still: bool) -> None:
+        """New tracks are placed at once. Re-clustering waits until no more are on their way."""
+        self._library_is_still = library_is_still
+        self._wanted.set()
+
+    def close(self) -> None:
+        self._closed = True
+        self._wanted.set()
+        self.join()
+
+    def run(self) -> None:
+        while self._wanted.wait() and not self._closed:
+            self._wanted.clear()
+            try:
+                self._update()
+            except _ClosedError:
+                return
+            except TonalError as error:
+                log.warning("the clusters could not be updated: %s", error)
+
+    def _update(self) -> None:
+        assign_new_tracks(self._database, self._carry_on)
+        if self._library_is_still and not self._closed:
+            growth, days = self._settings.recluster_growth, self._settings.recluster_days
+            if done := recluster_if_due(self._database, growth, timedelta(days), self._carry_on):
+                log.info("re-clustered the library into %d clusters", len(done.clusters))
+
+    def _carry_on(self, done: int, total: int) -> None:
+        if self._closed:
+            raise _ClosedError

@@ -1,0 +1,100 @@
+"""The two sources of hints about a folder: the system's events, and polling."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from watchdog import events
+from watchdog.observers import Observer
+
+from indexer.library.daemon.hints import Hints
+from indexer.library.indexing.walk import Walker, has_audio_name
+
+# Without these, opening or reading a file would be an event, and our own workers would wake us.
+_EVENTS: list[type[events.FileSystemEvent]] = [
+    *(events.FileCreatedEvent, events.FileModifiedEvent, events.FileAttribEvent),
+    *(events.FileMovedEvent, events.FileDeletedEvent, events.EventsLostEvent),
+    *(events.DirCreatedEvent, events.DirAttribEvent, events.DirMovedEvent, events.DirDeletedEvent),
+]
+_REST_FACTOR = 50  # polling rests this many times its processor time, so it takes 2% of a core
+
+
+class Listener(events.FileSystemEventHandler):
+    """Raises `OSError` if the system cannot watch the folder."""
+
+    def __init__(self, root: Path, hints: Hints) -> None:
+        self._hints = hints
+        self._observer = Observer()
+        self._complaints = _Complaints(root)
+        before = set(threading.enumerate())
+        try:
+            self._observer.schedule(self, str(root), recursive=True, event_filter=_EVENTS)
+            self._observer.start()
+        except OSError:
+            self._observer.stop()
+            raise
+        # The observer looks alive when a thread that feeds it has died, so we keep them all.
+        self._threads = set(threading.enumerate()) - before
+        logging.getLogger("watchdog").addHandler(self._complaints)
+
+    def is_alive(self) -> bool:
+        return all(thread.is_alive() for thread in self._threads)
+
+    @property
+    def is_partly_deaf(self) -> bool:
+        """Watches have run out since it started."""
+        return self._complaints.heard
+
+    def dispatch(self, event: events.FileSystemEvent) -> None:
+        for path in map(os.fsdecode, filter(None, (event.src_path, event.dest_path))):
+            # On Windows a deleted folder is reported as a file.
+            maybe_folder = event.is_directory or event.event_type == events.EVENT_TYPE_DELETED
+            if maybe_folder or has_audio_name(path) or os.path.islink(path):
+                self._hints.add(Path(path))
+
+    def close(self) -> None:
+        logging.getLogger("watchdog").removeHandler(self._complaints)
+        self._observer.stop()
+        self._observer.join(1)
+
+
+class _Complaints(logging.Handler):
+    """Watchdog only logs it when a new folder can get no watch."""
+
+    def __init__(self, root: Path) -> None:
+        super().__init__(logging.WARNING)
+        self._root, self.heard = root, False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if str(record.msg).startswith("Unable to") and isinstance(record.args, tuple):
+            place = next((each for each in record.args if isinstance(each, bytes)), b"")
+            self.heard |= Path(os.fsdecode(place)).is_relative_to(self._root)
+
+
+class Poller(threading.Thread):
+    """Compares listings of a folder. Watchdog's poller stops for good after one failed listing."""
+
+    def __init__(self, root: Path, hints: Hints, exclude: Sequence[str], seconds: float) -> None:
+        super().__init__(daemon=True)
+        self._root, self._hints, self._seconds = root, hints, seconds
+        self._closed = threading.Event()
+        self._walker = Walker([root], exclude, self._closed)
+        self.start()
+
+    def run(self) -> None:
+        last = self._walker.walk([self._root]).files
+        self._hints.add(self._root, 0)  # for what changed while that listing was made
+        rest = self._seconds
+        while not self._closed.wait(rest):
+            started = time.thread_time()
+            files = self._walker.walk([self._root]).files
+            if files != last and not self._closed.is_set():
+                for path, _ in files.items() ^ last.items():
+                    self._hints.add(Path(path), 0)
+            last, rest = files, max(self._seconds, _REST_FACTOR * (time.thread_time() - started))
+
+    def close(self) -> None:
+        self._closed.set()

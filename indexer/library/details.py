@@ -1,0 +1,64 @@
+"""Everything that is known of one track."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.detection.estimate import Section
+from indexer.store import analyses
+from indexer.store.database import Database
+from indexer.store.records import Track
+from indexer.theory.keys import KEYS, Key
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class TrackDetails:
+    """Pitch classes count from C."""
+
+    track: Track
+    detected_key: Key | None
+    """The model's key, whether or not the user has corrected it."""
+    sections: tuple[Section, ...]
+    tuning: float
+    """Cents from A = 440 Hz."""
+    chroma_summary: NDArray[np.float32]
+    center_of_effect: NDArray[np.float32]
+    pitch_class_counts: NDArray[np.int64]
+    contour: str
+    tonal_sequence: tuple[Key, ...]
+    frames: NDArray[np.uint8]
+    """Shape (n, 24): 12 bass, then 12 treble bins, every 186 ms."""
+
+
+def track_details(database: Database, track: Track) -> TrackDetails:
+    with database.read() as session:
+        features = analyses.load_features(session, [track.id])[track.id]
+        frames = analyses.load_frames(session, [track.id])[track.id]
+    estimate = features.estimate
+    return TrackDetails(
+        track=track,
+        detected_key=estimate.key,
+        sections=_corrected(estimate.sections, estimate.key, track.key),
+        tuning=features.tuning,
+        chroma_summary=features.chroma_summary,
+        center_of_effect=features.center_of_effect,
+        pitch_class_counts=features.pitch_class_counts,
+        contour=features.contour,
+        tonal_sequence=tuple(KEYS[index] for index in features.tonal_sequence),
+        frames=frames,
+    )
+
+
+def _corrected(
+    sections: tuple[Section, ...], detected: Key | None, key: Key | None
+) -> tuple[Section, ...]:
+    """The track's key stands in for the detected one wherever that was heard."""
+    if key is None:
+        return sections
+    result: list[Section] = []
+    for section in sections or (Section(0.0, key),):
+        heard = key if section.key == detected else section.key
+        if not result or result[-1].key != heard:
+            result.append(Section(section.start, heard))
+    return tuple(result)

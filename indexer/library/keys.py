@@ -1,0 +1,78 @@
+"""The key of any file, by any of the three methods. It needs no database."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.detection.methods import KeyMethod
+from indexer.detection.model import estimate_key
+from indexer.detection.notes import keys_by_notes
+from indexer.detection.template import keys_by_template, tonal_sequence
+from indexer.theory.keys import MAJOR_SCALE, Key
+from indexer.theory.notation import Notation, format_key
+
+
+@dataclass(frozen=True, slots=True)
+class FileKey:
+    path: Path
+    artist: str | None
+    title: str | None
+    duration: float
+    key: Key | None
+    confidence: float
+    """By the model, the chance that the key is right. By the other methods, see `judge`."""
+    runner_up: Key | None
+    no_key_reason: str | None
+    tagged_key: Key | None
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def camelot(self) -> str | None:
+        return format_key(self.key, Notation.CAMELOT) if self.key else None
+
+
+def file_key(path: Path, method: KeyMethod = KeyMethod.MODEL) -> FileKey:
+    """Raises `FileError` if the file is not audio that can be read."""
+    from indexer.features.extraction import extract  # FFmpeg loads only where audio is read
+    from indexer.tags.reading import read_tags
+
+    path = Path(os.path.abspath(os.path.expanduser(path)))
+    heard, tags = extract(path), read_tags(path)
+    frames = heard.chromagram.frames
+    estimate = estimate_key(frames, heard.chromagram.texture)
+    key, runner_up, confidence = estimate.key, estimate.runner_up, estimate.confidence
+    if key and method != KeyMethod.MODEL:  # the papers' methods would name a key for any noise
+        key, runner_up, confidence = judge(method, frames, heard.pitch_class_counts)
+    return FileKey(
+        path=path,
+        artist=tags.artist,
+        title=tags.title,
+        duration=heard.duration,
+        key=key,
+        confidence=round(confidence, 4),
+        runner_up=runner_up,
+        no_key_reason=estimate.no_key_reason,
+        tagged_key=tags.key,
+    )
+
+
+def judge(
+    method: KeyMethod, frames: NDArray[np.uint8], counts: NDArray[np.int64]
+) -> tuple[Key, Key, float]:
+    """The best key by a paper's method, the next best, and a share that is not calibrated.
+
+    For templates it is the share of windows in that key; for notes, of notes in its scale.
+    """
+    if method == KeyMethod.TEMPLATE:
+        best, second = keys_by_template(frames)[:2]
+        agreeing = tonal_sequence(frames) == best.index
+        return best, second, float(agreeing.sum() / max(1, len(agreeing)))
+    best, second = keys_by_notes(counts)[:2]
+    in_scale = np.roll(counts, -best.signature)[[*MAJOR_SCALE]].sum()
+    return best, second, float(in_scale / max(1, counts.sum()))

@@ -1,0 +1,110 @@
+"""One track in full."""
+
+from collections.abc import Sequence
+
+from indexer.library.details import TrackDetails
+from indexer.theory.keys import MAJOR_SCALE, PITCH_NAMES, Key
+from indexer.theory.notation import Notation, format_key
+from indexer.views.data import print_csv, print_json
+from indexer.views.formats import Format
+from indexer.views.terminal import (
+    BOLD,
+    DIM,
+    clock,
+    columns,
+    key_style,
+    paint,
+    print_field,
+    printable,
+    shorten,
+)
+from indexer.views.tracks import key_cell, track_record
+
+_EIGHTHS = " ▏▎▍▌▋▊▉"
+_FILLS = "█▓▒░"  # tell the keys of a timeline apart where there is no colour
+_SECTIONS_SHOWN = 40
+
+
+def print_details(details: TrackDetails, output: Format) -> None:
+    if output == Format.TABLE:
+        _print_facts(details)
+        _print_chroma(details.chroma_summary.tolist(), details.track.key)
+        _print_timeline(details)
+        return
+    record = {
+        **track_record(details.track),
+        "detected_key": details.detected_key,
+        "sections": [{"start": round(s.start, 2), "key": s.key} for s in details.sections],
+        "tuning": round(details.tuning, 1),
+        "chroma_summary": [round(share, 6) for share in details.chroma_summary.tolist()],
+        "center_of_effect": [round(place, 6) for place in details.center_of_effect.tolist()],
+        "pitch_class_counts": details.pitch_class_counts.tolist(),
+        "contour": details.contour,
+        "tonal_sequence": details.tonal_sequence,
+    }
+    if output == Format.JSON:
+        print_json(record)
+    else:
+        print_csv([record], [*record])
+
+
+def _print_facts(details: TrackDetails) -> None:
+    track = details.track
+    print(paint(shorten(printable(track.name), columns()), BOLD))
+    print_field("File", f"{track.path}{' (missing)' * track.missing}")
+    print_field("Album", track.album or "")
+    tempo = f", {track.bpm:g} BPM" if track.bpm else ""
+    print_field("Length", clock(track.duration) + tempo)
+    if key := track.key:
+        standard, camelot, open_key = (format_key(key, notation) for notation in Notation)
+        spellings = f"{key} ({standard}, Camelot {camelot}, Open Key {open_key})"
+        print_field("Key", spellings, key_style(key))
+    else:
+        print_field("Key", f"none: {track.no_key_reason}")
+    if track.corrected:
+        print_field("Confidence", f"your own key; the model hears {details.detected_key or 'none'}")
+    elif key:
+        print_field("Confidence", f"{track.confidence:.2f}; the runner-up is {track.runner_up}")
+    if track.tag_text:
+        verdict = f" (differs: {track.mismatch})" if track.mismatch else ""
+        print_field("Tag", track.tag_text + (verdict if track.tagged_key else " (not a key)"))
+    if details.detected_key:
+        hertz = 440 * 2 ** (details.tuning / 1200)
+        print_field("Tuning", f"A = {hertz:.1f} Hz ({round(details.tuning):+} cents)")
+    print_field("Cluster", "" if track.cluster is None else str(track.cluster))
+    print_field("Id", str(track.id))
+
+
+def _print_chroma(shares: Sequence[float], key: Key | None) -> None:
+    """From the tonic upwards, with the notes outside the key's signature dimmed."""
+    if not any(shares):
+        return
+    print()
+    width = min(48, columns() - 12)
+    for step in range(12):
+        note = (step + (key.tonic if key else 0)) % 12
+        whole, part = divmod(round(8 * width * shares[note] / max(shares)), 8)
+        in_key = key and (note - key.signature) % 12 in MAJOR_SCALE
+        bar = paint(("█" * whole + _EIGHTHS[part]).rstrip(), key_style(key) if in_key else DIM)
+        name = key.tonic_name if key and not step else PITCH_NAMES[note]
+        print(f"{name:<3}{shares[note]:>5.0%}    {bar}".rstrip())
+
+
+def _print_timeline(details: TrackDetails) -> None:
+    sections, duration = details.sections, details.track.duration
+    if not sections:
+        return
+    keys = list(dict.fromkeys(section.key for section in sections))
+    fills = {key: _FILLS[place % len(_FILLS)] for place, key in enumerate(keys)}
+    width = min(columns(), 100) - len(clock(duration)) - 6
+    edges = [round(width * section.start / duration) for section in sections] + [width]
+    strip = "".join(
+        paint(fills[section.key] * (end - start), key_style(section.key))
+        for section, start, end in zip(sections, edges, edges[1:], strict=False)
+    )
+    print(f"\n0:00 {strip} {clock(duration)}")
+    for section in sections[:_SECTIONS_SHOWN]:
+        legend = paint(f"{fills[section.key]} {key_cell(section.key)}", key_style(section.key))
+        print(f"{clock(section.start):>8}  {legend}")
+    if (hidden := len(sections) - _SECTIONS_SHOWN) > 0:
+        print(f"and {hidden} more sections, which --format json has")

@@ -1,0 +1,42 @@
+"""The keys of files that need not be in the library."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+from indexer.library.keys import FileKey
+from indexer.views.data import print_csv, print_json
+from indexer.views.formats import TrackFormat
+from indexer.views.playlist import m3u
+from indexer.views.table import Column, print_table
+from indexer.views.tracks import key_cell, print_paths
+
+_FIELDS = (*(field.name for field in fields(FileKey)), "camelot")
+
+
+def print_file_keys(results: Sequence[FileKey], output: TrackFormat) -> None:
+    if output == TrackFormat.JSON:
+        print_json([*map(_record, results)])
+    elif output == TrackFormat.CSV:
+        print_csv(map(_record, results), _FIELDS)
+    elif output == TrackFormat.M3U:
+        print(m3u(results), end="")
+    elif output == TrackFormat.PATHS:
+        print_paths(result.path for result in results)
+    elif results:
+        layout = (Column("    Key"), Column("Sure"), Column("Runner-up", overflow="wrap"))
+        print_table(
+            (*layout, Column("File", overflow="cut")),
+            (
+                (
+                    key_cell(result.key),
+                    f"{result.confidence:.2f}" if result.key else None,
+                    result.runner_up or f"({result.no_key_reason})",
+                    result.path.name,
+                )
+                for result in results
+            ),
+        )
+
+
+def _record(result: FileKey) -> dict[str, object]:
+    return {field: getattr(result, field) for field in _FIELDS}

@@ -1,0 +1,22 @@
+"""What the library logs, as lines on standard error."""
+
+import logging
+from contextlib import suppress
+
+from indexer.views.terminal import tell
+
+
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):  # a daemon outlives the terminal, or the disk, of its log
+            tell(self.format(record))
+
+
+def show_log(level: int, *, timestamps: bool = False) -> None:
+    logging.basicConfig(
+        format="%(asctime)s %(message)s" if timestamps else "%(message)s",
+        datefmt="%Y-%m-%d %H:%M:%S",
+        handlers=[_Lines()],
+        force=True,
+    )
+    logging.getLogger("indexer").setLevel(level)
