@@ -42,7 +42,7 @@ def cluster(
     from indexer.views.progress import progress_bar
     from indexer.views.terminal import counted, tell
 
-    with progress_bar("Comparing contours") as progress:
+    with progress_bar("Clustering") as progress:
         clustering = cluster_library(database, by, count, afresh=afresh, progress=progress)
     if playlists:
         write_playlists(clustering, playlists)

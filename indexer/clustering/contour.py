@@ -69,7 +69,7 @@ class ContourSpace:
     def nearest(self, rows: Integers, partition: Partition) -> Integers:
         medians = self._medians(partition)
         closest = self._distances(rows, list(medians.values())).argmin(axis=1)
-        return np.take(list(medians), closest)
+        return np.asarray(np.take(list(medians), closest))
 
     def fit(self, partition: Partition) -> Floats:
         """One minus the distance to the median."""

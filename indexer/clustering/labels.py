@@ -9,7 +9,7 @@ from indexer.clustering.key import KeySpace
 from indexer.clustering.space import Floats, Integers
 from indexer.theory.keys import KEYS, PITCH_NAMES
 
-_MOSTLY = 2 / 3
+_SHARES = ((1, ""), (2 / 3, "mostly "), (1 / 3, "often "))
 
 
 def key_labels(space: KeySpace, members: Mapping[int, Integers]) -> dict[int, str]:
@@ -23,13 +23,12 @@ def signature_labels(space: KeySpace, members: Mapping[int, Integers]) -> dict[i
 
 
 def profile_label(summaries: Floats, keys: Integers) -> str:
-    """The three strongest notes and the commonest keys, as in "C G E: mostly C major"."""
+    """The three strongest notes and the commonest key, as in "C G E: mostly C major"."""
     notes = " ".join(PITCH_NAMES[note] for note in np.argsort(-summaries.mean(axis=0))[:3])
-    found = _commonest(keys)
-    share = np.mean(keys == found[0])
-    if share >= _MOSTLY:
-        return f"{notes}: {'mostly ' * bool(share < 1)}{KEYS[found[0]]}"
-    return f"{notes}: {_listed([str(KEYS[key]) for key in found])}"
+    commonest = _commonest(keys)[0]
+    share = np.mean(keys == commonest)
+    named = (f"{word}{KEYS[commonest]}" for least, word in _SHARES if share >= least)
+    return f"{notes}: {next(named, 'mixed keys')}"
 
 
 def told_apart(labels: Mapping[int, str]) -> dict[int, str]:

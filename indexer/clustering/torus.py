@@ -11,7 +11,7 @@ from indexer.theory.keys import KEYS, MAJOR_SCALE
 
 _WAVES = np.exp(2j * np.pi * np.outer(np.arange(12), (7, 3)) / 12)
 # Turns that keep every key clear of the edges, with the flat keys to the left of C major.
-_CUT = np.array([0.339, 0.476])
+_CUT = np.array([0.38, 0.48])
 
 
 def map_positions(distributions: Floats) -> Floats:
@@ -24,5 +24,5 @@ def key_positions() -> Floats:
     weights = np.zeros((len(KEYS), 12), np.float32)
     for row, key in zip(weights, KEYS, strict=True):
         row[np.add(MAJOR_SCALE, key.signature) % 12] += 1
-        row[np.add((0, 4 - key.is_minor, 7), key.tonic) % 12] += (2.5, 1, 1.5)
+        row[np.add((0, 4 - key.is_minor, 7), key.tonic) % 12] += (5, 1.5, 3.5)
     return map_positions(weights)

@@ -11,7 +11,8 @@ from indexer.clustering.space import UNPLACED
 from indexer.errors import UsageError
 from indexer.library.analysis import CURRENT
 from indexer.library.clustering_methods import Progress, open_space
-from indexer.library.clustering_run import Clustering, Snapshot, run_clustering
+from indexer.library.clustering_result import Clustering, with_tracks
+from indexer.library.clustering_run import Outcome, Snapshot, run_clustering
 from indexer.store import clusters as store
 from indexer.store.database import Database
 
@@ -37,8 +38,8 @@ def cluster_library(
         raise UsageError(f"cannot make {count} clusters; ask for 1 to {MOST_CLUSTERS}")
     while True:
         snapshot = Snapshot.read(database, method)
-        if clustering := run_clustering(database, snapshot, count, afresh, progress):
-            return clustering
+        if outcome := run_clustering(database, snapshot, count, afresh, progress):
+            return with_tracks(database, snapshot, outcome)
 
 
 def assign_new_tracks(database: Database, progress: Progress = _unwatched) -> int:
@@ -57,7 +58,7 @@ def assign_new_tracks(database: Database, progress: Progress = _unwatched) -> in
 
 def recluster_if_due(
     database: Database, growth: float, interval: timedelta, progress: Progress = _unwatched
-) -> Clustering | None:
+) -> Outcome | None:
     """Repeat the user's last clustering, with its method and count, if that is due.
 
     It is due once the library has grown by the share `growth`, or has changed at all and

@@ -4,7 +4,6 @@ It is worked out with the database closed and stored in one transaction, so quer
 up, and a run that is interrupted leaves the last clustering as it was.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -17,39 +16,21 @@ from indexer.clustering.continuity import (
     describe_changes,
 )
 from indexer.clustering.methods import ClusterMethod
-from indexer.clustering.space import UNPLACED, Integers, Partition, Space
+from indexer.clustering.space import UNPLACED, Partition, Space
 from indexer.clustering.summary import Summary, summarise
 from indexer.library.analysis import CURRENT
 from indexer.library.clustering_methods import Progress, label_clusters, open_space
 from indexer.store import clusters as store
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
-from indexer.store.tracks import list_tracks
 
 
-@dataclass(frozen=True, slots=True)
-class Cluster:
-    id: int
-    label: str
-    tracks: tuple[Track, ...]
-    """The most typical first."""
-    outliers: tuple[Track, ...]
-    """The few of them that fit badly, the worst first."""
-    tightness: float
-    """From 0 to 1. By key, the chance that two of its tracks truly share their key."""
+@dataclass(frozen=True, slots=True, eq=False)
+class Outcome:
+    """What a run stored. It holds no `Track`, since loading those takes longer than the run."""
 
-    @property
-    def typical(self) -> Track:
-        return self.tracks[0]
-
-
-@dataclass(frozen=True, slots=True)
-class Clustering:
-    method: ClusterMethod
-    clusters: tuple[Cluster, ...]
-    """The largest first."""
-    unclustered: tuple[Track, ...]
-    """Tracks with no key, and those whose features are waiting for a scan."""
+    clusters: list[store.StoredCluster]
+    summaries: dict[int, Summary]
+    """For each cluster's id, in terms of the snapshot's rows."""
     changes: Changes | None
     """None for the method's first run."""
 
@@ -82,7 +63,7 @@ class Snapshot:
 
 def run_clustering(
     database: Database, snapshot: Snapshot, count: int | None, afresh: bool, progress: Progress
-) -> Clustering | None:
+) -> Outcome | None:
     """None, with nothing stored, if another run was stored since the snapshot."""
     method, rows = snapshot.method, snapshot.rows
     previous = partition = snapshot.partition(with_provisional=False)
@@ -97,13 +78,13 @@ def run_clustering(
     found = [
         store.StoredCluster(i, labels[i], int(rows.ids[s.rows[0]])) for i, s in summaries.items()
     ]
+    # Writing only what differs keeps the transaction short, and the file from growing.
+    differs = np.where(partition.labels == previous.labels, UNPLACED, partition.labels)
 
     with database.write() as session:
         if store.cluster_state(session).runs != snapshot.state.runs:
             return None
-        store.save_memberships(
-            session, method, CURRENT.chroma, rows, partition.labels, provisional=False
-        )
+        store.save_memberships(session, method, CURRENT.chroma, rows, differs, provisional=False)
         run = store.Run(method, datetime.now(UTC), count, len(rows.ids))
         store.save_run(session, run, found, ended=set(rows.cluster_ids.tolist()) - summaries.keys())
         waiting = {each.id for each in store.list_clusters(session, method)} - summaries.keys()
@@ -111,7 +92,7 @@ def run_clustering(
     if snapshot.state.last:
         earlier = {cluster.id for cluster in snapshot.stored} - waiting
         changes = describe_changes(previous.labels, partition.labels, earlier)
-    return Clustering(method, *_with_tracks(database, rows.ids, summaries, labels), changes)
+    return Outcome(found, summaries, changes)
 
 
 def _continue(
@@ -125,18 +106,3 @@ def _continue(
             return previous
         moves = allowed_moves(settled, changed)
     return continue_clustering(space, previous, count=count, moves=moves, next_id=state.next_id)
-
-
-def _with_tracks(
-    database: Database, ids: Integers, summaries: Mapping[int, Summary], labels: Mapping[int, str]
-) -> tuple[tuple[Cluster, ...], tuple[Track, ...]]:
-    """The clusters and the tracks in none, without any track that went while the run worked."""
-    with database.read() as session:
-        left = {track.id: track for track in list_tracks(session, Filters())}
-    clusters = []
-    for cluster_id, summary in summaries.items():
-        outliers = tuple(left[each] for each in ids[summary.outliers].tolist() if each in left)
-        if tracks := tuple(left.pop(each) for each in ids[summary.rows].tolist() if each in left):
-            label = labels[cluster_id]
-            clusters.append(Cluster(cluster_id, label, tracks, outliers, summary.tightness))
-    return tuple(sorted(clusters, key=lambda cluster: -len(cluster.tracks))), tuple(left.values())

@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from indexer.errors import FileError
-from indexer.library.clustering_run import Cluster, Clustering
+from indexer.library.clustering_result import Cluster, Clustering
 from indexer.views.output import replace_file
 from indexer.views.playlist import m3u
 from indexer.views.terminal import printable

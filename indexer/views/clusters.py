@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 
 from indexer.clustering.continuity import Changes, Succession
-from indexer.library.clustering_run import Cluster, Clustering
+from indexer.library.clustering_result import Cluster, Clustering
 from indexer.store.records import Track
 from indexer.views.data import print_csv, print_json
 from indexer.views.formats import Format
@@ -13,7 +13,6 @@ from indexer.views.terminal import DIM, counted, tell
 
 _UNCLUSTERED = "Not clustered"
 _FIELDS = ("id", "label", "size", "tightness", "typical", "outliers", "paths")
-_OUTLIERS_SHOWN = 2
 _IDS_TOLD = 12
 
 
@@ -92,8 +91,9 @@ def _print_table(clustering: Clustering) -> None:
     for cluster in clustering.clusters:
         size, tightness = f"{len(cluster.tracks):,}", f"{cluster.tightness:.2f}"
         rows.append((cluster.id, cluster.label, size, tightness, cluster.typical.name))
-        for track in cluster.outliers[:_OUTLIERS_SHOWN]:
-            rows.append((None, None, None, None, Styled(f"  outlier: {track.name}", DIM)))
+        if cluster.outliers:
+            worst = Styled(f"  outlier: {cluster.outliers[0].name}", DIM)
+            rows.append((None, None, None, None, worst))
     if apart := clustering.unclustered:
         rows.append((None, Styled(_UNCLUSTERED, DIM), f"{len(apart):,}", None, None))
     layout = [

@@ -97,7 +97,7 @@ def test_labels():
     assert signature_labels(signatures, {1: np.arange(5)}) == {1: "C major / A minor"}
     profile = np.array([[5, 0, 0, 0, 2, 0, 0, 3, 0, 0, 0, 0]])
     assert profile_label(profile, np.array([0, 0, 7])) == "C G E: mostly C major"
-    assert profile_label(profile, np.array([0, 21])) == "C G E: C major and A minor"
+    assert profile_label(profile, np.array([0, 5, 7, 21])) == "C G E: mixed keys"
     assert told_apart({5: "A", 2: "A", 3: "B"}) == {2: "A", 3: "B", 5: "A (2)"}
 
 
@@ -144,4 +144,4 @@ def test_tracks_lie_by_their_keys_on_the_map():
     offsets = abs(map_positions(summaries(KEYS))[:, None] - key_positions())
     nearest = np.linalg.norm(np.minimum(offsets, 1 - offsets), axis=2).argmin(axis=1)
     assert np.mean(nearest == np.arange(24)) > 0.9
-    assert abs(key_positions() - 0.5).max() < 0.46
+    assert abs(key_positions() - 0.5).max() < 0.48

@@ -100,7 +100,7 @@ def test_when_to_cluster_again(database):
     add_tracks(database, [AM])
     assert recluster_if_due(database, 0.1, WEEK) is None
     again = recluster_if_due(database, 0.1, timedelta())
-    assert (again.method, len(again.clusters)) == (PROFILE, 2)
+    assert [cluster.id for cluster in again.clusters] == [1, 2]
 
 
 def test_stale_features_cost_no_ids(database):

@@ -5,7 +5,7 @@ const REACH = 14; // pixels from the pointer within which a dot is meant
 
 // Steps of the golden angle keep any few ids apart in hue. An id has the same colour in every report.
 const colourOf = (group) =>
-  group ? `hsl(${(group * 137.508) % 360} 68% ${[48, 62, 40][group % 3]}%)` : "#8a8f9a";
+  group ? `oklch(${[66, 77, 56][group % 3]}% 0.16 ${(group * 137.508) % 360})` : "#8a8f9a";
 
 // Until the library has been clustered, each key is a group.
 const groupOf = (row) => (data.method ? tracks.cluster[row] : tracks.key[row] + 1);
