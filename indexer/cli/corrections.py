@@ -50,7 +50,7 @@ def corrections(
     ] = None,
     output: FormatOption = Format.TABLE,
 ) -> None:
-    """List your corrections, save them to a file, or load them into a scanned library."""
+    """List your corrections, or save or load them as a file."""
     from indexer.library.corrections import list_corrections, load_corrections
     from indexer.views.corrections import print_corrections, save_corrections
 

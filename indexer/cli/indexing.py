@@ -42,8 +42,8 @@ def scan(
     from indexer.views.progress import progress_bar
     from indexer.views.status import print_scan
 
-    settings, stop = replace(settings, jobs=jobs or settings.jobs), stop_on_signal()
-    with progress_bar("Scanning") as progress:
+    settings = replace(settings, jobs=jobs or settings.jobs)
+    with stop_on_signal() as stop, progress_bar("Scanning") as progress:
         report = scanning.scan(
             database, folders or (), settings, full=full, progress=progress, stop=stop
         )
@@ -66,13 +66,10 @@ def watch(
     notation: Annotated[Notation | None, typer.Option(help="With --tag, the spelling.")] = None,
     jobs: JobsOption = None,
 ) -> None:
-    """Run the daemon, which keeps the index current until it is stopped."""
+    """Keep the index current, until stopped: the daemon."""
     import logging
 
     from indexer.cli.process import lower_priority, stop_on_signal
-
-    stop = stop_on_signal()
-    lower_priority()
     from indexer.library.daemon import loop
     from indexer.views.log import show_log
 
@@ -83,12 +80,14 @@ def watch(
         threshold=settings.threshold if threshold is None else threshold,
     )
     show_log(logging.INFO, timestamps=True)
-    loop.watch(database, folders or (), settings, stop, poll=poll, tag=tag)
+    lower_priority()
+    with stop_on_signal() as stop:
+        loop.watch(database, folders or (), settings, stop, poll=poll, tag=tag)
 
 
 @command("status", "tonal status")
 def status(database: "Database", output: FormatOption = Format.TABLE) -> None:
-    """Show the folders, the counts, the failed files, the daemon and the last clustering."""
+    """Show the folders, counts, failed files, daemon and clusters."""
     from indexer.library.status import library_status
     from indexer.views.status import print_status
 

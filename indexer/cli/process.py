@@ -3,14 +3,16 @@
 import os
 import signal
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from threading import Event
 
 _NICENESS = 10
 _BELOW_NORMAL_PRIORITY_CLASS = 0x4000
 
 
-def stop_on_signal() -> Event:
+@contextmanager
+def stop_on_signal() -> Iterator[Event]:
     """An event that Ctrl-C or SIGTERM sets. A second signal ends the process at once."""
     stop = Event()
 
@@ -18,9 +20,12 @@ def stop_on_signal() -> Event:
         signal.signal(number, signal.SIG_DFL)
         stop.set()
 
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, handle)
-    return stop
+    before = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def lower_priority() -> None:

@@ -25,7 +25,7 @@ def run_select(session: Session, sql: str) -> Result:
             raise TonalError("sql is read-only and takes one query; start it with SELECT")
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
         return _result(connection.execute(statements[0]))
-    except (duckdb.DatabaseError, UnicodeError, TypeError) as error:
+    except (duckdb.Error, UnicodeError, TypeError) as error:
         cause = " ".join(str(error).split("\n\nLINE")[0].split())
         raise TonalError(f'{cause}; `tonal sql "DESCRIBE tracks"` lists the columns') from error
 

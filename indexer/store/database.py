@@ -109,11 +109,9 @@ class Database:
             with _thread_locks[self.path], closing(duckdb.connect(config=_CONFIG)) as connection:
                 connection.execute("SET enable_progress_bar = false")
                 yield connection
-        except (
-            duckdb.OperationalError,
-            duckdb.FatalException,
-            duckdb.InternalException,
-        ) as error:
+        except (duckdb.ProgrammingError, duckdb.DataError, duckdb.IntegrityError):
+            raise  # a fault of ours, not of the file
+        except duckdb.Error as error:
             raise self._explain(error) from error
 
     def _create(self, connection: duckdb.DuckDBPyConnection) -> None:

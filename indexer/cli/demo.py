@@ -1,0 +1,66 @@
+"""The tour for a newcomer."""
+
+import os
+import shlex
+import shutil
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from indexer.cli.app import app, command
+from indexer.views.terminal import BOLD, paint, printable
+
+_TOUR = (
+    ("scan", "music"),
+    ("list",),
+    ("show", "Night Ferry"),
+    ("tag", "--yes", "--notation", "camelot"),
+    ("similar", "Harbour Lights", "--by", "version", "--limit", "3"),
+    ("similar", "Night Ferry", "--by", "mix", "--limit", "4"),
+    ("cluster",),
+)
+
+
+@command("demo", "tonal demo", "tonal demo ~/tonal-demo")
+def demo(
+    folder: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FOLDER]", help="A new or empty folder. Else one in your cache."),
+    ] = None,
+) -> None:
+    """Compose some music, then scan, tag, search and cluster it.
+
+    It has a database of its own, and touches none of your files.
+    """
+    from contextlib import chdir
+
+    import platformdirs
+
+    from indexer.demo.album import PIECES, prepare_folder, record
+
+    program = "tonal" if shutil.which("tonal") else _this_program()
+    folder = folder or platformdirs.user_cache_path("tonal", appauthor=False) / "demo"
+    folder = folder.expanduser().resolve()
+    prepare_folder(folder)
+    print(printable(f"Composing {len(PIECES)} pieces in {folder}"), flush=True)
+    for piece in PIECES:
+        record(piece, folder / "music")
+    own = ["--db", str(folder / "demo.duckdb"), "--config", os.devnull]
+    with chdir(folder):
+        for step in _TOUR:
+            print(paint(f"\n$ tonal {shlex.join(step)}", BOLD), flush=True)
+            if status := app([*own, *step], prog_name="tonal", standalone_mode=False):
+                raise typer.Exit(status)
+            sys.stdout.flush()
+    print(f"\nTo explore these pieces, add to any command: {printable(shlex.join(own[:2]))}")
+    print("Now for your own music. A scan only reads your files:\n")
+    print(paint(printable(f"    {program} scan ~/Music"), BOLD))
+
+
+def _this_program() -> str:
+    script = Path(sys.argv[0])
+    return shlex.join(
+        [sys.executable, "-m", "indexer"] if script.suffix == ".py" else [str(script)]
+    )

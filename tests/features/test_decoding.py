@@ -1,0 +1,147 @@
+import os
+import struct
+
+import numpy as np
+import pytest
+from mutagen.apev2 import APEv2
+from mutagen.id3 import APIC, ID3, TIT2
+
+from indexer.demo.encoding import write_audio
+from indexer.detection.template import keys_by_template
+from indexer.errors import FileError
+from indexer.features.decoding import open_recording
+from indexer.features.downmix import downmix
+from indexer.features.extraction import extract, identify
+from tests.music import RATE, piece, write_piece
+
+FORMATS = [
+    *((e, None) for e in ["mp3", "flac", "ogg", "opus", "m4a", "aac", "wav", "aiff", "wma", "wv"]),
+    ("m4a", "alac"),
+]
+
+
+def key_of(extraction):
+    return str(keys_by_template(extraction.chromagram.frames)[0])
+
+
+def samples_of(path):
+    with open_recording(path) as recording:
+        return np.concatenate([block.samples for block in recording.blocks()])
+
+
+@pytest.mark.parametrize(("extension", "codec"), FORMATS)
+def test_every_format_is_read_by_its_content(tmp_path, extension, codec):
+    path = write_piece(tmp_path / f"a.{extension}", "D major", bars=4, codec=codec)
+    path = path.rename(tmp_path / "http:misnamed.ape")
+    heard = extract(path)
+    assert heard.duration == pytest.approx(8, abs=0.15)
+    assert key_of(heard) == "D major"
+    assert heard.identity == identify(path)
+
+
+def test_dsf(tmp_path):
+    rate, seconds = 2_822_400, 2
+    wave = np.sin(2 * np.pi * 440 * np.arange(rate * seconds) / rate)
+    bits = np.packbits(
+        wave / 2 > np.random.default_rng(0).uniform(-1, 1, wave.shape), bitorder="little"
+    )
+    data = bits.tobytes() + b"\x69" * (-len(bits) % 4096)
+    header = struct.pack("<4sQQQ", b"DSD ", 28, 92 + len(data), 0)
+    header += struct.pack("<4sQ6IQII", b"fmt ", 52, 1, 0, 1, 1, rate, 1, len(wave), 4096, 0)
+    (tmp_path / "a.dsf").write_bytes(header + struct.pack("<4sQ", b"data", 12 + len(data)) + data)
+    heard = extract(tmp_path / "a.dsf")
+    assert heard.duration == pytest.approx(seconds, abs=0.05)
+    assert heard.chromagram.frames.sum(axis=0)[12:].argmax() == 9
+
+
+@pytest.mark.parametrize("codec", ["pcm_u8", "pcm_s16le", "pcm_s24le", "pcm_f32le", "pcm_f64le"])
+def test_every_sample_type_comes_out_at_one_scale(tmp_path, codec):
+    write_audio(tmp_path / "a.wav", np.stack([piece(bars=2)] * 2), RATE, codec=codec)
+    assert np.abs(samples_of(tmp_path / "a.wav") - piece(bars=2)).max() < 0.01
+
+
+@pytest.mark.parametrize("extension", ["mp3", "flac", "aac"])
+def test_tags_at_either_end_change_neither_type_nor_identity(tmp_path, extension):
+    path = write_piece(tmp_path / f"a.{extension}", bars=2)
+    before = identify(path)
+    ape = APEv2()
+    ape["Title"] = "at the end"
+    ape.save(path)
+    id3 = ID3()
+    id3.add(TIT2(text="at the start"))
+    id3.add(APIC(data=bytes(3_000_000)))
+    id3.save(path, v1=2)
+    assert extract(path).identity == identify(path) == before
+    assert before != identify(write_piece(tmp_path / f"b.{extension}", bars=2, seed=1))
+
+
+@pytest.mark.parametrize("extension", ["mp3", "flac", "ogg"])
+def test_a_damaged_stretch_costs_only_itself(tmp_path, extension):
+    path = write_piece(tmp_path / f"a.{extension}", "D major")
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2 : len(content) // 2 + 900] = np.random.default_rng(0).bytes(900)
+    path.write_bytes(content)
+    heard = extract(path)
+    assert 14.5 < heard.duration < 16.2
+    assert key_of(heard) == "D major"
+
+
+def test_a_file_is_read_to_its_end_whatever_its_header_says_and_across_a_change_of_rate(tmp_path):
+    first = write_piece(tmp_path / "a.mp3", "D major", bars=4).read_bytes()
+    doubled = np.repeat(piece("D major", bars=4), 2)
+    write_audio(tmp_path / "b.mp3", np.stack([doubled] * 2), 2 * RATE)
+    (tmp_path / "both.mp3").write_bytes(first + (tmp_path / "b.mp3").read_bytes())
+    heard = extract(tmp_path / "both.mp3")
+    assert heard.duration == pytest.approx(16, abs=0.3)
+    assert key_of(heard) == "D major"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ffconcat version 1.0\nfile real.wav\n",
+        "#EXTM3U\n#EXT-X-TARGETDURATION:4\n#EXTINF:4,\nreal.wav\n#EXT-X-ENDLIST\n",
+    ],
+)
+def test_a_playlist_never_opens_the_file_that_it_names(tmp_path, monkeypatch, text):
+    monkeypatch.chdir(tmp_path)
+    write_piece(tmp_path / "real.wav", bars=2)
+    (tmp_path / "list.mp3").write_text(text)
+    with pytest.raises(FileError, match="not audio"):
+        extract(tmp_path / "list.mp3")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_refused_without_waiting_on_it(tmp_path):
+    os.mkfifo(tmp_path / "a.mp3")
+    with pytest.raises(FileError, match="pipe"):
+        extract(tmp_path / "a.mp3")
+
+
+@pytest.mark.parametrize(
+    ("channels", "rate", "cause"), [(33, 8000, "33 channels"), (1, 100, "100 Hz")]
+)
+def test_limits_are_named(tmp_path, channels, rate, cause):
+    data = bytes(2 * channels * 500)
+    layout = struct.pack("<IHHIIHH", 16, 1, channels, rate, 2 * channels * rate, 2 * channels, 16)
+    body = b"WAVEfmt " + layout + b"data" + struct.pack("<I", len(data)) + data
+    (tmp_path / "a.wav").write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
+    with pytest.raises(FileError, match=cause):
+        extract(tmp_path / "a.wav")
+
+
+def test_a_file_that_claims_over_a_day_is_refused(tmp_path):
+    content = bytearray(write_piece(tmp_path / "a.flac", bars=2).read_bytes())
+    content[22:26] = (RATE * 3600 * 25).to_bytes(4)  # STREAMINFO's count of samples
+    (tmp_path / "a.flac").write_bytes(content)
+    with pytest.raises(FileError, match="24 hours"):
+        extract(tmp_path / "a.flac")
+
+
+def test_downmix_turns_an_opposed_channel_and_drops_what_is_not_a_number():
+    left = piece(bars=2)
+    assert downmix([left, -left], full_scale=1) == pytest.approx(left)
+    assert downmix([0 * left, left], full_scale=1) == pytest.approx(left / 2)
+    damaged = left.copy()
+    damaged[[0, 5]] = np.nan, np.inf
+    assert downmix([damaged, left], full_scale=1)[[0, 5, 900]] == pytest.approx([0, 0, left[900]])

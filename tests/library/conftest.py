@@ -1,0 +1,86 @@
+import pytest
+
+from indexer.library.lookup import find_tracks
+from indexer.library.scanning import scan
+from indexer.library.settings import Settings
+from indexer.store.records import Filters
+from tests.music import write_piece
+
+# Workers load this as they start. It logs what they do, and makes files with certain names
+# behave as the worst ones do.
+SPY = """
+import os, sys, time
+
+def audit(event, arguments):
+    name = str(arguments[0]) if event == "open" else ""
+    if name.endswith((".flac", ".mp3")):
+        decoding = any(f.f_code.co_name == "extract" for f in frames())
+        with open(LOG, "a", errors="replace") as log:
+            print("decoded" if decoding else "opened", os.path.basename(name), file=log)
+        if name.endswith("crash.flac"):
+            os.kill(os.getpid(), 9)
+        if name.endswith("hang.flac"):
+            time.sleep(1000)
+
+def frames():
+    frame = sys._getframe()
+    while frame := frame.f_back:
+        yield frame
+
+sys.addaudithook(audit)
+"""
+
+
+class Spy:
+    def __init__(self, folder):
+        self.folder, self._log = folder, folder / "log"
+        folder.mkdir()
+        self._log.touch()
+        (folder / "sitecustomize.py").write_text(f"LOG = {str(self._log)!r}\n{SPY}")
+
+    def take(self, verb=""):
+        """The names of the files that were opened, or decoded, since the last call."""
+        lines = self._log.read_text().splitlines()
+        self._log.write_text("")
+        return {line.partition(" ")[2] for line in lines if line.startswith(verb)}
+
+
+@pytest.fixture
+def spy(tmp_path, monkeypatch):
+    spy = Spy(tmp_path / "spy")
+    monkeypatch.syspath_prepend(spy.folder)
+    monkeypatch.setenv("PYTHONPATH", str(spy.folder))
+    return spy
+
+
+class Shelf:
+    """A folder of music and its index."""
+
+    def __init__(self, folder, database):
+        self.folder, self.database = folder, database
+        folder.mkdir()
+
+    def __truediv__(self, name):
+        return self.folder / name
+
+    def add(self, name, key="C major", **options):
+        return write_piece(self.folder / name, key, **{"bars": 5, **options})
+
+    def scan(self, *folders, full=False, **settings):
+        return scan(
+            self.database, folders or [self.folder], Settings(jobs=1, **settings), full=full
+        )
+
+    def tracks(self, **filters):
+        found = find_tracks(self.database, Filters(**filters))
+        named = {track.path.relative_to(self.folder.parent).as_posix(): track for track in found}
+        assert len(named) == len(found)
+        return {name.removeprefix("music/"): track for name, track in named.items()}
+
+    def ids(self, **filters):
+        return {name: track.id for name, track in self.tracks(**filters).items()}
+
+
+@pytest.fixture
+def shelf(tmp_path, database):
+    return Shelf(tmp_path / "music", database)
