@@ -68,9 +68,16 @@ class Soak:
         querying = threading.Thread(target=self._query, args=(done,))
         querying.start()
         weights: dict[Callable[[], None], int] = {
-            self._add: 6, self._copy_slowly: 2, self._move: 5, self._move_folder: 2,
-            self._retag: 4, self._delete: 4, self._restore: 2, self._correct: 4,
-            self._cluster: 1, self._kill: 1,
+            self._add: 6,
+            self._copy_slowly: 2,
+            self._move: 5,
+            self._move_folder: 2,
+            self._retag: 4,
+            self._delete: 4,
+            self._restore: 2,
+            self._correct: 4,
+            self._cluster: 1,
+            self._kill: 1,
         }
         try:
             while (elapsed := time.monotonic() - started) < seconds:

@@ -7,13 +7,12 @@ from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
-import soxr
 from numpy.typing import NDArray
 
 from indexer.features.chroma import ChromaExtractor, Chromagram
 from indexer.features.decoding import open_recording
 from indexer.features.notes import NoteCounter
-from indexer.features.spectrum import SAMPLE_RATE
+from indexer.features.resampling import resampler
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -30,11 +29,11 @@ def extract(path: Path, pulse: Callable[[], None] = lambda: None) -> Extraction:
     with open_recording(path, pulse) as recording:
         chroma, notes = ChromaExtractor(), NoteCounter(recording.declared_duration)
         for rate, blocks in groupby(recording.blocks(), attrgetter("rate")):
-            resampler = soxr.ResampleStream(rate, SAMPLE_RATE, 1)
+            stream = resampler(rate)
             for block in blocks:
                 notes.feed(block.samples, rate)
-                chroma.feed(resampler.resample_chunk(block.samples))
-            chroma.feed(resampler.resample_chunk(np.zeros(0, np.float32), last=True))
+                chroma.feed(stream.resample_chunk(block.samples))
+            chroma.feed(stream.resample_chunk(np.zeros(0, np.float32), last=True))
     chromagram = chroma.finish()
     counts = notes.finish(chromagram.tuning)
     return Extraction(recording.identity, round(recording.duration, 6), chromagram, counts)

@@ -47,7 +47,7 @@ def test_counts_follow_the_notes_and_not_the_blocks():
 
 def test_a_long_track_is_sampled_evenly():
     samples = buzz(110, 22_050, 2)
-    assert count(samples, 22_050, block=500, seconds=4 * 600 * 0.052)[9] == 10
+    assert count(samples, 22_050, block=500, seconds=4 * 400 * 0.052)[9] == 10
 
 
 def test_counts_are_corrected_for_tuning():
