@@ -5,7 +5,6 @@ import logging
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 from indexer.cli.app import app
 from indexer.errors import NoSuchTrackError, TonalError, UsageError
@@ -24,8 +23,7 @@ for _module in (
     "report",
     "data",
 ):
-    if find_spec(f"indexer.cli.{_module}"):
-        import_module(f"indexer.cli.{_module}")
+    import_module(f"indexer.cli.{_module}")
 
 
 def main() -> None:

@@ -1,0 +1,196 @@
+"""The Python API: a method for each command. Import its names from `indexer`."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from enum import StrEnum
+from os import PathLike
+from pathlib import Path
+from threading import Event
+from typing import TypeVar
+
+from indexer.clustering.methods import ClusterMethod
+from indexer.detection.methods import KeyMethod
+from indexer.errors import UsageError
+from indexer.library import (
+    clustering,
+    corrections,
+    data,
+    details,
+    duplicates,
+    folders,
+    keys,
+    lookup,
+    scanning,
+    search,
+    status,
+    tagging,
+    undo,
+)
+from indexer.library.clustering_result import Cluster, Clustering
+from indexer.library.details import TrackDetails
+from indexer.library.keys import FileKey
+from indexer.library.scanning import ScanReport
+from indexer.library.search import Neighbour, SearchOptions
+from indexer.library.settings import Settings, load_settings
+from indexer.library.status import LibraryStatus
+from indexer.library.tagging_steps import Step, TagOptions
+from indexer.similarity.measures import Measure
+from indexer.store.adhoc import Result
+from indexer.store.database import Database, default_path
+from indexer.store.records import Filters, Track
+from indexer.theory.keys import Key, Mode
+from indexer.theory.notation import Notation, format_key, parse_key
+from indexer.views import results
+
+__all__ = [
+    "Cluster", "ClusterMethod", "Clustering", "FileKey", "Filters", "Key", "KeyMethod", "Library",
+    "LibraryStatus", "Measure", "Mode", "Neighbour", "Notation", "Result", "ScanReport", "Settings",
+    "Step", "Track", "TrackDetails", "detect_key", "format_key", "parse_key",
+]  # fmt: skip
+
+Location = str | PathLike[str]
+TrackLike = Track | Location | int
+"""A track, its path, its id, or words that match it alone."""
+
+Choice = TypeVar("Choice", bound=StrEnum)
+_ALL = Filters()
+
+
+def detect_key(file: Location, *, method: KeyMethod | str = KeyMethod.MODEL) -> FileKey:
+    """The key of any audio file. It needs no database."""
+    return keys.file_key(Path(file), _member(KeyMethod, method))
+
+
+class Library:
+    """An index. It keeps nothing open, so it needs no closing and works beside the daemon.
+
+    Without arguments it has the command line's database and settings. Errors are `TonalError`s.
+    """
+
+    def __init__(
+        self, database: Location | None = None, *, settings: Settings | None = None
+    ) -> None:
+        self._database = Database(default_path() if database is None else Path(database))
+        self._settings = settings or load_settings()
+
+    def scan(
+        self,
+        *folders: Location,
+        full: bool = False,
+        progress: Callable[[int, int], None] = lambda done, total: None,
+    ) -> ScanReport:
+        """Bring the index up to date with `folders`, or with those remembered."""
+        paths = _paths(folders)
+        return scanning.scan(self._database, paths, self._settings, full=full, progress=progress)
+
+    def watch(self, *folders: Location, stop: Event, poll: bool = False, tag: bool = False) -> None:
+        """Be the daemon until `stop` is set. It logs to the logger "indexer"."""
+        from indexer.library.daemon.loop import watch
+
+        watch(self._database, _paths(folders), self._settings, stop, poll=poll, tag=tag)
+
+    def status(self) -> LibraryStatus:
+        return status.library_status(self._database)
+
+    def tracks(self, filters: Filters = _ALL) -> list[Track]:
+        """As `tonal list`: in the order of their paths."""
+        return lookup.find_tracks(self._database, filters)
+
+    def show(self, track: TrackLike) -> TrackDetails:
+        return details.track_details(self._database, self._find(track))
+
+    def set_key(self, track: TrackLike, key: Key | str | None) -> Track:
+        """Store a correction, or with None clear it. Returns the track as it is now."""
+        track_id = self._find(track).id
+        corrections.set_keys(
+            self._database, {track_id: parse_key(key) if isinstance(key, str) else key}
+        )
+        return self._find(track_id)
+
+    def tag(
+        self,
+        filters: Filters = _ALL,
+        *,
+        dry_run: bool = False,
+        overwrite: bool = False,
+        threshold: float | None = None,
+        notation: Notation | str | None = None,
+    ) -> list[Step]:
+        """Write keys into files, without asking. A file that fails is a step with that status."""
+        options = replace(
+            TagOptions.of(self._settings),
+            overwrite=overwrite,
+            threshold=self._settings.threshold if threshold is None else threshold,
+            notation=_member(Notation, notation or self._settings.notation),
+        )
+        plan = tagging.plan_tagging(self._database, filters, options)
+        return [*plan.steps] if dry_run else tagging.apply_tagging(self._database, plan)
+
+    def undo(self) -> list[Step]:
+        """Take back the last tagging run that still stands."""
+        return undo.apply_undo(self._database, undo.plan_undo(self._database))
+
+    def similar(
+        self,
+        track: TrackLike,
+        filters: Filters = _ALL,
+        *,
+        by: Measure | str = Measure.OVERALL,
+        limit: int = 10,
+        start: float | None = None,
+        end: float | None = None,
+        ignore_key: bool | None = None,
+        all_copies: bool = False,
+    ) -> list[Neighbour]:
+        """The nearest tracks, best first. `track` may be a file outside the library."""
+        options = SearchOptions(
+            by=_member(Measure, by),
+            limit=limit,
+            start=start,
+            end=end,
+            ignore_key=ignore_key,
+            all_copies=all_copies,
+            tempo_tolerance=self._settings.tempo_tolerance,
+        )
+        return search.find_similar(self._database, _wanted(track), filters, options)
+
+    def duplicates(self, filters: Filters = _ALL) -> list[list[Track]]:
+        return duplicates.find_duplicates(self._database, filters)
+
+    def cluster(
+        self, *, by: ClusterMethod | str = ClusterMethod.KEY, k: int | None = None
+    ) -> Clustering:
+        return clustering.cluster_library(self._database, _member(ClusterMethod, by), k)
+
+    def forget(self, folder: Location | None = None, *, missing: bool = False) -> int:
+        """Remove a folder's tracks, or the missing ones, from the index. Returns how many."""
+        under = None if folder is None else Path(folder)
+        return folders.forget(self._database, under, missing=missing)
+
+    def sql(self, query: str) -> Result:
+        """Run one read-only query on the view `tracks`."""
+        return data.run_sql(self._database, query)
+
+    def export(self, file: Location, filters: Filters = _ALL) -> None:
+        """Write the view `tracks` as Parquet or CSV, by the file's extension."""
+        results.export(self._database, filters, Path(file))
+
+    def _find(self, track: TrackLike) -> Track:
+        return lookup.find_track(self._database, _wanted(track))
+
+
+def _paths(locations: Iterable[Location]) -> list[Path]:
+    return [*map(Path, locations)]
+
+
+def _wanted(track: TrackLike) -> str | Path | int:
+    if isinstance(track, Track):
+        return track.id
+    return track if isinstance(track, str | int) else Path(track)
+
+
+def _member(choices: type[Choice], name: str) -> Choice:
+    try:
+        return choices(name)
+    except ValueError:
+        raise UsageError(f"'{name}' is not one of {', '.join(choices)}") from None
