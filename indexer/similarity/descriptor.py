@@ -1,13 +1,84 @@
-"""The small, fixed-size sketch of a track from which a search draws its shortlist."""
+"""The sketch of a track that a search reads for the whole library.
+
+It holds a header of 76 bytes, then one *symbol* for every 0.74 s: the nearest of 252 sounds, which
+are 21 learned shapes on each of the 12 pitch classes. Four minutes take 400 bytes, and no track
+more than 2.5 KB.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-DESCRIPTOR_VERSION = 1
+from indexer.features.spectrum import Floats
+from indexer.similarity.chords import CHANGES_KEPT, commonest_changes
+from indexer.similarity.steps import (
+    TRANSPOSED,
+    Frames,
+    departures,
+    mean_step,
+    to_steps,
+    trim_silence,
+)
+
+DESCRIPTOR_VERSION = 2
+
+STRIDE = 4  # frames a symbol
+SHAPES = 21  # the most whose transpositions fit a byte
+SHAPES_FILE = Path(__file__).with_name("shapes.npy")
+_MOST_SYMBOLS = 2423  # 30 minutes
+_MEAN_SCALE = 127
+
+_HEADER = np.dtype([("length", "<u4"), ("mean", "i1", 24), ("changes", "u1", (3, CHANGES_KEPT))])
 
 
-def describe(frames: NDArray[np.uint8]) -> bytes:
-    """Sketch chroma frames, shape (n, 24). Every sketch has the same length."""
-    treble = frames[:, 12:].astype(np.float32)
-    covariance = treble.T @ treble
-    return bytes((covariance / (np.linalg.norm(covariance) or 1)).astype("<f2").tobytes())
+@dataclass(frozen=True, slots=True, eq=False)
+class Sketches:
+    """The descriptors of n tracks."""
+
+    lengths: NDArray[np.int64]
+    """Shape (n,): frames from the first sound to the last."""
+    means: Floats
+    """Shape (n, 24): the mean step."""
+    changes: NDArray[np.uint8]
+    """Shape (n, 3, CHANGES_KEPT): see `commonest_changes`."""
+    symbols: NDArray[np.uint8]
+    """Track i's are `symbols[spans[i, 0]:spans[i, 1]]`."""
+    spans: NDArray[np.int64]
+
+
+def describe(frames: Frames) -> bytes:
+    """Sketch chroma frames, shape (n, 24)."""
+    sounding = trim_silence(frames)
+    steps = to_steps(sounding[: _MOST_SYMBOLS * STRIDE], STRIDE)
+    mean = mean_step(steps)
+    header = np.array(
+        (len(sounding), np.rint(_MEAN_SCALE * mean), commonest_changes(steps)), _HEADER
+    )
+    symbols = (departures(steps, mean) @ sounds().T).argmax(axis=1).astype(np.uint8)
+    return header.tobytes() + bytes(symbols)
+
+
+def read_sketches(descriptors: Sequence[bytes]) -> Sketches:
+    sizes = np.fromiter(map(len, descriptors), np.int64, len(descriptors))
+    ends = sizes.cumsum()
+    joined = np.frombuffer(b"".join([*descriptors, bytes(_HEADER.itemsize)]), np.uint8)
+    windows = np.lib.stride_tricks.sliding_window_view(joined, _HEADER.itemsize)
+    headers = np.ascontiguousarray(windows[ends - sizes]).view(_HEADER)[:, 0]
+    return Sketches(
+        lengths=headers["length"].astype(np.int64),
+        means=np.divide(headers["mean"], _MEAN_SCALE, dtype=np.float32),
+        changes=headers["changes"],
+        symbols=joined,
+        spans=np.column_stack([ends - sizes + _HEADER.itemsize, ends]),
+    )
+
+
+@cache
+def sounds() -> Floats:
+    """What the symbols stand for, shape (252, 24). Symbol 12 s + t is shape s, t semitones up."""
+    shapes: Floats = np.load(SHAPES_FILE)
+    return shapes[:, TRANSPOSED].reshape(-1, 24)

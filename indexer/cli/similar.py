@@ -1,0 +1,112 @@
+"""`tonal similar` and `tonal duplicates`."""
+
+import re
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexer.cli.app import FormatOption, RelativeOption, TrackArgument, TrackFormatOption, command
+from indexer.errors import UsageError
+from indexer.similarity.measures import Measure
+from indexer.store.records import Filters
+from indexer.views.formats import Format, TrackFormat
+from indexer.views.terminal import tell
+
+if TYPE_CHECKING:
+    from indexer.library.settings import Settings
+    from indexer.store.database import Database
+
+_TIME = re.compile(r"(\d{1,6}:([0-5]?\d:)?(?=[0-5]?\d(\.|$)))?\d{1,9}(\.\d+)?")
+
+
+@command(
+    "similar",
+    "tonal similar blue in green",
+    "tonal similar ~/Downloads/live.mp3 --by version --from 1:10 --to 2:00",
+    "tonal similar id:12 --by mix --format m3u > next.m3u",
+)
+def similar(
+    database: "Database",
+    filters: Filters,
+    settings: "Settings",
+    track: TrackArgument,
+    by: Annotated[
+        Measure,
+        typer.Option(
+            metavar="MEASURE",
+            case_sensitive=False,
+            help="overall: feels alike, versions first. version: the same piece. mix: what a DJ "
+            "can play next. From the papers: profile, evolution, contour, cross-contour.",
+        ),
+    ] = Measure.OVERALL,
+    limit: Annotated[int, typer.Option(metavar="N", help="How many answers.")] = 10,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="TIME", help="Start here, as 75 or 1:15.")
+    ] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="End here.")] = None,
+    ignore_key: Annotated[
+        bool | None,
+        typer.Option(
+            "--ignore-key/--keep-key",
+            help="Whether another key may match as well. Unless told, overall and profile keep "
+            "the key and evolution ignores it.",
+            show_default=False,
+        ),
+    ] = None,
+    all_copies: Annotated[
+        bool, typer.Option("--all-copies", help="List each copy of a recording by itself.")
+    ] = False,
+    tempo_tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="For mix: how far tempos may differ; 0.06 is 6%."),
+    ] = None,
+    output: TrackFormatOption = TrackFormat.TABLE,
+    relative_to: RelativeOption = None,
+) -> None:
+    """List the tracks most like TRACK, which may also be a file outside the library."""
+    from indexer.library.search import SearchOptions, find_similar
+    from indexer.views.neighbours import print_neighbours
+
+    options = SearchOptions(
+        by=by,
+        limit=limit,
+        start=_seconds("--from", start),
+        end=_seconds("--to", end),
+        ignore_key=ignore_key,
+        all_copies=all_copies,
+        tempo_tolerance=settings.tempo_tolerance if tempo_tolerance is None else tempo_tolerance,
+    )
+    neighbours = find_similar(database, " ".join(track), filters, options)
+    print_neighbours(neighbours, output, relative_to)
+    if not neighbours:
+        lack = "opens in a compatible key" if by == Measure.MIX else "has a key"
+        which = "" if filters == Filters() else " that passes the filters"
+        _tell_none(database, f"no other track{which} {lack}")
+
+
+@command("duplicates", "tonal duplicates", "tonal duplicates --under ~/Music/Inbox --format json")
+def duplicates(database: "Database", filters: Filters, output: FormatOption = Format.TABLE) -> None:
+    """List the groups of files that hold the same recording. Nothing is deleted."""
+    from indexer.library.duplicates import find_duplicates
+    from indexer.views.neighbours import print_duplicates
+    from indexer.views.progress import progress_bar
+
+    with progress_bar("Comparing") as advance:
+        groups = find_duplicates(database, filters, advance)
+    print_duplicates(groups, output)
+    if not groups:
+        _tell_none(database, "no two files hold the same recording")
+
+
+def _seconds(option: str, text: str | None) -> float | None:
+    if text is None:
+        return None
+    if not _TIME.fullmatch(text.strip()):
+        raise UsageError(f"{option} takes a time such as 75, 1:15 or 1:02:30, not '{text}'")
+    return sum(float(part) * 60.0**power for power, part in enumerate(text.split(":")[::-1]))
+
+
+def _tell_none(database: "Database", message: str) -> None:
+    from indexer.library.lookup import EMPTY_LIBRARY, why_none
+
+    tell(EMPTY_LIBRARY if why_none(database, Filters()) == EMPTY_LIBRARY else message)

@@ -1,0 +1,106 @@
+"""Whether two files hold the same recording.
+
+Codecs hardly touch chroma, so copies agree frame for frame at one fixed offset. Two performances
+drift against each other within seconds, however alike they sound.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from indexer.features.spectrum import FRAME_SECONDS, Floats
+from indexer.similarity.descriptor import STRIDE, Sketches
+from indexer.similarity.steps import Frames, mean_step, to_steps, trim_silence
+
+# Lossy coding and a noisy lead-in move the first and last sound. An edit moves them further.
+_SLACK = round(6 / FRAME_SECONDS)
+_SHORTEST = 10  # frames
+_LONGEST = round(30 * 60 / FRAME_SECONDS)  # compared; the lengths must agree in full
+
+# These lie just beyond what re-encoding down to 32 kbit/s, shifting and equalising did to 15
+# recordings. Copies drifted by 0.11 frames at most, and 15 s of two pianists by 0.19 at least.
+_MEAN_DISTANCE = 0.13
+_DRIFT = 0.14
+_RESIDUE = 0.02  # of the variance; and the next two, of the part that changes with every frame
+_FLICKER_LOST, _FLICKER_LOST_BETWEEN_FRAMES = 0.12, 0.4
+
+_STRETCH = 24  # frames, or 4.5 s: the offset is measured again in each
+_STEADY = 24.0  # squared bytes a frame; change below this is a held chord, and shows no offset
+_BLOCK = 256
+
+
+class Print:
+    """A recording, ready to be compared with others."""
+
+    def __init__(self, frames: Frames) -> None:
+        sounding = trim_silence(frames)
+        self.length = len(sounding)
+        self.frames = sounding[:_LONGEST]
+
+    @cached_property
+    def mean(self) -> Floats:
+        return mean_step(to_steps(self.frames, STRIDE))
+
+
+def possible_copies(sketches: Sketches) -> Iterator[tuple[int, int]]:
+    """The pairs of positions that are near enough in length and mean to be worth comparing."""
+    order = np.argsort(sketches.lengths, kind="stable")
+    order = order[sketches.lengths[order] >= _SHORTEST]
+    lengths, means = sketches.lengths[order], sketches.means[order]
+    reach = np.searchsorted(lengths, lengths + _SLACK, side="right")
+    # With these two extra columns, one matrix product gives the squared distances.
+    squares, ones = np.square(means).sum(axis=1, keepdims=True), np.ones_like(means[:, :1])
+    left, right = np.hstack([means, squares, ones]), np.hstack([-2 * means, ones, squares])
+    for start in range(0, len(order), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        near = left[block] @ right[start : reach[block][-1]].T <= _MEAN_DISTANCE**2
+        i, j = np.add(np.divmod(np.flatnonzero(near), near.shape[1]), start)
+        kept = (i < j) & (j < reach[i])
+        yield from zip(order[i[kept]].tolist(), order[j[kept]].tolist(), strict=True)
+
+
+def same_recording(first: Print, second: Print) -> bool:
+    return (
+        min(first.length, second.length) >= _SHORTEST
+        and abs(first.length - second.length) <= _SLACK
+        and bool(np.linalg.norm(first.mean - second.mean) <= _MEAN_DISTANCE)
+        and _in_step(first.frames.astype(np.float32), second.frames.astype(np.float32))
+    )
+
+
+def _in_step(first: Floats, second: Floats) -> bool:
+    a, b = _overlaid(_smoothed(first), _smoothed(second))
+    # A delay of part of a frame shows as a difference in proportion to the slope.
+    errors, slopes = (a - b)[1:-1], (a[2:] + b[2:] - a[:-2] - b[:-2]) / 4
+    starts = np.arange(0, max(1, len(errors) - _STRETCH // 2), _STRETCH)
+    pulls = np.add.reduceat(np.einsum("tb,tb->t", errors, slopes), starts)
+    weights = np.add.reduceat(np.einsum("tb,tb->t", slopes, slopes) + _STEADY, starts)
+    offset = pulls.sum() / weights.sum()
+    drift = np.sqrt(np.average(np.square(pulls / weights - offset), weights=weights))
+
+    # Drums change faster than frames can follow, so no delay explains all that a shift does.
+    flicker = sum(np.square(np.diff(side, 2, axis=0) / 4).mean() for side in (first, second))
+    lost = _FLICKER_LOST + _FLICKER_LOST_BETWEEN_FRAMES * np.sin(np.pi * offset) ** 2
+    variance = a.var(axis=0).mean() + b.var(axis=0).mean() + _STEADY / 24
+    residue = np.square(errors - offset * slopes).mean()
+    return bool(drift <= _DRIFT and residue <= _RESIDUE * variance + lost * flicker)
+
+
+def _smoothed(frames: Floats) -> Floats:
+    return np.asarray((frames[:-2] + 2 * frames[1:-1] + frames[2:]) / 4, np.float32)
+
+
+def _overlaid(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """What both have, at the whole number of frames' offset at which they agree best."""
+    reach = min(_SLACK, len(a) // 4, len(b) // 4)
+
+    def overlap(lag: int) -> tuple[Floats, Floats]:
+        x, y = a[max(lag, 0) :], b[max(-lag, 0) :]
+        return x[: len(y)], y[: len(x)]
+
+    def difference(pair: tuple[Floats, Floats]) -> float:
+        errors = pair[0] - pair[1]
+        return float(np.vdot(errors, errors)) / len(errors)
+
+    return min(map(overlap, range(-reach, reach + 1)), key=difference)

@@ -1,0 +1,116 @@
+"""Whether one track is another performance of the same piece, in any key, tempo or form."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from indexer.features.spectrum import FRAME_SECONDS, Floats
+from indexer.similarity.alignment import accumulate, best_path
+from indexer.similarity.steps import (
+    TRANSPOSED,
+    Frames,
+    departures,
+    likely_transpositions,
+    mean_step,
+    to_steps,
+)
+
+_STRIDE = 3  # frames a step: 0.56 s, about a beat
+_STEP_SECONDS = _STRIDE * FRAME_SECONDS
+# The query is also played at other tempos, by other strides. Each extra try gives a stranger one
+# more chance, which the weight takes back.
+_OTHER_STRIDES = (2, 4)
+_OTHER_TEMPO_WEIGHT = 0.85
+_MEAN_REMOVED = 0.5  # all of it would blank the tonic chord of a song that seldom leaves it
+
+# Work grows with the product of the lengths, so only this much of each is heard.
+LONGEST_QUERY = round(8 * 60 / FRAME_SECONDS)
+_LONGEST_OTHER = round(30 * 60 / FRAME_SECONDS)
+# A whole song shows its key well enough that three transpositions will do. An excerpt may not,
+# and is tried in as many more as the same work allows.
+_FEWEST_TRANSPOSITIONS = 3
+_STEPS_TRIED = 900
+_STEPS_A_SONG = 400
+_FEWEST_TRACKS = 100  # a small library is no reason to call a weak match a version
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    """The best way that was found to lay the query over another track."""
+
+    score: float
+    semitones: int
+    """How much higher the other track is, from 0 to 11."""
+    stride: int
+
+
+@dataclass(frozen=True, slots=True)
+class Passage:
+    """Where a match lies: start and end in each track, in seconds."""
+
+    query: tuple[float, float]
+    other: tuple[float, float]
+
+
+class VersionQuery:
+    """One track, ready to be compared with many."""
+
+    def __init__(self, frames: Frames) -> None:
+        self._played = {
+            stride: _prepare(frames[:LONGEST_QUERY], stride)
+            for stride in (_STRIDE, *_OTHER_STRIDES)
+        }
+        steps, self._mean = self._played[_STRIDE]
+        self._length = max(len(steps), 1)
+        self._transpositions = max(_FEWEST_TRANSPOSITIONS, _STEPS_TRIED // self._length)
+
+    def beyond_chance(self, tracks: int) -> float:
+        """A score that the best of so many unrelated tracks seldom reaches.
+
+        Fitted to unrelated pairs of Billboard songs: one in a hundred passes 2.8, each further
+        factor of ten adds 1.4, and an excerpt has fewer chances.
+        """
+        brevity = min(1.0, math.pow(self._length / _STEPS_A_SONG, 0.17))
+        return brevity * 1.4 * (1 + math.log10(max(tracks, _FEWEST_TRACKS)))
+
+    def match(self, frames: Frames) -> Match:
+        other, mean = _prepare(frames[:_LONGEST_OTHER], _STRIDE)
+        shifts = likely_transpositions(self._mean, mean)[: self._transpositions].tolist()
+        tries = [self._try(other, shift, _STRIDE) for shift in shifts]
+        likeliest = {shifts[0], max(tries, key=lambda match: match.score).semitones}
+        tries += [self._try(other, s, stride) for s in likeliest for stride in _OTHER_STRIDES]
+        return max(tries, key=lambda match: match.score)
+
+    def locate(self, frames: Frames, match: Match) -> Passage | None:
+        """The passage behind a `match` with the same frames; None if nothing matched at all."""
+        if match.score <= 0:
+            return None
+        other, _ = _prepare(frames[:_LONGEST_OTHER], _STRIDE)
+        matrix = self._likenesses(other, match.semitones, match.stride)
+        accumulate(matrix)
+        path = best_path(matrix)
+        (i, j), (last_i, last_j) = path[0], path[-1]
+        seconds = match.stride * FRAME_SECONDS
+        return Passage(
+            (i * seconds, (last_i + 2) * seconds), (j * _STEP_SECONDS, (last_j + 2) * _STEP_SECONDS)
+        )
+
+    def _try(self, other: Floats, semitones: int, stride: int) -> Match:
+        matrix = self._likenesses(other, semitones, stride)
+        if not matrix.size:
+            return Match(0, semitones, stride)
+        weight = 1 if stride == _STRIDE else _OTHER_TEMPO_WEIGHT
+        return Match(weight * accumulate(matrix) / matrix.size**0.25, semitones, stride)
+
+    def _likenesses(self, other: Floats, semitones: int, stride: int) -> Floats:
+        pairs = self._played[stride][0][:, :, TRANSPOSED[semitones]]
+        return pairs.reshape(-1, 48) @ other.reshape(-1, 48).T
+
+
+def _prepare(frames: Frames, stride: int) -> tuple[Floats, Floats]:
+    """Each step with the next, shape (m, 2, 24), so that a cell compares changes; and the mean."""
+    steps = to_steps(frames, stride)
+    mean = mean_step(steps)
+    steps = departures(steps, _MEAN_REMOVED * mean)
+    return np.stack([steps[:-1], steps[1:]], axis=1), mean

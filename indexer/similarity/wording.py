@@ -1,0 +1,18 @@
+"""Intervals and stretches of time, as the reasons for a match give them."""
+
+_INTERVALS = ("a semitone", "a tone", "a minor third", "a major third", "a fourth")
+
+
+def interval(semitones: int) -> str:
+    """A transposition by the shorter way round, since chroma has no octaves."""
+    up = semitones % 12
+    if up == 0:
+        return "at the same pitch"
+    if up == 6:
+        return "a tritone away"
+    return f"{_INTERVALS[up - 1]} up" if up < 6 else f"{_INTERVALS[11 - up]} down"
+
+
+def span(seconds: tuple[float, float], offset: float = 0) -> str:
+    """As in "0:12-3:05"."""
+    return "-".join("{}:{:02}".format(*divmod(int(offset + time), 60)) for time in seconds)

@@ -1,0 +1,2 @@
+-- The descriptor and the digest of the audio of each selected track, with or without a key.
+SELECT id, audio_id, descriptor FROM selection;
