@@ -1,4 +1,14 @@
--- Mark tracks missing, unless another process has found them elsewhere meanwhile.
+-- Mark the tracks `ids` missing, unless another process has found them away from `paths`.
 UPDATE files SET missing = true
-FROM (SELECT unnest(getvariable('ids')::INTEGER[]) AS id, unnest(getvariable('paths')::VARCHAR[]) AS path) AS gone
-WHERE files.id = gone.id AND files.path = gone.path AND NOT missing;
+FROM (
+    SELECT unnest(getvariable('ids')::INTEGER[]) AS id, unnest(getvariable('paths')::VARCHAR[]) AS path
+) AS gone
+WHERE files.id = gone.id AND files.path = gone.path;
+
+-- A slow move between drives is first seen as a copy. That copy inherits the user's correction.
+UPDATE files SET correction = gone.correction
+FROM files AS gone
+WHERE gone.id IN (SELECT unnest(getvariable('ids')::INTEGER[]))
+  AND gone.missing AND gone.correction IS NOT NULL
+  AND files.id > gone.id AND NOT files.missing AND files.correction IS NULL
+  AND files.audio_id = gone.audio_id AND parse_filename(files.path) = parse_filename(gone.path);

@@ -21,7 +21,6 @@ _CODECS = {
     ".wv": "wavpack",
 }
 _LAYOUTS = {1: "mono", 2: "stereo", 6: "5.1"}
-_BIT_RATE = 96_000
 
 
 def write_audio(
@@ -30,6 +29,7 @@ def write_audio(
     rate: int,
     *,
     codec: str | None = None,
+    bit_rate: int = 96_000,
     tags: Mapping[str, str] | None = None,
 ) -> None:
     """Write samples, shape (n,) or (channels, n), in the format that the extension names."""
@@ -46,7 +46,9 @@ def write_audio(
         )
         assert isinstance(stream, av.AudioStream)
         stream.layout = "stereo" if codec == "vorbis" else layout
+        if codec == "flac":
+            stream.format = "s16"
         if codec != "vorbis":
-            stream.bit_rate = _BIT_RATE
+            stream.bit_rate = bit_rate
         container.mux(stream.encode(frame))
         container.mux(stream.encode(None))

@@ -76,6 +76,8 @@ def _parse(path: Path) -> dict[str, Any]:
         advice = "write each setting as name = value, with text in straight quotes"
         if "\\" in line:
             advice = "put a Windows path in 'single quotes'"
+        elif "\xa0" in line:
+            advice = "type a plain space in place of the non-breaking one"
         raise FileError(path, f"not valid TOML at `{line.strip()}`: {error}; {advice}") from error
 
 

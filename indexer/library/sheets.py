@@ -79,7 +79,7 @@ def _rows(
     path: Path, lines: list[str], start: int, delimiter: str, headings: list[str]
 ) -> list[Row]:
     body = io.StringIO("\n".join(lines[start:]))
-    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows = []
     try:
         for cells in ([cell.strip() for cell in record] for record in reader):

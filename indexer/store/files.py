@@ -97,12 +97,10 @@ def save_files(session: Session, files: Mapping[int, FileRecord]) -> None:
         session.rows("save_files", rows=rows)
 
 
-def mark_missing(session: Session, gone: Mapping[int, Path]) -> int:
-    """Mark the tracks that are still recorded at these paths. Returns how many were."""
-    if not gone:
-        return 0
-    paths = [*map(path_to_text, gone.values())]
-    return int(session.rows("mark_missing", ids=[*gone], paths=paths)[0][0])
+def mark_missing(session: Session, gone: Mapping[int, Path]) -> None:
+    """Mark the tracks that are still recorded at these paths."""
+    if gone:
+        session.rows("mark_missing", ids=[*gone], paths=[*map(path_to_text, gone.values())])
 
 
 def save_failures(session: Session, failed: Sequence[FailedFile], over: Collection[Path]) -> None:

@@ -92,6 +92,20 @@ def test_two_copies_are_two_tracks_and_each_keeps_its_own(shelf):
     assert shelf.ids()["z.flac"] == original != shelf.ids()["a copy.flac"]
 
 
+def test_a_move_that_is_first_seen_as_a_copy_keeps_its_correction(shelf):
+    shelf.add("a.flac")
+    shelf.scan()
+    set_keys(shelf.database, {1: OWN_KEY})
+    (shelf / "far").mkdir()
+    for name in ("far/a.flac", "other name.flac"):
+        shutil.copy(shelf / "a.flac", shelf / name)
+    shelf.scan()
+    assert [*shelf.tracks(key=OWN_KEY)] == ["a.flac"]
+    (shelf / "a.flac").unlink()
+    shelf.scan()
+    assert [*shelf.tracks(key=OWN_KEY)] == ["far/a.flac"]
+
+
 def test_a_missing_track_comes_back_as_it_was_until_it_is_forgotten(shelf, tmp_path):
     shelf.add("a.flac")
     shelf.add("b.flac", seed=1)
