@@ -37,6 +37,7 @@ from indexer.theory.notation import parse_key
 
 DRAWS = 20  # of old and new tracks, for the stability figures
 SEEDS = 5  # for k-medians, as in the paper
+METHODS = [method for method in ClusterMethod if method != ClusterMethod.CROSS_CONTOUR]
 FOUR_MINUTES = round(240 / FRAME_SECONDS)
 
 
@@ -82,7 +83,7 @@ def quality(folder: Path, genre: str | None, held_out: Path | None) -> None:
         chances = np.array([by_name[row["file"]] for row in labels], np.float32)
     size = len(tracks)
 
-    def contours(rows: Integers, cross: bool = True, seed: int = 0, limit: int = size) -> Space:
+    def contours(rows: Integers, cross: bool = False, seed: int = 0, limit: int = size) -> Space:
         return ContourSpace(
             summaries[rows],
             lambda batch: [tracks[row].frames for row in rows[batch]],
@@ -99,7 +100,7 @@ def quality(folder: Path, genre: str | None, held_out: Path | None) -> None:
         for name, cross, limit in (
             ("contour", False, size),
             ("cross-contour", True, size),
-            ("cross-contour, two stages", True, size * 3 // 4),
+            ("contour, two stages", False, size * 3 // 4),
         ):
             seeded = (contours(everything, cross, seed, limit) for seed in range(SEEDS))
             print_scores(name, [each.partition(len(set(works))).labels for each in seeded], works)
@@ -172,29 +173,31 @@ def timed(database: Database, *arguments: str | Path) -> str:
     script = (
         "import os, subprocess as s, sys;"
         "_, status, usage = os.wait4(s.Popen(sys.argv[1:], stdout=s.DEVNULL).pid, 0);"
-        "print(usage.ru_maxrss); sys.exit(bool(status))"
+        "print(usage.ru_maxrss, usage.ru_utime + usage.ru_stime); sys.exit(bool(status))"
     )
     command = [sys.executable, "-c", script, sys.executable, "-m", "indexer", *arguments]
     started = time.perf_counter()
     environment = os.environ | {"TONAL_DB": str(database.path)}
-    peak = subprocess.run(command, env=environment, capture_output=True, check=True).stdout
-    megabytes = int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
-    return f"{time.perf_counter() - started:.1f} s, {megabytes:.0f} MB"
+    result = subprocess.run(command, env=environment, capture_output=True, check=True)
+    peak, busy = map(float, result.stdout.split())
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return f"{time.perf_counter() - started:.1f} s ({busy:.1f}), {megabytes:.0f} MB"
 
 
 def scale(folder: Path, sizes: Sequence[int], contour_limit: int) -> None:
     music = [analyse(folder / row["file"]) for row in read_labels(folder, None)]
-    print_row("Tracks", *ClusterMethod, "report")
+    print("Seconds, with processor seconds in brackets, and peak memory.\n")
+    print_row("Tracks", *METHODS, "report")
     with tempfile.TemporaryDirectory() as scratch:
         database, held = Database(Path(scratch, "library.duckdb")), 0
         for size in sorted(sizes):
             for start in range(held, size, 2000):
                 grow(database, music, min(2000, size - start), with_frames=size <= contour_limit)
             held = size
-            methods = [m for m in ClusterMethod if m != "contour" or size <= contour_limit]
+            methods = [m for m in METHODS if m != ClusterMethod.CONTOUR or size <= contour_limit]
             times = {m: timed(database, "cluster", "--by", m, "--afresh") for m in methods}
             page = timed(database, "report", Path(scratch, "report.html"))
-            print_row(f"{size:,}", *(times.get(m, "") for m in ClusterMethod), page)
+            print_row(f"{size:,}", *(times.get(m, "") for m in METHODS), page)
 
 
 def main() -> None:

@@ -4,14 +4,13 @@ import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indexer.clustering.space import UNPLACED, Floats, Integers, Partition, distinct_tracks
 from indexer.features.contour import contour, cross_contour
-from indexer.similarity.contour import compression_distances
+from indexer.similarity.contour import compressed_size, compression_distances
 
 Frames = NDArray[np.uint8]
 
@@ -36,7 +35,7 @@ class ContourSpace:
         read_frames: Callable[[Integers], Sequence[Frames]],
         progress: Callable[[int, int], None] = lambda done, total: None,
         *,
-        cross: bool = True,
+        cross: bool = False,
         seed: int = 0,
         exact_limit: int = EXACT_LIMIT,
     ) -> None:
@@ -116,20 +115,27 @@ class ContourSpace:
         return np.column_stack([self._to_median[median][rows] for median in medians])
 
     def _measure(self, rows: Integers, medians: list[int]) -> None:
-        compare = partial(self._compare, targets=self._frames(medians))
+        compare = self._comparer(self._frames(medians))
         # bzip2 does nearly all the work, and lets other threads run meanwhile.
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             for start in range(0, len(rows), _BATCH):
                 batch = rows[start : start + _BATCH]
                 found = np.array(list(pool.map(compare, self._read_frames(batch))))
+                # Only the median itself may be at no distance, so that it stays in its cluster.
+                found = np.maximum(found, 1e-3)
                 for median, column in zip(medians, found.T, strict=True):
                     self._to_median[median][batch] = np.where(batch == median, 0, column)
                 self._progress(start + len(batch), len(rows))
 
-    def _compare(self, query: Frames, targets: Sequence[Frames]) -> Floats:
-        others = [cross_contour(target, query if self._cross else target) for target in targets]
-        # Only the median itself may be at no distance, so that it stays in its cluster.
-        return np.maximum(compression_distances(contour(query), others), np.float32(1e-3))
+    def _comparer(self, targets: Sequence[Frames]) -> Callable[[Frames], Floats]:
+        """The function that gives a track's distance to each of the targets."""
+        if self._cross:
+            return lambda query: compression_distances(
+                contour(query), [cross_contour(target, query) for target in targets]
+            )
+        contours = [contour(target) for target in targets]
+        sizes = [compressed_size(each) for each in contours]
+        return lambda query: compression_distances(contour(query), contours, sizes)
 
     def _frames(self, rows: Sequence[int]) -> Sequence[Frames]:
         return self._read_frames(np.array(rows)) if rows else []

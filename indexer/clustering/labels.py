@@ -7,8 +7,9 @@ import numpy as np
 
 from indexer.clustering.key import KeySpace
 from indexer.clustering.space import Floats, Integers
-from indexer.theory.keys import KEYS, PITCH_NAMES
+from indexer.theory.keys import FIFTH, KEYS, PITCH_NAMES, Key
 
+_FIFTHS = [letter + sign for sign in ("b", "", "#") for letter in "FCGDAEB"]
 _SHARES = ((1, ""), (2 / 3, "mostly "), (1 / 3, "often "))
 
 
@@ -24,10 +25,10 @@ def signature_labels(space: KeySpace, members: Mapping[int, Integers]) -> dict[i
 
 def profile_label(summaries: Floats, keys: Integers) -> str:
     """The three strongest notes and the commonest key, as in "C G E: mostly C major"."""
-    notes = " ".join(PITCH_NAMES[note] for note in np.argsort(-summaries.mean(axis=0))[:3])
-    commonest = _commonest(keys)[0]
-    share = np.mean(keys == commonest)
-    named = (f"{word}{KEYS[commonest]}" for least, word in _SHARES if share >= least)
+    key = KEYS[_commonest(keys)[0]]
+    notes = " ".join(_spelled(note, key) for note in np.argsort(-summaries.mean(axis=0))[:3])
+    share = np.mean(keys == key.index)
+    named = (f"{word}{key}" for least, word in _SHARES if share >= least)
     return f"{notes}: {next(named, 'mixed keys')}"
 
 
@@ -57,6 +58,13 @@ def _class_labels(
             label += f", perhaps {name(others[0])}"
         labels[cluster_id] = label
     return labels
+
+
+def _spelled(note: int, key: Key) -> str:
+    """The name that is fewest fifths from the tonic: G# in E major, but Ab in F minor."""
+    fifths_up = ((note - key.tonic) * FIFTH + 5) % 12 - 5
+    place = _FIFTHS.index(key.tonic_name) + fifths_up
+    return _FIFTHS[place] if 0 <= place < len(_FIFTHS) else PITCH_NAMES[note]
 
 
 def _commonest(values: Integers) -> list[int]:

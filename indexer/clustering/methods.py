@@ -10,3 +10,4 @@ class ClusterMethod(StrEnum):
     SIGNATURE = "signature"
     PROFILE = "profile"
     CONTOUR = "contour"
+    CROSS_CONTOUR = "cross-contour"

@@ -16,7 +16,7 @@ from indexer.store.database import Database
 from indexer.store.tracks import tracks_by_id
 
 Progress = Callable[[int, int], None]
-"""Told the tracks done and the tracks in all, for each pass. Only contour reports any."""
+"""Told the tracks done and the tracks in all, for each pass. Only contours report any."""
 
 
 def open_space(
@@ -36,8 +36,9 @@ def open_space(
             return KeySpace.of_signatures(rows.features)
         case ClusterMethod.PROFILE:
             return ProfileSpace(rows.features)
-        case ClusterMethod.CONTOUR:
-            return ContourSpace(rows.features, read_frames, progress)
+        case ClusterMethod.CONTOUR | ClusterMethod.CROSS_CONTOUR:
+            cross = method == ClusterMethod.CROSS_CONTOUR
+            return ContourSpace(rows.features, read_frames, progress, cross=cross)
 
 
 def label_clusters(
@@ -53,7 +54,7 @@ def label_clusters(
             labels = {
                 i: profile_label(rows.features[at], rows.keys[at]) for i, at in members.items()
             }
-        case ClusterMethod.CONTOUR:
+        case ClusterMethod.CONTOUR | ClusterMethod.CROSS_CONTOUR:
             medians = {i: int(rows.ids[at[0]]) for i, at in members.items()}
             with database.read() as session:
                 tracks = tracks_by_id(session, list(medians.values()))

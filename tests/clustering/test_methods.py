@@ -98,6 +98,8 @@ def test_labels():
     profile = np.array([[5, 0, 0, 0, 2, 0, 0, 3, 0, 0, 0, 0]])
     assert profile_label(profile, np.array([0, 0, 7])) == "C G E: mostly C major"
     assert profile_label(profile, np.array([0, 5, 7, 21])) == "C G E: mixed keys"
+    assert profile_label(np.roll(profile, 4), np.array([4])) == "E B G#: E major"
+    assert profile_label(np.roll(profile, 1), np.array([1])) == "Db Ab F: Db major"
     assert told_apart({5: "A", 2: "A", 3: "B"}) == {2: "A", 3: "B", 5: "A (2)"}
 
 
