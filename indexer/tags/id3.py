@@ -61,6 +61,7 @@ class Id3(Tag):
         "tkey": Role.KEY,
         "comm": Role.COMMENT,
         "comm:id3v1 comment": Role.SPARE_COMMENT,
+        "txxx:comment": Role.SPARE_COMMENT,  # FFmpeg's
     }
     key_name = "TKEY"
     comment_name = "COMM"
@@ -174,16 +175,18 @@ class Id3(Tag):
         content = self._framing.content(frame)
         if content == b"" and self._name(frame) == "TKEY":
             content = b"\0"  # An empty frame is filled, lest the tag have two.
-        return Text.parse(content or b"", is_comment=self._name(frame) == "COMM")
+        return Text.parse(content or b"", self._name(frame))
 
     def _field(self, frame: bytes) -> Field:
         name = self._name(frame)
-        text = self._text(frame) if name.isupper() and self.role_of(name) else None
+        is_wanted = name == "TXXX" or (name.isupper() and self.role_of(name))
+        text = self._text(frame) if is_wanted else None
         if text is None:
             return Field(name, None, "", frame)
         if text.description:
             name += f":{text.description}"
-        return Field(name, self.role_of(name), text.text, frame)
+        role = self.role_of(name)
+        return Field(name, role, text.text if role else "", frame)
 
 
 def _texts(fields: Sequence[Field]) -> list[Field]:

@@ -11,6 +11,7 @@ from indexer.tags.fields import UnsafeError, bounded, decode, encode, number, pa
 _MAX_UNPACKED = 2**20
 _MAX_DESCRIPTION = 2**12  # likewise; the standard allows 64 characters
 _CODECS = {0: "latin-1", 1: "utf-16-le", 2: "utf-16-be", 3: "utf-8"}
+_DESCRIPTION_AT = {"COMM": 4, "TXXX": 1}  # after the encoding, and a comment's language
 _BYTE_ORDER_MARKS = {b"\xff\xfe": "utf-16-le", b"\xfe\xff": "utf-16-be"}
 _FRAME_ID = re.compile(rb"[A-Z0-9]{3}[A-Z0-9 \0]")
 _FALSE_SYNC = re.compile(rb"\xff(?=[\xe0-\xff]|\Z)")
@@ -52,15 +53,15 @@ class Text:
     end: str
 
     @staticmethod
-    def parse(content: bytes, *, is_comment: bool) -> "Text | None":
+    def parse(content: bytes, name: str) -> "Text | None":
         codec = _CODECS.get(content[0]) if content else None
         if codec is None:
             return None
         wide = codec.startswith("utf-16")
         start, description = 1, ""
-        if is_comment:
+        if name in _DESCRIPTION_AT:
             string = re.compile(rb"(?:..)*?\0\0" if wide else rb".*?\0", re.DOTALL)
-            if not (found := string.match(content, 4, _MAX_DESCRIPTION)):
+            if not (found := string.match(content, _DESCRIPTION_AT[name], _MAX_DESCRIPTION)):
                 return None
             codec = _BYTE_ORDER_MARKS.get(found[0][:2], codec) if wide else codec
             start, description = found.end(), decode(found[0], codec).strip("\0\ufeff")

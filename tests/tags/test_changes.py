@@ -66,6 +66,13 @@ def test_only_a_key_is_taken_off_the_start_of_a_comment(tmp_path, old, earlier, 
     assert comments(path) == [new]
 
 
+@pytest.mark.parametrize("old", [id3.TXXX(1, desc="comment", text="ripped by me"), None])
+def test_a_new_id3_comment_takes_over_the_text_that_players_showed(tmp_path, old):
+    path = lay_out(tmp_path, "v1 only.mp3", old and with_tags("mp3", [old]))
+    write(path, "Am", in_comment=True)
+    assert comments(path) == ["Am - ripped by me"]
+
+
 def test_a_comment_that_is_not_utf8_keeps_its_bytes(tmp_path):
     write(path := lay_out(tmp_path, "not utf-8.flac"), "Am", in_comment=True)
     assert b"COMMENT=Am - \xe9t\xe9" in path.read_bytes()
