@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -51,11 +52,17 @@ def look_at(path: Path) -> Look:
     sound = output("ffmpeg", "-v", "quiet", "-i", path, "-map", "0:a:0", "-f", "md5", "-")
     probed = json.loads(output("ffprobe", "-of", "json", "-show_format", "-show_streams", path))
     parts = [*probed.get("streams", []), probed.get("format", {})]
-    loaded, data = mutagen.File(path), path.read_bytes()
+    loaded, data = None, path.read_bytes()
+    with suppress(mutagen.MutagenError):
+        loaded = mutagen.File(path)
     return Look(
         sound=sound,
         identity=identify(path),
-        by_ffprobe={k.lower(): v for part in parts for k, v in part.get("tags", {}).items()},
+        by_ffprobe={
+            f"{part.get('index', 'file')}:{name.lower()}": text
+            for part in parts
+            for name, text in part.get("tags", {}).items()
+        },
         by_mutagen={k.lower(): plain(v) for k, v in (loaded.items() if loaded else ())},
         id3_version=data[:6] if data.startswith(b"ID3") else b"",
         id3v1=data[-128:] if data[-128:].startswith(b"TAG") else b"",

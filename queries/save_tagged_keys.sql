@@ -1,5 +1,5 @@
--- Record the keys that the files in the JSON array `rows` now hold. With a new stamp, a scan has no
--- need to open the file. Without one, the change time is wiped, so that the next scan reads its tags.
+-- Record the keys that the files in the JSON array `rows` now hold. With a new stamp, a scan need
+-- not open the file. Without one, the change time is wiped, so that the next scan reads its tags.
 UPDATE files SET
     tag_text = seen.tag_text,
     tagged_key = seen.tagged_key,
@@ -8,7 +8,7 @@ UPDATE files SET
     ctime_ns = coalesce(seen.ctime_ns, 0),
     inode = coalesce(seen.inode, files.inode)
 FROM (
-    SELECT unnest(from_json(getvariable('rows')::JSON, '[{
+    SELECT unnest(from_json(coalesce(getvariable('rows'), '[]')::JSON, '[{
         "id": "INTEGER", "tag_text": "VARCHAR", "tagged_key": "UTINYINT",
         "size": "BIGINT", "mtime_ns": "BIGINT", "ctime_ns": "BIGINT", "inode": "UBIGINT"
     }]'), max_depth := 2)

@@ -48,7 +48,7 @@ main()
 """
 
 
-class Shelf:
+class Crate:
     """Three scanned pieces, and a silent file that has no key."""
 
     def __init__(self, folder):
@@ -96,190 +96,190 @@ class Shelf:
 
 @pytest.fixture(scope="module")
 def scanned(tmp_path_factory):
-    base = tmp_path_factory.mktemp("shelf")
-    shelf = Shelf(base / "live")
+    base = tmp_path_factory.mktemp("crate")
+    crate = Crate(base / "live")
     for name, key in PIECES.items():
-        write_piece(shelf.music / name, key)
-    silence = lay_out(shelf.music, "plain.wav")
+        write_piece(crate.music / name, key)
+    silence = lay_out(crate.music, "plain.wav")
     silence.write_bytes(silence.read_bytes()[:44].ljust(silence.stat().st_size, b"\0"))
-    shelf.scan()
+    crate.scan()
     shutil.copytree(base / "live", base / "kept")
     return base
 
 
 @pytest.fixture
-def shelf(scanned):
+def crate(scanned):
     shutil.rmtree(scanned / "live")
     shutil.copytree(scanned / "kept", scanned / "live")
-    return Shelf(scanned / "live")
+    return Crate(scanned / "live")
 
 
 def statuses(steps):
     return [step.status for step in steps[:3]]
 
 
-def test_runs_are_written_once_and_undone_in_turn(shelf):
-    original, plan = shelf.contents(), shelf.plan()
-    assert shelf.contents() == original
+def test_runs_are_written_once_and_undone_in_turn(crate):
+    original, plan = crate.contents(), crate.plan()
+    assert crate.contents() == original
     assert plan.steps[3].reason.startswith("no key")
-    assert statuses(apply_tagging(shelf.database, plan)) == ["written"] * 3
-    assert shelf.keys() == ["C", "Am", "E"]
-    first = shelf.contents()
-    assert statuses(shelf.tag()) == ["unchanged"] * 3
-    shelf.tag(notation=Notation.CAMELOT, comment=True)
-    assert shelf.keys() == ["8B", "8A", "12B"]
-    assert [(run.id, run.standing) for run in list_runs(shelf.database)] == [(2, 3), (1, 3)]
-    assert "undo that first" in plan_undo(shelf.database, 1).steps[0].reason
+    assert statuses(apply_tagging(crate.database, plan)) == ["written"] * 3
+    assert crate.keys() == ["C", "Am", "E"]
+    first = crate.contents()
+    assert statuses(crate.tag()) == ["unchanged"] * 3
+    crate.tag(notation=Notation.CAMELOT, comment=True)
+    assert crate.keys() == ["8B", "8A", "12B"]
+    assert [(run.id, run.standing) for run in list_runs(crate.database)] == [(2, 3), (1, 3)]
+    assert "undo that first" in plan_undo(crate.database, 1).steps[0].reason
 
-    assert statuses(shelf.undo()) == ["restored"] * 3
-    assert (shelf.contents(), shelf.keys()) == (first, ["C", "Am", "E"])
-    shelf.undo()
-    assert (shelf.contents(), shelf.keys()) == (original, [None] * 3)
-    assert plan_undo(shelf.database).run is None
+    assert statuses(crate.undo()) == ["restored"] * 3
+    assert (crate.contents(), crate.keys()) == (first, ["C", "Am", "E"])
+    crate.undo()
+    assert (crate.contents(), crate.keys()) == (original, [None] * 3)
+    assert plan_undo(crate.database).run is None
     with pytest.raises(UsageError, match="no run 7"):
-        shelf.undo(7)
+        crate.undo(7)
 
 
-def test_a_key_of_someone_elses_gives_way_only_to_overwrite_or_a_correction(shelf):
-    shelf.retag(INITIALKEY="Dm")
-    assert "--overwrite" in shelf.tag(comment=True)[1].reason
-    assert mutagen_tags(shelf.b).keys().isdisjoint({"comment"})
-    step = shelf.tag(overwrite=True)[1]
+def test_a_key_of_someone_elses_gives_way_only_to_overwrite_or_a_correction(crate):
+    crate.retag(INITIALKEY="Dm")
+    assert "--overwrite" in crate.tag(comment=True)[1].reason
+    assert mutagen_tags(crate.b).keys().isdisjoint({"comment"})
+    step = crate.tag(overwrite=True)[1]
     assert (step.old, step.new, step.status) == ("Dm", "Am", "written")
-    shelf.retag(KEY="Gm")
-    assert shelf.tag()[1].status == "skipped"
-    shelf.correct(1, "F# minor")
-    assert statuses(shelf.tag(threshold=1)) == ["skipped", "written", "skipped"]
-    assert mutagen_tags(shelf.b)["key"] == mutagen_tags(shelf.b)["initialkey"] == ["F#m"]
+    crate.retag(KEY="Gm")
+    assert crate.tag()[1].status == "skipped"
+    crate.correct(1, "F# minor")
+    assert statuses(crate.tag(threshold=1)) == ["skipped", "written", "skipped"]
+    assert mutagen_tags(crate.b)["key"] == mutagen_tags(crate.b)["initialkey"] == ["F#m"]
 
 
-def test_our_key_in_other_words_gets_a_comment_and_stays_theirs(shelf):
-    shelf.retag(INITIALKEY="8A")
-    shelf.tag(comment=True)
-    assert shelf.tag()[1].status == "skipped"
-    assert (shelf.keys()[1], mutagen_tags(shelf.b)["comment"]) == ("8A", ["Am"])
+def test_our_key_in_other_words_gets_a_comment_and_stays_theirs(crate):
+    crate.retag(INITIALKEY="8A")
+    crate.tag(comment=True)
+    assert crate.tag()[1].status == "skipped"
+    assert (crate.keys()[1], mutagen_tags(crate.b)["comment"]) == ("8A", ["Am"])
 
 
-def test_a_scan_need_not_open_what_we_wrote_unless_others_wrote_too(shelf):
-    shelf.scan()
-    shelf.retag(TITLE="New title")
-    shelf.tag(keep_mtime=True)
-    tracks = shelf.tracks()
-    with shelf.database.read() as session:
+def test_a_scan_need_not_open_what_we_wrote_unless_others_wrote_too(crate):
+    crate.scan()
+    crate.retag(TITLE="New title")
+    crate.tag(keep_mtime=True)
+    tracks = crate.tracks()
+    with crate.database.read() as session:
         known = histories(session)
     current = [known[track.id].stamp == Stamp.of(track.path.stat()) for track in tracks]
     assert current == [True, False, True, True]
-    shelf.scan()
-    assert [(t.id, t.audio_id) for t in shelf.tracks()] == [(t.id, t.audio_id) for t in tracks]
-    assert shelf.tracks()[1].title == "New title"
+    crate.scan()
+    assert [(t.id, t.audio_id) for t in crate.tracks()] == [(t.id, t.audio_id) for t in tracks]
+    assert crate.tracks()[1].title == "New title"
 
 
-def test_what_has_changed_since_the_scan_or_the_plan_is_left(shelf):
-    write_piece(shelf.a, "F major")
-    plan = shelf.plan()
-    shelf.retag(INITIALKEY="Dm")
-    theirs = shelf.contents()
-    steps = apply_tagging(shelf.database, plan)
+def test_what_has_changed_since_the_scan_or_the_plan_is_left(crate):
+    write_piece(crate.a, "F major")
+    plan = crate.plan()
+    crate.retag(INITIALKEY="Dm")
+    theirs = crate.contents()
+    steps = apply_tagging(crate.database, plan)
     assert statuses(steps) == ["failed", "failed", "written"]
     assert "other audio" in steps[0].reason
-    assert (shelf.a.read_bytes(), shelf.b.read_bytes()) == (theirs["a.mp3"], theirs["b.flac"])
-    assert [track.tag_text for track in shelf.tracks()] == [None, None, "E", None]
-    assert list_runs(shelf.database)[0].files == 1
+    assert (crate.a.read_bytes(), crate.b.read_bytes()) == (theirs["a.mp3"], theirs["b.flac"])
+    assert [track.tag_text for track in crate.tracks()] == [None, None, "E", None]
+    assert list_runs(crate.database)[0].files == 1
 
 
-def test_undo_leaves_a_changed_key_and_keeps_times_if_the_run_did(shelf):
-    mtime = shelf.a.stat().st_mtime_ns
-    shelf.tag(keep_mtime=True)
-    shelf.retag(INITIALKEY="Dm")
-    assert statuses(shelf.undo()) == ["restored", "skipped", "restored"]
-    assert shelf.keys() == [None, "Dm", None]
-    assert shelf.a.stat().st_mtime_ns == mtime
+def test_undo_leaves_a_changed_key_and_keeps_times_if_the_run_did(crate):
+    mtime = crate.a.stat().st_mtime_ns
+    crate.tag(keep_mtime=True)
+    crate.retag(INITIALKEY="Dm")
+    assert statuses(crate.undo()) == ["restored", "skipped", "restored"]
+    assert crate.keys() == [None, "Dm", None]
+    assert crate.a.stat().st_mtime_ns == mtime
 
 
 @pytest.mark.parametrize("then", ["scan", "forget", "nothing"])
-def test_undo_follows_files_that_have_moved(shelf, then):
-    original = shelf.contents()
-    shelf.tag()
-    (shelf.music / "sub").mkdir()
-    shelf.a.rename(shelf.music / "sub" / "a.mp3")
+def test_undo_follows_files_that_have_moved(crate, then):
+    original = crate.contents()
+    crate.tag()
+    (crate.music / "sub").mkdir()
+    crate.a.rename(crate.music / "sub" / "a.mp3")
     if then == "forget":
-        with shelf.database.write() as session:
-            forget_tracks(session, under=shelf.music / "", missing=False)
+        with crate.database.write() as session:
+            forget_tracks(session, under=crate.music / "", missing=False)
     else:
-        shelf.b.rename(shelf.music / "renamed.flac")
+        crate.b.rename(crate.music / "renamed.flac")
         original["renamed.flac"] = original.pop("b.flac")
     if then == "scan":
-        shelf.scan()
-    assert statuses(shelf.undo()) == ["restored"] * 3
-    assert shelf.contents() == original
+        crate.scan()
+    assert statuses(crate.undo()) == ["restored"] * 3
+    assert crate.contents() == original
 
 
-def test_a_file_that_is_away_bars_no_earlier_run_and_is_undone_on_its_return(shelf, tmp_path):
-    original = shelf.contents()
-    tag_tracks(shelf.database, [shelf.tracks()[0].id], Settings(threshold=0))
-    shelf.tag()
-    shutil.move(shelf.b, tmp_path)
-    assert statuses(shelf.undo()) == ["failed", "restored"]
-    plan = plan_undo(shelf.database)
+def test_a_file_that_is_away_bars_no_earlier_run_and_is_undone_on_its_return(crate, tmp_path):
+    original = crate.contents()
+    tag_tracks(crate.database, [crate.tracks()[0].id], Settings(threshold=0))
+    crate.tag()
+    shutil.move(crate.b, tmp_path)
+    assert statuses(crate.undo()) == ["failed", "restored"]
+    plan = plan_undo(crate.database)
     assert (plan.run.id, [run.id for run in plan.passed_over]) == (1, [2])
-    apply_undo(shelf.database, plan)
-    shutil.move(tmp_path / "b.flac", shelf.music)
-    assert statuses(shelf.undo()) == ["restored"]
-    assert shelf.contents() == original
+    apply_undo(crate.database, plan)
+    shutil.move(tmp_path / "b.flac", crate.music)
+    assert statuses(crate.undo()) == ["restored"]
+    assert crate.contents() == original
 
 
 @pytest.mark.parametrize("when", ["before", "after"])
-def test_a_killed_run_can_be_undone(shelf, when):
-    original = shelf.contents()
-    shelf.kill("tag", "--yes", "--threshold=0", when)
-    assert len(shelf.contents()) == len(original) + (when == "before")
-    assert read_tags(shelf.a).key_text == "C"
-    assert all(t.tag_text in (None, read_tags(t.path).key_text) for t in shelf.tracks())
-    assert statuses(shelf.undo()) == ["restored"] * (1 + (when == "after"))
-    assert (shelf.contents(), shelf.keys()) == (original, [None] * 3)
+def test_a_killed_run_can_be_undone(crate, when):
+    original = crate.contents()
+    crate.kill("tag", "--yes", "--threshold=0", when)
+    assert len(crate.contents()) == len(original) + (when == "before")
+    assert read_tags(crate.a).key_text == "C"
+    assert all(t.tag_text in (None, read_tags(t.path).key_text) for t in crate.tracks())
+    assert statuses(crate.undo()) == ["restored"] * (1 + (when == "after"))
+    assert (crate.contents(), crate.keys()) == (original, [None] * 3)
 
 
-def test_a_killed_run_and_a_killed_undo_are_finished_by_the_next(shelf):
-    original = shelf.contents()
-    shelf.kill("tag", "--yes", "--threshold=0", "before")
-    assert statuses(shelf.tag()) == ["unchanged", "written", "written"]
-    assert (shelf.contents().keys(), shelf.keys()) == (original.keys(), ["C", "Am", "E"])
-    shelf.kill("undo", "--yes", "after")
-    assert all(t.tag_text in (None, read_tags(t.path).key_text) for t in shelf.tracks())
-    assert statuses(shelf.undo()) == ["unchanged"] * 2
-    assert shelf.keys() == ["C", None, None]
-    shelf.undo()
-    assert shelf.contents() == original
+def test_a_killed_run_and_a_killed_undo_are_finished_by_the_next(crate):
+    original = crate.contents()
+    crate.kill("tag", "--yes", "--threshold=0", "before")
+    assert statuses(crate.tag()) == ["unchanged", "written", "written"]
+    assert (crate.contents().keys(), crate.keys()) == (original.keys(), ["C", "Am", "E"])
+    crate.kill("undo", "--yes", "after")
+    assert all(t.tag_text in (None, read_tags(t.path).key_text) for t in crate.tracks())
+    assert statuses(crate.undo()) == ["unchanged"] * 2
+    assert crate.keys() == ["C", None, None]
+    crate.undo()
+    assert crate.contents() == original
 
 
-def test_an_interrupted_or_stopped_run_records_just_what_it_wrote(shelf):
+def test_an_interrupted_or_stopped_run_records_just_what_it_wrote(crate):
     def interrupt(done, total):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        apply_tagging(shelf.database, shelf.plan(), interrupt)
-    assert shelf.keys() == ["C", None, None]
+        apply_tagging(crate.database, crate.plan(), interrupt)
+    assert crate.keys() == ["C", None, None]
     stop = Event()
-    steps = apply_tagging(shelf.database, shelf.plan(), lambda *_: stop.set(), stop)
+    steps = apply_tagging(crate.database, crate.plan(), lambda *_: stop.set(), stop)
     assert statuses(steps) == ["unchanged", "written", "planned"]
-    assert [run.files for run in list_runs(shelf.database)] == [1, 1]
+    assert [run.files for run in list_runs(crate.database)] == [1, 1]
 
 
-def test_two_taggers_at_once_write_each_file_once(shelf, monkeypatch):
+def test_two_taggers_at_once_write_each_file_once(crate, monkeypatch):
     monkeypatch.setattr(tagging_turns, "_BATCH_FILES", 1)
-    original, plans = shelf.contents(), [shelf.plan(), shelf.plan()]
+    original, plans = crate.contents(), [crate.plan(), crate.plan()]
     with ThreadPoolExecutor() as pool:
-        first, second = pool.map(lambda plan: apply_tagging(shelf.database, plan), plans)
+        first, second = pool.map(lambda plan: apply_tagging(crate.database, plan), plans)
     assert sorted(statuses(first) + statuses(second)) == ["unchanged"] * 3 + ["written"] * 3
-    shelf.undo()
-    shelf.undo()
-    assert shelf.contents() == original
+    crate.undo()
+    crate.undo()
+    assert crate.contents() == original
 
 
-def test_a_scan_passes_leftovers_by_and_the_next_run_clears_them(shelf):
-    shelf.tag()
-    leftover = shutil.copy(shelf.a, shelf.music / temporary_name())
-    shelf.scan()
-    assert len(shelf.tracks()) == 4
-    shelf.tag()
+def test_a_scan_passes_leftovers_by_and_the_next_run_clears_them(crate):
+    crate.tag()
+    leftover = shutil.copy(crate.a, crate.music / temporary_name())
+    crate.scan()
+    assert len(crate.tracks()) == 4
+    crate.tag()
     assert not os.path.exists(leftover)
