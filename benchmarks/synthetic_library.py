@@ -29,6 +29,7 @@ from indexer.store.analyses import Features, pack_frames, save_features, save_fr
 from indexer.store.database import Database
 from indexer.store.files import new_track_ids, save_files
 from indexer.store.records import FileRecord, Stamp
+from indexer.store.tracks import count_tracks
 from indexer.theory.keys import KEYS, Key, Mode
 from indexer.theory.spiral import center_of_effect
 
@@ -61,7 +62,8 @@ def read_sources(archive: Path, folders: Sequence[Path], without: Collection[str
 
 
 def add_tracks(database: Database, sources: Sequence[Source], count: int) -> None:
-    rng = np.random.default_rng(0)
+    with database.read() as session:  # so that a second call adds other tracks
+        rng = np.random.default_rng(count_tracks(session).tracks)
     by_mode = {mode: [each for each in sources if each.key.mode == mode] for mode in Mode}
     for done in range(0, count, _BATCH):
         drawn = rng.integers(len(sources), size=min(_BATCH, count - done)).tolist()

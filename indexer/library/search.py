@@ -89,7 +89,8 @@ def find_similar(
             break
         depth *= 4  # copies have used up the shortlist
     if own_copies:
-        log.warning("left out %d more of this same recording; --all-copies shows them", own_copies)
+        copies = "a copy" if own_copies == 1 else f"{own_copies} copies"
+        log.warning("left out %s of this track; --all-copies lists every file", copies)
 
     ids = pool.tracks.ids
     with database.read() as session:

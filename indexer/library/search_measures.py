@@ -22,6 +22,7 @@ from indexer.theory.spiral import center_of_effect
 EXACT_UP_TO = 500  # tracks; each of these is aligned in full in about 2 ms
 # A shortlist is this long, and as many more as are wanted. docs/similar.md has what it loses.
 _SHORTLIST = 100
+_EXAMPLES = 7  # of the shortlist, by which to judge what chance would score
 _CONTOUR_SHORTLIST = 250
 _EVOLUTION_SHORTLIST = 5000
 _EVOLUTION_THINNING = 6
@@ -98,14 +99,15 @@ def _version(request: Request, pool: Pool) -> Ranking:
     places = _shortlist(request, pool, _SHORTLIST)
     found = [match for batch in pool.frames(places) for match in in_parallel(query.match, batch)]
     matches = dict(zip(places.tolist(), found, strict=True))
-    bar = query.beyond_chance(len(pool))
+    examples = places[:: len(places) // _EXAMPLES + 1]
+    bar = query.beyond_chance(len(pool), next(pool.frames(examples), []))
 
     def reason(place: int) -> str:
         match = matches[place]
         passage = query.locate(next(pool.frames([place]))[0], match)
         if not passage:
             return "no passage in common"
-        verdict = "a version" if match.score >= bar else "a like passage"
+        verdict = "a version" if match.score >= bar else "similar chords"
         here, there = span(passage.query, subject.start), span(passage.other)
         return f"{verdict}, {interval(match.semitones)}; {here} matches its {there}"
 

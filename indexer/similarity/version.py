@@ -1,7 +1,9 @@
 """Whether one track is another performance of the same piece, in any key, tempo or form."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -31,8 +33,14 @@ _LONGEST_OTHER = round(30 * 60 / FRAME_SECONDS)
 # and is tried in as many more as the same work allows.
 _FEWEST_TRANSPOSITIONS = 3
 _STEPS_TRIED = 900
-_STEPS_A_SONG = 400
-_FEWEST_TRACKS = 100  # a small library is no reason to call a weak match a version
+
+# Fitted to unrelated pairs of Billboard songs. One in a thousand passes 4.2, each further factor
+# of ten adds 1.4, and an excerpt has fewer chances.
+_CHANCE_AMONG_100, _CHANCE_A_DECADE = 4.2, 1.4
+_STEPS_A_SONG, _BREVITY_POWER = 400, 0.17
+_TIMES_TYPICAL = 1.8  # unrelated piano pieces reach this many times their median
+
+_FAINT_END = 0.4  # of a path's mean gain: an end that gains less is chance, not part of the passage
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,22 +65,25 @@ class VersionQuery:
     """One track, ready to be compared with many."""
 
     def __init__(self, frames: Frames) -> None:
-        self._played = {
-            stride: _prepare(frames[:LONGEST_QUERY], stride)
-            for stride in (_STRIDE, *_OTHER_STRIDES)
-        }
+        self._frames = frames[:LONGEST_QUERY]
+        strides = (_STRIDE, *_OTHER_STRIDES)
+        self._played = {stride: _prepare(self._frames, stride) for stride in strides}
         steps, self._mean = self._played[_STRIDE]
         self._length = max(len(steps), 1)
         self._transpositions = max(_FEWEST_TRANSPOSITIONS, _STEPS_TRIED // self._length)
 
-    def beyond_chance(self, tracks: int) -> float:
+    def beyond_chance(self, tracks: int, examples: Sequence[Frames]) -> float:
         """A score that the best of so many unrelated tracks seldom reaches.
 
-        Fitted to unrelated pairs of Billboard songs: one in a hundred passes 2.8, each further
-        factor of ten adds 1.4, and an excerpt has fewer chances.
+        Clean, plain harmony matches strangers better than a band's does. Played backwards the
+        query is as plain but is a version of nothing, so a few `examples` of the tracks show that.
         """
-        brevity = min(1.0, math.pow(self._length / _STEPS_A_SONG, 0.17))
-        return brevity * 1.4 * (1 + math.log10(max(tracks, _FEWEST_TRACKS)))
+        backwards = VersionQuery(self._frames[::-1])
+        typical = median([backwards.match(frames).score for frames in examples] or [0])
+        brevity = min(1.0, math.pow(self._length / _STEPS_A_SONG, _BREVITY_POWER))
+        decades = math.log10(max(tracks / 100, 1))
+        among_100 = max(brevity * _CHANCE_AMONG_100, _TIMES_TYPICAL * typical)
+        return among_100 + brevity * _CHANCE_A_DECADE * decades
 
     def match(self, frames: Frames) -> Match:
         other, mean = _prepare(frames[:_LONGEST_OTHER], _STRIDE)
@@ -90,7 +101,10 @@ class VersionQuery:
         matrix = self._likenesses(other, match.semitones, match.stride)
         accumulate(matrix)
         path = best_path(matrix)
-        (i, j), (last_i, last_j) = path[0], path[-1]
+        climb = np.array([matrix[cell] for cell in path])
+        climb -= np.linspace(0, _FAINT_END * climb[-1], len(path))
+        last = int(climb.argmax())
+        (i, j), (last_i, last_j) = path[climb[: last + 1].argmin()], path[last]
         seconds = match.stride * FRAME_SECONDS
         return Passage(
             (i * seconds, (last_i + 2) * seconds), (j * _STEP_SECONDS, (last_j + 2) * _STEP_SECONDS)
