@@ -13,7 +13,8 @@ from av.container import InputContainer
 
 from indexer.errors import FileError, UnreadableFileError
 from indexer.features.downmix import downmix
-from indexer.features.payload import open_payload
+from indexer.features.mp3_frames import frame_runs
+from indexer.features.payload import Payload, open_payload
 from indexer.features.spectrum import Floats
 
 MAX_HOURS = 24
@@ -29,6 +30,7 @@ _OPEN_OPTIONS = {
 }
 _READ_SIZE = 1 << 18
 _BLOCK = 1 << 16  # samples a channel: enough to spread Python's cost, few enough for the cache
+_MP3 = av.Codec("mp3").id
 _DEMUX_RETRIES = 100
 _SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
 _NOT_AUDIO = "not audio in a known format, or too damaged to open"
@@ -45,14 +47,17 @@ class Block:
 class Recording:
     """An open audio file, good for one pass: either `blocks` or `skim`."""
 
-    def __init__(self, path: Path, container: InputContainer, pulse: Callable[[], None]) -> None:
+    def __init__(
+        self, path: Path, payload: Payload, container: InputContainer, pulse: Callable[[], None]
+    ) -> None:
         if not container.streams.audio:
             raise FileError(path, "holds no audio stream")
-        self._path, self._container, self._pulse = path, container, pulse
+        self._path, self._payload, self._container, self._pulse = path, payload, container, pulse
         self._stream = container.streams.audio[0]
         if self._stream.codec_context is None:
             raise FileError(path, "its audio codec is not supported, or is copy-protected")
         self._stream.codec_context.thread_count = 1  # files are spread over the cores instead
+        self._is_mp3 = container.format.name == "mp3" and self._stream.codec.id == _MP3
         self._digest = hashlib.sha256()
         self.declared_duration = (container.duration or 0) / av.time_base
         """Seconds, by the file's header: 0 if it does not say, and not always true."""
@@ -65,27 +70,40 @@ class Recording:
         return self._digest.hexdigest()[:32]
 
     def skim(self) -> None:
-        """Read the file for its `identity` alone, at a tenth of the cost of decoding."""
+        """Read the file for its `identity` alone, at a fraction of the cost of decoding."""
         for _ in self._packets():
             self._pulse()
 
     def blocks(self) -> Iterator[Block]:
         self._check_length(self.declared_duration)
+        # Where we cut the packets ourselves, we must also drop the encoder's delay ourselves.
+        delay = (self._container.start_time or 0) / av.time_base if self._is_mp3 else 0
         for frame in self._gathered_frames():
             self._pulse()
             self._check_layout(frame)
-            self.duration += frame.samples / frame.sample_rate
+            samples, delay = _mono(frame)[round(delay * frame.sample_rate) :], 0
+            self.duration += len(samples) / frame.sample_rate
             self._check_length(self.duration)
-            yield Block(_mono(frame), frame.sample_rate)
+            yield Block(samples, frame.sample_rate)
         if not self.duration:
             raise FileError(self._path, "no audio could be decoded: it is empty or damaged")
 
     def _packets(self) -> Iterator["av.Packet[av.AudioStream]"]:
+        for packet in self._mp3_packets() if self._is_mp3 else self._demuxed_packets():
+            self._digest.update(packet)
+            yield packet
+
+    def _mp3_packets(self) -> Iterator["av.Packet[av.AudioStream]"]:
+        self._payload.seek(0)
+        for run in frame_runs(self._payload.read):
+            packet: av.Packet[Any] = av.Packet(len(run))  # with the padding FFmpeg needs
+            packet.update(run)
+            yield packet
+
+    def _demuxed_packets(self) -> Iterator["av.Packet[av.AudioStream]"]:
         for _ in range(_DEMUX_RETRIES):
             try:
-                for packet in self._container.demux(self._stream):
-                    self._digest.update(packet)
-                    yield packet
+                yield from self._container.demux(self._stream)
                 return
             except av.FFmpegError:
                 continue  # most demuxers find their way again after a damaged stretch
@@ -99,7 +117,7 @@ class Recording:
             except av.FFmpegError:
                 continue  # a damaged frame costs only itself
             for frame in frames:
-                frame.pts = None
+                frame.pts = None  # or the queue would insist on unbroken timestamps
                 try:
                     queue.write(frame)
                 except ValueError:  # the rate or the channels have changed
@@ -138,7 +156,7 @@ def open_recording(path: Path, pulse: Callable[[], None] = lambda: None) -> Iter
                 container_options=_OPEN_OPTIONS,
                 buffer_size=_READ_SIZE,
             ) as container:
-                yield Recording(path, container, pulse)
+                yield Recording(path, payload, container, pulse)
     except av.FFmpegError as error:
         raise FileError(path, _NOT_AUDIO) from error
     except OSError as error:

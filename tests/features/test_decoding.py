@@ -1,6 +1,7 @@
 import os
 import struct
 
+import av
 import numpy as np
 import pytest
 from mutagen.apev2 import APEv2
@@ -58,6 +59,21 @@ def test_dsf(tmp_path):
 def test_every_sample_type_comes_out_at_one_scale(tmp_path, codec):
     write_audio(tmp_path / "a.wav", np.stack([piece(bars=2)] * 2), RATE, codec=codec)
     assert np.abs(samples_of(tmp_path / "a.wav") - piece(bars=2)).max() < 0.01
+
+
+@pytest.mark.parametrize("rate", [8_000, 22_050, 32_000, 44_100, 48_000])
+def test_mp3_frames_in_runs_decode_as_ffmpegs_own_packets_do(tmp_path, rate):
+    path = tmp_path / "a.mp3"
+    write_audio(path, piece(), rate, bit_rate=64_000)
+    with av.open(path) as container:
+        plain = np.concatenate([frame.to_ndarray()[0] for frame in container.decode(audio=0)])
+    ours = samples_of(path)
+    assert 0 <= len(ours) - len(plain) < 1152 * 2  # the encoder's padding, which is silent
+    assert (ours[: len(plain)] == plain).all()
+
+    before, junk = identify(path), np.random.default_rng(0).bytes(40_000)
+    path.write_bytes(bytes(700) + path.read_bytes() + b"junk" + junk)
+    assert identify(path) == before
 
 
 @pytest.mark.parametrize("extension", ["mp3", "flac", "aac"])

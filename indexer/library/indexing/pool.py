@@ -21,6 +21,8 @@ _IDLE_SECONDS = 60  # then a worker gives its memory back
 _ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# Or glibc would give each block's memory back to the system, and fault it in again for the next.
+_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(32 << 20), "MALLOC_MMAP_THRESHOLD_": str(8 << 20)}
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
@@ -87,7 +89,12 @@ class _Worker:
                     [sys.executable, "-P", "-m", "indexer.library.indexing.worker"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
+                    env={
+                        **os.environ,
+                        **_ONE_THREAD,
+                        **_KEEP_MEMORY,
+                        "PYTHONPATH": os.pathsep.join(sys.path),
+                    },
                     # Ctrl-C is for the parent alone, which then stops its workers in good order.
                     process_group=None if sys.platform == "win32" else 0,
                     creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
