@@ -12,7 +12,7 @@ NOTE_PITCHES = LOWEST_NOTE + np.arange(NOTES)
 
 _HARMONICS = np.arange(1, 13)
 _HARMONIC_DECAY = 0.7  # the default of NNLS chroma
-_ITERATIONS = 6  # the frames then correlate above 0.99 with an exact solver's
+_ITERATIONS = 6  # the notes then correlate at 0.98 with an exact solver's
 
 
 def note_spectra(tuning: float) -> Floats:

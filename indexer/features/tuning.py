@@ -11,7 +11,7 @@ from indexer.features.spectrum import BIN_PITCHES, BINS_PER_SEMITONE, Floats
 
 # Below C3 a sine's peak is wider than a semitone, and says little of where in it the pitch lies.
 _LOWEST_RESOLVED = 48
-# Whitening sharpens peaks, which draws the estimate towards the nearest bin. Resampling sines and
+# Whitening sharpens peaks, which draws the estimate towards the nearest bin. Resampling
 # recordings by known amounts shows a sinusoidal error of this size.
 _BIN_ATTRACTION_CENTS = 3.0
 

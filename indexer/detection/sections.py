@@ -1,0 +1,55 @@
+"""Where the key changes.
+
+Twelve seconds of a song in C often sound like G or A minor. So the passages' keys are decoded
+together (Viterbi), with a price on every change and a lean towards the key of the whole.
+"""
+
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.detection.estimate import Section
+from indexer.detection.network import PASSAGE, PASSAGE_HOP, STEP
+from indexer.features.spectrum import FRAME_SECONDS, Floats
+from indexer.theory.keys import KEYS, Key
+
+# In nats. Chosen on Billboard's training songs, whole and spliced: see docs/key-model.md.
+_DOUBT = 0.02  # added to each chance, so that no one passage can rule a key out
+_HOME_BONUS = 0.5
+_CHANGE_COST = 12.0
+
+
+def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> tuple[Section, ...]:
+    """Sections, from each passage's key probabilities, shape (n, 24).
+
+    `home` is the key of the whole track. The passages were cut from the sounding frames alone, and
+    `positions` gives each such frame's place in the track.
+    """
+    evidence = np.log(passages + _DOUBT)
+    evidence[:, home.index] += _HOME_BONUS
+    runs = [(key, len(list(run))) for key, run in groupby(best_path(evidence, _CHANGE_COST))]
+    if len(runs) < 2:
+        return (Section(0.0, home),)
+    sections, passed = [], 0
+    for key, length in runs:
+        # Halfway between the centres of the last passage before the change and the first after.
+        frame = STEP * (passed * PASSAGE_HOP + (PASSAGE - PASSAGE_HOP) // 2)
+        start = round(float(positions[frame]) * FRAME_SECONDS, 1) if passed else 0.0
+        sections.append(Section(start, KEYS[key]))
+        passed += length
+    return tuple(sections)
+
+
+def best_path(evidence: Floats, change_cost: float) -> list[int]:
+    """The state for each row that makes the most of the evidence, less the cost of its changes."""
+    totals = np.zeros((len(evidence) + 1, evidence.shape[1]))
+    for row, gains in enumerate(evidence):
+        totals[row + 1] = np.maximum(totals[row], totals[row].max() - change_cost) + gains
+    leaders = totals.argmax(axis=1)
+    path, state = [], int(leaders[-1])
+    for row in reversed(range(len(evidence))):
+        path.append(state)
+        if totals[row, state] < totals[row, leaders[row]] - change_cost:
+            state = int(leaders[row])
+    return path[::-1]

@@ -1,0 +1,1 @@
+"""Rebuilds the key model. See README.md in this folder."""

@@ -1,0 +1,145 @@
+"""Every source of data, as chroma frames with labels."""
+
+import csv
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import soundfile
+import soxr
+from numpy.typing import NDArray
+
+from indexer.features.chroma import ChromaExtractor
+from indexer.features.extraction import extract
+from indexer.features.spectrum import SAMPLE_RATE, Floats
+from indexer.theory.keys import Key
+from indexer.theory.notation import parse_key
+from training.scores import read_song
+from training.synthesis.keyless import KEYLESS
+from training.synthesis.parts import Note
+from training.synthesis.studio import Part, Studio
+from training.synthesis.styles import PIANOS, SOLOISTS, STYLES
+
+_LONGEST_SONG = 200  # seconds; longer ones cost much and teach no more
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    name: str
+    group: str
+    """Examples of one group (an artist, a composer) always fall on the same side of a split."""
+    key: Key | None
+    frames: NDArray[np.uint8]
+    texture: Floats | None = None
+
+    @cached_property
+    def sounding(self) -> NDArray[np.uint8]:
+        return self.frames[self.frames.any(axis=1)]
+
+    @property
+    def label(self) -> int:
+        """The key's place in `KEYS`."""
+        if self.key is None:
+            raise ValueError(f"{self.name} has no key; add a key column to labels.tsv")
+        return self.key.index
+
+    @property
+    def known_texture(self) -> Floats:
+        if self.texture is None:
+            raise ValueError(f"{self.name} came as chroma, and has no texture")
+        return self.texture
+
+
+def analyse(name: str, group: str, key: Key | None, audio: Floats) -> Example:
+    extractor = ChromaExtractor()
+    extractor.feed(audio)
+    chromagram = extractor.finish()
+    return Example(name, group, key, chromagram.frames, chromagram.texture)
+
+
+def recordings(folder: Path) -> Iterator[Example]:
+    """The files that `labels.tsv` names, with its `key` and `artist` columns if it has them."""
+    for name, group, key in _labels(folder):
+        chromagram = extract(folder / name).chromagram
+        yield Example(name, group, key, chromagram.frames, chromagram.texture)
+
+
+def excerpts(folder: Path, seed: int) -> Iterator[Example]:
+    """A few seconds of each recording, three times, at slightly different speeds."""
+    for name, group, _key in _labels(folder):
+        rng = Random(f"{seed} {name}")
+        samples, rate = soundfile.read(folder / name, dtype="float32", always_2d=True)
+        for _ in range(3):
+            size = min(int(rng.uniform(4, 16) * rate), len(samples))
+            first = rng.randrange(len(samples) - size + 1)
+            mono = samples[first : first + size].mean(axis=1)
+            audio = soxr.resample(mono, rate * 2 ** rng.uniform(-0.25, 0.25), SAMPLE_RATE)
+            yield analyse(name, group, None, audio)
+
+
+def keyless(studio: Studio, count: int, seed: int) -> Iterator[Example]:
+    """`count` sounds without a key, each named for its kind."""
+    for number in range(count):
+        kind = KEYLESS[number % len(KEYLESS)]
+        rng = Random(f"{seed} sound {number}")
+        yield analyse(kind.__name__, str(number), None, kind(rng, studio, 2 ** rng.uniform(2, 5.3)))
+
+
+def billboard(path: Path) -> Iterator[Example]:
+    with np.load(path) as data:
+        songs = np.split(data["chroma"], data["ends"][:-1])
+        for frames, *labels in zip(songs, data["title"], data["artist"], data["key"], strict=True):
+            title, artist, key = map(str, labels)
+            yield Example(title, artist.casefold(), parse_key(key), frames)
+
+
+def composed(studio: Studio, count: int, seed: int) -> Iterator[Example]:
+    """`count` new pieces, of each style in turn."""
+    for number in range(count):
+        style = STYLES[number % len(STYLES)]
+        rng = Random(f"{seed} piece {number}")
+        piece = style(rng)
+        audio = studio.record(rng, piece.parts, dry=piece.dry)
+        if rng.random() < 0.3:
+            audio = soxr.resample(audio, SAMPLE_RATE * 2 ** rng.uniform(-0.03, 0.03), SAMPLE_RATE)
+        yield analyse(style.__name__, str(number), piece.key, audio)
+
+
+def songs(studio: Studio, folder: Path, seed: int) -> Iterator[Example]:
+    """Each usable score under `folder`, played in full and, if its tune ends at home, as a solo."""
+    for path in sorted(folder.rglob("*.mscx")):
+        song = read_song(path)
+        if song is None or max(note.start for note in song.accompaniment) > _LONGEST_SONG:
+            continue
+        rng = Random(f"{seed} {path.name}")
+        composer = path.relative_to(folder).parts[0]
+        lead = Part(rng.choice(SOLOISTS), song.voice, rng.uniform(0.4, 1.2))
+        audio = studio.record(rng, [lead, Part(rng.choice(PIANOS), song.accompaniment)])
+        yield analyse("song", composer, song.key, audio)
+        if max(song.voice).pitch % 12 == song.key.tonic:
+            solo = Part(rng.choice(SOLOISTS), _without_rests(song.voice, rng.uniform(0.5, 0.9)))
+            yield analyse("tune", composer, song.key, studio.record(rng, [solo]))
+
+
+def share_of(group: str) -> float:
+    """A fixed number from 0 to 1 for each group, on which splits are made whatever the seed."""
+    return int.from_bytes(hashlib.sha256(group.encode()).digest()[:4]) / 2**32
+
+
+def _labels(folder: Path) -> Iterator[tuple[str, str, Key | None]]:
+    with (folder / "labels.tsv").open(encoding="utf-8", newline="") as table:
+        for row in csv.DictReader(table, delimiter="\t"):
+            key = parse_key(row["key"]) if "key" in row else None
+            yield row["file"], row.get("artist", row["file"]), key
+
+
+def _without_rests(line: list[Note], stretch: float) -> list[Note]:
+    notes, now = [], 0.0
+    for note in sorted(line):
+        notes.append(Note(now, note.length * stretch, note.pitch))
+        now += note.length * stretch
+    return notes

@@ -1,0 +1,1 @@
+"""Music composed and rendered in known keys, and sounds that have none."""
