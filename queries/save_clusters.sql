@@ -9,7 +9,8 @@ WHERE method = getvariable('method')::VARCHAR AND (
 MERGE INTO clusters
 USING (
     SELECT getvariable('method')::VARCHAR AS method, unnest(from_json(
-        getvariable('clusters')::JSON, '[{"id": "INTEGER", "label": "VARCHAR", "typical_id": "INTEGER"}]'
+        coalesce(getvariable('clusters'), '[]')::JSON,
+        '[{"id": "INTEGER", "label": "VARCHAR", "typical_id": "INTEGER"}]'
     ), max_depth := 2)
 ) AS found
 USING (id)

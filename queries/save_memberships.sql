@@ -9,7 +9,7 @@ FROM (
         unnest(traits) AS trait,
         getvariable('provisional')::BOOLEAN AS provisional
     FROM (SELECT unnest(from_json(
-        getvariable('places')::JSON,
+        coalesce(getvariable('places'), '{}')::JSON,
         '{"track_ids": ["INTEGER"], "cluster_ids": ["INTEGER"], "traits": ["UTINYINT"]}'
     )))
 )

@@ -35,15 +35,18 @@ class KeySpace:
         self._kinds = classes * self._width + self.rivals
 
     @classmethod
-    def of_keys(cls, probabilities: Floats) -> "KeySpace":
-        """`probabilities` has shape (n, 24), in the order of `KEYS`."""
-        return cls(probabilities, probabilities.argmax(axis=1))
+    def of_keys(cls, probabilities: Floats, keys: Integers | None = None) -> "KeySpace":
+        """`probabilities` has shape (n, 24), in the order of `KEYS`.
+
+        `keys` are those that the tracks are listed in; by default, the likeliest.
+        """
+        return cls(probabilities, probabilities.argmax(axis=1) if keys is None else keys)
 
     @classmethod
-    def of_signatures(cls, probabilities: Floats) -> "KeySpace":
+    def of_signatures(cls, probabilities: Floats, keys: Integers | None = None) -> "KeySpace":
         """The same with relative keys as one class, numbered by the major key's tonic."""
         folded = probabilities @ np.eye(12, dtype=np.float32)[_SIGNATURES]
-        return cls(folded, _SIGNATURES[probabilities.argmax(axis=1)])
+        return cls(folded, _SIGNATURES[probabilities.argmax(axis=1) if keys is None else keys])
 
     def partition(self, count: int | None) -> Partition:
         groups = self._groups(count or 1)

@@ -31,9 +31,9 @@ def open_space(
 
     match method:
         case ClusterMethod.KEY:
-            return KeySpace.of_keys(rows.features)
+            return KeySpace.of_keys(rows.features, rows.keys)
         case ClusterMethod.SIGNATURE:
-            return KeySpace.of_signatures(rows.features)
+            return KeySpace.of_signatures(rows.features, rows.keys)
         case ClusterMethod.PROFILE:
             return ProfileSpace(rows.features)
         case ClusterMethod.CONTOUR | ClusterMethod.CROSS_CONTOUR:
@@ -47,9 +47,9 @@ def label_clusters(
     """A label of its own for each cluster, given its rows with the most typical first."""
     match method:
         case ClusterMethod.KEY:
-            labels = key_labels(KeySpace.of_keys(rows.features), members)
+            labels = key_labels(KeySpace.of_keys(rows.features, rows.keys), members)
         case ClusterMethod.SIGNATURE:
-            labels = signature_labels(KeySpace.of_signatures(rows.features), members)
+            labels = signature_labels(KeySpace.of_signatures(rows.features, rows.keys), members)
         case ClusterMethod.PROFILE:
             labels = {
                 i: profile_label(rows.features[at], rows.keys[at]) for i, at in members.items()

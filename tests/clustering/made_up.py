@@ -73,7 +73,7 @@ def add_tracks(database, keys, *, confidence=0.9, details=None):
 
 
 def _features(key, confidence, chroma):
-    chances = probabilities(key, max(confidence, 0.51))
+    chances = probabilities(key, confidence)
     estimate = KeyEstimate(key, confidence, key.transposed(7), chances, None, (Section(0.0, key),))
     return replace(_silence(), chroma_summary=chroma_summary(chroma), estimate=estimate)
 

@@ -54,6 +54,12 @@ def test_each_method_keeps_its_own_ids(database):
     assert [*places(database).values()] == [1, 1, 1, 2, 2, 3]
 
 
+def test_a_track_is_clustered_by_the_key_that_it_is_listed_in(database):
+    add_tracks(database, [C], confidence=0.5)
+    add_tracks(database, [C.transposed(5)], confidence=0.5)  # F major, in a tie with C major
+    assert set(labels(cluster_library(database)).values()) == {"C major", "F major"}
+
+
 def test_an_id_is_never_used_again(database):
     _, _, last = add_tracks(database, [C, C, EB])
     cluster_library(database)

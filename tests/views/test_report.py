@@ -1,8 +1,12 @@
 """The report, in a real browser."""
 
+import io
 import shutil
+from dataclasses import replace
 
+import numpy as np
 import pytest
+from matplotlib.image import imread
 
 from indexer.library.clustering import cluster_library
 from indexer.library.overview import survey
@@ -47,9 +51,10 @@ def open_report(browser, tmp_path):
     """Any error of the page, and any request beyond the page itself, fails the test."""
     faults, pages = [], []
 
-    def open_(database, **options):
+    def open_(source, **options):
+        overview = survey(source, Filters()) if isinstance(source, Database) else source
         file = tmp_path / "report.html"
-        file.write_text(report_page(survey(database, Filters())), encoding="utf-8")
+        file.write_text(report_page(overview), encoding="utf-8")
         pages.append(page := browser.new_page(**options))
         page.on("pageerror", faults.append)
         page.on("console", lambda message: faults.append(message.text))
@@ -65,6 +70,12 @@ def open_report(browser, tmp_path):
 
 def titles(page):
     return page.eval_on_selector_all("td.title", "all => all.map(td => td.firstChild.textContent)")
+
+
+def coloured_share(page):
+    """Of the map's pixels. Its names and its tracks that are left out are grey."""
+    pixels = imread(io.BytesIO(page.locator("#map").screenshot()))[..., :3]
+    return np.mean(np.ptp(pixels, axis=2) > 0.25)
 
 
 def test_filters(open_report, library):
@@ -123,11 +134,18 @@ def test_the_map_shows_and_names_a_track(open_report, library):
     box = page.locator("#map").bounding_box()
     x, y = map(float, overview.positions[0] * (box["width"] - 2, box["height"] - 2))
     page.hover("#map", position={"x": x, "y": y})
-    assert page.inner_text("#caption") == f"{MARKUP} - {MARKUP}: F# minor, cluster 4"
-    page.wait_for_function(
-        """() => document.querySelector("#map").getContext("2d").getImageData(0, 0, 999, 999)
-            .data.some((red, i, all) => i % 4 == 0 && Math.abs(red - all[i + 1]) > 80)"""
-    )
+    (track,) = overview.tracks
+    assert page.inner_text("#caption") == f"{track.name}: F# minor, cluster {track.cluster}"
+    assert coloured_share(page) > 0
+
+
+def test_a_large_library_keeps_the_document_small(open_report, library):
+    overview = survey(library, Filters())
+    scattered = np.random.default_rng(0).random((70 * 300, 2))
+    page = open_report(replace(overview, tracks=overview.tracks * 300, positions=scattered))
+    assert page.inner_text("#found") == "21,000 tracks"
+    assert page.locator("*").count() < 1500
+    assert coloured_share(page) > 0.05
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

@@ -2,10 +2,18 @@
 
 const MAP_CAPTION = "Fifths run across and thirds down, and the edges wrap. Point at a dot to name it.";
 const REACH = 14; // pixels from the pointer within which a dot is meant
+const SPECK = 1.2; // the radius in pixels below which a dot is a plain square
 
 // Steps of the golden angle keep any few ids apart in hue. An id has the same colour in every report.
 const colourOf = (group) =>
   group ? `oklch(${[66, 77, 56][group % 3]}% 0.16 ${(group * 137.508) % 360})` : "#8a8f9a";
+
+const swatch = element("canvas").getContext("2d", { willReadFrequently: true });
+function pixelOf(colour) {
+  swatch.fillStyle = colour;
+  swatch.fillRect(0, 0, 1, 1);
+  return new Uint32Array(swatch.getImageData(0, 0, 1, 1).data.buffer)[0];
+}
 
 // Until the library has been clustered, each key is a group.
 const groupOf = (row) => (data.method ? tracks.cluster[row] : tracks.key[row] + 1);
@@ -22,17 +30,31 @@ function buildMap() {
   const xOf = (row) => (tracks.x[row] / data.mapSteps) * width;
   const yOf = (row) => (tracks.y[row] / data.mapSteps) * height;
 
-  function drawDots(rows, colour, size) {
+  function drawDiscs(rows, colour, size) {
     pen.fillStyle = colour;
     for (const row of rows) {
-      if (size < 1.2) {
-        pen.fillRect(xOf(row) - size, yOf(row) - size, 2 * size, 2 * size);
-      } else {
-        pen.beginPath();
-        pen.arc(xOf(row), yOf(row), size, 0, 2 * Math.PI);
-        pen.fill();
+      pen.beginPath();
+      pen.arc(xOf(row), yOf(row), size, 0, 2 * Math.PI);
+      pen.fill();
+    }
+  }
+
+  // Dots this small are many, and setting their pixels is far quicker than drawing each.
+  function drawSpecks(layers) {
+    const image = pen.createImageData(canvas.width, canvas.height);
+    const pixels = new Uint32Array(image.data.buffer);
+    for (const { rows, colour, size } of layers) {
+      const value = pixelOf(colour);
+      const side = Math.max(1, Math.round(2 * size * devicePixelRatio));
+      for (const row of rows) {
+        const left = Math.floor((tracks.x[row] / data.mapSteps) * (image.width - side));
+        const top = Math.floor((tracks.y[row] / data.mapSteps) * (image.height - side));
+        for (let y = top; y < top + side; y++) {
+          for (let x = left; x < left + side; x++) pixels[y * image.width + x] = value;
+        }
       }
     }
+    pen.putImageData(image, 0, 0);
   }
 
   function drawKeyNames() {
@@ -49,6 +71,7 @@ function buildMap() {
 
   function draw() {
     ({ clientWidth: width, clientHeight: height } = canvas);
+    if (!width || !height) return;
     canvas.width = width * devicePixelRatio;
     canvas.height = height * devicePixelRatio;
     pen.scale(devicePixelRatio, devicePixelRatio);
@@ -59,14 +82,16 @@ function buildMap() {
       if (!groups.has(groupOf(row))) groups.set(groupOf(row), []);
       groups.get(groupOf(row)).push(row);
     }
-    drawDots(placed.filter((row) => !selected[row]), ink("--left-out"), radius * scale);
-    pen.globalAlpha = 0.85;
     // A few chosen tracks must stand out among very many, and small clusters on top of large ones.
     const size = (shown.length < 1000 ? Math.max(radius, 2.5) : radius) * scale;
-    for (const [group, rows] of [...groups].sort((a, b) => b[1].length - a[1].length)) {
-      drawDots(rows, colourOf(group), size);
-    }
-    pen.globalAlpha = 1;
+    const layers = [
+      { rows: placed.filter((row) => !selected[row]), colour: ink("--left-out"), size: radius * scale },
+      ...[...groups]
+        .sort((a, b) => b[1].length - a[1].length)
+        .map(([group, rows]) => ({ rows, colour: colourOf(group), size })),
+    ];
+    drawSpecks(layers.filter((layer) => layer.size < SPECK));
+    for (const layer of layers) if (layer.size >= SPECK) drawDiscs(layer.rows, layer.colour, layer.size);
     drawKeyNames();
   }
 
