@@ -27,33 +27,88 @@ from indexer.library.search_measures import Request, rank
 from indexer.library.search_pool import Pool
 from indexer.library.search_subject import indexed_subject
 from indexer.similarity.measures import Measure
+from indexer.store.analyses import (
+    load_features,
+    load_frames,
+    pack_frames,
+    save_features,
+    save_frames,
+)
 from indexer.store.database import Database
-from indexer.store.records import Filters
+from indexer.store.files import known_files, new_track_ids, save_files
+from indexer.store.records import FileRecord, Filters, Stamp
+from indexer.store.tracks import tracks_by_id
 
 _WANTED = 20  # as for the default limit
 _TIMED_QUERIES = 5
+_ACCURACY = (
+    "MAP",
+    "With no shortlist, at most",
+    "Covers shortlisted",
+    "Queries with a false version",
+)
 
 
-def accuracy(database: Database, works: Mapping[int, str], *, exact: bool) -> list[str]:
-    """The MAP of `version`, the versions shortlisted, and strangers called versions a query."""
-    pool = Pool(database, Filters(), Measure.VERSION)
-    ranks, mistakes = [], []
-    for query in works:
-        answers = []
-        if (track := find_track(database, query)).key:
-            request = Request(
-                indexed_subject(database, track), len(pool) if exact else _WANTED, True, 0
+def plant(source: Database, target: Database, ids: list[int]) -> dict[int, int]:
+    """Copy tracks, and give their ids in the target.
+
+    A scan of the target would also renew every made-up track whenever the key model changed.
+    """
+    with source.read() as session:
+        tracks = tracks_by_id(session, ids)
+        features, frames = load_features(session, ids), load_frames(session, ids)
+    with target.write() as session:
+        there = known_files(session, [track.path for track in tracks.values()], [])
+        planted = {file.path: file.id for file in there}
+        new = {i: planted.get(tracks[i].path) or new_track_ids(session, 1)[0] for i in ids}
+        files = {
+            new[i]: FileRecord(
+                path=t.path, stamp=Stamp.of(t.path.stat()), audio_id=t.audio_id, duration=t.duration
             )
-            ranking = rank(Measure.VERSION, request, pool)
-            answers = [i for i in pool.tracks.ids[ranking.order()].tolist() if i != query]
-            called = pool.tracks.ids[ranking.scores >= 0.5].tolist()
-            mistakes.append(any(works.get(i) != works[query] for i in called))
-        ranks.append(hits(query, answers, works))
+            for i, t in tracks.items()
+        }
+        save_files(session, files)
+        save_features(session, {new[i]: features[i] for i in ids})
+        save_frames(session, {new[i]: pack_frames(frames[i]) for i in ids})
+    return new
+
+
+def accuracy(database: Database, works: Mapping[int, str]) -> list[str]:
+    """The cells under `_ACCURACY`, for `version`.
+
+    Aligning 100,000 tracks in full takes minutes a query. But ranking the shortlist again with the
+    missed versions added gives the most that doing so could reach.
+    """
+    pool = Pool(database, Filters(), Measure.VERSION)
+    ranks, ceilings, mistakes = [], [], []
+    for query, work in works.items():
+        answers: list[int] = []
+        again = answers
+        if (track := find_track(database, query)).key:
+            request = Request(indexed_subject(database, track), _WANTED, True, 0)
+            answers, called = _answers(request, pool)
+            mistakes.append(any(works.get(i) != work for i in called))
+            missed = [i for i in works if works[i] == work and i not in (query, *answers)]
+            again = answers
+            if missed:
+                few = Pool(database, Filters(ids=(*answers, *missed)), Measure.VERSION)
+                again, _ = _answers(request, few)
+        if found := hits(query, answers, works):
+            ranks.append(found)
+            ceilings.append(hits(query, again, works))
     return [
-        f"{fmean(map(average_precision, filter(None, ranks))):.3f}",
+        *(f"{fmean(map(average_precision, each)):.3f}" for each in (ranks, ceilings)),
         f"{fmean(np.isfinite(np.concatenate(ranks))):.0%}",
         f"{fmean(mistakes):.0%}",
     ]
+
+
+def _answers(request: Request, pool: Pool) -> tuple[list[int], list[int]]:
+    """The ids of the other tracks as ranked, and of all that are called versions."""
+    ranking, own = rank(Measure.VERSION, request, pool), request.subject.track
+    ranked = pool.tracks.ids[ranking.order()].tolist()
+    called = pool.tracks.ids[ranking.scores >= 0.5].tolist()
+    return [i for i in ranked if not own or i != own.id], called
 
 
 def cost(database: Database, runs: list[list[str]]) -> str:
@@ -78,7 +133,6 @@ def main() -> None:
     parser.add_argument("folders", type=Path, nargs="*")
     parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 10_000, 100_000])
     parser.add_argument("--accuracy", action="store_true", help="measure MAP instead of cost")
-    parser.add_argument("--exact", action="store_true", help="the same, with no shortlist")
     given = parser.parse_args()
 
     @cache
@@ -87,15 +141,15 @@ def main() -> None:
             titles = {row["work"] for row in csv.DictReader(file, delimiter="\t")}
         return read_sources(given.archive, given.folders, without=titles)
 
-    timed = not (given.accuracy or given.exact)
-    headings = ["MAP", "Versions shortlisted", "Queries with a false version"]
-    print_row("Distractors", *([*Measure, "duplicates"] if timed else headings))
+    covers = Database(given.workplace / "covers.duckdb")
+    rows = index_labelled(covers, given.covers)
+    print_row("Distractors", *(_ACCURACY if given.accuracy else [*Measure, "duplicates"]))
     for size in given.sizes:
         database = Database(given.workplace / f"{size}.duckdb")
         if not database.exists():
             add_tracks(database, sources(), size)
-        works = {i: row["work"] for i, row in index_labelled(database, given.covers).items()}
-        if timed:
+        works = {new: rows[old]["work"] for old, new in plant(covers, database, [*rows]).items()}
+        if not given.accuracy:
             tonal = [i for i in works if find_track(database, i).key]
             queries = [
                 ["similar", f"id:{i}", "--by"] for i in tonal[:: len(tonal) // _TIMED_QUERIES]
@@ -103,7 +157,7 @@ def main() -> None:
             cells = [cost(database, [[*query, by] for query in queries]) for by in Measure]
             cells.append(cost(database, [["duplicates"]]))
         else:
-            cells = accuracy(database, works, exact=given.exact)
+            cells = accuracy(database, works)
         print_row(f"{size:,}", *cells)
 
 

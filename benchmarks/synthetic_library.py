@@ -84,7 +84,7 @@ def _recombine(sources: Sequence[Source], key: Key, rng: np.random.Generator) ->
     pace = rng.uniform(0.85, 1.18)
     parts = {}
     for name in sorted(set(form)):
-        source = sources[rng.integers(len(sources))]
+        source = sources[int(rng.integers(len(sources)))]
         times = np.arange(rng.uniform(*_PART_SECONDS) / FRAME_SECONDS) * pace
         times += rng.uniform(0, max(1, len(source.frames) - times[-1]))
         passage = source.frames[times.astype(int) % len(source.frames)]

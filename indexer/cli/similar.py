@@ -1,6 +1,9 @@
 """`tonal similar` and `tonal duplicates`."""
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -76,7 +79,8 @@ def similar(
         all_copies=all_copies,
         tempo_tolerance=settings.tempo_tolerance if tempo_tolerance is None else tempo_tolerance,
     )
-    neighbours = find_similar(database, " ".join(track), filters, options)
+    with _without_collection():
+        neighbours = find_similar(database, " ".join(track), filters, options)
     print_neighbours(neighbours, output, relative_to)
     if not neighbours:
         lack = "opens in a compatible key" if by == Measure.MIX else "has a key"
@@ -96,6 +100,17 @@ def duplicates(database: "Database", filters: Filters, output: FormatOption = Fo
     print_duplicates(groups, output)
     if not groups:
         _tell_none(database, "no two files hold the same recording")
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Loading numba makes a great many lasting objects, which the collector would sift in vain."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _seconds(option: str, text: str | None) -> float | None:

@@ -1,6 +1,7 @@
 """Finding the tracks that are like a given one."""
 
 import logging
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -29,6 +30,7 @@ _IGNORES_KEY = {
     Measure.CROSS_CONTOUR: (True,),
 }
 _SPARE = 10  # tracks looked at beyond the limit, where the last answers' copies would lie
+_RECENT = 500  # answers that a track may be a copy of; copies rank close together
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -71,7 +73,7 @@ class _Recording:
     """One answer while it is being gathered: its best-ranked place, and the copies met since."""
 
     place: int
-    print: Print
+    reason: str
     copies: list[int] = field(default_factory=list)
 
 
@@ -100,7 +102,7 @@ def find_similar(
         Neighbour(
             tracks[ids[answer.place]],
             float(ranking.scores[answer.place]),
-            ranking.reason(answer.place),
+            answer.reason,
             tuple(tracks[i].path for i in ids[answer.copies] if i in tracks),
         )
         for answer in answers
@@ -142,7 +144,7 @@ def _gather(
     own = None
     if subject.track:
         order = order[pool.tracks.ids[order] != subject.track.id]
-        own = Print(subject.whole)
+        own = None if options.all_copies else Print(subject.whole)
 
     def prints() -> Iterator[tuple[int, Print]]:
         start, size = 0, options.limit + _SPARE
@@ -152,16 +154,16 @@ def _gather(
             start, size = start + size, 2 * size
 
     answers: list[_Recording] = []
+    recent: deque[tuple[Print, _Recording]] = deque(maxlen=0 if options.all_copies else _RECENT)
     own_copies = 0
     for place, heard in prints():
-        if options.all_copies:
-            answers.append(_Recording(place, heard))
-        elif own and same_recording(own, heard):
+        if own and same_recording(own, heard):
             own_copies += 1
-        elif original := next((a for a in answers if same_recording(a.print, heard)), None):
+        elif original := next((a for each, a in recent if same_recording(each, heard)), None):
             original.copies.append(place)
         else:
-            answers.append(_Recording(place, heard))
+            answers.append(_Recording(place, ranking.reason(place)))
+            recent.append((heard, answers[-1]))
         if len(answers) >= options.limit + _SPARE // 2:
             break
     return answers[: options.limit], own_copies

@@ -19,13 +19,13 @@ from indexer.similarity.wording import interval, span
 from indexer.theory.keys import KEYS
 from indexer.theory.spiral import center_of_effect
 
-EXACT_UP_TO = 500  # tracks; each of these is aligned in full in about 2 ms
+EXACT_UP_TO = 500  # tracks; each of these is aligned in full in a few milliseconds
 # A shortlist is this long, and as many more as are wanted. docs/similar.md has what it loses.
-_SHORTLIST = 100
+_SHORTLIST = 60
 _EXAMPLES = 7  # of the shortlist, by which to judge what chance would score
 _CONTOUR_SHORTLIST = 250
-_EVOLUTION_SHORTLIST = 5000
-_EVOLUTION_THINNING = 6
+_EVOLUTION_SHORTLIST = 4000
+_EVOLUTION_THINNING = 8
 
 
 @dataclass(frozen=True, slots=True)

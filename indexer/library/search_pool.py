@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 Places = NDArray[np.intp]
 """Positions in a pool's `tracks`."""
 
-_BATCH = 600  # tracks whose frames are read in one visit, and held in memory
+_BATCH = 600  # tracks whose frames are read in one visit; at most twice as many are held
 _UNSKETCHED = (Measure.MIX, Measure.PROFILE, Measure.EVOLUTION)
 _NO_FRAMES = np.zeros((0, 24), np.uint8)  # for a track that is forgotten while we search
 
@@ -59,7 +59,9 @@ class Pool:
         """The frames of these tracks, in order, a batch at a time."""
         for start in range(0, len(places), _BATCH):
             ids = self.tracks.ids[places[start : start + _BATCH]].tolist()
-            if not self._frames.keys() >= set(ids):
+            if unread := [i for i in ids if i not in self._frames]:
+                if len(self._frames) > _BATCH:
+                    self._frames = {i: self._frames[i] for i in ids if i in self._frames}
                 with self._database.read() as session:
-                    self._frames = load_frames(session, ids)
+                    self._frames |= load_frames(session, unread)
             yield [self._frames.get(track_id, _NO_FRAMES) for track_id in ids]

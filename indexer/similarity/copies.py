@@ -5,12 +5,13 @@ drift against each other within seconds, however alike they sound.
 """
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from indexer.features.spectrum import FRAME_SECONDS, Floats
-from indexer.similarity.descriptor import STRIDE, Sketches
+from indexer.similarity.descriptor import STRIDE, Sketches, sounds
 from indexer.similarity.steps import Frames, mean_step, to_steps, trim_silence
 
 # Lossy coding and a noisy lead-in move the first and last sound. An edit moves them further.
@@ -27,6 +28,8 @@ _FLICKER_LOST, _FLICKER_LOST_BETWEEN_FRAMES = 0.12, 0.4
 
 _STRETCH = 24  # frames, or 4.5 s: the offset is measured again in each
 _STEADY = 24.0  # squared bytes a frame; change below this is a held chord, and shows no offset
+# Of 663 recordings shifted by half a symbol, the worst case, 99% kept an agreement of 0.31.
+_AGREEMENT, _PLACES = 0.25, 64
 _BLOCK = 256
 
 
@@ -44,7 +47,7 @@ class Print:
 
 
 def possible_copies(sketches: Sketches) -> Iterator[tuple[int, int]]:
-    """The pairs of positions that are near enough in length and mean to be worth comparing."""
+    """The pairs of positions whose lengths, means and symbols make them worth comparing."""
     order = np.argsort(sketches.lengths, kind="stable")
     order = order[sketches.lengths[order] >= _SHORTEST]
     lengths, means = sketches.lengths[order], sketches.means[order]
@@ -57,7 +60,25 @@ def possible_copies(sketches: Sketches) -> Iterator[tuple[int, int]]:
         near = left[block] @ right[start : reach[block][-1]].T <= _MEAN_DISTANCE**2
         i, j = np.add(np.divmod(np.flatnonzero(near), near.shape[1]), start)
         kept = (i < j) & (j < reach[i])
-        yield from zip(order[i[kept]].tolist(), order[j[kept]].tolist(), strict=True)
+        pairs = order[np.column_stack([i[kept], j[kept]])]
+        for some in np.array_split(pairs, len(pairs) // _BLOCK + 1):
+            yield from map(tuple, some[_symbol_agreement(sketches, some) >= _AGREEMENT].tolist())
+
+
+def _symbol_agreement(sketches: Sketches, pairs: NDArray[np.intp]) -> Floats:
+    """For pairs (n, 2), the mean likeness of their symbols at some places, at the best offset."""
+    ours, theirs = sketches.spans[pairs.T, :, None, None].transpose(0, 2, 1, 3, 4)
+    shorter = np.minimum(ours[1] - ours[0], theirs[1] - theirs[0])
+    places = shorter * np.arange(_PLACES) // _PLACES
+    reach = _SLACK // STRIDE + 1
+    shifted = (places + np.arange(-reach, reach + 1)[:, None]) % shorter
+    symbols = sketches.symbols[ours[0] + places], sketches.symbols[theirs[0] + shifted]
+    return np.asarray(_symbol_likeness()[symbols].mean(axis=2).max(axis=1))
+
+
+@cache
+def _symbol_likeness() -> Floats:
+    return sounds() @ sounds().T
 
 
 def same_recording(first: Print, second: Print) -> bool:

@@ -39,7 +39,7 @@ class Outro:
         gaps = np.min([np.abs(bpms / (time * self.bpm) - 1) for time in _TIMES], axis=0)
         matched = (bpms > 0) & self._within(gaps)
         harmonic[matched] *= 1 - _TEMPO_GAP_COST * gaps[matched] / (self.tolerance or 1)
-        return np.asarray(harmonic + np.select([matched, bpms > 0], [2, 0], 1)) / 3
+        return np.asarray((harmonic + np.select([matched, bpms > 0], [2, 0], 1)) / 3)
 
     def reason(self, key: Key, bpm: float) -> str:
         """As in "8A to 9A, a fifth up; 124 to 126 BPM"."""

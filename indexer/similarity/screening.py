@@ -32,8 +32,9 @@ _ZERO = np.int16(0)
 _LANES = 64  # rows are padded to a multiple of this, so that no cell is filled singly
 _MARGIN = 32  # empty cells before a row; more than the two needed, to keep the rows aligned
 
-_GLANCE = 192  # steps of the query, 2.4 minutes, that the first pass hears
-_SECOND_LOOKS = 5000
+# Among 100,000 tracks, half as many steps again and twice the second looks found no more covers.
+_GLANCE = 128  # steps of the query, 95 s, that the first pass hears
+_SECOND_LOOKS = 2500
 _OTHER_STRIDES = (3, 6)
 _OTHER_TEMPO_WEIGHT = 0.85
 _CHUNK = 2048
@@ -48,6 +49,8 @@ def screen(frames: Frames, sketches: Sketches) -> NDArray[np.intp]:
     frames = trim_silence(frames)[:LONGEST_QUERY]
     steps = to_steps(frames, STRIDE)
     shifts = likely_transpositions(mean_step(steps), sketches.means)
+    # The second try is at the same pitch, which is the commonest case whatever the means say.
+    shifts[shifts[:, 0] != 0, 1] = 0
     whole = gain_table(steps)
 
     def best_of(table: Gains, tracks: NDArray[np.intp], transpositions: int) -> Floats:
@@ -59,15 +62,14 @@ def screen(frames: Frames, sketches: Sketches) -> NDArray[np.intp]:
         chunks = np.array_split(tracks, len(tracks) // _CHUNK + 1)
         return np.concatenate(in_parallel(chunk_scores, chunks)).astype(np.float32)
 
-    # An excerpt shows its key less surely than a whole track, and is quicker to try again.
-    repeats = max(1, _GLANCE // whole.shape[1])
+    repeats = 2 if len(steps) <= _GLANCE else 1  # an excerpt shows its key less surely
     order = np.arange(len(shifts))
     if len(order) > _SECOND_LOOKS:
         start = max(0, len(steps) - _GLANCE) // 2
         glance = np.ascontiguousarray(whole[:, start : start + _GLANCE])
         order = np.argsort(-best_of(glance, order, repeats), kind="stable")
     leaders = order[:_SECOND_LOOKS]
-    scores = best_of(whole, leaders, 2 * repeats)
+    scores = best_of(whole, leaders, 3 * repeats)
     for stride in _OTHER_STRIDES:
         other = best_of(gain_table(to_steps(frames, stride)), leaders, 1)
         scores = np.maximum(scores, _OTHER_TEMPO_WEIGHT * other)

@@ -29,10 +29,10 @@ _MEAN_REMOVED = 0.5  # all of it would blank the tonic chord of a song that seld
 # Work grows with the product of the lengths, so only this much of each is heard.
 LONGEST_QUERY = round(8 * 60 / FRAME_SECONDS)
 _LONGEST_OTHER = round(30 * 60 / FRAME_SECONDS)
-# A whole song shows its key well enough that three transpositions will do. An excerpt may not,
-# and is tried in as many more as the same work allows.
+# Whole songs show their keys well enough that three transpositions will do, with the same pitch
+# besides. An excerpt may not, and is tried in as many more as the same work allows.
 _FEWEST_TRANSPOSITIONS = 3
-_STEPS_TRIED = 900
+_CELLS_TRIED = 400_000
 
 # Fitted to unrelated pairs of Billboard songs. One in a thousand passes 4.2, each further factor
 # of ten adds 1.4, and an excerpt has fewer chances.
@@ -70,7 +70,6 @@ class VersionQuery:
         self._played = {stride: _prepare(self._frames, stride) for stride in strides}
         steps, self._mean = self._played[_STRIDE]
         self._length = max(len(steps), 1)
-        self._transpositions = max(_FEWEST_TRANSPOSITIONS, _STEPS_TRIED // self._length)
 
     def beyond_chance(self, tracks: int, examples: Sequence[Frames]) -> float:
         """A score that the best of so many unrelated tracks seldom reaches.
@@ -87,8 +86,9 @@ class VersionQuery:
 
     def match(self, frames: Frames) -> Match:
         other, mean = _prepare(frames[:_LONGEST_OTHER], _STRIDE)
-        shifts = likely_transpositions(self._mean, mean)[: self._transpositions].tolist()
-        tries = [self._try(other, shift, _STRIDE) for shift in shifts]
+        count = max(_FEWEST_TRANSPOSITIONS, _CELLS_TRIED // (self._length * len(other) + 1))
+        shifts = likely_transpositions(self._mean, mean)[:count].tolist()
+        tries = [self._try(other, shift, _STRIDE) for shift in dict.fromkeys([*shifts, 0])]
         likeliest = {shifts[0], max(tries, key=lambda match: match.score).semitones}
         tries += [self._try(other, s, stride) for s in likeliest for stride in _OTHER_STRIDES]
         return max(tries, key=lambda match: match.score)

@@ -45,15 +45,22 @@ def test_silence_is_no_recording():
     assert not same_recording(silence, silence)
 
 
-def test_possible_copies_are_the_pairs_near_in_length_and_mean():
+def test_possible_copies_are_the_pairs_of_one_piece_near_in_length_and_mean():
     rng = np.random.default_rng(0)
-    tracks = [play(progression(rng.integers(20), rng.integers(5, 40))) for _ in range(300)]
+    seeds = rng.integers(20, size=300)
+    tracks = [play(progression(seed, rng.integers(60, 100))) for seed in seeds]
     sketches = read_sketches([*map(describe, tracks)])
     expected = [
         (i, j)
         for i, j in combinations(range(len(tracks)), 2)
-        if abs(len(tracks[i]) - len(tracks[j])) <= 32
+        if seeds[i] == seeds[j]
+        and abs(len(tracks[i]) - len(tracks[j])) <= 32
         and np.linalg.norm(sketches.means[i] - sketches.means[j]) <= 0.13
     ]
     assert len(expected) > 50
     assert sorted(tuple(sorted(pair)) for pair in possible_copies(sketches)) == expected
+
+
+def test_the_same_chords_in_another_order_are_no_possible_copy():
+    song = play(progression(0, 150))
+    assert not [*possible_copies(read_sketches([describe(song), describe(song[::-1])]))]
