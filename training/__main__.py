@@ -27,7 +27,7 @@ def main() -> None:
     for fold in range(FOLDS):
         print(f"Fitting member {fold + 1} of {FOLDS}", flush=True)
         seen, seed = outside(sets, folds, fold), FOLDS * given.seed + fold
-        members.append(fit_network(seen, given.steps, seed) | fit_gate(seen, seed))
+        members.append(fit_network(seen, seed) | fit_gate(seen, seed))
     weights = {name: np.concatenate([member[name] for member in members]) for name in members[0]}
     weights |= _calibration(sets, folds, members)
     np.savez(given.weights, allow_pickle=False, **weights)
@@ -89,7 +89,6 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--weights", type=Path, default=SHIPPED, help="where to write the model")
     parser.add_argument("--out-of-fold", type=Path, help="an .npz for the labelled set's results")
     parser.add_argument("--score-reserved", action="store_true", help="for a final model only")
-    parser.add_argument("--steps", type=int, default=1500, help="of training, for each member")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     tables = [folder / "labels.tsv" for folder in (given.labelled, given.unlabelled)]

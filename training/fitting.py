@@ -23,59 +23,36 @@ from training.network import Member
 Weights = dict[str, Floats]
 
 
-class Portion(NamedTuple):
-    clips: int
-    whole: float
-    """The share of them that is not cropped."""
+class Stage(NamedTuple):
+    batch: dict[str, int]
+    """How many clips each set gives to a batch."""
+    steps: int
+    learning_rate: float
 
 
-# The labelled set's portion is a balance: more of it gains on that set, whose blues are nearly all
-# labelled minor, and loses on Billboard, whose blues are major.
-BATCH = {
-    "billboard": Portion(22, 0.25),
-    "labelled": Portion(6, 0.5),
-    "composed": Portion(11, 0.5),
-    "songs": Portion(3, 0.4),
-    "unlabelled": Portion(3, 0),
-}
+_GROUNDING = Stage({"billboard": 20, "composed": 12, "songs": 3}, 2400, 6e-3)
+# Mixed into the first stage, the few labelled clips are learnt by heart and teach little. So they
+# only adjust the head, briefly. Their share is a balance: nearly all their blues are labelled
+# minor and Billboard's major, so more of them gains on the one set and loses on the other.
+_ADAPTING = Stage({**_GROUNDING.batch, "labelled": 18, "unlabelled": 4}, 120, 2e-3)
+_HEAD = ("hidden", "key", "shortcut")
+# The share of each set's clips that keep their true opening and close.
+_UNCROPPED = {"billboard": 0.25, "labelled": 0.5, "composed": 0.5, "songs": 0.4, "unlabelled": 0}
 _MINOR_WEIGHT = 1.5  # only one Billboard song in six is minor
-_LEARNING_RATE = 6e-3
 _SHARPENING = 1.5  # of the network's own guesses, before it learns from them
 # How often each set's examples are shown to the no-key classifier. Real music matters most.
 _GATE_REPEATS = {"labelled": 3, "unlabelled": 3, "excerpts": 1, "composed": 1, "songs": 1}
 _GATE_UNITS = 24
 
 
-def fit_network(sets: Sets, steps: int, seed: int) -> Weights:
-    """Train one member. From halfway it also learns its own keys for the unlabelled recordings."""
+def fit_network(sets: Sets, seed: int) -> Weights:
+    """Train one member. In the second stage it also learns its own keys for the unlabelled set."""
     torch.manual_seed(seed)
-    rng = np.random.default_rng(seed)
-    member, augmenter = Member(), Augmenter(rng, sets["billboard"])
-    optimiser = torch.optim.AdamW(member.parameters(), weight_decay=0.15, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, _LEARNING_RATE, total_steps=steps, pct_start=0.1, cycle_momentum=False
-    )
-    one_hot = np.eye(24, dtype=np.float32)
-    targets = {n: one_hot[[e.label for e in sets[n]]] for n in BATCH if n != "unlabelled"}
-    odds = np.where(targets["billboard"][:, 12:].any(axis=1), _MINOR_WEIGHT, 1)
-    chances = {"billboard": odds / odds.sum()}
-    for step in range(steps):
-        if step == steps // 2:
-            network = KeyNetwork(member.export())
-            guesses = np.array([network.score(e.sounding).whole for e in sets["unlabelled"]])
-            targets["unlabelled"] = softmax(_SHARPENING * guesses, axis=1)
-        clips, wanted = [], []
-        for name, keys in targets.items():
-            for index in rng.choice(len(keys), BATCH[name].clips, p=chances.get(name)):
-                frames, ours = sets[name][index].sounding, name != "billboard"
-                clips.append(augmenter.vary(frames, whole=BATCH[name].whole, smooth=ours))
-                wanted.append(keys[index])
-        with torch.autocast("cpu", torch.bfloat16):
-            scores = member(clips)
-        optimiser.zero_grad()
-        cross_entropy(scores, torch.from_numpy(np.array(wanted)), label_smoothing=0.02).backward()
-        optimiser.step()
-        schedule.step()
+    rng, member = np.random.default_rng(seed), Member()
+    _learn(member, sets, _GROUNDING, rng)
+    for name, layer in member.layers.items():
+        layer.requires_grad_(name in _HEAD)
+    _learn(member, sets, _ADAPTING, rng)
     return member.export()
 
 
@@ -121,3 +98,37 @@ def fit_calibration(groups: Sequence[tuple[Floats, Sequence[Example]]]) -> Float
 
     best = minimize(surprise, [0.1, 2], method="Nelder-Mead")
     return np.array(np.exp(best.x), np.float32)
+
+
+def _learn(member: Member, sets: Sets, stage: Stage, rng: np.random.Generator) -> None:
+    augmenter = Augmenter(rng, sets["billboard"])
+    optimiser = torch.optim.AdamW(member.parameters(), weight_decay=0.15, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, stage.learning_rate, stage.steps, pct_start=0.1, cycle_momentum=False
+    )
+    targets = {name: _targets(member, sets[name], name == "unlabelled") for name in stage.batch}
+    odds = np.where(targets["billboard"][:, 12:].any(axis=1), _MINOR_WEIGHT, 1)
+    chances = {"billboard": odds / odds.sum()}
+    for _ in range(stage.steps):
+        clips, wanted = [], []
+        for name, count in stage.batch.items():
+            for index in rng.choice(len(sets[name]), count, p=chances.get(name)):
+                frames, ours = sets[name][index].sounding, name != "billboard"
+                clips.append(augmenter.vary(frames, whole=_UNCROPPED[name], smooth=ours))
+                wanted.append(targets[name][index])
+        with torch.autocast("cpu", torch.bfloat16):
+            scores = member(clips)
+        optimiser.zero_grad()
+        cross_entropy(scores, torch.from_numpy(np.array(wanted)), label_smoothing=0.02).backward()
+        optimiser.step()
+        schedule.step()
+
+
+def _targets(member: Member, examples: Sequence[Example], guessed: bool) -> Floats:
+    """The key probabilities to learn, shape (n, 24): the labels, or the member's own guesses."""
+    if not guessed:
+        return np.eye(24, dtype=np.float32)[[example.label for example in examples]]
+    network = KeyNetwork(member.export())
+    scores = np.array([network.score(example.sounding).whole for example in examples])
+    guesses: Floats = softmax(_SHARPENING * scores, axis=1)
+    return guesses

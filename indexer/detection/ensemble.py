@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.detection.estimate import KeyEstimate, Section
-from indexer.detection.keyless import why_no_key
+from indexer.detection.keyless import FEWEST_FRAMES, why_not_music
 from indexer.detection.network import PASSAGE, STEP, KeyNetwork
 from indexer.detection.sections import find_sections
 from indexer.features.spectrum import Floats
@@ -25,9 +25,11 @@ class KeyModel:
     def estimate(self, frames: NDArray[np.uint8], texture: Floats) -> KeyEstimate:
         positions = np.flatnonzero(frames.any(axis=1))
         sounding = frames[positions]
-        if reason := why_no_key(sounding, texture, self._weights):
-            return KeyEstimate(None, 0.0, None, np.zeros(24, np.float32), reason, ())
+        if len(sounding) < FEWEST_FRAMES:
+            return _no_key("too short to judge" if len(sounding) else "silence")
         chances, sections = self.hear(sounding, positions)
+        if reason := why_not_music(sounding, texture, float(chances.max()), self._weights):
+            return _no_key(reason)
         chances = _with_tuning_doubt(chances, cents=100 * float(texture[-1]))
         best, second = np.argsort(-chances, kind="stable")[:2]
         if len(sections) == 1:
@@ -62,6 +64,10 @@ def calibrated(scores: Floats, frames: int | Floats, calibration: Floats) -> Flo
     odds = np.exp((scores - scores.max(-1, keepdims=True)) * scale / (1 + half_length / frames))
     chances: Floats = (odds / odds.sum(axis=-1, keepdims=True)).astype(np.float32)
     return chances
+
+
+def _no_key(reason: str) -> KeyEstimate:
+    return KeyEstimate(None, 0.0, None, np.zeros(24, np.float32), reason, ())
 
 
 def _with_tuning_doubt(chances: Floats, cents: float) -> Floats:

@@ -16,9 +16,9 @@ REASONS = {
     "speech": "sounds like speech",
     "tone": "sounds like a single tone",
 }
-# Doubt goes to music, which still has its confidence to warn with. In cross-validation this takes
-# the key from about 1% of recordings.
-_LEAST_CHANCE_OF_MUSIC = 0.3
+# The odds of music, times the key's confidence, must reach this: a clear key excuses an odd sound.
+# Chosen in cross-validation, where it takes the key from under 1% of recordings.
+_LEAST_ODDS = 0.3
 _PROFILE_RANKS = [0, 1, 2, 4, 7, 10]
 
 
@@ -33,17 +33,16 @@ def describe(sounding: NDArray[np.uint8], texture: Floats) -> Floats:
     return np.concatenate([texture[:-1], shares, extent], dtype=np.float32)
 
 
-def why_no_key(
-    sounding: NDArray[np.uint8], texture: Floats, weights: Mapping[str, Floats]
+def why_not_music(
+    sounding: NDArray[np.uint8], texture: Floats, confidence: float, weights: Mapping[str, Floats]
 ) -> str | None:
-    """The reason, or None for music. `sounding` is the track's frames that are not silent."""
-    if not len(sounding):
-        return "silence"
-    if len(sounding) < FEWEST_FRAMES:
-        return "too short to judge"
+    """One of `REASONS`, or None for music.
+
+    `sounding` is the frames that are not silent, and `confidence` is that of their best key.
+    """
     hidden = np.maximum(describe(sounding, texture) @ weights["gate"] + weights["gate_bias"], 0)
     scores = np.einsum("mh,mhk->mk", hidden, weights["verdict"]) + weights["verdict_bias"]
-    chances = np.exp(scores.mean(axis=0) - scores.mean(axis=0).max())
-    if chances[0] >= _LEAST_CHANCE_OF_MUSIC * chances.sum():
+    odds = np.exp(scores.mean(axis=0) - scores.mean(axis=0).max())
+    if odds[0] * confidence >= _LEAST_ODDS * odds[1:].sum():
         return None
-    return list(REASONS.values())[int(chances[1:].argmax())]
+    return list(REASONS.values())[int(odds[1:].argmax())]

@@ -11,12 +11,13 @@ The weights hold several such networks, the *members*, on a first axis. Their sc
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from indexer.detection.layer import CircularLayer
 from indexer.features.chroma import CHROMA_SCALE
 from indexer.features.spectrum import Floats
 
@@ -31,7 +32,7 @@ PASSAGE_HOP = 4
 _END_STEPS = 3.5  # the opening and the close fade with this time constant, 2.6 s
 _END_WEIGHT = 0.5  # they are noisier than the mean, and start out counting for less
 _FLAT_VARIANCE = 0.05  # frames that vary less than this are not scaled up in full
-_CHUNK = 1024  # steps in memory at once
+_CHUNK = 112  # steps at once: few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -67,59 +68,56 @@ def pooling(steps: int) -> Floats:
 
 
 class KeyNetwork:
-    """A layer has weights of shape (members, inputs, 12, outputs) and a bias for each output."""
+    """Activations are shaped (members, 12, channels, time)."""
 
     def __init__(self, weights: Mapping[str, Floats]) -> None:
-        self._matrices = {name: _circulant(weights[name]) for name in LAYERS}
-        self._biases = {
-            name: weights[f"{name}_bias"].repeat(12, axis=1)[:, None] for name in LAYERS
+        self._layers = {
+            name: CircularLayer(weights[name], weights[f"{name}_bias"]) for name in LAYERS
         }
 
     def score(self, frames: NDArray[np.uint8]) -> Scores:
         """Score one frame or more, none of them silent."""
         frames = in_whole_steps(frames)
         steps, reach = len(frames) // STEP, sum(DILATIONS)
-        weights, pooled, passages = pooling(steps), [], [np.zeros((0, 24), np.float32)]
+        weights, pooled, passages = pooling(steps).T, [], []
         for start in range(0, steps, _CHUNK):
             # The chunk's last passages run on into the next chunk.
             stop = min(start + _CHUNK + PASSAGE - PASSAGE_HOP, steps)
             first, last = max(start - reach, 0), min(stop + reach, steps)
-            heard = self._hear(frames[first * STEP : last * STEP])[:, start - first : stop - first]
-            pooled.append(weights[:, start : start + _CHUNK] @ heard[:, :_CHUNK])
-            if stop - start >= PASSAGE:
-                windows = sliding_window_view(heard, PASSAGE, axis=1)[:, ::PASSAGE_HOP]
-                passages.append(self._judge(pooling(PASSAGE) @ windows.swapaxes(2, 3)))
-        return Scores(self._judge(np.sum(pooled, axis=0)[:, None])[0], np.concatenate(passages))
+            heard = self._hear(frames[first * STEP : last * STEP])[
+                ..., start - first : stop - first
+            ]
+            pooled.append(heard[..., :_CHUNK] @ weights[start : start + _CHUNK])
+            passages.append(self._judge(heard @ _passage_pooling(stop - start)))
+        return Scores(self._judge(np.sum(pooled, axis=0))[0], np.concatenate(passages))
 
     def _hear(self, frames: NDArray[np.uint8]) -> Floats:
-        """Shape (members, steps, features): what each step holds, and then its plain chroma."""
-        chroma = standardise(frames)
-        chords = np.maximum(self._apply("chord", chroma), 0)
-        heard: Floats = chords.reshape(len(chords), -1, STEP, chords.shape[2]).mean(axis=2)
+        """What each step holds, and in the last two channels its plain chroma."""
+        # Every step's first frame comes first, and so on, to make the means cheap.
+        chroma = standardise(frames).reshape(-1, STEP, 2, 12).transpose(3, 2, 1, 0).copy()
+        chords = self._layers["chord"].rectified(chroma.reshape(1, 12, 2, -1))
+        heard: Floats = chords.reshape(*chords.shape[:3], STEP, -1).mean(axis=3)
         for dilation in DILATIONS:
-            padded = np.pad(heard, ((0, 0), (dilation, dilation), (0, 0)))
-            around = np.concatenate(
-                [padded[:, : -2 * dilation], heard, padded[:, 2 * dilation :]], 2
-            )
-            heard += np.maximum(self._apply(f"context{dilation}", around), 0)
-        plain = chroma.reshape(-1, STEP, 24).mean(axis=1)
+            padded = np.pad(heard, [(0, 0)] * 3 + [(dilation, dilation)])
+            around = [padded[..., : -2 * dilation], heard, padded[..., 2 * dilation :]]
+            heard += self._layers[f"context{dilation}"].rectified(np.concatenate(around, axis=2))
+        plain = chroma.mean(axis=2)
         return np.concatenate([heard, np.broadcast_to(plain, (len(heard), *plain.shape))], axis=2)
 
     def _judge(self, pooled: Floats) -> Floats:
-        """From shape (members, n, 3, features) to the members' mean scores, shape (n, 24)."""
-        summary = pooled.reshape(*pooled.shape[:2], -1)
-        hidden = np.maximum(self._apply("hidden", summary), 0)
-        scores: Floats = (self._apply("key", hidden) + self._apply("shortcut", summary)).mean(0)
-        return scores
-
-    def _apply(self, layer: str, inputs: Floats) -> Floats:
-        outputs: Floats = inputs @ self._matrices[layer]
-        outputs += self._biases[layer]
-        return outputs
+        """The members' mean scores, shape (n, 24), from n wholes, n openings and n closes."""
+        summary = np.concatenate(np.split(pooled, 3, axis=3), axis=2)
+        hidden = self._layers["hidden"].rectified(summary)
+        scores: Floats = self._layers["key"](hidden) + self._layers["shortcut"](summary)
+        mean: Floats = scores.mean(axis=0)
+        return mean.T.reshape(-1, 24)
 
 
-def _circulant(kernels: Floats) -> Floats:
-    """Circular convolutions written out as matrices, shape (members, 12 inputs, 12 outputs)."""
-    members, inputs, _, outputs = kernels.shape
-    intervals = (np.arange(12)[:, None] - np.arange(12)) % 12
-    return kernels[:, :, intervals].swapaxes(3, 4).reshape(members, 12 * inputs, 12 * outputs)
+@lru_cache(maxsize=4)
+def _passage_pooling(steps: int) -> Floats:
+    """`pooling` for each of the n passages in so many steps, shape (steps, 3 n)."""
+    starts, weights = range(0, steps - PASSAGE + 1, PASSAGE_HOP), pooling(PASSAGE).T
+    matrix = np.zeros((steps, 3, len(starts)), np.float32)
+    for passage, start in enumerate(starts):
+        matrix[start : start + PASSAGE, :, passage] = weights
+    return matrix.reshape(steps, -1)

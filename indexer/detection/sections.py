@@ -14,10 +14,11 @@ from indexer.detection.network import PASSAGE, PASSAGE_HOP, STEP
 from indexer.features.spectrum import FRAME_SECONDS, Floats
 from indexer.theory.keys import KEYS, Key
 
-# In nats. Chosen on Billboard's training songs, whole and spliced: see docs/key-model.md.
+# The bonus and the cost are in nats. Chosen on Billboard's training songs, whole and spliced.
 _DOUBT = 0.02  # added to each chance, so that no one passage can rule a key out
-_HOME_BONUS = 0.5
-_CHANGE_COST = 12.0
+_HOME_BONUS = 0.3
+_NEIGHBOURS_SHARE = 0.1  # of the chances of its closest keys, which also count for the home key
+_CHANGE_COST = 3.0  # times the log of the number of passages: a long track has more false leads
 
 
 def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> tuple[Section, ...]:
@@ -27,8 +28,11 @@ def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> t
     `positions` gives each such frame's place in the track.
     """
     evidence = np.log(passages + _DOUBT)
-    evidence[:, home.index] += _HOME_BONUS
-    runs = [(key, len(list(run))) for key, run in groupby(best_path(evidence, _CHANGE_COST))]
+    neighbours = [key.index for key in (*home.compatible[1:], home.parallel)]
+    at_home = passages[:, home.index] + _NEIGHBOURS_SHARE * passages[:, neighbours].sum(axis=1)
+    evidence[:, home.index] = np.log(at_home + _DOUBT) + _HOME_BONUS
+    cost = _CHANGE_COST * np.log(len(passages) + 1)
+    runs = [(key, len(list(run))) for key, run in groupby(best_path(evidence, cost))]
     if len(runs) < 2:
         return (Section(0.0, home),)
     sections, passed = [], 0

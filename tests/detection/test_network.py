@@ -56,6 +56,7 @@ def test_the_network_matches_its_plain_twin(weights, count):
 
 @pytest.mark.parametrize("count", [128, 132, 175, 176, 400])
 def test_chunks_leave_no_seam(weights, monkeypatch, count):
+    monkeypatch.setattr(network, "_CHUNK", 1000)
     whole = KeyNetwork(weights).score(random_frames(count))
     monkeypatch.setattr(network, "_CHUNK", 32)
     chunked = KeyNetwork(weights).score(random_frames(count))
