@@ -29,10 +29,10 @@ _MEAN_REMOVED = 0.5  # all of it would blank the tonic chord of a song that seld
 # Work grows with the product of the lengths, so only this much of each is heard.
 LONGEST_QUERY = round(8 * 60 / FRAME_SECONDS)
 _LONGEST_OTHER = round(30 * 60 / FRAME_SECONDS)
-# Whole songs show their keys well enough that three transpositions will do, with the same pitch
-# besides. An excerpt may not, and is tried in as many more as the same work allows.
+# Whole songs show their keys well enough that three transpositions will do. An excerpt may not,
+# and is tried at the same pitch and in as many more as the same work allows.
 _FEWEST_TRANSPOSITIONS = 3
-_CELLS_TRIED = 400_000
+_STEPS_TRIED = 900
 
 # Fitted to unrelated pairs of Billboard songs. One in a thousand passes 4.2, each further factor
 # of ten adds 1.4, and an excerpt has fewer chances.
@@ -86,9 +86,11 @@ class VersionQuery:
 
     def match(self, frames: Frames) -> Match:
         other, mean = _prepare(frames[:_LONGEST_OTHER], _STRIDE)
-        count = max(_FEWEST_TRANSPOSITIONS, _CELLS_TRIED // (self._length * len(other) + 1))
+        count = max(_FEWEST_TRANSPOSITIONS, _STEPS_TRIED // min(self._length, len(other) + 1))
         shifts = likely_transpositions(self._mean, mean)[:count].tolist()
-        tries = [self._try(other, shift, _STRIDE) for shift in dict.fromkeys([*shifts, 0])]
+        if count > _FEWEST_TRANSPOSITIONS and 0 not in shifts:
+            shifts[-1] = 0
+        tries = [self._try(other, shift, _STRIDE) for shift in shifts]
         likeliest = {shifts[0], max(tries, key=lambda match: match.score).semitones}
         tries += [self._try(other, s, stride) for s in likeliest for stride in _OTHER_STRIDES]
         return max(tries, key=lambda match: match.score)
