@@ -1,6 +1,7 @@
 -- The library: its folders, its files, and the features of their audio.
 --
 -- A key is stored as an index: 0 to 11 are the major keys from C, 12 to 23 the minor keys.
+-- Views and macros avoid `if()`, which DuckDB 2 stores in a form that 1.4 cannot run.
 -- There are no foreign keys, since DuckDB can raise false violations when a row is updated.
 
 CREATE TABLE housekeeping (
@@ -89,14 +90,16 @@ CREATE TABLE memberships (
 CREATE MACRO key_name(key) AS [
     'C', 'Db', 'D', 'Eb', 'E', 'F', 'F#', 'G', 'Ab', 'A', 'Bb', 'B',
     'C', 'C#', 'D', 'Eb', 'E', 'F', 'F#', 'G', 'G#', 'A', 'Bb', 'B'
-][key + 1] || if(key < 12, ' major', ' minor');
+][key + 1] || CASE WHEN key < 12 THEN ' major' ELSE ' minor' END;
 
-CREATE MACRO camelot(key) AS
-    ((key::INTEGER * 7 + if(key < 12, 7, 4)) % 12 + 1)::VARCHAR || if(key < 12, 'B', 'A');
+CREATE MACRO camelot(key) AS CASE
+    WHEN key < 12 THEN ((key::INTEGER * 7 + 7) % 12 + 1)::VARCHAR || 'B'
+    ELSE ((key::INTEGER * 7 + 4) % 12 + 1)::VARCHAR || 'A'
+END;
 
 -- A correction stands in for the detected key wherever that was heard.
 CREATE MACRO corrected(heard, detected, correction) AS
-    if(heard IS NOT DISTINCT FROM detected, coalesce(correction, heard), heard);
+    CASE WHEN heard IS NOT DISTINCT FROM detected THEN coalesce(correction, heard) ELSE heard END;
 
 -- Every track, missing ones too, with the user's corrections applied.
 CREATE VIEW catalogue AS
@@ -105,9 +108,9 @@ SELECT
     features.* EXCLUDE (id, key, confidence, runner_up, no_key_reason, opening_key, closing_key),
     features.key AS detected_key,
     coalesce(correction, features.key) AS key,
-    if(correction IS NULL, confidence, 1)::FLOAT AS confidence,
-    if(correction IS NULL, runner_up, NULL) AS runner_up,
-    if(correction IS NULL, no_key_reason, NULL) AS no_key_reason,
+    CASE WHEN correction IS NULL THEN confidence ELSE 1 END::FLOAT AS confidence,
+    CASE WHEN correction IS NULL THEN runner_up END AS runner_up,
+    CASE WHEN correction IS NULL THEN no_key_reason END AS no_key_reason,
     corrected(opening_key, features.key, correction) AS opening_key,
     corrected(closing_key, features.key, correction) AS closing_key,
     chosen.cluster_id AS cluster
