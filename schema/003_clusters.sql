@@ -23,7 +23,7 @@ INSERT INTO cluster_counters VALUES (1, 0);
 CREATE MACRO cluster_trait(method, key, summary) AS CASE
     WHEN key IS NULL THEN NULL
     WHEN method = 'key' THEN key
-    WHEN method = 'signature' THEN (key + if(key < 12, 0, 3)) % 12
+    WHEN method = 'signature' THEN (key + 3 * (key // 12)) % 12
     WHEN list_max(summary) > 0 THEN list_position(summary, list_max(summary)) - 1
 END::UTINYINT;
 

@@ -1,5 +1,6 @@
 """The entry point: sets up the process, and is the one place that prints errors."""
 
+import gc
 import io
 import logging
 import os
@@ -30,6 +31,8 @@ def main() -> None:
     # Our matrices are small: BLAS threads would only slow the start and fight the workers.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # We make many objects and few cycles: at its default pace the collector takes a tenth of a query.
+    gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):  # file names go out as the bytes that they are
         sys.stdout.reconfigure(encoding="utf-8", errors=sys.getfilesystemencodeerrors())
     show_log(logging.WARNING)
@@ -37,6 +40,7 @@ def main() -> None:
         try:
             app(prog_name="tonal")
         finally:
+            gc.freeze()  # spares the exit a last collection
             sys.stdout.flush()
     except BrokenPipeError:  # as under `| head`: nobody is left to tell
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Literal
 
-from indexer.views.terminal import BOLD, cells, columns, paint, printable, shorten
+from indexer.views.terminal import BOLD, cells, columns, paint, printable, shorten, wants_colour
 
 _GAP = "  "
 _NARROWEST = 6
@@ -37,10 +37,12 @@ def print_table(layout: Sequence[Column], rows: Iterable[Sequence[object]]) -> N
     table = [[Styled(column.heading, BOLD) for column in layout], *rows]
     texts = [["" if cell is None else printable(cell) for cell in row] for row in table]
     widths = _fit(layout, [max(map(cells, column)) for column in zip(*texts, strict=True)])
+    coloured = wants_colour()
     for row, row_texts in zip(table, texts, strict=True):
-        blocks = map(_lines, row, row_texts, layout, widths)
+        styles = [cell.style if coloured and isinstance(cell, Styled) else "" for cell in row]
+        blocks = [*map(_lines, row_texts, styles, layout, widths)]
         for line in zip_longest(*blocks):
-            filled = (part or " " * width for part, width in zip(line, widths, strict=True))
+            filled = [part or " " * width for part, width in zip(line, widths, strict=True)]
             sys.stdout.write(_GAP.join(filled).rstrip() + "\n")
 
 
@@ -57,15 +59,11 @@ def _fit(layout: Sequence[Column], widths: list[int]) -> list[int]:
     return widths
 
 
-def _lines(cell: object, text: str, column: Column, width: int) -> list[str]:
-    parts = [text]
-    if column.overflow == "wrap" and cells(text) > width:
-        parts = textwrap.wrap(text, width)
-    lines = []
-    for part in parts:
-        fitted = shorten(part, width, keep_end=column.overflow == "cut start")
-        padding = " " * (width - cells(fitted))
-        if isinstance(cell, Styled):
-            fitted = paint(fitted, cell.style)
-        lines.append(padding + fitted if column.right else fitted + padding)
-    return lines
+def _lines(text: str, style: str, column: Column, width: int) -> list[str]:
+    spare = width - cells(text)
+    if spare < 0:
+        parts = textwrap.wrap(text, width) if column.overflow == "wrap" else [text]
+        fitted = (shorten(part, width, keep_end=column.overflow == "cut start") for part in parts)
+        return [_lines(part, style, column, width)[0] for part in fitted]
+    painted = paint(text, style) if style else text
+    return [" " * spare + painted if column.right else painted + " " * spare]

@@ -19,7 +19,9 @@ _HUES = (170, 135, 69, 39, 44, 43, 41, 112, 178, 208, 203, 205)
 
 def printable(text: object) -> str:
     """A user's text on one line, with whatever a terminal would obey spelled out as an escape."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+    if (plain := str(text)).isprintable():
+        return plain
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], plain)
 
 
 def columns() -> int:
