@@ -34,8 +34,10 @@ def by_tonal(path: Path) -> Key | None:
 
 
 def by_essentia(path: Path) -> Key:
+    from essentia import log
     from essentia.standard import KeyExtractor, MonoLoader
 
+    log.warningActive = False  # it would warn once a frame
     tonic, mode, _ = KeyExtractor()(MonoLoader(filename=str(path))())
     return parse_key(f"{tonic} {mode}")
 
