@@ -25,7 +25,7 @@ _SHORTLIST = 60
 _EXAMPLES = 7  # of the shortlist, by which to judge what chance would score
 _CONTOUR_SHORTLIST = 250
 _EVOLUTION_SHORTLIST = 4000
-_EVOLUTION_THINNING = 8
+_EVOLUTION_THINNING = 5  # keeps nine of the ten nearest among 100,000 tracks; 8 keeps six
 
 
 @dataclass(frozen=True, slots=True)
