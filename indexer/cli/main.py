@@ -31,7 +31,7 @@ def main() -> None:
     # Our matrices are small: BLAS threads would only slow the start and fight the workers.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    # We make many objects and few cycles: at its default pace the collector takes a tenth of a query.
+    # We make many objects and few cycles, so the collector can run far less often than by default.
     gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):  # file names go out as the bytes that they are
         sys.stdout.reconfigure(encoding="utf-8", errors=sys.getfilesystemencodeerrors())

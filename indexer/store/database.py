@@ -136,6 +136,11 @@ class Database:
 
     def _attach(self, connection: duckdb.DuckDBPyConnection, options: str) -> int:
         """Wait for our turn, open the file, and return its schema version."""
+        if not self.beside("turn").exists() and not _may_be_duckdb(self.path):
+            raise DatabaseError(
+                f"{self.path} is damaged, or is not a database; it is left as it is: name another "
+                "with --db, or move it aside and run `tonal scan` to build a new one"
+            )
         started, noticed = time.monotonic(), False
         with ExitStack() as stack:
             with suppress(OSError):  # in a read-only folder there is no writer to be fair to
@@ -179,6 +184,13 @@ class Database:
                 "from a backup, or move it aside and run `tonal scan` to build a new one"
             )
         return DatabaseError(f"the database {self.path} {advice}")
+
+
+def _may_be_duckdb(path: Path) -> bool:
+    """A look at the file's mark, so that a mistyped --db leaves no lock file beside a song."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(12)[8:] == b"DUCK"
+    return not path.is_dir()
 
 
 def _use(connection: duckdb.DuckDBPyConnection, path: Path, options: str) -> None:

@@ -128,6 +128,13 @@ def test_a_database_that_we_cannot_use_is_explained_and_left_alone(made, spoil, 
     assert made.path.read_bytes() == before
 
 
+def test_nothing_is_left_beside_a_file_that_is_no_database(tmp_path):
+    (tmp_path / "song.mp3").write_bytes(b"ID3" + bytes(100))
+    with pytest.raises(DatabaseError, match="not a database"):
+        folders(Database(tmp_path / "song.mp3"))
+    assert [path.name for path in tmp_path.iterdir()] == ["song.mp3"]
+
+
 def run(path, sql):
     with duckdb.connect(path) as connection:
         connection.execute(sql)
