@@ -21,7 +21,7 @@ def page() -> str:
 
 def _section(name: str, command: Any) -> str:
     own = [each for each in command.params if each.name not in {"db", "config", *_FILTERS}]
-    takes_filters = _FILTERS <= {each.name for each in command.params}
+    takes_filters = {each.name for each in command.params} >= _FILTERS
     examples = [line.strip() for line in command.epilog.splitlines()[2:]]
     lines = ["", f"### {name}", "", command.help + " It takes the filters." * takes_filters, ""]
     lines += ["```sh", *examples, "```", ""]

@@ -1,6 +1,6 @@
 """The Python API: a method for each command. Import its names from `indexer`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from enum import StrEnum
 from os import PathLike
@@ -34,6 +34,7 @@ from indexer.library.search import Neighbour, SearchOptions
 from indexer.library.settings import Settings, load_settings
 from indexer.library.status import LibraryStatus
 from indexer.library.tagging_steps import Step, TagOptions
+from indexer.progress import Progress, no_progress
 from indexer.similarity.measures import Measure
 from indexer.store.adhoc import Result
 from indexer.store.database import Database, default_path
@@ -77,7 +78,7 @@ class Library:
         self,
         *folders: Location,
         full: bool = False,
-        progress: Callable[[int, int], None] = lambda done, total: None,
+        progress: Progress = no_progress,
     ) -> ScanReport:
         """Bring the index up to date with `folders`, or with those remembered."""
         paths = _paths(folders)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from indexer.cli.app import FormatOption, WordsArgument, command
+from indexer.progress import Progress
 from indexer.store.records import Filters
 from indexer.theory.notation import Notation
 from indexer.views.formats import Format
@@ -16,7 +17,7 @@ from indexer.views.terminal import counted, tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
-    from indexer.library.tagging_steps import Progress, Step
+    from indexer.library.tagging_steps import Step
     from indexer.store.database import Database
 
 _Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
@@ -131,7 +132,7 @@ def undo(
 
 def _offer(
     steps: Sequence["Step"],
-    carry_out: Callable[["Progress"], Sequence["Step"]],
+    carry_out: Callable[[Progress], Sequence["Step"]],
     verb: str,
     output: Format,
     *,

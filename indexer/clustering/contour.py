@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from indexer.clustering.space import UNPLACED, Floats, Integers, Partition, distinct_tracks
 from indexer.features.contour import contour, cross_contour
+from indexer.progress import Progress, no_progress
 from indexer.similarity.contour import compressed_size, compression_distances
 
 Frames = NDArray[np.uint8]
@@ -33,7 +34,7 @@ class ContourSpace:
         self,
         summaries: Floats,
         read_frames: Callable[[Integers], Sequence[Frames]],
-        progress: Callable[[int, int], None] = lambda done, total: None,
+        progress: Progress = no_progress,
         *,
         cross: bool = False,
         seed: int = 0,

@@ -10,15 +10,12 @@ from indexer.clustering.methods import MOST_CLUSTERS, ClusterMethod
 from indexer.clustering.space import UNPLACED
 from indexer.errors import UsageError
 from indexer.library.analysis import CURRENT
-from indexer.library.clustering_methods import Progress, open_space
+from indexer.library.clustering_methods import open_space
 from indexer.library.clustering_result import Clustering, with_tracks
 from indexer.library.clustering_run import Outcome, Snapshot, run_clustering
+from indexer.progress import Progress, no_progress
 from indexer.store import clusters as store
 from indexer.store.database import Database
-
-
-def _unwatched(done: int, total: int) -> None:
-    """Progress that nobody looks at."""
 
 
 def cluster_library(
@@ -27,7 +24,7 @@ def cluster_library(
     count: int | None = None,
     *,
     afresh: bool = False,
-    progress: Progress = _unwatched,
+    progress: Progress = no_progress,
 ) -> Clustering:
     """Cluster every track, store the result, and make `method` the one that tracks report.
 
@@ -42,7 +39,7 @@ def cluster_library(
             return with_tracks(database, snapshot, outcome)
 
 
-def assign_new_tracks(database: Database, progress: Progress = _unwatched) -> int:
+def assign_new_tracks(database: Database, progress: Progress = no_progress) -> int:
     """Put tracks that are new, or whose key has changed, in the nearest cluster, and count them.
 
     It does nothing until the user has clustered once.
@@ -57,7 +54,7 @@ def assign_new_tracks(database: Database, progress: Progress = _unwatched) -> in
 
 
 def recluster_if_due(
-    database: Database, growth: float, interval: timedelta, progress: Progress = _unwatched
+    database: Database, growth: float, interval: timedelta, progress: Progress = no_progress
 ) -> Outcome | None:
     """Repeat the user's last clustering, with its method and count, if that is due.
 

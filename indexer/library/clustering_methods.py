@@ -1,6 +1,6 @@
 """Each clustering method, joined to the stored features that it works on."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,13 +10,11 @@ from indexer.clustering.labels import key_labels, profile_label, signature_label
 from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.space import Integers, Space
+from indexer.progress import Progress
 from indexer.store.analyses import load_frames
 from indexer.store.clusters import ClusterInput
 from indexer.store.database import Database
 from indexer.store.tracks import tracks_by_id
-
-Progress = Callable[[int, int], None]
-"""Told the tracks done and the tracks in all, for each pass. Only contours report any."""
 
 
 def open_space(

@@ -19,7 +19,8 @@ from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.space import UNPLACED, Partition, Space
 from indexer.clustering.summary import Summary, summarise
 from indexer.library.analysis import CURRENT
-from indexer.library.clustering_methods import Progress, label_clusters, open_space
+from indexer.library.clustering_methods import label_clusters, open_space
+from indexer.progress import Progress
 from indexer.store import clusters as store
 from indexer.store.database import Database
 

@@ -1,9 +1,9 @@
 """Finding the files that hold the same recording."""
 
 from collections import defaultdict
-from collections.abc import Callable
 
 from indexer.library.search_pool import select_comparable
+from indexer.progress import Progress, no_progress
 from indexer.similarity.copies import Print, possible_copies, same_recording
 from indexer.similarity.descriptor import read_sketches
 from indexer.store.analyses import load_frames
@@ -18,7 +18,7 @@ _BATCH = 500  # pairs whose frames are read in one visit
 def find_duplicates(
     database: Database,
     filters: Filters,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Progress = no_progress,
 ) -> list[list[Track]]:
     """Groups of two or more among the tracks that pass the filters, all in the order of paths."""
     with database.read() as session:

@@ -2,7 +2,7 @@
 
 import logging
 import tempfile
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +20,7 @@ from indexer.library.scores import KeyScore, RankingScore, score_keys, score_ran
 from indexer.library.search import rank_among
 from indexer.library.settings import Settings
 from indexer.library.sheets import Row, read_sheet
+from indexer.progress import Progress, no_progress
 from indexer.similarity.measures import Measure
 from indexer.store import analyses, files, tracks
 from indexer.store.database import Database
@@ -45,7 +46,7 @@ def evaluate(
     *,
     where: Mapping[str, str] | None = None,
     only: Collection[str] = (),
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Progress = no_progress,
 ) -> Evaluation:
     """Score the rows of a sheet that have the values `where`, by the methods `only` or by all.
 
@@ -101,7 +102,7 @@ def _index(
     database: Database,
     paths: Sequence[Path],
     settings: Settings,
-    progress: Callable[[int, int], None],
+    progress: Progress,
 ) -> list[Track]:
     with database.write() as session:
         files.save_folders(session, outermost(path.parent for path in paths))

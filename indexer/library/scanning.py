@@ -1,6 +1,6 @@
 """`scan`: bring the index up to date with the disk, once."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +14,7 @@ from indexer.library.indexing.renewal import renew_stale
 from indexer.library.indexing.survey import survey
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
+from indexer.progress import Progress, no_progress
 from indexer.store.database import Database
 from indexer.store.records import Failure
 
@@ -45,7 +46,7 @@ def scan(
     settings: Settings,
     *,
     full: bool = False,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Progress = no_progress,
     stop: Event | None = None,
 ) -> ScanReport:
     """Scan and remember `folders`, or with none those remembered. `full` decodes every file.

@@ -7,7 +7,7 @@ from threading import Event
 
 from indexer.errors import FileError
 from indexer.library.settings import Settings
-from indexer.library.tagging_steps import Progress, Status, Step, TagOptions, no_progress
+from indexer.library.tagging_steps import Status, Step, TagOptions
 from indexer.library.tagging_turns import (
     Results,
     batches,
@@ -16,6 +16,7 @@ from indexer.library.tagging_turns import (
     sighting,
     turn,
 )
+from indexer.progress import Progress, no_progress
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import Entry, History, State

@@ -1,6 +1,5 @@
 """What a run of `tag` or `undo` will do to each file, or has done."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
@@ -8,13 +7,6 @@ from pathlib import Path
 from indexer.errors import UsageError
 from indexer.library.settings import Settings
 from indexer.theory.notation import Notation
-
-Progress = Callable[[int, int], None]
-"""Told after each file how many are done, and of how many."""
-
-
-def no_progress(done: int, total: int) -> None:
-    """For callers with nobody to tell."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from indexer.errors import FileError, UsageError
-from indexer.library.tagging_steps import Progress, Status, Step, no_progress
+from indexer.library.tagging_steps import Status, Step
 from indexer.library.tagging_turns import (
     Results,
     batches,
@@ -14,6 +14,7 @@ from indexer.library.tagging_turns import (
     turn,
 )
 from indexer.library.undo_search import relocated
+from indexer.progress import Progress, no_progress
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import Entry, Sighting, State, TagRun

@@ -2,16 +2,17 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
+from indexer.progress import Progress
 from indexer.views.terminal import clock, tell
 
 _LINE_SECONDS = 30
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(label: str) -> Iterator[Progress]:
     """Gives a function to call with the count that is done and the total."""
     if not sys.stderr.isatty():
         yield _lines(label)
@@ -34,7 +35,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def _lines(label: str) -> Callable[[int, int], None]:
+def _lines(label: str) -> Progress:
     started = told = time.monotonic()
 
     def advance(done: int, total: int) -> None:
