@@ -40,7 +40,6 @@ def main() -> None:
         try:
             app(prog_name="tonal")
         finally:
-            gc.freeze()  # spares the exit a last collection
             sys.stdout.flush()
     except BrokenPipeError:  # as under `| head`: nobody is left to tell
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

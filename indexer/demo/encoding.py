@@ -45,10 +45,10 @@ def write_audio(
             codec, 48_000 if codec == "libopus" else rate, {"strict": "experimental"}
         )
         assert isinstance(stream, av.AudioStream)
-        stream.layout = "stereo" if codec == "vorbis" else layout
+        stream.codec_context.layout = "stereo" if codec == "vorbis" else layout
         if codec == "flac":
-            stream.format = "s16"
+            stream.codec_context.format = "s16"
         if codec != "vorbis":
-            stream.bit_rate = bit_rate
+            stream.codec_context.bit_rate = bit_rate
         container.mux(stream.encode(frame))
         container.mux(stream.encode(None))

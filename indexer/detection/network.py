@@ -50,8 +50,8 @@ def standardise(frames: NDArray[np.uint8] | Floats) -> Floats:
     halves = frames.reshape(-1, 12) / np.float32(CHROMA_SCALE)
     mean = np.full((12, 1), 1 / 12, np.float32)
     halves = halves - halves @ mean
-    scaled: Floats = halves / np.sqrt(np.square(halves) @ mean + np.float32(_FLAT_VARIANCE))
-    return scaled.reshape(-1, 24)
+    scaled = halves / np.sqrt(np.square(halves) @ mean + np.float32(_FLAT_VARIANCE))
+    return np.asarray(scaled, np.float32).reshape(-1, 24)
 
 
 def in_whole_steps(frames: NDArray[Number]) -> NDArray[Number]:

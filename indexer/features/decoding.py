@@ -13,6 +13,7 @@ from av.container import InputContainer
 
 from indexer.errors import FileError, UnreadableFileError
 from indexer.features.downmix import downmix
+from indexer.features.ffmpeg import open_media
 from indexer.features.mp3_frames import frame_runs
 from indexer.features.payload import Payload, open_payload
 from indexer.features.spectrum import Floats
@@ -57,7 +58,9 @@ class Recording:
         if self._stream.codec_context is None:
             raise FileError(path, "its audio codec is not supported, or is copy-protected")
         self._stream.codec_context.thread_count = 1  # files are spread over the cores instead
-        self._is_mp3 = container.format.name == "mp3" and self._stream.codec.id == _MP3
+        self._is_mp3 = (
+            container.format.name == "mp3" and self._stream.codec_context.codec.id == _MP3
+        )
         self._digest = hashlib.sha256()
         self.declared_duration = (container.duration or 0) / av.time_base
         """Seconds, by the file's header: 0 if it does not say, and not always true."""
@@ -150,11 +153,8 @@ def open_recording(path: Path, pulse: Callable[[], None] = lambda: None) -> Iter
         with open_payload(path) as payload:
             if not payload.size:
                 raise FileError(path, "the file is empty, or holds only tags")
-            with av.open(
-                payload,
-                "r",
-                container_options=_OPEN_OPTIONS,
-                buffer_size=_READ_SIZE,
+            with open_media(
+                payload, container_options=_OPEN_OPTIONS, buffer_size=_READ_SIZE
             ) as container:
                 yield Recording(path, payload, container, pulse)
     except av.FFmpegError as error:

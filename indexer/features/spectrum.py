@@ -64,7 +64,8 @@ def whiten(spectrum: Floats) -> tuple[Floats, Floats]:
     excess = scaled - mean
     deviation = np.sqrt(np.square(excess) @ _neighbourhood())
     floored = deviation + np.float32(_WHITENING_FLOOR)
-    return np.maximum(excess, 0) / floored, deviation / (floored + mean)
+    whitened, contrast = np.maximum(excess, 0) / floored, deviation / (floored + mean)
+    return np.asarray(whitened, np.float32), np.asarray(contrast, np.float32)
 
 
 @cache

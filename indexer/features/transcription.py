@@ -38,7 +38,7 @@ def transcribe(whitened: Floats, tuning: float) -> Floats:
     spectra = note_spectra(tuning)
     gram = spectra.T @ spectra
     steps = 1 / gram.sum(axis=0)  # no entry is negative, so these steps cannot diverge
-    target: Floats = whitened @ (spectra * steps)
+    target = np.asarray(whitened @ (spectra * steps), np.float32)
     descent = np.eye(NOTES, dtype=np.float32) - gram * steps
     notes = ahead = target
     for iteration in range(1, _ITERATIONS + 1):

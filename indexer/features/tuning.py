@@ -19,8 +19,7 @@ _BIN_ATTRACTION_CENTS = 3.0
 def tuning_pull(profile: Floats) -> NDArray[np.complex128]:
     """Each semitone's pull, shape (84,), from a whitened log spectrum summed over time."""
     pulls = profile * np.exp(2j * np.pi * BIN_PITCHES)
-    by_semitone: NDArray[np.complex128] = pulls.reshape(-1, BINS_PER_SEMITONE).sum(axis=1)
-    return by_semitone
+    return np.asarray(pulls.reshape(-1, BINS_PER_SEMITONE).sum(axis=1), np.complex128)
 
 
 def estimate_tuning(profile: Floats) -> float:

@@ -75,4 +75,4 @@ def judge(
         return best, second, float(agreeing.sum() / max(1, len(agreeing)))
     best, second = keys_by_notes(counts)[:2]
     in_scale = np.roll(counts, -best.signature)[[*MAJOR_SCALE]].sum()
-    return best, second, float(in_scale / max(1, counts.sum()))
+    return best, second, int(in_scale) / max(1, int(counts.sum()))

@@ -20,6 +20,7 @@ from mutagen.oggopus import OggOpus
 from mutagen.oggspeex import OggSpeex
 from mutagen.oggvorbis import OggVorbis
 
+from indexer.features.ffmpeg import open_media
 from indexer.tags.containers import Container, Family
 from indexer.tags.fields import Field, Role, UnsafeError
 from indexer.tags.id3 import Id3
@@ -143,9 +144,7 @@ def _as_text(value: object) -> str:
 def _streams(container: Container, path: Path, demuxer: str | None) -> _Streams | None:
     """As much as FFmpeg can read of a file, or None if it cannot open it."""
     try:
-        media = av.open(
-            str(path), format=demuxer, container_options=_OPTIONS, metadata_errors="replace"
-        )
+        media = open_media(str(path), format=demuxer, container_options=_OPTIONS)
     except av.FFmpegError:
         return None
     with media:

@@ -40,6 +40,14 @@ def test_every_format_is_read_by_its_content(tmp_path, extension, codec):
     assert heard.identity == identify(path)
 
 
+@pytest.mark.parametrize("extension", ["wav", "flac", "aiff"])
+def test_tags_that_are_not_utf_8_do_not_stop_the_audio(tmp_path, extension):
+    path = write_piece(tmp_path / f"a.{extension}", bars=2, title="Cafe Noir")
+    assert b"Cafe Noir" in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(b"Cafe Noir", b"Caf\xe9 Noir"))
+    assert extract(path).duration == pytest.approx(4, abs=0.01)
+
+
 def test_dsf(tmp_path):
     rate, seconds = 2_822_400, 2
     wave = np.sin(2 * np.pi * 440 * np.arange(rate * seconds) / rate)

@@ -12,6 +12,8 @@ from mutagen.oggflac import OggFLAC
 from mutagen.oggopus import OggOpus
 from mutagen.oggvorbis import OggVorbis
 
+from indexer.features.ffmpeg import open_media
+
 RATE = 48_000
 COVER = bytes(range(256)) * 300
 ID3V1 = (
@@ -297,7 +299,7 @@ def lay_out(folder, name, data=None):
 def sound(path):
     """The decoded samples of the first stream, as far as they go."""
     blocks = []
-    with av.open(str(path), metadata_errors="ignore") as media:
+    with open_media(str(path)) as media:
         try:
             for block in media.decode(audio=0):
                 blocks.append(block.to_ndarray().tobytes())
@@ -308,6 +310,6 @@ def sound(path):
 
 
 def ffmpeg_tags(path):
-    with av.open(str(path), metadata_errors="replace") as media:
+    with open_media(str(path)) as media:
         found = media.metadata | media.streams.audio[0].metadata
     return {name.lower(): value for name, value in found.items()}
