@@ -55,12 +55,11 @@ class Recording:
             raise FileError(path, "holds no audio stream")
         self._path, self._payload, self._container, self._pulse = path, payload, container, pulse
         self._stream = container.streams.audio[0]
-        if self._stream.codec_context is None:
+        self._decoder = self._stream.codec_context
+        if self._decoder is None:
             raise FileError(path, "its audio codec is not supported, or is copy-protected")
-        self._stream.codec_context.thread_count = 1  # files are spread over the cores instead
-        self._is_mp3 = (
-            container.format.name == "mp3" and self._stream.codec_context.codec.id == _MP3
-        )
+        self._decoder.thread_count = 1  # files are spread over the cores instead
+        self._is_mp3 = container.format.name == "mp3" and self._decoder.codec.id == _MP3
         self._digest = hashlib.sha256()
         self.declared_duration = (container.duration or 0) / av.time_base
         """Seconds, by the file's header: 0 if it does not say, and not always true."""
@@ -113,7 +112,7 @@ class Recording:
 
     def _gathered_frames(self) -> Iterator[av.AudioFrame]:
         """Join the codec's small frames in FFmpeg, so that NumPy is called once a block."""
-        decode, queue = self._stream.codec_context.decode, av.AudioFifo()
+        decode, queue = self._decoder.decode, av.AudioFifo()
         for packet in self._packets():
             try:
                 frames = decode(packet)

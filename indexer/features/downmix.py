@@ -25,11 +25,12 @@ def downmix(channels: Sequence[NDArray[Any]], *, full_scale: float) -> Floats:
         power = products.diagonal()
         loudest = int(power.argmax())
         opposed = products[loudest] < _OPPOSED * np.sqrt(power * power[loudest])
-        mono: Floats = channels[loudest].astype(np.float32)
+        total, mono = channels[loudest], np.empty(len(channels[0]), np.float32)
         for index, channel in enumerate(channels):
             if index != loudest:
-                (np.subtract if opposed[index] else np.add)(mono, channel, out=mono, dtype="f4")
-        mono *= np.float32(1 / (full_scale * len(channels)))
+                join = np.subtract if opposed[index] else np.add
+                total = join(total, channel, out=mono, dtype=np.float32)
+        np.multiply(total, 1 / (full_scale * len(channels)), out=mono, dtype=np.float32)
         if not mono @ mono < _LOUDEST**2:
             mono[~(np.abs(mono) < _LOUDEST)] = 0
     return mono

@@ -1,13 +1,13 @@
 """Runs of whole MP3 frames, found by their headers.
 
 FFmpeg's demuxer hands over one frame at a time, which through Python costs a quarter as much as
-decoding it. Its decoder is glad to take dozens at once.
+decoding it. Its decoder is glad to take many at once.
 """
 
 from collections.abc import Callable, Iterator
 from itertools import product
 
-_CHUNK = 1 << 15
+_CHUNK = 1 << 13  # the frames decoded from this much still fit the cache
 _IN_A_ROW = 3  # headers that must follow each other before we believe the first of them
 _LOOKAHEAD = _IN_A_ROW * 1441 + 3  # the largest frame has 1,441 bytes
 _SUMMARY_MARKS = (b"Xing", b"Info", b"VBRI")

@@ -36,9 +36,8 @@ class Outro:
         harmonic: NDArray[np.float64] = fits[keys] * np.sqrt(self.confidence * confidences)
         if not self.bpm:
             return harmonic
-        gaps: NDArray[np.float64] = np.min(
-            [np.abs(bpms / (time * self.bpm) - 1) for time in _TIMES], axis=0
-        )
+        each = np.array([np.abs(bpms / (time * self.bpm) - 1) for time in _TIMES], np.float64)
+        gaps = each.min(axis=0)
         matched = (bpms > 0) & self._within(gaps)
         harmonic[matched] *= 1 - _TEMPO_GAP_COST * gaps[matched] / (self.tolerance or 1)
         return np.asarray((harmonic + np.select([matched, bpms > 0], [2, 0], 1)) / 3)
