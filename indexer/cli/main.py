@@ -35,6 +35,7 @@ def main() -> None:
     gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):  # file names go out as the bytes that they are
         sys.stdout.reconfigure(encoding="utf-8", errors=sys.getfilesystemencodeerrors())
+        sys.stdout.reconfigure(write_through=False, line_buffering=sys.stdout.isatty())
     show_log(logging.WARNING)
     try:
         try:

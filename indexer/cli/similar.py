@@ -2,6 +2,7 @@
 
 import gc
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
@@ -70,6 +71,8 @@ def similar(
     from indexer.library.search import SearchOptions, find_similar
     from indexer.views.neighbours import print_neighbours
 
+    # Numba loads SciPy's BLAS if it can, which takes 0.2 s. None of our kernels calls it.
+    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
     options = SearchOptions(
         by=by,
         limit=limit,
