@@ -189,6 +189,9 @@ def answers(work: Path, count: int) -> None:
         ("scan",),
         ("key", work / "0.mp3"),
     )
+    for modules in ("typer", "typer, duckdb"):  # the floor, which also shows the machine's pace
+        seconds = median(run(sys.executable, "-c", f"import {modules}").seconds for _ in range(5))
+        print(f"| Python importing {modules} | {seconds:.2f} |")
     for command in commands:
         seconds = median(run(*TONAL, "--db", database.path, *command).seconds for _ in range(5))
         shown = " ".join(part.name if isinstance(part, Path) else str(part) for part in command)

@@ -41,6 +41,7 @@ def main() -> None:
         try:
             app(prog_name="tonal")
         finally:
+            gc.freeze()  # spares the exit a last collection, which is long once numba is loaded
             sys.stdout.flush()
     except BrokenPipeError:  # as under `| head`: nobody is left to tell
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -13,6 +13,7 @@ from typing import BinaryIO
 
 from indexer.errors import FileError
 
+_BUFFER = 1 << 18
 _ID3_HEADER = 10
 _ID3V1 = 128
 _APE_FOOTER = 32
@@ -73,5 +74,5 @@ def open_payload(path: Path) -> Iterator[Payload]:
     if not stat.S_ISREG(mode):
         kind = "a folder" if stat.S_ISDIR(mode) else "a pipe or a device"
         raise FileError(path, f"this is {kind}; name an audio file")
-    with path.open("rb") as file:
+    with path.open("rb", buffering=_BUFFER) as file:
         yield Payload(file)

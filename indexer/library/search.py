@@ -3,7 +3,9 @@
 import logging
 from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 
 from indexer.errors import UsageError
@@ -82,7 +84,10 @@ def find_similar(
 ) -> list[Neighbour]:
     """The tracks most like the one `wanted`, which may be any audio file. The best comes first."""
     subject = find_subject(database, wanted, options.start, options.end)
-    pool = Pool(database, filters, options.by)
+    with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
+        if options.by not in (Measure.MIX, Measure.PROFILE):
+            background.submit(import_module, "indexer.similarity.compiled")
+        pool = Pool(database, filters, options.by)
     depth = options.limit + _SPARE
     while True:
         ranking = rank(options.by, _request(subject, options, depth), pool)

@@ -92,6 +92,19 @@ def test_two_copies_are_two_tracks_and_each_keeps_its_own(shelf):
     assert shelf.ids()["z.flac"] == original != shelf.ids()["a copy.flac"]
 
 
+def test_many_copies_each_keep_their_own_track_through_a_move(shelf):
+    (shelf / "old").mkdir()
+    audio = shelf.add("../a.flac", bars=2).read_bytes()
+    for number in range(30):
+        (shelf / f"old/{number}.flac").write_bytes(audio)
+    shelf.scan()
+    before = shelf.ids()
+    shutil.copytree(shelf / "old", shelf / "new")  # new inodes, so the names must decide
+    shutil.rmtree(shelf / "old")
+    assert shelf.scan().moved == 30
+    assert shelf.ids() == {name.replace("old", "new"): i for name, i in before.items()}
+
+
 def test_a_move_that_is_first_seen_as_a_copy_keeps_its_correction(shelf):
     shelf.add("a.flac")
     shelf.scan()

@@ -1,7 +1,7 @@
 """Which track a file is. A track follows its audio, and two copies are two tracks."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -24,25 +24,33 @@ def match_by_audio(
 ) -> dict[Path, KnownFile]:
     """Pair files with the tracks that have their audio and have no other file.
 
-    `heard` gives the audio now at paths that have just been read. Among copies the inode decides,
-    then the path, then the file's name, then age.
+    `heard` gives the audio now at paths that have just been read. Among copies, a track in place
+    stays; then the inode decides, then the old path, then the file's name, then age.
     """
-    twins = defaultdict(list)
-    for track in known:
-        twins[track.audio_id].append(track)
-    pairs = [
-        (file, track)
-        for file in files
-        for track in twins[file.audio_id]
-        if track.path == file.path or _has_left(track, file, heard, offline)
+
+    def is_free(track: KnownFile) -> bool:
+        return _has_left(track, heard, offline, to_its_own_file=False)
+
+    # Each rule names what a file and a track must share, and which tracks may be taken by it.
+    # They go by look-up, since thousands of files may have the same audio.
+    rules: list[tuple[Callable[[Path, int], object], Callable[[KnownFile], bool]]] = [
+        (lambda path, inode: path, lambda track: not track.missing),
+        (lambda path, inode: inode, lambda t: _has_left(t, heard, offline, to_its_own_file=True)),
+        (lambda path, inode: path, is_free),
+        (lambda path, inode: path.name, is_free),
+        (lambda path, inode: None, is_free),
     ]
-    pairs.sort(key=lambda pair: _kinship(*pair), reverse=True)
     matches: dict[Path, KnownFile] = {}
-    taken = set()
-    for file, track in pairs:
-        if file.path not in matches and track.id not in taken:
-            matches[file.path] = track
-            taken.add(track.id)
+    for trait, may_take in rules:
+        waiting = defaultdict(list)
+        for file in reversed(files):
+            if file.path not in matches:
+                waiting[file.audio_id, trait(file.path, file.stamp.inode)].append(file)
+        taken = {track.id for track in matches.values()}
+        for track in known:
+            claimants = waiting.get((track.audio_id, trait(track.path, track.inode)))
+            if claimants and track.id not in taken and may_take(track):
+                matches[claimants.pop().path] = track
     return matches
 
 
@@ -57,28 +65,19 @@ def is_same_music(old: NDArray[np.uint8], new: NDArray[np.uint8]) -> bool:
     return bool((a * b).sum() > _SAME_MUSIC * np.linalg.norm(a) * np.linalg.norm(b))
 
 
-def _kinship(file: FileRecord, track: KnownFile) -> tuple[bool, ...]:
-    in_place = track.path == file.path
-    return (
-        in_place and not track.missing,
-        track.inode == file.stamp.inode,
-        in_place,
-        track.path.name == file.path.name,
-    )
-
-
 def _has_left(
-    track: KnownFile, file: FileRecord, heard: Mapping[Path, str], offline: Sequence[Path]
+    track: KnownFile, heard: Mapping[Path, str], offline: Sequence[Path], *, to_its_own_file: bool
 ) -> bool:
+    """`to_its_own_file` says that the track's inode has turned up at another path."""
     if track.missing:
         return True
     if track.path in heard:
         return heard[track.path] != track.audio_id
-    same_file = track.inode == file.stamp.inode
     try:
-        return same_file and Stamp.of(track.path.stat()).inode != track.inode
+        status = track.path.stat()
     except (FileNotFoundError, NotADirectoryError):
         # A backup must not take the tracks of an unplugged drive. A renamed folder keeps its own.
-        return same_file or not is_within(track.path, offline)
+        return to_its_own_file or not is_within(track.path, offline)
     except OSError:
         return False
+    return to_its_own_file and Stamp.of(status).inode != track.inode
