@@ -29,7 +29,7 @@ from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.quality import score_clusters
 from indexer.clustering.space import UNPLACED, Floats, Integers, Space
 from indexer.features.spectrum import FRAME_SECONDS
-from indexer.library.analysis import Analysis, analyse
+from indexer.library.indexing.analysis import Analysis, analyse
 from indexer.store import analyses, files
 from indexer.store.database import Database
 from indexer.store.records import FileRecord, Stamp

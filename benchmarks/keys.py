@@ -18,9 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.uncertainty import mean_interval
-from indexer.library.keys import file_key
-from indexer.library.scores import key_credit
-from indexer.library.sheets import read_sheet
+from indexer.exchange.tables import read_sheet
+from indexer.library.evaluation.scores import key_credit
+from indexer.library.tracks.file_keys import file_key
 from indexer.theory.keys import KEYS, Key
 from indexer.theory.notation import parse_key
 

@@ -15,10 +15,10 @@ from statistics import fmean
 
 import numpy as np
 
-from indexer.library.lookup import find_tracks
-from indexer.library.scanning import scan
-from indexer.library.search import rank_among
+from indexer.library.indexing.scanning import scan
+from indexer.library.search.similar import rank_among
 from indexer.library.settings import Settings
+from indexer.library.tracks.lookup import find_tracks
 from indexer.similarity.measures import Measure
 from indexer.store.database import Database
 from indexer.store.records import Filters

@@ -22,10 +22,10 @@ import numpy as np
 
 from benchmarks.similarity import average_precision, hits, index_labelled, print_row
 from benchmarks.synthetic_library import Source, add_tracks, read_sources
-from indexer.library.lookup import find_track
-from indexer.library.search_measures import Request, rank
-from indexer.library.search_pool import Pool
-from indexer.library.search_subject import indexed_subject
+from indexer.library.search.candidates import Pool
+from indexer.library.search.query import indexed_subject
+from indexer.library.search.rankings import Request, rank
+from indexer.library.tracks.lookup import find_track
 from indexer.similarity.measures import Measure
 from indexer.store.analyses import (
     load_features,

@@ -24,11 +24,11 @@ import mutagen
 
 from indexer.demo.composer import compose
 from indexer.demo.encoding import write_audio
-from indexer.library.clustering import cluster_library
-from indexer.library.corrections import set_keys
-from indexer.library.lookup import find_track, find_tracks, indexed_track
-from indexer.library.scanning import scan
+from indexer.library.clusters.clustering import cluster_library
+from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
+from indexer.library.tracks.corrections import set_keys
+from indexer.library.tracks.lookup import find_track, find_tracks, indexed_track
 from indexer.store.database import Database
 from indexer.store.records import Filters
 from indexer.theory.keys import KEYS, Key

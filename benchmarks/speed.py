@@ -27,7 +27,7 @@ import numpy as np
 
 from indexer.demo.encoding import write_audio
 from indexer.features.spectrum import Floats
-from indexer.library.analysis import analyse
+from indexer.library.indexing.analysis import analyse
 from indexer.library.indexing.walk import has_audio_name
 from indexer.store import analyses, files
 from indexer.store.database import Database

@@ -22,7 +22,7 @@ from indexer.features.contour import contour
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.features.summary import chroma_summary
 from indexer.features.texture import TEXTURE_SIZE
-from indexer.library.analysis import CURRENT, analyse
+from indexer.library.indexing.analysis import CURRENT, analyse
 from indexer.similarity.descriptor import describe
 from indexer.similarity.steps import TRANSPOSED, Frames, trim_silence
 from indexer.store.analyses import Features, pack_frames, save_features, save_frames

@@ -10,30 +10,20 @@ from typing import TypeVar
 
 from indexer.clustering.methods import ClusterMethod
 from indexer.detection.methods import KeyMethod
-from indexer.errors import UsageError
-from indexer.library import (
-    clustering,
-    corrections,
-    data,
-    details,
-    duplicates,
-    folders,
-    keys,
-    lookup,
-    scanning,
-    search,
-    status,
-    tagging,
-    undo,
-)
-from indexer.library.clustering_result import Cluster, Clustering
-from indexer.library.details import TrackDetails
-from indexer.library.keys import FileKey
-from indexer.library.scanning import ScanReport
-from indexer.library.search import Neighbour, SearchOptions
+from indexer.errors import DatabaseError, FileError, NoSuchTrackError, TonalError, UsageError
+from indexer.library.clusters import clustering
+from indexer.library.clusters.result import Cluster, Clustering
+from indexer.library.indexing import folders, scanning, status
+from indexer.library.indexing.scanning import ScanReport
+from indexer.library.indexing.status import LibraryStatus
+from indexer.library.search import duplicates, similar
+from indexer.library.search.similar import Neighbour, SearchOptions
 from indexer.library.settings import Settings, load_settings
-from indexer.library.status import LibraryStatus
-from indexer.library.tagging_steps import Step, TagOptions
+from indexer.library.tagging import undo, writing
+from indexer.library.tagging.steps import Step, TagOptions
+from indexer.library.tracks import corrections, details, file_keys, lookup, sql
+from indexer.library.tracks.details import TrackDetails
+from indexer.library.tracks.file_keys import FileKey
 from indexer.progress import Progress, no_progress
 from indexer.similarity.measures import Measure
 from indexer.store.adhoc import Result
@@ -44,9 +34,10 @@ from indexer.theory.notation import Notation, format_key, parse_key
 from indexer.views import results
 
 __all__ = [
-    "Cluster", "ClusterMethod", "Clustering", "FileKey", "Filters", "Key", "KeyMethod", "Library",
-    "LibraryStatus", "Measure", "Mode", "Neighbour", "Notation", "Result", "ScanReport", "Settings",
-    "Step", "Track", "TrackDetails", "detect_key", "format_key", "parse_key",
+    "Cluster", "ClusterMethod", "Clustering", "DatabaseError", "FileError", "FileKey", "Filters",
+    "Key", "KeyMethod", "Library", "LibraryStatus", "Measure", "Mode", "Neighbour",
+    "NoSuchTrackError", "Notation", "Result", "ScanReport", "Settings", "Step", "TonalError",
+    "Track", "TrackDetails", "UsageError", "detect_key", "format_key", "parse_key",
 ]  # fmt: skip
 
 Location = str | PathLike[str]
@@ -59,7 +50,7 @@ _ALL = Filters()
 
 def detect_key(file: Location, *, method: KeyMethod | str = KeyMethod.MODEL) -> FileKey:
     """The key of any audio file. It needs no database."""
-    return keys.file_key(Path(file), _member(KeyMethod, method))
+    return file_keys.file_key(Path(file), _member(KeyMethod, method))
 
 
 class Library:
@@ -124,8 +115,8 @@ class Library:
             threshold=self._settings.threshold if threshold is None else threshold,
             notation=_member(Notation, notation or self._settings.notation),
         )
-        plan = tagging.plan_tagging(self._database, filters, options)
-        return [*plan.steps] if dry_run else tagging.apply_tagging(self._database, plan)
+        plan = writing.plan_tagging(self._database, filters, options)
+        return [*plan.steps] if dry_run else writing.apply_tagging(self._database, plan)
 
     def undo(self) -> list[Step]:
         """Take back the last tagging run that still stands."""
@@ -153,7 +144,7 @@ class Library:
             all_copies=all_copies,
             tempo_tolerance=self._settings.tempo_tolerance,
         )
-        return search.find_similar(self._database, _wanted(track), filters, options)
+        return similar.find_similar(self._database, _wanted(track), filters, options)
 
     def duplicates(self, filters: Filters = _ALL) -> list[list[Track]]:
         return duplicates.find_duplicates(self._database, filters)
@@ -170,7 +161,7 @@ class Library:
 
     def sql(self, query: str) -> Result:
         """Run one read-only query on the view `tracks`."""
-        return data.run_sql(self._database, query)
+        return sql.run_sql(self._database, query)
 
     def export(self, file: Location, filters: Filters = _ALL) -> None:
         """Write the view `tracks` as Parquet or CSV, by the file's extension."""

@@ -8,7 +8,7 @@ import pytest
 
 import indexer
 from docs import reference
-from indexer import Library, Settings, api
+from indexer import Library, Settings
 from indexer.demo.album import PIECES, record
 
 ROOT = Path(__file__).parent.parent
@@ -50,8 +50,13 @@ def test_every_setting_and_method_is_described():
 
 
 def test_every_public_name_loads():
-    assert set(api.__all__) < set(indexer.__all__)
+    released = """Cluster ClusterMethod Clustering DatabaseError FileError FileKey Filters Key
+        KeyMethod Library LibraryStatus Measure Mode Neighbour NoSuchTrackError Notation Result
+        ScanReport Settings Step TonalError Track TrackDetails UsageError detect_key format_key
+        parse_key"""
+    assert set(released.split()) <= set(indexer.__all__)
     assert all(getattr(indexer, name) for name in indexer.__all__)
+    assert not hasattr(indexer, "Database")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

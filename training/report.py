@@ -11,7 +11,7 @@ from indexer.detection.ensemble import KeyModel
 from indexer.detection.estimate import KeyEstimate
 from indexer.features.spectrum import FRAME_SECONDS, Floats
 from indexer.features.summary import chroma_summary
-from indexer.library.scores import key_credit
+from indexer.library.evaluation.scores import key_credit
 from indexer.theory.keys import KEYS
 from training.corpus import Sets
 from training.examples import Example

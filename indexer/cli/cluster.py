@@ -35,17 +35,18 @@ def cluster(
 
     Clusters keep their ids from run to run. `tonal list --cluster ID` shows the tracks of one.
     """
-    from indexer.library.clustering import cluster_library
-    from indexer.library.lookup import EMPTY_LIBRARY
-    from indexer.views.cluster_playlists import write_playlists
+    from indexer.exchange.playlist_folder import write_playlists
+    from indexer.library.clusters.clustering import cluster_library
+    from indexer.library.tracks.lookup import EMPTY_LIBRARY
+    from indexer.text import counted
     from indexer.views.clusters import print_clustering
     from indexer.views.progress import progress_bar
-    from indexer.views.terminal import counted, tell
+    from indexer.views.terminal import tell
 
     with progress_bar("Clustering") as progress:
         clustering = cluster_library(database, by, count, afresh=afresh, progress=progress)
     if playlists:
-        write_playlists(clustering, playlists)
+        write_playlists(clustering.clusters, clustering.method, playlists)
     print_clustering(clustering, output)
     made = len(clustering.clusters)
     if not made and not clustering.unclustered:

@@ -7,9 +7,10 @@ import typer
 
 from indexer.cli.app import FormatOption, command
 from indexer.errors import UsageError
+from indexer.text import counted, printable
 from indexer.theory.notation import parse_key
 from indexer.views.formats import Format
-from indexer.views.terminal import counted, printable, tell
+from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.store.database import Database
@@ -25,8 +26,8 @@ def set_key(
     clear: Annotated[bool, typer.Option("--clear", help="Go back to the detected key.")] = False,
 ) -> None:
     """Correct a track's key. Yours wins everywhere; `tonal tag` writes it into the file."""
-    from indexer.library.corrections import set_keys
-    from indexer.library.lookup import find_track
+    from indexer.library.tracks.corrections import set_keys
+    from indexer.library.tracks.lookup import find_track
 
     key = None
     if not clear:
@@ -51,7 +52,7 @@ def corrections(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """List your corrections, or save or load them as a file."""
-    from indexer.library.corrections import list_corrections, load_corrections
+    from indexer.library.tracks.corrections import list_corrections, load_corrections
     from indexer.views.corrections import print_corrections, save_corrections
 
     if save and load:

@@ -10,7 +10,8 @@ from typing import Annotated
 import typer
 
 from indexer.cli.app import app, command
-from indexer.views.terminal import BOLD, paint, printable
+from indexer.text import printable
+from indexer.views.terminal import BOLD, paint
 
 _TOUR = (
     ("scan", "music"),

@@ -8,9 +8,10 @@ import typer
 
 from indexer.cli.app import FormatOption, command
 from indexer.errors import TonalError, UsageError
+from indexer.text import counted
 from indexer.theory.notation import Notation
 from indexer.views.formats import Format
-from indexer.views.terminal import counted, tell
+from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -38,7 +39,7 @@ def scan(
 ) -> None:
     """Bring the index up to date, and remember the folders. It changes no file."""
     from indexer.cli.process import stop_on_signal
-    from indexer.library import scanning
+    from indexer.library.indexing import scanning
     from indexer.views.progress import progress_bar
     from indexer.views.status import print_scan
 
@@ -88,7 +89,7 @@ def watch(
 @command("status", "tonal status")
 def status(database: "Database", output: FormatOption = Format.TABLE) -> None:
     """Show the folders, counts, failed files, daemon and clusters."""
-    from indexer.library.status import library_status
+    from indexer.library.indexing.status import library_status
     from indexer.views.status import print_status
 
     print_status(library_status(database), output)
@@ -103,7 +104,7 @@ def forget(
     missing: Annotated[bool, typer.Option("--missing", help="The missing tracks leave.")] = False,
 ) -> None:
     """Remove tracks from the index, with their corrections. It deletes no file."""
-    from indexer.library import folders
+    from indexer.library.indexing import folders
 
     if (folder is not None) == missing:
         raise UsageError("name one thing to forget: either a FOLDER or --missing")

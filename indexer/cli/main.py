@@ -22,7 +22,8 @@ for _module in (
     "similar",
     "cluster",
     "report",
-    "data",
+    "export",
+    "evaluate",
 ):
     import_module(f"indexer.cli.{_module}")
 

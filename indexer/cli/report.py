@@ -22,11 +22,12 @@ def report(
     words: WordsArgument = None,
 ) -> None:
     """Write one page, which needs no network, with a key wheel, a map and a table of the tracks."""
-    from indexer.library.lookup import EMPTY_LIBRARY
-    from indexer.library.overview import survey
-    from indexer.views.output import replace_file
-    from indexer.views.report.page import report_page
-    from indexer.views.terminal import counted, tell
+    from indexer.exchange.output import replace_file
+    from indexer.library.tracks.lookup import EMPTY_LIBRARY
+    from indexer.library.tracks.overview import survey
+    from indexer.text import counted
+    from indexer.views.terminal import tell
+    from indexer.web.report import report_page
 
     # The slip of naming a song here must not cost the song.
     if file.suffix.lower() not in {".html", ".htm"}:

@@ -68,7 +68,7 @@ def similar(
     relative_to: RelativeOption = None,
 ) -> None:
     """List the tracks most like TRACK, which may also be a file outside the library."""
-    from indexer.library.search import SearchOptions, find_similar
+    from indexer.library.search.similar import SearchOptions, find_similar
     from indexer.views.neighbours import print_neighbours
 
     # Numba loads SciPy's BLAS if it can, which takes 0.2 s. None of our kernels calls it.
@@ -94,7 +94,7 @@ def similar(
 @command("duplicates", "tonal duplicates", "tonal duplicates --under ~/Music/Inbox --format json")
 def duplicates(database: "Database", filters: Filters, output: FormatOption = Format.TABLE) -> None:
     """List the groups of files that hold the same recording. Nothing is deleted."""
-    from indexer.library.duplicates import find_duplicates
+    from indexer.library.search.duplicates import find_duplicates
     from indexer.views.neighbours import print_duplicates
     from indexer.views.progress import progress_bar
 
@@ -125,6 +125,6 @@ def _seconds(option: str, text: str | None) -> float | None:
 
 
 def _tell_none(database: "Database", message: str) -> None:
-    from indexer.library.lookup import EMPTY_LIBRARY, why_none
+    from indexer.library.tracks.lookup import EMPTY_LIBRARY, why_none
 
     tell(EMPTY_LIBRARY if why_none(database, Filters()) == EMPTY_LIBRARY else message)

@@ -11,13 +11,14 @@ import typer
 from indexer.cli.app import FormatOption, WordsArgument, command
 from indexer.progress import Progress
 from indexer.store.records import Filters
+from indexer.text import counted
 from indexer.theory.notation import Notation
 from indexer.views.formats import Format
-from indexer.views.terminal import counted, tell
+from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
-    from indexer.library.tagging_steps import Step
+    from indexer.library.tagging.steps import Step
     from indexer.store.database import Database
 
 _Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
@@ -56,8 +57,8 @@ def tag(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Write keys into files, changing nothing else in them."""
-    from indexer.library.tagging import apply_tagging, plan_tagging
-    from indexer.library.tagging_steps import Status, TagOptions
+    from indexer.library.tagging.steps import Status, TagOptions
+    from indexer.library.tagging.writing import apply_tagging, plan_tagging
     from indexer.views.progress import progress_bar
 
     flags: dict[str, Any] = {
@@ -98,8 +99,8 @@ def undo(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Take back the last tagging run. Repeat it to go further back."""
-    from indexer.library.tagging_steps import Status
-    from indexer.library.undo import apply_undo, list_runs, plan_undo
+    from indexer.library.tagging.steps import Status
+    from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
     from indexer.views.progress import progress_bar
     from indexer.views.tagging import print_runs
 
@@ -140,7 +141,7 @@ def _offer(
     dry_run: bool,
 ) -> Sequence["Step"]:
     """Show a plan and carry it out if the user agrees. Returns the steps that were carried out."""
-    from indexer.library.tagging_steps import Status
+    from indexer.library.tagging.steps import Status
     from indexer.views.progress import progress_bar
     from indexer.views.tagging import print_plan, print_steps, summary, tell_surprises
 

@@ -31,7 +31,7 @@ def key(
     output: TrackFormatOption = TrackFormat.TABLE,
 ) -> None:
     """Tell the key of any file. It needs no database."""
-    from indexer.library.keys import file_key
+    from indexer.library.tracks.file_keys import file_key
     from indexer.views.keys import print_file_keys
     from indexer.views.progress import progress_bar
 
@@ -64,7 +64,7 @@ def list_tracks(
     relative_to: RelativeOption = None,
 ) -> None:
     """List the tracks that match."""
-    from indexer.library.lookup import find_tracks, why_none
+    from indexer.library.tracks.lookup import find_tracks, why_none
     from indexer.views.tracks import print_tracks
 
     filters = replace(filters, words=tuple(words or ()), missing=missing)
@@ -84,8 +84,8 @@ def show(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Show everything that is known of one track."""
-    from indexer.library.details import track_details
-    from indexer.library.lookup import find_track
+    from indexer.library.tracks.details import track_details
+    from indexer.library.tracks.lookup import find_track
     from indexer.views.details import print_details
 
     details = track_details(database, find_track(database, " ".join(track)))

@@ -1,1 +1,1 @@
-"""The workflows: scan, watch, tag, search and cluster."""
+"""The workflows, a folder each, and the settings that they share."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from indexer.errors import FileError
-from indexer.library.textfile import read_text
+from indexer.exchange.encodings import read_text
 from indexer.theory.notation import Notation
 
 

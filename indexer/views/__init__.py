@@ -1,1 +1,1 @@
-"""Results as tables, JSON, CSV, playlists, plots and a page."""
+"""Results as terminal tables, JSON, CSV and plots."""

@@ -4,12 +4,13 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 
 from indexer.clustering.continuity import Changes, Succession
-from indexer.library.clustering_result import Cluster, Clustering
+from indexer.library.clusters.result import Cluster, Clustering
 from indexer.store.records import Track
-from indexer.views.data import print_csv, print_json
+from indexer.text import counted
 from indexer.views.formats import Format
+from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, Styled, print_table
-from indexer.views.terminal import DIM, counted, tell
+from indexer.views.terminal import DIM, tell
 
 _UNCLUSTERED = "Not clustered"
 _FIELDS = ("id", "label", "size", "tightness", "typical", "outliers", "paths")

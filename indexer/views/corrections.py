@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from indexer.errors import UsageError
+from indexer.exchange.output import replacing
 from indexer.store.adhoc import Result
 from indexer.store.records import Correction
 from indexer.views.formats import Format
-from indexer.views.output import replacing
 from indexer.views.results import print_result, save_csv
 from indexer.views.table import Column, print_table
 from indexer.views.tracks import key_cell

@@ -2,22 +2,13 @@
 
 from collections.abc import Sequence
 
-from indexer.library.details import TrackDetails
+from indexer.library.tracks.details import TrackDetails
+from indexer.text import clock, printable
 from indexer.theory.keys import MAJOR_SCALE, PITCH_NAMES, Key
 from indexer.theory.notation import Notation, format_key
-from indexer.views.data import print_csv, print_json
 from indexer.views.formats import Format
-from indexer.views.terminal import (
-    BOLD,
-    DIM,
-    clock,
-    columns,
-    key_style,
-    paint,
-    print_field,
-    printable,
-    shorten,
-)
+from indexer.views.json_csv import print_csv, print_json
+from indexer.views.terminal import BOLD, DIM, columns, key_style, paint, print_field, shorten
 from indexer.views.tracks import key_cell, track_record
 
 _EIGHTHS = " ▏▎▍▌▋▊▉"

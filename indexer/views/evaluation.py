@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from indexer.library.evaluation import Evaluation
-from indexer.views.data import print_csv, print_json
+from indexer.library.evaluation.evaluate import Evaluation
+from indexer.text import counted
 from indexer.views.formats import Format
+from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, print_table
-from indexer.views.terminal import counted
 
 
 def print_evaluation(result: Evaluation, output: Format) -> None:

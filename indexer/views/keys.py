@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import fields
 
-from indexer.library.keys import FileKey
-from indexer.views.data import print_csv, print_json
+from indexer.exchange.playlists import m3u
+from indexer.library.tracks.file_keys import FileKey
 from indexer.views.formats import TrackFormat
-from indexer.views.playlist import m3u
+from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, print_table
 from indexer.views.tracks import key_cell, print_paths
 

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from indexer.store.records import Track
-from indexer.views.data import print_csv, print_json
+from indexer.text import clock
 from indexer.views.formats import Format, TrackFormat
+from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, print_table
-from indexer.views.terminal import clock
 from indexer.views.tracks import TRACK_FIELDS, key_cell, print_tracks, track_record
 
 if TYPE_CHECKING:
-    from indexer.library.search import Neighbour
+    from indexer.library.search.similar import Neighbour
 
 
 def print_neighbours(

@@ -16,14 +16,15 @@ from numpy.typing import NDArray
 
 from indexer.detection.estimate import Section
 from indexer.errors import UsageError
+from indexer.exchange.output import replace_file
 from indexer.features.contour import fold_registers
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.features.summary import chroma_summary
 from indexer.store.records import Track
+from indexer.text import clock, printable
 from indexer.theory.keys import FIFTH, MAJOR_SCALE, PITCH_NAMES, Key
 from indexer.theory.notation import Notation, format_key
-from indexer.views.output import replace_file
-from indexer.views.terminal import clock, printable, shorten
+from indexer.views.terminal import shorten
 
 _FORMATS = ("png", "svg")
 _MOST_COLUMNS = 1000  # about the pixels that the chromagram has; longer tracks are averaged

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from indexer.progress import Progress
-from indexer.views.terminal import clock, tell
+from indexer.text import clock
+from indexer.views.terminal import tell
 
 _LINE_SECONDS = 30
 

@@ -8,13 +8,13 @@ from numbers import Number
 from pathlib import Path
 
 from indexer.errors import UsageError
-from indexer.library.data import export_parquet, track_table
+from indexer.exchange.output import replacing
+from indexer.library.tracks.sql import export_parquet, track_table
 from indexer.store.adhoc import Result
 from indexer.store.database import Database
 from indexer.store.records import Filters
-from indexer.views.data import print_json, write_csv
 from indexer.views.formats import Format
-from indexer.views.output import replacing
+from indexer.views.json_csv import print_json, write_csv
 from indexer.views.table import Column, print_table
 
 

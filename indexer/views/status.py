@@ -4,13 +4,14 @@ from dataclasses import asdict
 from datetime import UTC
 from typing import TYPE_CHECKING
 
-from indexer.library.status import LibraryStatus
-from indexer.views.data import print_csv, print_json
+from indexer.library.indexing.status import LibraryStatus
+from indexer.text import counted
 from indexer.views.formats import Format
-from indexer.views.terminal import counted, print_field, tell
+from indexer.views.json_csv import print_csv, print_json
+from indexer.views.terminal import print_field, tell
 
 if TYPE_CHECKING:
-    from indexer.library.scanning import ScanReport
+    from indexer.library.indexing.scanning import ScanReport
 
 _FAILURES_SHOWN = 50
 _SCAN_COUNTS = ("added", "reanalysed", "moved", "refreshed", "unchanged", "missing")

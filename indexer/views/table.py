@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Literal
 
-from indexer.views.terminal import BOLD, cells, columns, paint, printable, shorten, wants_colour
+from indexer.text import printable
+from indexer.views.terminal import BOLD, cells, columns, paint, shorten, wants_colour
 
 _GAP = "  "
 _NARROWEST = 6

@@ -3,12 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from indexer.library.tagging_steps import Status, Step
+from indexer.library.tagging.steps import Status, Step
 from indexer.store.journal import TagRun
-from indexer.views.data import print_csv, print_json
+from indexer.text import counted, printable
 from indexer.views.formats import Format
+from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, print_table
-from indexer.views.terminal import BOLD, counted, paint, printable, shorten, tell
+from indexer.views.terminal import BOLD, paint, shorten, tell
 
 _STEP_FIELDS = ("id", "path", "old", "new", "confidence", "status", "reason")
 _RUN_FIELDS = ("id", "started_at", "files", "standing")

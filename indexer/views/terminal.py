@@ -1,27 +1,17 @@
-"""Text for a terminal: made harmless, fitted to a width, and coloured where colour is wanted."""
+"""Text for a terminal: fitted to a width, and coloured where colour is wanted."""
 
 import os
-import re
 import shutil
 import sys
 import textwrap
 
+from indexer.text import printable
 from indexer.theory.keys import FIFTH, Key
 
 BOLD, DIM = "1", "2"
 
-# Control characters, line and paragraph separators, overrides of the writing direction, and the
-# surrogates that stand for the stray bytes of a file name.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 # One of the 256 terminal colours for each step round the circle of fifths from C.
 _HUES = (170, 135, 69, 39, 44, 43, 41, 112, 178, 208, 203, 205)
-
-
-def printable(text: object) -> str:
-    """A user's text on one line, with whatever a terminal would obey spelled out as an escape."""
-    if (plain := str(text)).isprintable():
-        return plain
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], plain)
 
 
 def columns() -> int:
@@ -70,15 +60,3 @@ def print_field(label: str, value: str, style: str = "") -> None:
     for line in textwrap.wrap(printable(value), columns() - 12, break_on_hyphens=False):
         print(paint(f"{label:<12}", DIM) + paint(line, style))
         label = ""
-
-
-def clock(seconds: float) -> str:
-    """As in 3:07 or 1:02:45."""
-    minutes, second = divmod(round(seconds), 60)
-    hour, minute = divmod(minutes, 60)
-    return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
-
-
-def counted(number: int, noun: str) -> str:
-    """As in "1 track" or "2,048 tracks"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

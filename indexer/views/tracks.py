@@ -4,14 +4,15 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from indexer.exchange.playlists import m3u
 from indexer.store.records import Track
+from indexer.text import clock, printable
 from indexer.theory.keys import Key
 from indexer.theory.notation import Notation, format_key
-from indexer.views.data import print_csv, print_json
 from indexer.views.formats import TrackFormat
-from indexer.views.playlist import m3u
+from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, Styled, print_table
-from indexer.views.terminal import clock, key_style, printable, tell
+from indexer.views.terminal import key_style, tell
 
 TRACK_FIELDS = (
     *("id", "path", "artist", "title", "album", "genre", "bpm", "duration", "key", "camelot"),

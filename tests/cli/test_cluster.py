@@ -1,11 +1,11 @@
 import csv
 import shutil
 
-from indexer.library.clustering import cluster_library
-from indexer.library.scanning import scan
+from indexer.exchange.playlist_folder import write_playlists
+from indexer.library.clusters.clustering import cluster_library
+from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
 from indexer.theory.notation import parse_key
-from indexer.views.cluster_playlists import write_playlists
 from tests.clustering.made_up import MUSIC, add_tracks
 from tests.music import write_piece
 
@@ -63,14 +63,14 @@ def test_playlists_are_rewritten_in_place_and_nothing_else_is_touched(tmp_path, 
     folder.mkdir()
     (folder / "01 C major.m3u").write_text("#EXTM3U\nmine.mp3\n")
     add_tracks(database, [C, C, C, EB])
-    write_playlists(cluster_library(database), folder)
+    write_playlists(cluster_library(database).clusters, "key", folder)
     ours, ended = folder / "01 C major (2).m3u", folder / "02 Eb major.m3u"
     shutil.copy(ended, folder / "my copy.m3u")
-    write_playlists(cluster_library(database, "signature"), folder)
+    write_playlists(cluster_library(database, "signature").clusters, "signature", folder)
     others = {path: path.read_bytes() for path in folder.iterdir() if path not in (ours, ended)}
     assert len(others) == 4
 
-    write_playlists(cluster_library(database, count=1), folder)
+    write_playlists(cluster_library(database, count=1).clusters, "key", folder)
     assert set(folder.iterdir()) == {ours, *others}
     assert all(path.read_bytes() == content for path, content in others.items())
     entries = [line for line in ours.read_text().splitlines() if not line.startswith("#")]
@@ -80,7 +80,9 @@ def test_playlists_are_rewritten_in_place_and_nothing_else_is_touched(tmp_path, 
 def test_a_title_cannot_lead_a_playlist_out_of_its_folder(tmp_path, database):
     add_tracks(database, [C], details=[{"title": "../../x\n:" + "é音" * 200}])
     for _ in range(2):
-        write_playlists(cluster_library(database, "contour"), tmp_path / "lists")
+        write_playlists(
+            cluster_library(database, "contour").clusters, "contour", tmp_path / "lists"
+        )
     (playlist,) = tmp_path.rglob("*.m3u")
     assert playlist.parent == tmp_path / "lists"
     assert len(playlist.read_text(encoding="utf-8").splitlines()) == 5

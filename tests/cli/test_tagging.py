@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from indexer.library.scanning import scan
+from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
 from indexer.tags.reading import read_tags
 from tests.music import write_piece

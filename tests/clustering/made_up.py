@@ -9,7 +9,7 @@ import numpy as np
 from indexer.detection.estimate import KeyEstimate, Section
 from indexer.features.chroma import ChromaExtractor
 from indexer.features.summary import chroma_summary
-from indexer.library.analysis import derive
+from indexer.library.indexing.analysis import derive
 from indexer.store import analyses, files
 from indexer.store.records import FileRecord, Stamp
 from indexer.theory.keys import KEYS, MAJOR_SCALE

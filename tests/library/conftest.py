@@ -1,8 +1,8 @@
 import pytest
 
-from indexer.library.lookup import find_tracks
-from indexer.library.scanning import scan
+from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
+from indexer.library.tracks.lookup import find_tracks
 from indexer.store.records import Filters
 from tests.music import write_piece
 

@@ -4,7 +4,7 @@ import gzip
 from pathlib import Path
 
 from indexer import Filters, Library
-from indexer.library.undo import list_runs
+from indexer.library.tagging.undo import list_runs
 from indexer.store import journal
 
 

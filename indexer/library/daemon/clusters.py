@@ -5,7 +5,7 @@ import threading
 from datetime import timedelta
 
 from indexer.errors import TonalError
-from indexer.library.clustering import assign_new_tracks, recluster_if_due
+from indexer.library.clusters.clustering import assign_new_tracks, recluster_if_due
 from indexer.library.settings import Settings
 from indexer.store.database import Database
 

@@ -10,15 +10,15 @@ from threading import Event
 
 from indexer.errors import DatabaseBusyError, DatabaseError
 from indexer.library.daemon.clusters import ClusterKeeper
-from indexer.library.daemon.hints import SETTLE_SECONDS, Hints, few_scopes
-from indexer.library.daemon.presence import sole_daemon
+from indexer.library.daemon.pending import SETTLE_SECONDS, Hints, few_scopes
+from indexer.library.daemon.state import sole_daemon
 from indexer.library.daemon.tagger import Tagger
 from indexer.library.daemon.watcher import FolderWatcher
-from indexer.library.folders import is_within, remember_folders, remembered_folders
+from indexer.library.indexing.comparison import survey
+from indexer.library.indexing.folders import is_within, remember_folders, remembered_folders
 from indexer.library.indexing.pipeline import Pipeline
-from indexer.library.indexing.recording import Changes
 from indexer.library.indexing.renewal import renew_stale
-from indexer.library.indexing.survey import survey
+from indexer.library.indexing.storing import Changes
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
 from indexer.store.database import Database

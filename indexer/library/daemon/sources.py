@@ -10,7 +10,7 @@ from pathlib import Path
 from watchdog import events
 from watchdog.observers import Observer
 
-from indexer.library.daemon.hints import Hints
+from indexer.library.daemon.pending import Hints
 from indexer.library.indexing.walk import Walker, has_audio_name
 
 # Without these, opening or reading a file would be an event, and our own workers would wake us.

@@ -8,8 +8,8 @@ from pathlib import Path
 from threading import Event
 
 from indexer.library.settings import Settings
-from indexer.library.tagging import tag_tracks
-from indexer.library.tagging_steps import Status
+from indexer.library.tagging.steps import Status
+from indexer.library.tagging.writing import tag_tracks
 from indexer.store.database import Database
 from indexer.tags.busy import is_being_written
 

@@ -3,10 +3,10 @@
 import logging
 from pathlib import Path
 
-from indexer.library.daemon.hints import Hints
 from indexer.library.daemon.mounts import reaches_network
+from indexer.library.daemon.pending import Hints
 from indexer.library.daemon.sources import Listener, Poller
-from indexer.library.folders import is_offline
+from indexer.library.indexing.folders import is_offline
 from indexer.library.settings import Settings
 
 log = logging.getLogger(__name__)

@@ -1,1 +1,1 @@
-"""The machinery that `scan` and the daemon share: from the disk to the index."""
+"""`scan`, and the steps from the disk to the index, which the daemon shares."""

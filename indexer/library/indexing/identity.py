@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.library.folders import is_within
+from indexer.library.indexing.folders import is_within
 from indexer.store.files import KnownFile
 from indexer.store.records import FileRecord, Stamp
 

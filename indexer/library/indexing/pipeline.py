@@ -3,11 +3,11 @@
 import time
 from pathlib import Path
 
-from indexer.library.folders import is_offline, remembered_folders
+from indexer.library.indexing.comparison import Survey
+from indexer.library.indexing.folders import is_offline, remembered_folders
 from indexer.library.indexing.jobs import Job, Outcome, Reading
 from indexer.library.indexing.pool import WorkerPool, usable_cores
-from indexer.library.indexing.recording import Changes, record_batch
-from indexer.library.indexing.survey import Survey
+from indexer.library.indexing.storing import Changes, record_batch
 from indexer.library.settings import Settings
 from indexer.store import files
 from indexer.store.database import Database

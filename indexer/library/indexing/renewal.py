@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from indexer.library.analysis import CURRENT, renew
+from indexer.library.indexing.analysis import CURRENT, renew
 from indexer.store import analyses
 from indexer.store.database import Database
 

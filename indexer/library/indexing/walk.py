@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Event
 
-from indexer.library.folders import is_within
+from indexer.library.indexing.folders import is_within
 
 AUDIO_EXTENSIONS = frozenset(
     {".mp3", ".mp2", ".flac", ".ogg", ".oga", ".opus", ".m4a", ".m4b", ".mp4", ".aac", ".alac"}

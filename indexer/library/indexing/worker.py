@@ -17,7 +17,7 @@ from queue import SimpleQueue
 
 from indexer.errors import FileError, UnreadableFileError
 from indexer.features.extraction import identify
-from indexer.library.analysis import analyse
+from indexer.library.indexing.analysis import analyse
 from indexer.library.indexing.jobs import Job, Outcome, Reading
 from indexer.store.analyses import pack_frames
 from indexer.store.files import FailedFile

@@ -1,0 +1,1 @@
+"""`cluster`: grouping the library, and keeping the groups current."""

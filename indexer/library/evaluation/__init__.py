@@ -1,0 +1,1 @@
+"""`evaluate`: scoring each method on labelled files."""

@@ -1,0 +1,1 @@
+"""`similar` and `duplicates`: finding the tracks that are like another."""

@@ -1,0 +1,130 @@
+"""What a search starts from: an indexed track or any other file, whole or in part."""
+
+import math
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from indexer.detection.estimate import Section
+from indexer.errors import TonalError, UsageError
+from indexer.features.spectrum import FRAME_SECONDS
+from indexer.library.indexing.analysis import CURRENT, analyse, renew
+from indexer.library.tracks.lookup import find_track, indexed_track
+from indexer.similarity.steps import Frames
+from indexer.store.analyses import Features, load_features, load_frames
+from indexer.store.database import Database
+from indexer.store.records import Track
+from indexer.theory.keys import Key
+
+_SHORTEST_EXCERPT = 3  # seconds; less holds no change of chord to search for
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class Subject:
+    """The music to search for. The keys have the user's correction applied."""
+
+    frames: Frames
+    features: Features
+    key: Key
+    closing_key: Key
+    confidence: float
+    bpm: float | None
+    track: Track | None
+    """None for a file outside the library."""
+    whole: Frames
+    """The frames of the whole recording, of which `frames` begin `start` seconds in."""
+    start: float = 0
+
+
+def find_subject(
+    database: Database, wanted: str | Path | int, start: float | None, end: float | None
+) -> Subject:
+    """By path, words or id. A file that is not indexed is analysed, and nothing is stored."""
+    path = Path(os.path.expanduser(str(wanted)))
+    if not isinstance(wanted, int) and os.path.isfile(path) and not indexed_track(database, path):
+        subject = _outside_subject(path)
+    else:
+        subject = indexed_subject(database, find_track(database, wanted))
+    return subject if start is None and end is None else _excerpt(subject, start or 0, end)
+
+
+def indexed_subject(database: Database, track: Track) -> Subject:
+    if not track.key:
+        raise _no_key(track.path, track.no_key_reason)
+    with database.read() as session:
+        features = load_features(session, [track.id]).get(track.id)
+        frames = load_frames(session, [track.id]).get(track.id)
+    if features is None or frames is None or features.versions.chroma != CURRENT.chroma:
+        raise TonalError(f"{track.path} must be analysed again; run `tonal scan`")
+    return Subject(
+        frames=frames,
+        features=features if features.versions == CURRENT else renew(features, frames),
+        key=track.key,
+        closing_key=track.closing_key or track.key,
+        confidence=track.confidence,
+        bpm=track.bpm,
+        track=track,
+        whole=frames,
+    )
+
+
+def _outside_subject(path: Path) -> Subject:
+    from indexer.tags.reading import read_tags  # mutagen loads only where a file is read
+
+    analysis = analyse(path)
+    estimate = analysis.features.estimate
+    if not estimate.key:
+        raise _no_key(path, estimate.no_key_reason)
+    return Subject(
+        frames=analysis.frames,
+        features=analysis.features,
+        key=estimate.key,
+        closing_key=estimate.closing_key or estimate.key,
+        confidence=estimate.confidence,
+        bpm=read_tags(path).bpm,
+        track=None,
+        whole=analysis.frames,
+    )
+
+
+def _excerpt(subject: Subject, start: float, end: float | None) -> Subject:
+    duration = len(subject.whole) * FRAME_SECONDS
+    if not 0 <= start < duration:
+        raise UsageError(f"the track lasts {duration:.0f} s, so --from cannot be {start:g} s")
+    end = duration if end is None else min(end, duration)
+    if not end - start >= _SHORTEST_EXCERPT:
+        raise UsageError(
+            f"{start:g} s to {end:.4g} s is too little to search for; "
+            f"end the excerpt at least {_SHORTEST_EXCERPT} s after its start"
+        )
+    first = math.floor(start / FRAME_SECONDS)
+    frames = subject.whole[first : math.ceil(end / FRAME_SECONDS)]
+    if not frames.any():
+        raise TonalError(f"the track is silent from {start:g} s to {end:.4g} s; try another part")
+
+    # The whole track's sections know the keys better than a few seconds heard alone could.
+    estimate = subject.features.estimate
+    sections = [
+        Section(section.start, subject.key if section.key == estimate.key else section.key)
+        for section in estimate.sections
+        if section.start < end
+    ] or [Section(0, subject.key)]
+    ends = [*(section.start for section in sections[1:]), end]
+    longest, _ = max(
+        zip(sections, ends, strict=True), key=lambda span: span[1] - max(span[0].start, start)
+    )
+    return replace(
+        subject,
+        frames=frames,
+        features=renew(subject.features, frames),
+        key=longest.key,
+        closing_key=sections[-1].key,
+        start=first * FRAME_SECONDS,
+    )
+
+
+def _no_key(path: Path, reason: str | None) -> TonalError:
+    return TonalError(
+        f"{path} has no key ({reason}), so nothing is tonally like it; "
+        "if it has one, index it and give it with `tonal set-key`"
+    )

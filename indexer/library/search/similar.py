@@ -1,0 +1,174 @@
+"""Finding the tracks that are like a given one."""
+
+import logging
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+
+from indexer.errors import UsageError
+from indexer.library.search.candidates import Pool
+from indexer.library.search.query import Subject, find_subject, indexed_subject
+from indexer.library.search.rankings import Ranking, Request, rank
+from indexer.library.settings import Settings
+from indexer.similarity.copies import Print, same_recording
+from indexer.similarity.measures import Measure
+from indexer.store.database import Database
+from indexer.store.records import Filters, Track
+from indexer.store.tracks import tracks_by_id
+
+log = logging.getLogger(__name__)
+
+# Whether each measure can ignore the key; the first is what it does unless told.
+_IGNORES_KEY = {
+    Measure.OVERALL: (False, True),
+    Measure.VERSION: (True,),
+    Measure.MIX: (False,),
+    Measure.PROFILE: (False, True),
+    Measure.EVOLUTION: (True, False),
+    Measure.CONTOUR: (True,),
+    Measure.CROSS_CONTOUR: (True,),
+}
+_SPARE = 10  # tracks looked at beyond the limit, where the last answers' copies would lie
+_RECENT = 500  # answers that a track may be a copy of; copies rank close together
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SearchOptions:
+    by: Measure = Measure.OVERALL
+    limit: int = 10
+    start: float | None = None
+    """With `end`, the excerpt to search for, in seconds."""
+    end: float | None = None
+    ignore_key: bool | None = None
+    """None leaves it to the measure."""
+    all_copies: bool = False
+    tempo_tolerance: float = Settings().tempo_tolerance
+
+    def __post_init__(self) -> None:
+        if self.limit < 1:
+            raise UsageError(f"--limit must be at least 1, not {self.limit}")
+        if not 0 <= self.tempo_tolerance <= 1:
+            raise UsageError(
+                f"--tempo-tolerance is a share from 0 to 1, not {self.tempo_tolerance:g}; "
+                "0.06 allows 6%"
+            )
+        if self.ignore_key not in (None, *_IGNORES_KEY[self.by]):
+            flag = "--ignore-key" if self.ignore_key else "--keep-key"
+            raise UsageError(f"{flag} is for overall, profile and evolution, not for {self.by}")
+
+
+@dataclass(frozen=True, slots=True)
+class Neighbour:
+    track: Track
+    score: float
+    """Higher is closer. Scores of different measures cannot be compared."""
+    reason: str
+    copies: tuple[Path, ...] = ()
+    """Other files of the same recording that were folded into this answer."""
+
+
+@dataclass(slots=True)
+class _Recording:
+    """One answer while it is being gathered: its best-ranked place, and the copies met since."""
+
+    place: int
+    reason: str
+    copies: list[int] = field(default_factory=list)
+
+
+def find_similar(
+    database: Database, wanted: str | Path | int, filters: Filters, options: SearchOptions
+) -> list[Neighbour]:
+    """The tracks most like the one `wanted`, which may be any audio file. The best comes first."""
+    subject = find_subject(database, wanted, options.start, options.end)
+    with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
+        if options.by not in (Measure.MIX, Measure.PROFILE):
+            background.submit(import_module, "indexer.similarity.compiled")
+        pool = Pool(database, filters, options.by)
+    depth = options.limit + _SPARE
+    while True:
+        ranking = rank(options.by, _request(subject, options, depth), pool)
+        answers, own_copies = _gather(subject, pool, ranking, options)
+        if len(answers) == options.limit or ranking.complete:
+            break
+        depth *= 4  # copies have used up the shortlist
+    if own_copies:
+        copies = "a copy" if own_copies == 1 else f"{own_copies} copies"
+        log.warning("left out %s of this track; --all-copies lists every file", copies)
+
+    ids = pool.tracks.ids
+    with database.read() as session:
+        shown = [int(ids[place]) for answer in answers for place in (answer.place, *answer.copies)]
+        tracks = tracks_by_id(session, shown)
+    return [
+        Neighbour(
+            tracks[ids[answer.place]],
+            float(ranking.scores[answer.place]),
+            answer.reason,
+            tuple(tracks[i].path for i in ids[answer.copies] if i in tracks),
+        )
+        for answer in answers
+        if ids[answer.place] in tracks
+    ]
+
+
+def rank_among(database: Database, ids: Sequence[int], measure: Measure) -> dict[int, list[int]]:
+    """For each of these tracks, all the others as a search among them ranks them.
+
+    Copies are not folded. Tracks that the search would never answer with come last, and a track
+    that it would refuse to start from gets an empty list.
+    """
+    pool = Pool(database, Filters(ids=tuple(ids)), measure)
+    with database.read() as session:
+        tracks = tracks_by_id(session, pool.tracks.ids.tolist())
+    options = SearchOptions(by=measure)
+    rankings: dict[int, list[int]] = {track_id: [] for track_id in ids}
+    for track_id, track in tracks.items():
+        request = _request(indexed_subject(database, track), options, options.limit + _SPARE)
+        ranked = pool.tracks.ids[rank(measure, request, pool).order()].tolist()
+        rankings[track_id] = [i for i in dict.fromkeys([*ranked, *ids]) if i != track_id]
+    return rankings
+
+
+def _request(subject: Subject, options: SearchOptions, wanted: int) -> Request:
+    ignore_key = _IGNORES_KEY[options.by][0] if options.ignore_key is None else options.ignore_key
+    return Request(subject, wanted, ignore_key, options.tempo_tolerance)
+
+
+def _gather(
+    subject: Subject, pool: Pool, ranking: Ranking, options: SearchOptions
+) -> tuple[list[_Recording], int]:
+    """The answers, and the number of the subject's own copies that were passed over.
+
+    The library's copy of an outside file is an answer like any other: it may be what was sought.
+    """
+    order = ranking.order()
+    own = None
+    if subject.track:
+        order = order[pool.tracks.ids[order] != subject.track.id]
+        own = None if options.all_copies else Print(subject.whole)
+
+    def prints() -> Iterator[tuple[int, Print]]:
+        start, size = 0, options.limit + _SPARE
+        while len(places := order[start : start + size].tolist()):
+            frames = (each for batch in pool.frames(places) for each in batch)
+            yield from zip(places, map(Print, frames), strict=True)
+            start, size = start + size, 2 * size
+
+    answers: list[_Recording] = []
+    recent: deque[tuple[Print, _Recording]] = deque(maxlen=0 if options.all_copies else _RECENT)
+    own_copies = 0
+    for place, heard in prints():
+        if own and same_recording(own, heard):
+            own_copies += 1
+        elif original := next((a for each, a in recent if same_recording(each, heard)), None):
+            original.copies.append(place)
+        else:
+            answers.append(_Recording(place, ranking.reason(place)))
+            recent.append((heard, answers[-1]))
+        if len(answers) >= options.limit + _SPARE // 2:
+            break
+    return answers[: options.limit], own_copies

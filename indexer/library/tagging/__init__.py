@@ -1,0 +1,1 @@
+"""`tag` and `undo`: writing keys into files, and taking them back."""

@@ -1,0 +1,134 @@
+"""Taking a tagging run back: first a plan, which touches nothing, and then the work."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from indexer.errors import FileError, UsageError
+from indexer.library.tagging.batches import (
+    Results,
+    batches,
+    recover,
+    require_same_audio,
+    sighting,
+    turn,
+)
+from indexer.library.tagging.moved_files import relocated
+from indexer.library.tagging.steps import Status, Step
+from indexer.progress import Progress, no_progress
+from indexer.store import journal
+from indexer.store.database import Database
+from indexer.store.journal import Entry, Sighting, State, TagRun
+from indexer.tags.changes import Change
+from indexer.tags.writing import open_track
+
+_STANDING = (State.WRITING, State.WRITTEN, State.UNDOING, State.STUCK)
+_CHANGED_SINCE = "its key has been changed since"
+
+
+@dataclass(frozen=True, slots=True)
+class UndoPlan:
+    """`run` is None if there is nothing to undo.
+
+    `passed_over` are later runs that are undone but for files that still cannot be restored.
+    """
+
+    run: TagRun | None
+    steps: Sequence[Step]
+    passed_over: Sequence[TagRun]
+    _entries: Sequence[Entry]
+
+
+def list_runs(database: Database) -> list[TagRun]:
+    """The last first."""
+    with database.read() as session:
+        return journal.list_runs(session)
+
+
+def plan_undo(
+    database: Database, run_id: int | None = None, progress: Progress = no_progress
+) -> UndoPlan:
+    """Decide how to take back one run: by default the last that still stands."""
+    runs = [run for run in list_runs(database) if run_id in (None, run.id)]
+    if run_id is not None and not runs:
+        raise UsageError(f"there is no run {run_id}; `tonal undo --list` shows the runs")
+    passed_over: list[TagRun] = []
+    for run in (run for run in runs if run.standing):
+        with database.read() as session:
+            entries = journal.list_entries(session, _STANDING, run.id)
+        planned = []
+        for done, entry in enumerate(relocated(database, entries), start=1):
+            if step := _decide(entry):
+                planned.append((entry, step))
+            progress(done, len(entries))
+        # A file that is gone for good must not bar the way to earlier runs.
+        hopeless = all(e.state == State.STUCK and s.status == Status.FAILED for e, s in planned)
+        if planned and not (hopeless and run_id is None):
+            return UndoPlan(run, [s for _, s in planned], passed_over, [e for e, _ in planned])
+        if planned:
+            passed_over.append(run)
+    return UndoPlan(None, [], passed_over, [])
+
+
+def apply_undo(database: Database, plan: UndoPlan, progress: Progress = no_progress) -> list[Step]:
+    """Carry out a plan, and return its steps as they ended. A file that fails can be retried."""
+    recover(database, (step.path for step in plan.steps))
+    jobs = list(zip(plan._entries, plan.steps, strict=True))
+    keep_mtime = bool(plan.run and plan.run.keep_mtime)
+    ended: list[Step] = []
+    for batch in batches(jobs, lambda job: job[0].stamp.size if job[0].stamp else 0):
+        with turn(database) as results:
+            # The index stops calling these files tagged before they stop being so.
+            ahead = Results()
+            for entry, step in batch:
+                if step.status == Status.PLANNED:
+                    ahead.note(entry, State.UNDOING, Sighting(entry.old_text))
+            ahead.store(database)
+            for entry, step in batch:
+                ended.append(_carry_out(entry, step, results, keep_mtime))
+                progress(len(ended), len(jobs))
+    return ended
+
+
+def _decide(entry: Entry) -> Step | None:
+    """None if a crash came before the change was made."""
+    step = Step(entry.track_id, entry.path, entry.new_text, entry.old_text)
+    if entry.last_run and entry.last_run > entry.run_id:
+        return step.ended(Status.FAILED, f"run {entry.last_run} changed it later; undo that first")
+    try:
+        with open_track(entry.path) as file:
+            require_same_audio(file, entry.stamp, entry.audio_id)
+            step = replace(step, old=file.key_text)
+            if file.holds(Change.from_json(entry.change)):
+                file.require_writable()
+                return step
+    except FileError as error:
+        return step.ended(Status.FAILED, error.cause)
+    if entry.state == State.WRITING:
+        return None
+    step = replace(step, new=step.old)
+    if entry.state == State.UNDOING:
+        return step.ended(Status.UNCHANGED)
+    return step.ended(Status.SKIPPED, _CHANGED_SINCE)
+
+
+def _carry_out(entry: Entry, step: Step, results: Results, keep_mtime: bool) -> Step:
+    if step.status == Status.FAILED:
+        results.note(entry, State.STUCK)
+        return step
+    if step.status != Status.PLANNED:
+        state = State.UNDONE if step.status == Status.UNCHANGED else State.SUPERSEDED
+        results.note(entry, state, Sighting(step.old))
+        return step
+    change = Change.from_json(entry.change)
+    try:
+        with open_track(entry.path) as file:
+            if not file.holds(change):
+                results.note(entry, State.SUPERSEDED, Sighting(file.key_text))
+                return step.ended(Status.SKIPPED, _CHANGED_SINCE)
+            text = file.key_text_without(change)
+            status = file.revert(change, keep_mtime=keep_mtime)
+    except FileError as error:
+        results.note(entry, State.STUCK, Sighting(step.old))
+        return step.ended(Status.FAILED, error.cause)
+    results.note(entry, State.UNDONE, sighting(file, entry.stamp, status, text))
+    return step.ended(Status.RESTORED)

@@ -1,0 +1,1 @@
+"""Looking at tracks, and correcting them."""

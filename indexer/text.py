@@ -1,0 +1,26 @@
+"""Text for people to read, wherever it goes: a terminal, a playlist, a page or a log."""
+
+import re
+
+# Control characters, line and paragraph separators, overrides of the writing direction, and the
+# surrogates that stand for the stray bytes of a file name.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """A user's text on one line, with whatever a terminal would obey spelled out as an escape."""
+    if (plain := str(text)).isprintable():
+        return plain
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], plain)
+
+
+def clock(seconds: float) -> str:
+    """As in 3:07 or 1:02:45."""
+    minutes, second = divmod(round(seconds), 60)
+    hour, minute = divmod(minutes, 60)
+    return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 track" or "2,048 tracks"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

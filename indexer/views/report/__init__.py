@@ -1,1 +1,0 @@
-"""The report: one web page that holds its own data, styles and scripts."""
