@@ -22,8 +22,8 @@ import numpy as np
 
 from benchmarks.similarity import average_precision, hits, index_labelled, print_row
 from benchmarks.synthetic_library import Source, add_tracks, read_sources
-from indexer.library.search.candidates import Pool
-from indexer.library.search.query import indexed_subject
+from indexer.library.search.candidates import Candidates
+from indexer.library.search.query import indexed_query
 from indexer.library.search.rankings import Request, rank
 from indexer.library.tracks.lookup import find_track
 from indexer.similarity.measures import Measure
@@ -79,19 +79,19 @@ def accuracy(database: Database, works: Mapping[int, str]) -> list[str]:
     Aligning 100,000 tracks in full takes minutes a query. But ranking the shortlist again with the
     missed versions added gives the most that doing so could reach.
     """
-    pool = Pool(database, Filters(), Measure.VERSION)
+    candidates = Candidates(database, Filters(), Measure.VERSION)
     ranks, ceilings, mistakes = [], [], []
     for query, work in works.items():
         answers: list[int] = []
         again = answers
         if (track := find_track(database, query)).key:
-            request = Request(indexed_subject(database, track), _WANTED, True, 0)
-            answers, called = _answers(request, pool)
+            request = Request(indexed_query(database, track), _WANTED, True, 0)
+            answers, called = _answers(request, candidates)
             mistakes.append(any(works.get(i) != work for i in called))
             missed = [i for i in works if works[i] == work and i not in (query, *answers)]
             again = answers
             if missed:
-                few = Pool(database, Filters(ids=(*answers, *missed)), Measure.VERSION)
+                few = Candidates(database, Filters(ids=(*answers, *missed)), Measure.VERSION)
                 again, _ = _answers(request, few)
         if found := hits(query, answers, works):
             ranks.append(found)
@@ -103,11 +103,11 @@ def accuracy(database: Database, works: Mapping[int, str]) -> list[str]:
     ]
 
 
-def _answers(request: Request, pool: Pool) -> tuple[list[int], list[int]]:
+def _answers(request: Request, candidates: Candidates) -> tuple[list[int], list[int]]:
     """The ids of the other tracks as ranked, and of all that are called versions."""
-    ranking, own = rank(Measure.VERSION, request, pool), request.subject.track
-    ranked = pool.tracks.ids[ranking.order()].tolist()
-    called = pool.tracks.ids[ranking.scores >= 0.5].tolist()
+    ranking, own = rank(Measure.VERSION, request, candidates), request.query.track
+    ranked = candidates.tracks.ids[ranking.order()].tolist()
+    called = candidates.tracks.ids[ranking.scores >= 0.5].tolist()
     return [i for i in ranked if not own or i != own.id], called
 
 

@@ -151,8 +151,8 @@ def large_library(work: Path, count: int) -> Database:
     database, root = Database(work / "large.duckdb"), work / "large"
     if database.exists():
         return database
-    heard = [analyse(work / f"{number}.mp3") for number in range(CLIPS)]
-    packed = [analyses.pack_frames(each.frames) for each in heard]
+    extracted = [analyse(work / f"{number}.mp3") for number in range(CLIPS)]
+    packed = [analyses.pack_frames(each.frames) for each in extracted]
     for _ in range(0, count, 50):
         with database.write() as session:
             ids = files.new_track_ids(session, 50)
@@ -162,7 +162,7 @@ def large_library(work: Path, count: int) -> Database:
                 path = root / artist / album / f"{title}.mp3"
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.touch()
-                stamp, real = Stamp.of(path.stat()), heard[i % CLIPS].features
+                stamp, real = Stamp.of(path.stat()), extracted[i % CLIPS].features
                 records[i] = FileRecord(
                     path=path, stamp=stamp, audio_id=f"{i:032x}", duration=SECONDS,
                     artist=artist, album=album, title=title,

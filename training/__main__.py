@@ -35,9 +35,11 @@ def main() -> None:
     models = [KeyModel(member | {"calibration": weights["calibration"]}) for member in members]
     _report(sets, lambda example: models[folds[example.group]])
     if given.out_of_fold:
-        chances = report.chances_of(sets["labelled"], lambda example: models[folds[example.group]])
+        probabilities = report.chances_of(
+            sets["labelled"], lambda example: models[folds[example.group]]
+        )
         names = [example.name for example in sets["labelled"]]
-        np.savez(given.out_of_fold, files=names, probabilities=chances)
+        np.savez(given.out_of_fold, files=names, probabilities=probabilities)
     if given.score_reserved:
         whole, songs = KeyModel(weights), sets["reserved"]
         print("\nThe whole ensemble, on Billboard's reserved artists")

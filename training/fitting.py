@@ -92,8 +92,8 @@ def fit_calibration(groups: Sequence[tuple[Floats, Sequence[Example]]]) -> Float
     def surprise(logarithms: NDArray[np.float64]) -> float:
         total = 0.0
         for (scores, found), frames in zip(groups, lengths, strict=True):
-            chances = calibrated(scores, frames, np.exp(logarithms).astype(np.float32))
-            total -= np.log(chances[np.arange(len(found)), [e.label for e in found]]).mean()
+            probabilities = calibrated(scores, frames, np.exp(logarithms).astype(np.float32))
+            total -= np.log(probabilities[np.arange(len(found)), [e.label for e in found]]).mean()
         return total
 
     best = minimize(surprise, [0.1, 2], method="Nelder-Mead")
@@ -108,11 +108,11 @@ def _learn(member: Member, sets: Sets, stage: Stage, rng: np.random.Generator) -
     )
     targets = {name: _targets(member, sets[name], name == "unlabelled") for name in stage.batch}
     odds = np.where(targets["billboard"][:, 12:].any(axis=1), _MINOR_WEIGHT, 1)
-    chances = {"billboard": odds / odds.sum()}
+    probabilities = {"billboard": odds / odds.sum()}
     for _ in range(stage.steps):
         clips, wanted = [], []
         for name, count in stage.batch.items():
-            for index in rng.choice(len(sets[name]), count, p=chances.get(name)):
+            for index in rng.choice(len(sets[name]), count, p=probabilities.get(name)):
                 frames, ours = sets[name][index].sounding, name != "billboard"
                 clips.append(augmenter.vary(frames, whole=_UNCROPPED[name], smooth=ours))
                 wanted.append(targets[name][index])

@@ -45,13 +45,13 @@ class Member(nn.Module):
     def forward(self, clips: Sequence[Floats]) -> Tensor:
         """Scores, shape (clips, 24), for clips of any lengths."""
         chroma, mask, weights = _end_to_end([in_whole_steps(clip) for clip in clips])
-        heard = self.layers["chord"](chroma).relu().unflatten(0, (-1, STEP)).mean(1) * mask
+        activations = self.layers["chord"](chroma).relu().unflatten(0, (-1, STEP)).mean(1) * mask
         for dilation in DILATIONS:
-            padded = functional.pad(heard, (0, 0, dilation, dilation))
-            around = torch.cat([padded[: -2 * dilation], heard, padded[2 * dilation :]], 1)
-            heard = heard + self.layers[f"context{dilation}"](around).relu() * mask
-        heard = torch.cat([heard, chroma.unflatten(0, (-1, STEP)).mean(1)], 1)
-        channels = (weights @ heard).reshape(len(clips), -1, 12)
+            padded = functional.pad(activations, (0, 0, dilation, dilation))
+            around = torch.cat([padded[: -2 * dilation], activations, padded[2 * dilation :]], 1)
+            activations = activations + self.layers[f"context{dilation}"](around).relu() * mask
+        activations = torch.cat([activations, chroma.unflatten(0, (-1, STEP)).mean(1)], 1)
+        channels = (weights @ activations).reshape(len(clips), -1, 12)
         summary = functional.dropout1d(channels, _DROPOUT, self.training).flatten(1)
         hidden = self.layers["hidden"](summary).relu()
         scores: Tensor = self.layers["key"](hidden) + self.layers["shortcut"](summary)

@@ -38,7 +38,7 @@ def chances_of(examples: Sequence[Example], model_for: ModelFor) -> Floats:
     """Key probabilities, shape (n, 24). They are all zero where no key is given."""
     return np.array(
         [
-            model_for(e).hear(e.sounding, np.arange(len(e.sounding)))[0]
+            model_for(e).classify(e.sounding, np.arange(len(e.sounding)))[0]
             if e.texture is None
             else _estimate(e, model_for).probabilities
             for e in examples
@@ -50,8 +50,8 @@ def print_accuracy(sets: Sets, model_for: ModelFor) -> None:
     """Scores with a 95% interval, then the share right / the share covered at each confidence."""
     _row("Set", "n", "Exact", "Weighted", *(f"≥ {threshold}" for threshold in _THRESHOLDS[1:]))
     for name, examples in sets.items():
-        chances = chances_of(examples, model_for)
-        credit, confidence = _credit(examples, chances), chances.max(axis=1)
+        probabilities = chances_of(examples, model_for)
+        credit, confidence = _credit(examples, probabilities), probabilities.max(axis=1)
         low, high = mean_interval(100 * credit, [example.group for example in examples])
         exact, *covered = (
             f"{100 * (credit[sure] == 1).sum() / max(sure.sum(), 1):.1f} / {100 * sure.mean():.0f}"
@@ -74,24 +74,24 @@ def print_sections(songs: Sequence[Example], model_for: ModelFor) -> None:
     for number, song in enumerate(songs):
         frames, model = song.sounding.copy(), model_for(song)
         positions, half, shift = np.arange(len(frames)), len(frames) // 2, 1 + number % 11
-        single.append(len(model.hear(frames, positions)[1]) == 1)
+        single.append(len(model.classify(frames, positions)[1]) == 1)
         frames[half:] = np.roll(frames[half:].reshape(-1, 2, 12), shift, axis=2).reshape(-1, 24)
-        changes = model.hear(frames, positions)[1][1:]
+        changes = model.classify(frames, positions)[1][1:]
         found.append(any(abs(change.start - half * FRAME_SECONDS) < 10 for change in changes))
     print(f"One section: {np.mean(single):.1%}. Change found within 10 s: {np.mean(found):.1%}.")
 
 
 def print_neighbour_vote(examples: Sequence[Example], model_for: ModelFor) -> None:
     """The weighted score when each track's probabilities are blended with its neighbours'."""
-    chances = chances_of(examples, model_for)
+    probabilities = chances_of(examples, model_for)
     summaries = np.array([chroma_summary(example.frames) for example in examples]) + 1e-6
     divergence = ((summaries[:, None] - summaries) * np.log(summaries[:, None] / summaries)).sum(2)
     nearest = divergence.argsort(axis=1)[:, 1:]
     shares = (0, 0.25, 0.5, 1)
     _row("Neighbours", *(f"{share:.0%} of the vote" for share in shares))
     for count in (3, 10):
-        vote = chances[nearest[:, :count]].mean(axis=1)
-        blends = (chances + share * (vote - chances) for share in shares)
+        vote = probabilities[nearest[:, :count]].mean(axis=1)
+        blends = (probabilities + share * (vote - probabilities) for share in shares)
         _row(count, *(f"{100 * _credit(examples, blend).mean():.1f}" for blend in blends))
 
 
@@ -99,9 +99,9 @@ def _estimate(example: Example, model_for: ModelFor) -> KeyEstimate:
     return model_for(example).estimate(example.frames, example.known_texture)
 
 
-def _credit(examples: Sequence[Example], chances: Floats) -> NDArray[np.float64]:
-    earned = _CREDIT[[example.label for example in examples], chances.argmax(axis=1)]
-    return np.where(chances.any(axis=1), earned, 0)
+def _credit(examples: Sequence[Example], probabilities: Floats) -> NDArray[np.float64]:
+    earned = _CREDIT[[example.label for example in examples], probabilities.argmax(axis=1)]
+    return np.where(probabilities.any(axis=1), earned, 0)
 
 
 def _row(*cells: object) -> None:

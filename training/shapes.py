@@ -14,7 +14,7 @@ import numpy as np
 
 from indexer.features.spectrum import Floats
 from indexer.similarity.descriptor import SHAPES, SHAPES_FILE, STRIDE
-from indexer.similarity.steps import TRANSPOSED, departures, mean_step, to_steps
+from indexer.similarity.steps import TRANSPOSED, deviations, mean_step, to_steps
 
 _ROUNDS = 25
 
@@ -35,7 +35,7 @@ def main() -> None:
     parser.add_argument("archive", type=Path)
     with np.load(parser.parse_args().archive) as archive:
         songs = [to_steps(song, STRIDE) for song in np.split(archive["chroma"], archive["ends"])]
-    samples = np.concatenate([departures(steps, mean_step(steps))[::3] for steps in songs])
+    samples = np.concatenate([deviations(steps, mean_step(steps))[::3] for steps in songs])
     np.save(SHAPES_FILE, learn_shapes(samples, np.random.default_rng(0)))
 
 

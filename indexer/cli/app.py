@@ -7,6 +7,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
+from indexer.cli.help import GroupedCommands
 from indexer.errors import UsageError
 from indexer.store.records import Filters
 from indexer.theory.notation import parse_key
@@ -16,6 +17,7 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 app = typer.Typer(
     name="tonal",
+    cls=GroupedCommands,
     no_args_is_help=True,
     rich_markup_mode=None,  # Rich's help pages take longer to import than all the rest
     pretty_exceptions_enable=False,

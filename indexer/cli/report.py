@@ -24,7 +24,7 @@ def report(
     """Write one page, which needs no network, with a key wheel, a map and a table of the tracks."""
     from indexer.exchange.output import replace_file
     from indexer.library.tracks.lookup import EMPTY_LIBRARY
-    from indexer.library.tracks.overview import survey
+    from indexer.library.tracks.overview import library_overview
     from indexer.text import counted
     from indexer.views.terminal import tell
     from indexer.web.report import report_page
@@ -33,7 +33,7 @@ def report(
     if file.suffix.lower() not in {".html", ".htm"}:
         raise UsageError(f"the report is a web page, so end its name in .html, not '{file.name}'")
     filters = replace(filters, words=tuple(words or ()))
-    overview = survey(database, filters)
+    overview = library_overview(database, filters)
     replace_file(file, report_page(overview).encode())
     if not overview.tracks:
         tell(EMPTY_LIBRARY if filters == Filters() else "no track passes the filters; try fewer")

@@ -1,16 +1,13 @@
 """`tonal similar` and `tonal duplicates`."""
 
-import gc
 import re
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from indexer.cli.app import FormatOption, RelativeOption, TrackArgument, TrackFormatOption, command
 from indexer.errors import UsageError
+from indexer.runtime import without_collection
 from indexer.similarity.measures import Measure
 from indexer.store.records import Filters
 from indexer.views.formats import Format, TrackFormat
@@ -71,8 +68,6 @@ def similar(
     from indexer.library.search.similar import SearchOptions, find_similar
     from indexer.views.neighbours import print_neighbours
 
-    # Numba loads SciPy's BLAS if it can, which takes 0.2 s. None of our kernels calls it.
-    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
     options = SearchOptions(
         by=by,
         limit=limit,
@@ -82,7 +77,7 @@ def similar(
         all_copies=all_copies,
         tempo_tolerance=settings.tempo_tolerance if tempo_tolerance is None else tempo_tolerance,
     )
-    with _without_collection():
+    with without_collection():
         neighbours = find_similar(database, " ".join(track), filters, options)
     print_neighbours(neighbours, output, relative_to)
     if not neighbours:
@@ -103,17 +98,6 @@ def duplicates(database: "Database", filters: Filters, output: FormatOption = Fo
     print_duplicates(groups, output)
     if not groups:
         _tell_none(database, "no two files hold the same recording")
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Loading numba makes a great many lasting objects, which the collector would sift in vain."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _seconds(option: str, text: str | None) -> float | None:

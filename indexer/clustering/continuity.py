@@ -1,6 +1,6 @@
-"""Clusters that a user finds again: ids carried from run to run, and a limit on upheaval.
+"""Clusters that a user finds again: ids carried from run to run, and a limit on moves.
 
-Agglomeration and k-medians are fickle: a few new tracks can redraw every border. So a run moves
+Agglomeration and k-medians are unstable: a few new tracks can redraw every border. So a run moves
 only so many of the tracks that the last run placed, in proportion to how much the library changed.
 """
 
@@ -11,7 +11,7 @@ from itertools import count as count_from
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.clustering.space import UNPLACED, Integers, Partition, Space
+from indexer.clustering.space import UNPLACED, Integers, Partition, Space, contingency
 
 # Tracks that may move for each that came, went or changed. Growth by a tenth moves 4% at most.
 _MOVES_PER_CHANGE = 0.4
@@ -66,7 +66,9 @@ def continue_clustering(
     moving = (previous.labels != UNPLACED) & (previous.labels != fresh.labels)
     if moves is None or moving.sum() <= moves:
         return fresh
-    labels = _approach(place_rest(space, previous).labels, fresh, moving, moves, exact=bool(count))
+    labels = _adopt_within_limit(
+        place_rest(space, previous).labels, fresh, moving, moves, exact=bool(count)
+    )
     if labels is None or (space.mixes(Partition(labels)) and not space.mixes(fresh)):
         return fresh
     # Of the new ids only some are in use, so close the gaps.
@@ -107,16 +109,18 @@ def describe_changes(before: Integers, after: Integers, earlier_ids: set[int]) -
 def _with_ids(fresh: Partition, previous: Partition, next_id: int) -> Partition:
     """Give each cluster the id of the earlier one most like it, or a new id, the largest first."""
     settled = previous.labels != UNPLACED
-    old, new = previous.labels[settled].tolist(), fresh.labels[settled].tolist()
-    old_sizes, new_sizes = Counter(old), Counter(new)
-    overlaps = sorted(
-        (-shared / (old_sizes[cluster_id] + new_sizes[label] - shared), cluster_id, label)
-        for (cluster_id, label), shared in Counter(zip(old, new, strict=True)).items()
-    )
     ids = np.full(fresh.labels.max() + 1, UNPLACED)
-    for overlap, cluster_id, label in overlaps:
-        if -overlap >= _SAME_CLUSTER and ids[label] == UNPLACED and cluster_id not in ids:
-            ids[label] = cluster_id
+    if settled.any():
+        # Imported here, since a scan places its new tracks with this module and has no other use
+        # for SciPy.
+        from scipy.optimize import linear_sum_assignment
+
+        old_ids, labels, shared = contingency(previous.labels[settled], fresh.labels[settled])
+        overlaps = shared / (shared.sum(axis=0) + shared.sum(axis=1, keepdims=True) - shared)
+        overlaps[overlaps < _SAME_CLUSTER] = 0
+        old, new = linear_sum_assignment(overlaps, maximize=True)
+        same = overlaps[old, new] > 0
+        ids[labels[new[same]]] = old_ids[old[same]]
     unused = count_from(next_id)
     for label in np.argsort(-np.bincount(fresh.labels), kind="stable"):
         if ids[label] == UNPLACED:
@@ -124,7 +128,7 @@ def _with_ids(fresh: Partition, previous: Partition, next_id: int) -> Partition:
     return Partition(ids[fresh.labels], fresh.exemplars)
 
 
-def _approach(
+def _adopt_within_limit(
     labels: Integers, fresh: Partition, moving: NDArray[np.bool], moves: int, *, exact: bool
 ) -> Integers | None:
     """Take over one fresh cluster after another, the cheapest first, while the moves last.

@@ -13,7 +13,7 @@ from indexer.theory.keys import KEYS
 
 # A runner-up at least this likely, next to the winner, sets a track apart from the clear cases.
 # On the McGill Billboard songs this is as pure as starting from single tracks.
-_DOUBT = 0.25
+_LIKELY_RUNNER_UP = 0.25
 
 _SIGNATURES = np.array([key.signature for key in KEYS])
 
@@ -29,10 +29,10 @@ class KeySpace:
         self._confidences = probabilities[rows, classes]
         others = probabilities.copy()
         others[rows, classes] = 0
-        in_doubt = others.max(axis=1) > _DOUBT * self._confidences
-        self.rivals: Integers = np.where(in_doubt, others.argmax(axis=1), classes)
+        in_doubt = others.max(axis=1) > _LIKELY_RUNNER_UP * self._confidences
+        self.runners_up: Integers = np.where(in_doubt, others.argmax(axis=1), classes)
         """The class that each track may be instead, or its own if there is little doubt."""
-        self._kinds = classes * self._width + self.rivals
+        self._kinds = classes * self._width + self.runners_up
 
     @classmethod
     def of_keys(cls, probabilities: Floats, keys: Integers | None = None) -> "KeySpace":

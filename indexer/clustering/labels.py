@@ -7,9 +7,8 @@ import numpy as np
 
 from indexer.clustering.key import KeySpace
 from indexer.clustering.space import Floats, Integers
-from indexer.theory.keys import FIFTH, KEYS, PITCH_NAMES, Key
+from indexer.theory.keys import KEYS, note_names
 
-_FIFTHS = [letter + sign for sign in ("b", "", "#") for letter in "FCGDAEB"]
 _SHARES = ((1, ""), (2 / 3, "mostly "), (1 / 3, "often "))
 
 
@@ -26,13 +25,13 @@ def signature_labels(space: KeySpace, members: Mapping[int, Integers]) -> dict[i
 def profile_label(summaries: Floats, keys: Integers) -> str:
     """The three strongest notes and the commonest key, as in "C G E: mostly C major"."""
     key = KEYS[_commonest(keys)[0]]
-    notes = " ".join(_spelled(note, key) for note in np.argsort(-summaries.mean(axis=0))[:3])
+    notes = " ".join(note_names(key)[note] for note in np.argsort(-summaries.mean(axis=0))[:3])
     share = np.mean(keys == key.index)
     named = (f"{word}{key}" for least, word in _SHARES if share >= least)
     return f"{notes}: {next(named, 'mixed keys')}"
 
 
-def told_apart(labels: Mapping[int, str]) -> dict[int, str]:
+def made_unique(labels: Mapping[int, str]) -> dict[int, str]:
     """Number the second and later clusters that have one label, in the order of their ids."""
     seen: Counter[str] = Counter()
     unique = {}
@@ -47,24 +46,20 @@ def _class_labels(
 ) -> dict[int, str]:
     def doubt(cluster_id: int) -> tuple[bool, int]:
         rows = members[cluster_id]
-        return bool(np.all(space.rivals[rows] != space.classes[rows])), -len(rows)
+        return bool(np.all(space.runners_up[rows] != space.classes[rows])), -len(rows)
 
     labels: dict[int, str] = {}
     # The plain name goes to the cluster with the clear cases, or else to the largest.
     for cluster_id in sorted(members, key=doubt):
-        classes, rivals = space.classes[members[cluster_id]], space.rivals[members[cluster_id]]
-        label = _listed([name(index) for index in _commonest(classes)])
-        if label in labels.values() and (others := _commonest(rivals[rivals != classes])):
+        classes, runners_up = (
+            space.classes[members[cluster_id]],
+            space.runners_up[members[cluster_id]],
+        )
+        label = _join_names([name(index) for index in _commonest(classes)])
+        if label in labels.values() and (others := _commonest(runners_up[runners_up != classes])):
             label += f", perhaps {name(others[0])}"
         labels[cluster_id] = label
     return labels
-
-
-def _spelled(note: int, key: Key) -> str:
-    """The name that is fewest fifths from the tonic: G# in E major, but Ab in F minor."""
-    fifths_up = ((note - key.tonic) * FIFTH + 5) % 12 - 5
-    place = _FIFTHS.index(key.tonic_name) + fifths_up
-    return _FIFTHS[place] if 0 <= place < len(_FIFTHS) else PITCH_NAMES[note]
 
 
 def _commonest(values: Integers) -> list[int]:
@@ -72,7 +67,7 @@ def _commonest(values: Integers) -> list[int]:
     return [int(value) for value in distinct[np.argsort(-counts, kind="stable")]]
 
 
-def _listed(names: list[str]) -> str:
+def _join_names(names: list[str]) -> str:
     if len(names) <= 2:
         return " and ".join(names)
     return f"{names[0]}, {names[1]} and {len(names) - 2} more"

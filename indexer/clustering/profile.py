@@ -18,7 +18,7 @@ from indexer.theory.spiral import center_of_effect
 EXACT_LIMIT = 2000  # tracks whose matrices of all pairs take 100 MB and half a second
 
 # The dissimilarity at which two songs of the McGill Billboard set share their key half the time.
-_EVEN_ODDS = 0.22
+_HALF_SIMILARITY = 0.22
 
 
 class ProfileSpace:
@@ -68,4 +68,4 @@ def _distances(first: Floats, second: Floats) -> Floats:
 
 def _similarity(distances: Floats) -> Floats:
     """The paper's S, which it leaves open: 1 for identical tracks, falling towards 0."""
-    return np.asarray(np.exp2(-distances / _EVEN_ODDS), np.float32)
+    return np.asarray(np.exp2(-distances / _HALF_SIMILARITY), np.float32)

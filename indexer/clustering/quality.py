@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.clustering.space import Integers
+from indexer.clustering.space import Integers, contingency
 
 _SHUFFLES = 200  # puts the standard error of a chance figure near 0.2 points on 100 tracks
 
@@ -53,9 +53,7 @@ def _numbered(values: Sequence[Hashable]) -> Integers:
 
 
 def _figures(found: Integers, truth: Integers) -> NDArray[np.float64]:
-    width = int(truth.max()) + 1
-    cells = np.bincount(found * width + truth, minlength=(found.max() + 1) * width)
-    table = cells.reshape(-1, width)
+    table = contingency(found, truth)[2]
     sizes, agreeing = table.sum(axis=1), (table**2).sum(axis=1)
     pairs = (sizes**2).sum() + (table.sum(axis=0) ** 2).sum()
     purity = (agreeing / sizes).sum() / len(found)

@@ -51,6 +51,16 @@ def group_means(values: Floats, groups: list[Integers]) -> Floats:
     return np.array([values[rows].mean(axis=0, dtype=np.float64) for rows in groups], np.float32)
 
 
+def contingency(first: Integers, second: Integers) -> tuple[Integers, Integers, Integers]:
+    """The m and k distinct labels of two labellings, and the count of each pair, shape (m, k)."""
+    from scipy.sparse import coo_array  # `scipy.stats.contingency` is far slower to import
+
+    (rows, in_row), (columns, in_column) = (
+        np.unique(each, return_inverse=True) for each in (first, second)
+    )
+    return rows, columns, coo_array((np.ones_like(in_row), (in_row, in_column))).toarray()
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class DistinctTracks:
     """The m tracks that differ, sorted by their features."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from indexer.clustering.space import Floats, Integers
 
-_OUTLYING = 0.5  # of the fit of the cluster's middling track
+_OUTLYING = 0.5  # of the fit of the cluster's median track; a convention, not fitted
 _MOST_OUTLIERS = 5
 
 
@@ -15,7 +15,7 @@ class Summary:
     rows: Integers
     """The cluster's tracks, the most typical first."""
     outliers: Integers
-    """The few that fit less than half as well as the middling one, the worst first."""
+    """The few that fit less than half as well as the median one, the worst first."""
     tightness: float
     """The mean fit, from 0 to 1."""
 

@@ -1,11 +1,13 @@
 """Short tonal pieces: a bass line, chords and a tune over a chord progression."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
+import librosa
 import numpy as np
-from numpy.typing import NDArray
+from scipy.signal import windows
 
-from indexer.features.spectrum import Floats, frequency_of
+from indexer.features.spectrum import Floats
 from indexer.theory.keys import MAJOR_SCALE, Key
 
 _HARMONIC_MINOR = (0, 2, 3, 5, 7, 8, 11)
@@ -13,6 +15,8 @@ _HARMONIC_MINOR = (0, 2, 3, 5, 7, 8, 11)
 _MAJOR_MOVES = {0: (3, 4, 5, 1, 2), 1: (4, 0), 2: (5, 3), 3: (4, 0, 1), 4: (0, 5), 5: (3, 1, 4)}
 _MINOR_MOVES = {0: (3, 4, 5), 3: (4, 0), 4: (0, 5), 5: (3, 4, 0)}
 _CADENCE = (3, 4, 0, 0)
+_FADE_SECONDS = 0.01  # against clicks
+_DECAY_SECONDS = 2 / 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +40,7 @@ def compose(
     samples = np.zeros(round(4 * bars * beat) + 1, np.float32)
     for note in _score(np.random.default_rng(seed), key.is_minor, bars):
         pitch = 36 + key.tonic + 12 * (note.step // 7) + scale[note.step % 7]
-        tone = _tone(pitch, np.arange(int(note.beats * beat)) / rate, rate, brightness)
+        tone = _tone(pitch, int(note.beats * beat), rate, brightness)
         start = round(note.start * beat)
         samples[start : start + len(tone)] += note.level * tone
     samples *= 0.7 / np.abs(samples).max()
@@ -58,10 +62,14 @@ def _score(random: np.random.Generator, minor: bool, bars: int) -> list[_Note]:
     return notes
 
 
-def _tone(pitch: int, time: NDArray[np.floating], rate: int, brightness: float) -> Floats:
-    hertz = float(frequency_of(np.array(pitch, float)))
-    phase = (2 * np.pi * hertz * time).astype(np.float32)
-    partials = [partial for partial in range(1, 7) if partial * hertz < rate / 2]
-    wave = sum(brightness**partial * np.sin(partial * phase) for partial in partials)
-    fades = np.minimum(1, np.minimum(time, time[-1] - time) / 0.01)  # against clicks
-    return np.asarray(wave * fades * np.exp(-1.5 * time), np.float32)
+@lru_cache(maxsize=256)
+def _tone(pitch: int, length: int, rate: int, brightness: float) -> Floats:
+    hertz = float(librosa.midi_to_hz(pitch))
+    wave = sum(
+        brightness**partial * librosa.tone(partial * hertz, sr=rate, length=length)
+        for partial in range(1, 7)
+        if partial * hertz < rate / 2
+    )
+    fades = windows.tukey(length, 2 * _FADE_SECONDS * rate / length)
+    decay = windows.exponential(length, center=0, tau=_DECAY_SECONDS * rate, sym=False)
+    return np.asarray(wave * fades * decay, np.float32)

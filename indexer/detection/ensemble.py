@@ -27,32 +27,36 @@ class KeyModel:
         sounding = frames[positions]
         if len(sounding) < FEWEST_FRAMES:
             return _no_key("too short to judge" if len(sounding) else "silence")
-        chances, sections = self.hear(sounding, positions)
-        if reason := why_not_music(sounding, texture, float(chances.max()), self._weights):
+        probabilities, sections = self.classify(sounding, positions)
+        if reason := why_not_music(sounding, texture, float(probabilities.max()), self._weights):
             return _no_key(reason)
-        chances = _with_tuning_doubt(chances, cents=100 * float(texture[-1]))
-        best, second = np.argsort(-chances, kind="stable")[:2]
+        probabilities = _with_tuning_doubt(probabilities, cents=100 * float(texture[-1]))
+        best, second = np.argsort(-probabilities, kind="stable")[:2]
         if len(sections) == 1:
             sections = (Section(0.0, KEYS[best]),)
-        return KeyEstimate(KEYS[best], float(chances[best]), KEYS[second], chances, None, sections)
+        return KeyEstimate(
+            KEYS[best], float(probabilities[best]), KEYS[second], probabilities, None, sections
+        )
 
-    def hear(
+    def classify(
         self, sounding: NDArray[np.uint8], positions: NDArray[np.intp]
     ) -> tuple[Floats, tuple[Section, ...]]:
         """Key probabilities and sections of frames that are taken to be music, and in tune."""
         scores, calibration = self._network.score(sounding), self._weights["calibration"]
-        chances = calibrated(scores.whole, len(sounding), calibration)
+        probabilities = calibrated(scores.whole, len(sounding), calibration)
         passages = calibrated(scores.passages, PASSAGE * STEP, calibration)
-        home = KEYS[chances.argmax()]
+        home = KEYS[probabilities.argmax()]
         sections = find_sections(passages, home, positions)
         visited = sorted({section.key.index for section in sections})
         if home.index not in visited:
             # Half in C and half in D averages out as G, where the music never was. The keys that
-            # it did visit share the chance by how long each is heard.
-            chances = passages.mean(axis=0)
-            chances[np.setdiff1d(np.flatnonzero(chances >= chances[visited].max()), visited)] = 0
-            chances /= chances.sum()
-        return chances, sections
+            # it did visit share the chance by how long each lasts.
+            probabilities = passages.mean(axis=0)
+            probabilities[
+                np.setdiff1d(np.flatnonzero(probabilities >= probabilities[visited].max()), visited)
+            ] = 0
+            probabilities /= probabilities.sum()
+        return probabilities, sections
 
 
 def calibrated(scores: Floats, frames: int | Floats, calibration: Floats) -> Floats:
@@ -62,16 +66,16 @@ def calibrated(scores: Floats, frames: int | Floats, calibration: Floats) -> Flo
     """
     scale, half_length = calibration
     odds = np.exp((scores - scores.max(-1, keepdims=True)) * scale / (1 + half_length / frames))
-    chances: Floats = (odds / odds.sum(axis=-1, keepdims=True)).astype(np.float32)
-    return chances
+    probabilities: Floats = (odds / odds.sum(axis=-1, keepdims=True)).astype(np.float32)
+    return probabilities
 
 
 def _no_key(reason: str) -> KeyEstimate:
     return KeyEstimate(None, 0.0, None, np.zeros(24, np.float32), reason, ())
 
 
-def _with_tuning_doubt(chances: Floats, cents: float) -> Floats:
+def _with_tuning_doubt(probabilities: Floats, cents: float) -> Floats:
     doubt = 1 / (1 + np.exp((50 - abs(cents)) / _QUARTER_TONE_CENTS))
-    beside = np.roll(chances.reshape(2, 12), 1 if cents > 0 else -1, axis=1).ravel()
-    mixed: Floats = chances + np.float32(doubt) * (beside - chances)
+    beside = np.roll(probabilities.reshape(2, 12), 1 if cents > 0 else -1, axis=1).ravel()
+    mixed: Floats = probabilities + np.float32(doubt) * (beside - probabilities)
     return mixed

@@ -84,27 +84,31 @@ class KeyNetwork:
             # The chunk's last passages run on into the next chunk.
             stop = min(start + _CHUNK + PASSAGE - PASSAGE_HOP, steps)
             first, last = max(start - reach, 0), min(stop + reach, steps)
-            heard = self._hear(frames[first * STEP : last * STEP])[
+            activations = self._encode(frames[first * STEP : last * STEP])[
                 ..., start - first : stop - first
             ]
-            pooled.append(heard[..., :_CHUNK] @ weights[start : start + _CHUNK])
-            passages.append(self._judge(heard @ _passage_pooling(stop - start)))
-        return Scores(self._judge(np.sum(pooled, axis=0))[0], np.concatenate(passages))
+            pooled.append(activations[..., :_CHUNK] @ weights[start : start + _CHUNK])
+            passages.append(self._classify(activations @ _passage_pooling(stop - start)))
+        return Scores(self._classify(np.sum(pooled, axis=0))[0], np.concatenate(passages))
 
-    def _hear(self, frames: NDArray[np.uint8]) -> Floats:
+    def _encode(self, frames: NDArray[np.uint8]) -> Floats:
         """What each step holds, and in the last two channels its plain chroma."""
         # Every step's first frame comes first, and so on, to make the means cheap.
         chroma = standardise(frames).reshape(-1, STEP, 2, 12).transpose(3, 2, 1, 0).copy()
         chords = self._layers["chord"].rectified(chroma.reshape(1, 12, 2, -1))
-        heard: Floats = chords.reshape(*chords.shape[:3], STEP, -1).mean(axis=3)
+        activations: Floats = chords.reshape(*chords.shape[:3], STEP, -1).mean(axis=3)
         for dilation in DILATIONS:
-            padded = np.pad(heard, [(0, 0)] * 3 + [(dilation, dilation)])
-            around = [padded[..., : -2 * dilation], heard, padded[..., 2 * dilation :]]
-            heard += self._layers[f"context{dilation}"].rectified(np.concatenate(around, axis=2))
+            padded = np.pad(activations, [(0, 0)] * 3 + [(dilation, dilation)])
+            around = [padded[..., : -2 * dilation], activations, padded[..., 2 * dilation :]]
+            activations += self._layers[f"context{dilation}"].rectified(
+                np.concatenate(around, axis=2)
+            )
         plain = chroma.mean(axis=2)
-        return np.concatenate([heard, np.broadcast_to(plain, (len(heard), *plain.shape))], axis=2)
+        return np.concatenate(
+            [activations, np.broadcast_to(plain, (len(activations), *plain.shape))], axis=2
+        )
 
-    def _judge(self, pooled: Floats) -> Floats:
+    def _classify(self, pooled: Floats) -> Floats:
         """The members' mean scores, shape (n, 24), from n wholes, n openings and n closes."""
         summary = np.concatenate(np.split(pooled, 3, axis=3), axis=2)
         hidden = self._layers["hidden"].rectified(summary)

@@ -1,7 +1,7 @@
 """Where the key changes.
 
 Twelve seconds of a song in C often sound like G or A minor. So the passages' keys are decoded
-together (Viterbi), with a price on every change and a lean towards the key of the whole.
+together (Viterbi), with a price on every change and a bias towards the key of the whole.
 """
 
 from itertools import groupby
@@ -15,7 +15,7 @@ from indexer.features.spectrum import FRAME_SECONDS, Floats
 from indexer.theory.keys import KEYS, Key
 
 # The bonus and the cost are in nats. Chosen on Billboard's training songs, whole and spliced.
-_DOUBT = 0.02  # added to each chance, so that no one passage can rule a key out
+_SMOOTHING = 0.02  # added to each chance, so that no one passage can rule a key out
 _HOME_BONUS = 0.3
 _NEIGHBOURS_SHARE = 0.1  # of the chances of its closest keys, which also count for the home key
 _CHANGE_COST = 3.0  # times the log of the number of passages: a long track has more false leads
@@ -27,10 +27,10 @@ def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> t
     `home` is the key of the whole track. The passages were cut from the sounding frames alone, and
     `positions` gives each such frame's place in the track.
     """
-    evidence = np.log(passages + _DOUBT)
+    evidence = np.log(passages + _SMOOTHING)
     neighbours = [key.index for key in (*home.compatible[1:], home.parallel)]
     at_home = passages[:, home.index] + _NEIGHBOURS_SHARE * passages[:, neighbours].sum(axis=1)
-    evidence[:, home.index] = np.log(at_home + _DOUBT) + _HOME_BONUS
+    evidence[:, home.index] = np.log(at_home + _SMOOTHING) + _HOME_BONUS
     cost = _CHANGE_COST * np.log(len(passages) + 1)
     runs = [(key, len(list(run))) for key, run in groupby(best_path(evidence, cost))]
     if len(runs) < 2:
@@ -46,7 +46,10 @@ def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> t
 
 
 def best_path(evidence: Floats, change_cost: float) -> list[int]:
-    """The state for each row that makes the most of the evidence, less the cost of its changes."""
+    """The state for each row that makes the most of the evidence, less the cost of its changes.
+
+    This is Viterbi's algorithm. librosa's is compiled by numba, which a scan does not load.
+    """
     totals = np.zeros((len(evidence) + 1, evidence.shape[1]))
     for row, gains in enumerate(evidence):
         totals[row + 1] = np.maximum(totals[row], totals[row].max() - change_cost) + gains

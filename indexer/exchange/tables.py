@@ -22,20 +22,20 @@ _NORMAL_FORMS: tuple[Literal["NFC", "NFD"], ...] = ("NFC", "NFD")
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    sheet: Path
+    table: Path
     line: int
     cells: dict[str, str]
     """By heading, in lower case. The column of files is "file", whatever its heading."""
 
     def error(self, cause: str) -> FileError:
-        return FileError(self.sheet, f"line {self.line}: {cause}")
+        return FileError(self.table, f"line {self.line}: {cause}")
 
     @property
     def path(self) -> Path:
-        """The row's file. A relative path starts at the sheet's folder."""
+        """The row's file. A relative path starts at the table's folder."""
         text = self.cells["file"]
         spellings = [
-            Path(os.path.abspath(self.sheet.expanduser().parent / os.path.expanduser(form)))
+            Path(os.path.abspath(self.table.expanduser().parent / os.path.expanduser(form)))
             for name in (text, text.replace("\\", "/"))
             for form in (name, *(unicodedata.normalize(kind, name) for kind in _NORMAL_FORMS))
         ]
@@ -49,7 +49,7 @@ class Row:
             raise self.error(str(error)) from error
 
 
-def read_sheet(path: Path, labels: Collection[str]) -> list[Row]:
+def read_table(path: Path, labels: Collection[str]) -> list[Row]:
     """The rows below the first that heads a column of files and one of `labels`."""
     lines = read_text(path).split("\n")
     for number, line in enumerate(lines[:_HEADER_WITHIN]):

@@ -10,24 +10,16 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.features.spectrum import (
-    HOP,
-    NOTES,
-    WINDOW,
-    Floats,
-    log_spectrum,
-    magnitudes,
-    whiten,
-)
+from indexer.features.spectrum import HOP, NOTES, WINDOW, Floats, log_spectrum, magnitudes, whiten
 from indexer.features.texture import TextureMeter
 from indexer.features.transcription import NOTE_PITCHES, transcribe
 
 CHROMA_SCALE = 32  # a stored byte is this many times a note strength
 
 _BATCH = 32  # frames transformed at once: few enough to stay in the processor's cache
-# Frames held back until their tuning is known: 12.7 minutes, 4 MB. A longer recording is settled
-# a stretch at a time, with the tuning of all that has been heard by then.
-_STRETCH = 4096
+# Frames held back until their tuning is known: 12.7 minutes, 4 MB. A longer recording is
+# transcribed in parts of this length, with the tuning of all that has been read by then.
+_HELD_FRAMES = 4096
 _SILENCE = 2e-5  # a spectral peak of -94 dBFS, above that of 16-bit dither
 _QUIET = 1e-3  # 60 dB below the loudest frame is the hiss between songs
 _LOUDEST_SAMPLE = 1e6  # float files may pass 1; only damaged ones come near this
@@ -74,15 +66,15 @@ class ChromaExtractor:
         if remaining > 0:
             span = (remaining - 1) * HOP + WINDOW
             self._transform(np.pad(self._samples, (0, span - len(self._samples))))
-        self._settle()
+        self._flush()
         return Chromagram(np.concatenate(self._frames), self._meter.tuning(), self._meter.texture())
 
     def _transform(self, samples: Floats) -> None:
         self._spectra.append(log_spectrum(magnitudes(samples)))
-        if len(self._spectra) * _BATCH >= _STRETCH:
-            self._settle()
+        if len(self._spectra) * _BATCH >= _HELD_FRAMES:
+            self._flush()
 
-    def _settle(self) -> None:
+    def _flush(self) -> None:
         """Turn the spectra held so far into chroma frames."""
         if not self._spectra:
             return

@@ -46,14 +46,19 @@ class Block:
 
 
 class Recording:
-    """An open audio file, good for one pass: either `blocks` or `skim`."""
+    """An open audio file, good for one pass: either `blocks` or `hash_audio`."""
 
     def __init__(
-        self, path: Path, payload: Payload, container: InputContainer, pulse: Callable[[], None]
+        self, path: Path, payload: Payload, container: InputContainer, heartbeat: Callable[[], None]
     ) -> None:
         if not container.streams.audio:
             raise FileError(path, "holds no audio stream")
-        self._path, self._payload, self._container, self._pulse = path, payload, container, pulse
+        self._path, self._payload, self._container, self._heartbeat = (
+            path,
+            payload,
+            container,
+            heartbeat,
+        )
         self._stream = container.streams.audio[0]
         self._decoder = self._stream.codec_context
         if self._decoder is None:
@@ -71,17 +76,17 @@ class Recording:
         """After a pass, a digest of the coded audio, which no move or retag changes."""
         return self._digest.hexdigest()[:32]
 
-    def skim(self) -> None:
+    def hash_audio(self) -> None:
         """Read the file for its `identity` alone, at a fraction of the cost of decoding."""
         for _ in self._packets():
-            self._pulse()
+            self._heartbeat()
 
     def blocks(self) -> Iterator[Block]:
         self._check_length(self.declared_duration)
         # Where we cut the packets ourselves, we must also drop the encoder's delay ourselves.
         delay = (self._container.start_time or 0) / av.time_base if self._is_mp3 else 0
         for frame in self._gathered_frames():
-            self._pulse()
+            self._heartbeat()
             self._check_layout(frame)
             samples, delay = _mono(frame)[round(delay * frame.sample_rate) :], 0
             self.duration += len(samples) / frame.sample_rate
@@ -143,10 +148,10 @@ class Recording:
 
 
 @contextmanager
-def open_recording(path: Path, pulse: Callable[[], None] = lambda: None) -> Iterator[Recording]:
+def open_recording(path: Path, heartbeat: Callable[[], None] = lambda: None) -> Iterator[Recording]:
     """Open a file by its content, whatever its name. Every failure is a `FileError`.
 
-    `pulse` is called whenever reading advances, so that a hang can be told from a long file.
+    `heartbeat` is called whenever reading advances, so that a hang can be told from a long file.
     """
     try:
         with open_payload(path) as payload:
@@ -155,7 +160,7 @@ def open_recording(path: Path, pulse: Callable[[], None] = lambda: None) -> Iter
             with open_media(
                 payload, container_options=_OPEN_OPTIONS, buffer_size=_READ_SIZE
             ) as container:
-                yield Recording(path, payload, container, pulse)
+                yield Recording(path, payload, container, heartbeat)
     except av.FFmpegError as error:
         raise FileError(path, _NOT_AUDIO) from error
     except OSError as error:

@@ -24,9 +24,9 @@ class Extraction:
     pitch_class_counts: NDArray[np.int64]
 
 
-def extract(path: Path, pulse: Callable[[], None] = lambda: None) -> Extraction:
-    """Decode a file once, in blocks. Raises `FileError`. See `open_recording` for `pulse`."""
-    with open_recording(path, pulse) as recording:
+def extract(path: Path, heartbeat: Callable[[], None] = lambda: None) -> Extraction:
+    """Decode a file once, in blocks. Raises `FileError`. See `open_recording` for `heartbeat`."""
+    with open_recording(path, heartbeat) as recording:
         chroma, notes = ChromaExtractor(), NoteCounter(recording.declared_duration)
         for rate, blocks in groupby(recording.blocks(), attrgetter("rate")):
             stream = resampler(rate)
@@ -39,8 +39,8 @@ def extract(path: Path, pulse: Callable[[], None] = lambda: None) -> Extraction:
     return Extraction(recording.identity, round(recording.duration, 6), chromagram, counts)
 
 
-def identify(path: Path, pulse: Callable[[], None] = lambda: None) -> str:
+def identify(path: Path, heartbeat: Callable[[], None] = lambda: None) -> str:
     """The `identity` that `extract` would give, without decoding."""
-    with open_recording(path, pulse) as recording:
-        recording.skim()
+    with open_recording(path, heartbeat) as recording:
+        recording.hash_audio()
     return recording.identity

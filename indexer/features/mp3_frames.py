@@ -1,7 +1,7 @@
 """Runs of whole MP3 frames, found by their headers.
 
 FFmpeg's demuxer hands over one frame at a time, which through Python costs a quarter as much as
-decoding it. Its decoder is glad to take many at once.
+decoding it. Its decoder takes many at once.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,7 +10,7 @@ from itertools import product
 _CHUNK = 1 << 13  # the frames decoded from this much still fit the cache
 _IN_A_ROW = 3  # headers that must follow each other before we believe the first of them
 _LOOKAHEAD = _IN_A_ROW * 1441 + 3  # the largest frame has 1,441 bytes
-_SUMMARY_MARKS = (b"Xing", b"Info", b"VBRI")
+_INFO_MARKS = (b"Xing", b"Info", b"VBRI")
 
 _MPEG1_KBPS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
 _MPEG2_KBPS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
@@ -31,21 +31,21 @@ _LENGTHS = {
 
 
 def frame_runs(read: Callable[[int], bytes]) -> Iterator[bytes]:
-    """The frames of a stream, less anything between them and the encoder's opening summary."""
-    data, at, in_step, opening, ended = b"", 0, False, True, False
+    """The frames of a stream, less anything between them and the Xing or VBRI header frame."""
+    data, at, synced, opening, ended = b"", 0, False, True, False
     while not ended:
         more = read(_CHUNK)
         data, at, ended = data[at:] + more, 0, not more
         limit = len(data) - (0 if ended else _LOOKAHEAD)
         while at < limit:
-            start = at = at if in_step else _next_frame(data, at, limit)
+            start = at = at if synced else _next_frame(data, at, limit)
             if at >= limit:
                 break
-            if opening and any(mark in data[at + 13 : at + 42] for mark in _SUMMARY_MARKS):
+            if opening and any(mark in data[at + 13 : at + 42] for mark in _INFO_MARKS):
                 start += _LENGTHS[data[at : at + 3]]
             while at < limit and (length := _LENGTHS.get(data[at : at + 3])):
                 at += length
-            in_step, opening = at >= limit, False
+            synced, opening = at >= limit, False
             if at > start:
                 yield data[start:at]
 

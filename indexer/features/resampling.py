@@ -29,7 +29,10 @@ def resampler(rate: int) -> Resampler:
 
 
 class Decimator:
-    """For 44.1 kHz and its kin: a filter as two matrix products, at a third of soxr's cost."""
+    """For 44.1 kHz and its kin: a filter as two matrix products, at a third of soxr's cost.
+
+    SciPy's `resample_poly` keeps no state from one block to the next.
+    """
 
     def __init__(self, factor: int) -> None:
         self._factor, self._row = factor, _OUTPUTS_A_ROW * factor

@@ -3,6 +3,7 @@
 Samples are mono float32 at `SAMPLE_RATE`. A *log spectrum* has `BINS_PER_SEMITONE` bins a
 semitone at the pitches of `BIN_PITCHES`, which are MIDI numbers with A4 = 69 = 440 Hz. The sizes
 are those of NNLS chroma (Mauch and Dixon 2010), so that our frames resemble published ones.
+NumPy does the work, since librosa's STFT would add a second of imports to each worker.
 """
 
 from functools import cache

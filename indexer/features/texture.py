@@ -16,7 +16,7 @@ tuning in semitones. None depends on gain or length.
 import numpy as np
 
 from indexer.features.spectrum import BIN_PITCHES, OCTAVES, Floats
-from indexer.features.tuning import estimate_tuning, tuning_pull
+from indexer.features.tuning import estimate_tuning, tuning_vectors
 
 TEXTURE_SIZE = 5 * OCTAVES + 3
 
@@ -56,12 +56,12 @@ class TextureMeter:
             return np.zeros(TEXTURE_SIZE, np.float32)
         means = self._sums / self._frames
         peaks, power, lagged, contrast, share = means.reshape(5, OCTAVES, -1).mean(axis=2)
-        pull = tuning_pull(means[0]) * np.exp(-2j * np.pi * self.tuning() / 100)
+        in_tune = tuning_vectors(means[0]) * np.exp(-2j * np.pi * self.tuning() / 100)
         variance = power - peaks**2 + _TINY
         lagged *= self._frames / max(self._frames - _LAG, 1)
         measures = (
             contrast,
-            pull.real.reshape(OCTAVES, -1).mean(axis=1) / (3 * peaks + _TINY),
+            in_tune.real.reshape(OCTAVES, -1).mean(axis=1) / (3 * peaks + _TINY),
             np.clip((lagged - peaks**2) / variance, -1, 1),
             means[0].reshape(OCTAVES, -1).var(axis=1) / variance,
             share / (share.sum() + _TINY),

@@ -34,6 +34,7 @@ def transcribe(whitened: Floats, tuning: float) -> Floats:
     """Non-negative note strengths, shape (frames, 84), whose spectra best add up to `whitened`.
 
     Least squares by projected gradient with Nesterov's momentum, on all frames at once.
+    SciPy's `nnls` solves one frame at a time.
     """
     spectra = note_spectra(tuning)
     gram = spectra.T @ spectra

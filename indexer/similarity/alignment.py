@@ -2,6 +2,7 @@
 
 A path moves through the matrix of likenesses by (1, 1), or at a price by (2, 1) or (1, 2), so
 either track may run up to twice as fast as the other. It may start and end anywhere.
+librosa's `rqa` is of this kind, but does not standardise the cells in the same pass.
 """
 
 import numpy as np

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import FRAME_SECONDS, Floats
-from indexer.similarity.descriptor import STRIDE, Sketches, sounds
+from indexer.similarity.descriptor import STRIDE, Descriptors, codebook
 from indexer.similarity.steps import Frames, mean_step, to_steps, trim_silence
 
 # Lossy coding and a noisy lead-in move the first and last sound. An edit moves them further.
@@ -24,16 +24,16 @@ _LONGEST = round(30 * 60 / FRAME_SECONDS)  # compared; the lengths must agree in
 _MEAN_DISTANCE = 0.13
 _DRIFT = 0.14
 _RESIDUE = 0.02  # of the variance; and the next two, of the part that changes with every frame
-_FLICKER_LOST, _FLICKER_LOST_BETWEEN_FRAMES = 0.12, 0.4
+_FAST_RESIDUE, _FAST_RESIDUE_OFFSET = 0.12, 0.4
 
-_STRETCH = 24  # frames, or 4.5 s: the offset is measured again in each
+_SEGMENT = 24  # frames, or 4.5 s: the offset is measured again in each
 _STEADY = 24.0  # squared bytes a frame; change below this is a held chord, and shows no offset
 # Of 663 recordings shifted by half a symbol, the worst case, 99% kept an agreement of 0.31.
 _AGREEMENT, _PLACES = 0.25, 64
 _BLOCK = 256
 
 
-class Print:
+class Fingerprint:
     """A recording, ready to be compared with others."""
 
     def __init__(self, frames: Frames) -> None:
@@ -46,11 +46,11 @@ class Print:
         return mean_step(to_steps(self.frames, STRIDE))
 
 
-def possible_copies(sketches: Sketches) -> Iterator[tuple[int, int]]:
+def possible_copies(descriptors: Descriptors) -> Iterator[tuple[int, int]]:
     """The pairs of positions whose lengths, means and symbols make them worth comparing."""
-    order = np.argsort(sketches.lengths, kind="stable")
-    order = order[sketches.lengths[order] >= _SHORTEST]
-    lengths, means = sketches.lengths[order], sketches.means[order]
+    order = np.argsort(descriptors.lengths, kind="stable")
+    order = order[descriptors.lengths[order] >= _SHORTEST]
+    lengths, means = descriptors.lengths[order], descriptors.means[order]
     reach = np.searchsorted(lengths, lengths + _SLACK, side="right")
     # With these two extra columns, one matrix product gives the squared distances.
     squares, ones = np.square(means).sum(axis=1, keepdims=True), np.ones_like(means[:, :1])
@@ -62,57 +62,57 @@ def possible_copies(sketches: Sketches) -> Iterator[tuple[int, int]]:
         kept = (i < j) & (j < reach[i])
         pairs = order[np.column_stack([i[kept], j[kept]])]
         for some in np.array_split(pairs, len(pairs) // _BLOCK + 1):
-            yield from map(tuple, some[_symbol_agreement(sketches, some) >= _AGREEMENT].tolist())
+            yield from map(tuple, some[_symbol_agreement(descriptors, some) >= _AGREEMENT].tolist())
 
 
-def _symbol_agreement(sketches: Sketches, pairs: NDArray[np.intp]) -> Floats:
+def _symbol_agreement(descriptors: Descriptors, pairs: NDArray[np.intp]) -> Floats:
     """For pairs (n, 2), the mean likeness of their symbols at some places, at the best offset."""
-    ours, theirs = sketches.spans[pairs.T, :, None, None].transpose(0, 2, 1, 3, 4)
+    ours, theirs = descriptors.spans[pairs.T, :, None, None].transpose(0, 2, 1, 3, 4)
     shorter = np.minimum(ours[1] - ours[0], theirs[1] - theirs[0])
     places = shorter * np.arange(_PLACES) // _PLACES
     reach = _SLACK // STRIDE + 1
     shifted = (places + np.arange(-reach, reach + 1)[:, None]) % shorter
-    symbols = sketches.symbols[ours[0] + places], sketches.symbols[theirs[0] + shifted]
+    symbols = descriptors.symbols[ours[0] + places], descriptors.symbols[theirs[0] + shifted]
     return np.asarray(_symbol_likeness()[symbols].mean(axis=2).max(axis=1))
 
 
 @cache
 def _symbol_likeness() -> Floats:
-    return sounds() @ sounds().T
+    return codebook() @ codebook().T
 
 
-def same_recording(first: Print, second: Print) -> bool:
+def same_recording(first: Fingerprint, second: Fingerprint) -> bool:
     return (
         min(first.length, second.length) >= _SHORTEST
         and abs(first.length - second.length) <= _SLACK
         and bool(np.linalg.norm(first.mean - second.mean) <= _MEAN_DISTANCE)
-        and _in_step(first.frames.astype(np.float32), second.frames.astype(np.float32))
+        and _stay_aligned(first.frames.astype(np.float32), second.frames.astype(np.float32))
     )
 
 
-def _in_step(first: Floats, second: Floats) -> bool:
-    a, b = _overlaid(_smoothed(first), _smoothed(second))
+def _stay_aligned(first: Floats, second: Floats) -> bool:
+    a, b = _best_overlap(_smoothed(first), _smoothed(second))
     # A delay of part of a frame shows as a difference in proportion to the slope.
     errors, slopes = (a - b)[1:-1], (a[2:] + b[2:] - a[:-2] - b[:-2]) / 4
-    starts = np.arange(0, max(1, len(errors) - _STRETCH // 2), _STRETCH)
-    pulls = np.add.reduceat(np.einsum("tb,tb->t", errors, slopes), starts)
+    starts = np.arange(0, max(1, len(errors) - _SEGMENT // 2), _SEGMENT)
+    projections = np.add.reduceat(np.einsum("tb,tb->t", errors, slopes), starts)
     weights = np.add.reduceat(np.einsum("tb,tb->t", slopes, slopes) + _STEADY, starts)
-    offset = pulls.sum() / weights.sum()
-    drift = np.sqrt(np.average(np.square(pulls / weights - offset), weights=weights))
+    offset = projections.sum() / weights.sum()
+    drift = np.sqrt(np.average(np.square(projections / weights - offset), weights=weights))
 
     # Drums change faster than frames can follow, so no delay explains all that a shift does.
-    flicker = sum(np.square(np.diff(side, 2, axis=0) / 4).mean() for side in (first, second))
-    lost = _FLICKER_LOST + _FLICKER_LOST_BETWEEN_FRAMES * np.sin(np.pi * offset) ** 2
+    fast_variance = sum(np.square(np.diff(side, 2, axis=0) / 4).mean() for side in (first, second))
+    lost = _FAST_RESIDUE + _FAST_RESIDUE_OFFSET * np.sin(np.pi * offset) ** 2
     variance = a.var(axis=0).mean() + b.var(axis=0).mean() + _STEADY / 24
     residue = np.square(errors - offset * slopes).mean()
-    return bool(drift <= _DRIFT and residue <= _RESIDUE * variance + lost * flicker)
+    return bool(drift <= _DRIFT and residue <= _RESIDUE * variance + lost * fast_variance)
 
 
 def _smoothed(frames: Floats) -> Floats:
     return np.asarray((frames[:-2] + 2 * frames[1:-1] + frames[2:]) / 4, np.float32)
 
 
-def _overlaid(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+def _best_overlap(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """What both have, at the whole number of frames' offset at which they agree best."""
     reach = min(_SLACK, len(a) // 4, len(b) // 4)
 

@@ -1,8 +1,8 @@
-"""The sketch of a track that a search reads for the whole library.
+"""The compact descriptor of a track that a search reads for the whole library.
 
-It holds a header of 76 bytes, then one *symbol* for every 0.74 s: the nearest of 252 sounds, which
-are 21 learned shapes on each of the 12 pitch classes. Four minutes take 400 bytes, and no track
-more than 2.5 KB.
+It holds a header of 76 bytes, then one *symbol* for every 0.74 s: the nearest of a codebook's 252
+entries, which are 21 learned shapes on each of the 12 pitch classes. Four minutes take 400 bytes,
+and no track more than 2.5 KB.
 """
 
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from indexer.similarity.chords import CHANGES_KEPT, commonest_changes
 from indexer.similarity.steps import (
     TRANSPOSED,
     Frames,
-    departures,
+    deviations,
     mean_step,
     to_steps,
     trim_silence,
@@ -36,7 +36,7 @@ _HEADER = np.dtype([("length", "<u4"), ("mean", "i1", 24), ("changes", "u1", (3,
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Sketches:
+class Descriptors:
     """The descriptors of n tracks."""
 
     lengths: NDArray[np.int64]
@@ -51,24 +51,24 @@ class Sketches:
 
 
 def describe(frames: Frames) -> bytes:
-    """Sketch chroma frames, shape (n, 24)."""
+    """The descriptor of chroma frames, shape (n, 24)."""
     sounding = trim_silence(frames)
     steps = to_steps(sounding[: _MOST_SYMBOLS * STRIDE], STRIDE)
     mean = mean_step(steps)
     header = np.array(
         (len(sounding), np.rint(_MEAN_SCALE * mean), commonest_changes(steps)), _HEADER
     )
-    symbols = (departures(steps, mean) @ sounds().T).argmax(axis=1).astype(np.uint8)
+    symbols = (deviations(steps, mean) @ codebook().T).argmax(axis=1).astype(np.uint8)
     return header.tobytes() + bytes(symbols)
 
 
-def read_sketches(descriptors: Sequence[bytes]) -> Sketches:
+def read_descriptors(descriptors: Sequence[bytes]) -> Descriptors:
     sizes = np.fromiter(map(len, descriptors), np.int64, len(descriptors))
     ends = sizes.cumsum()
     joined = np.frombuffer(b"".join([*descriptors, bytes(_HEADER.itemsize)]), np.uint8)
     windows = np.lib.stride_tricks.sliding_window_view(joined, _HEADER.itemsize)
     headers = np.ascontiguousarray(windows[ends - sizes]).view(_HEADER)[:, 0]
-    return Sketches(
+    return Descriptors(
         lengths=headers["length"].astype(np.int64),
         means=np.divide(headers["mean"], _MEAN_SCALE, dtype=np.float32),
         changes=headers["changes"],
@@ -78,7 +78,7 @@ def read_sketches(descriptors: Sequence[bytes]) -> Sketches:
 
 
 @cache
-def sounds() -> Floats:
+def codebook() -> Floats:
     """What the symbols stand for, shape (252, 24). Symbol 12 s + t is shape s, t semitones up."""
     shapes: Floats = np.load(SHAPES_FILE)
     return shapes[:, TRANSPOSED].reshape(-1, 24)

@@ -1,6 +1,7 @@
 """The distance of İzmirli (2005) between two tracks' paths through the keys.
 
 A sequence holds key indices. docs/methods/tonal-evolution.md lists our departures from the paper.
+librosa's DTW has no Itakura constraint, and takes one transposition at a time.
 """
 
 from collections.abc import Sequence
@@ -32,7 +33,7 @@ _COSTS = np.ascontiguousarray(REGIONAL_DISTANCES[:, _RAISED], np.int32) << _LENG
 def evolution_distances(query: Keys, others: Sequence[Keys], *, thinning: int = 1) -> Floats:
     """The mean regional distance along the best path to each of n others, shape (n, 12).
 
-    Column t has the query t semitones higher. With `thinning`, only one step in so many is heard,
+    Column t has the query t semitones higher. With `thinning`, only one step in so many is used,
     which gives an estimate for that many squared times less work.
     """
     query = np.array(query, np.uint8)

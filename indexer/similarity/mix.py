@@ -10,7 +10,7 @@ from indexer.theory.notation import Notation, format_key
 
 # In the order of `Key.compatible`. A relative key has all seven notes in common, a fifth six.
 _FITS = (1.0, 0.8, 0.8, 0.9)
-_TEMPO_GAP_COST = 0.1  # of the harmonic score, at the edge of the tolerance
+_TEMPO_GAP_COST = 0.1  # of the harmonic score, at the edge of the tolerance; not fitted
 _TIMES = {0.5: " in half time", 1.0: "", 2.0: " in double time"}
 
 

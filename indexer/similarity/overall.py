@@ -23,8 +23,9 @@ _KEY_FITS = {
     Relation.OTHER: 0.0,
 }
 
+# These limits only choose the words of a reason, and were not fitted.
 _ALIKE_IN_COLOUR = 0.85
-_TELLING = 1.5  # a degree marks a scale if it outweighs its rival so many times
+_MARKED_RATIO = 1.5  # a degree marks a scale if it outweighs its rival so many times
 # For each mode, in order of precedence: a name, the degree that marks it, and its usual rival.
 _COLOURS = (
     (("bluesy", 3, 4), ("Mixolydian", 10, 11), ("Lydian", 6, 5)),
@@ -121,6 +122,6 @@ def _colour_name(track: Harmonies) -> str | None:
     key = KEYS[track.keys[0]]
     shares = np.roll(track.summaries[0], -key.tonic)
     for name, degree, rival in _COLOURS[key.is_minor]:
-        if shares[degree] > max(_TELLING * shares[rival], _AUDIBLE):
+        if shares[degree] > max(_MARKED_RATIO * shares[rival], _AUDIBLE):
             return name
     return None

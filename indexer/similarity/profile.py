@@ -37,6 +37,7 @@ def _symmetric_divergence(first: Floats, second: Floats) -> Floats:
 
 
 def _distance(first: Floats, second: Floats) -> Floats:
+    """As SciPy's `cdist`, which takes longer to import than a search by profile takes to run."""
     squares = np.zeros((len(first), len(second)), np.float32)
     for ours, theirs in zip(first.T, second.T, strict=True):
         squares += np.square(ours[:, None] - theirs)

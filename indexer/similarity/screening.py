@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
 from indexer.similarity.compiled import in_parallel, kernel
-from indexer.similarity.descriptor import SHAPES, STRIDE, Sketches, sounds
+from indexer.similarity.descriptor import SHAPES, STRIDE, Descriptors, codebook
 from indexer.similarity.steps import (
     Frames,
-    departures,
+    deviations,
     likely_transpositions,
     mean_step,
     to_steps,
@@ -32,9 +32,9 @@ _ZERO = np.int16(0)
 _LANES = 64  # rows are padded to a multiple of this, so that no cell is filled singly
 _MARGIN = 32  # empty cells before a row; more than the two needed, to keep the rows aligned
 
-# Among 100,000 tracks, half as many steps again and twice the second looks found no more covers.
-_GLANCE = 128  # steps of the query, 95 s, that the first pass hears
-_SECOND_LOOKS = 2500
+# Among 100,000 tracks, half as many steps again and twice the second pass found no more covers.
+_FIRST_PASS_STEPS = 128  # steps of the query, 95 s, that the first pass aligns
+_SECOND_PASS_TRACKS = 2500
 _OTHER_STRIDES = (3, 6)
 _OTHER_TEMPO_WEIGHT = 0.85
 _CHUNK = 2048
@@ -44,43 +44,47 @@ _SYMBOLS = np.arange(12 * SHAPES)
 LOWERED = (_SYMBOLS // 12 * 12 + (_SYMBOLS - np.arange(12)[:, None]) % 12).astype(np.uint8)
 
 
-def screen(frames: Frames, sketches: Sketches) -> NDArray[np.intp]:
+def screen(frames: Frames, descriptors: Descriptors) -> NDArray[np.intp]:
     """The tracks' positions, the likeliest versions first."""
     frames = trim_silence(frames)[:LONGEST_QUERY]
     steps = to_steps(frames, STRIDE)
-    shifts = likely_transpositions(mean_step(steps), sketches.means)
+    shifts = likely_transpositions(mean_step(steps), descriptors.means)
     # The second try is at the same pitch, which is the commonest case whatever the means say.
     shifts[shifts[:, 0] != 0, 1] = 0
     whole = gain_table(steps)
 
     def best_of(table: Gains, tracks: NDArray[np.intp], transpositions: int) -> Floats:
         def chunk_scores(chunk: NDArray[np.intp]) -> Gains:
-            spans = sketches.spans[chunk]
+            spans = descriptors.spans[chunk]
             tries = shifts[chunk, :transpositions].T.copy()
-            return np.asarray(np.max([align(table, sketches.symbols, spans, t) for t in tries], 0))
+            return np.asarray(
+                np.max([align(table, descriptors.symbols, spans, t) for t in tries], 0)
+            )
 
         chunks = np.array_split(tracks, len(tracks) // _CHUNK + 1)
         return np.concatenate(in_parallel(chunk_scores, chunks)).astype(np.float32)
 
-    repeats = 2 if len(steps) <= _GLANCE else 1  # an excerpt shows its key less surely
+    repeats = 2 if len(steps) <= _FIRST_PASS_STEPS else 1  # an excerpt shows its key less surely
     order = np.arange(len(shifts))
-    if len(order) > _SECOND_LOOKS:
-        start = max(0, len(steps) - _GLANCE) // 2
-        glance = np.ascontiguousarray(whole[:, start : start + _GLANCE])
-        order = np.argsort(-best_of(glance, order, repeats), kind="stable")
-    leaders = order[:_SECOND_LOOKS]
+    if len(order) > _SECOND_PASS_TRACKS:
+        start = max(0, len(steps) - _FIRST_PASS_STEPS) // 2
+        excerpt = np.ascontiguousarray(whole[:, start : start + _FIRST_PASS_STEPS])
+        order = np.argsort(-best_of(excerpt, order, repeats), kind="stable")
+    leaders = order[:_SECOND_PASS_TRACKS]
     scores = best_of(whole, leaders, 3 * repeats)
     for stride in _OTHER_STRIDES:
         other = best_of(gain_table(to_steps(frames, stride)), leaders, 1)
         scores = np.maximum(scores, _OTHER_TEMPO_WEIGHT * other)
-    return np.concatenate([leaders[np.argsort(-scores, kind="stable")], order[_SECOND_LOOKS:]])
+    return np.concatenate(
+        [leaders[np.argsort(-scores, kind="stable")], order[_SECOND_PASS_TRACKS:]]
+    )
 
 
 def gain_table(steps: Floats) -> Gains:
     """What each symbol earns against each of the query's steps, shape (252, padded steps)."""
     table = np.full((12 * SHAPES, max(1, -(-len(steps) // _LANES)) * _LANES), -_GREATEST_GAIN)
     if len(steps):
-        likeness = sounds() @ departures(steps, mean_step(steps)).T
+        likeness = codebook() @ deviations(steps, mean_step(steps)).T
         likeness -= likeness.mean(axis=1, keepdims=True)
         standard = likeness / (likeness.std(axis=1, keepdims=True) + 0.01)
         table[:, : len(steps)] = np.rint(_UNIT * (standard - _CHANCE))

@@ -14,6 +14,7 @@ Frames = NDArray[np.uint8]
 
 # Both registers together find far more covers than either alone; weights of 0.6 to 1 do alike.
 _REGISTER_WEIGHTS = np.array([[0.8], [1]], np.float32)
+# The next two keep near-silence from being scaled up to a chord. Both are judgements.
 _FAINT = 0.2  # in note strengths: a register this weak keeps only half its weight
 _FEATURELESS = 0.1  # likewise for a step that hardly departs from the track's mean
 
@@ -35,7 +36,7 @@ def mean_step(steps: Floats) -> Floats:
     return np.asarray(np.einsum("tb->b", steps) / max(len(steps), 1), np.float32)
 
 
-def departures(steps: Floats, mean: Floats) -> Floats:
+def deviations(steps: Floats, mean: Floats) -> Floats:
     """How each step departs from `mean`, at nearly unit length.
 
     What sounds throughout is the key, which tracks share without being versions of each other.

@@ -12,7 +12,7 @@ from indexer.similarity.alignment import accumulate, best_path
 from indexer.similarity.steps import (
     TRANSPOSED,
     Frames,
-    departures,
+    deviations,
     likely_transpositions,
     mean_step,
     to_steps,
@@ -20,13 +20,13 @@ from indexer.similarity.steps import (
 
 _STRIDE = 3  # frames a step: 0.56 s, about a beat
 _STEP_SECONDS = _STRIDE * FRAME_SECONDS
-# The query is also played at other tempos, by other strides. Each extra try gives a stranger one
-# more chance, which the weight takes back.
+# The query is also tried at other tempos, by other strides. Each extra try gives an unrelated
+# track one more chance, which the weight takes back.
 _OTHER_STRIDES = (2, 4)
 _OTHER_TEMPO_WEIGHT = 0.85
 _MEAN_REMOVED = 0.5  # all of it would blank the tonic chord of a song that seldom leaves it
 
-# Work grows with the product of the lengths, so only this much of each is heard.
+# Work grows with the product of the lengths, so only this much of each is compared.
 LONGEST_QUERY = round(8 * 60 / FRAME_SECONDS)
 _LONGEST_OTHER = round(30 * 60 / FRAME_SECONDS)
 # Whole songs show their keys well enough that three transpositions will do. An excerpt may not,
@@ -67,15 +67,16 @@ class VersionQuery:
     def __init__(self, frames: Frames) -> None:
         self._frames = frames[:LONGEST_QUERY]
         strides = (_STRIDE, *_OTHER_STRIDES)
-        self._played = {stride: _prepare(self._frames, stride) for stride in strides}
-        steps, self._mean = self._played[_STRIDE]
+        self._steps = {stride: _prepare(self._frames, stride) for stride in strides}
+        steps, self._mean = self._steps[_STRIDE]
         self._length = max(len(steps), 1)
 
-    def beyond_chance(self, tracks: int, examples: Sequence[Frames]) -> float:
-        """A score that the best of so many unrelated tracks seldom reaches.
+    def chance_threshold(self, tracks: int, examples: Sequence[Frames]) -> float:
+        """The score above which a match is unlikely to be chance, among `tracks` candidates.
 
-        Clean, plain harmony matches strangers better than a band's does. Played backwards the
-        query is as plain but is a version of nothing, so a few `examples` of the tracks show that.
+        Clean, plain harmony matches unrelated tracks better than a band's does. The query
+        reversed is as plain but is a version of nothing, so its scores against a few `examples`
+        of the tracks measure that.
         """
         backwards = VersionQuery(self._frames[::-1])
         typical = median([backwards.match(frames).score for frames in examples] or [0])
@@ -103,10 +104,10 @@ class VersionQuery:
         matrix = self._likenesses(other, match.semitones, match.stride)
         accumulate(matrix)
         path = best_path(matrix)
-        climb = np.array([matrix[cell] for cell in path])
-        climb -= np.linspace(0, _FAINT_END * climb[-1], len(path))
-        last = int(climb.argmax())
-        (i, j), (last_i, last_j) = path[climb[: last + 1].argmin()], path[last]
+        gains = np.array([matrix[cell] for cell in path])
+        gains -= np.linspace(0, _FAINT_END * gains[-1], len(path))
+        last = int(gains.argmax())
+        (i, j), (last_i, last_j) = path[gains[: last + 1].argmin()], path[last]
         seconds = match.stride * FRAME_SECONDS
         return Passage(
             (i * seconds, (last_i + 2) * seconds), (j * _STEP_SECONDS, (last_j + 2) * _STEP_SECONDS)
@@ -120,7 +121,7 @@ class VersionQuery:
         return Match(weight * accumulate(matrix) / matrix.size**0.25, semitones, stride)
 
     def _likenesses(self, other: Floats, semitones: int, stride: int) -> Floats:
-        pairs = self._played[stride][0][:, :, TRANSPOSED[semitones]]
+        pairs = self._steps[stride][0][:, :, TRANSPOSED[semitones]]
         return pairs.reshape(-1, 48) @ other.reshape(-1, 48).T
 
 
@@ -128,5 +129,5 @@ def _prepare(frames: Frames, stride: int) -> tuple[Floats, Floats]:
     """Each step with the next, shape (m, 2, 24), so that a cell compares changes; and the mean."""
     steps = to_steps(frames, stride)
     mean = mean_step(steps)
-    steps = departures(steps, _MEAN_REMOVED * mean)
+    steps = deviations(steps, _MEAN_REMOVED * mean)
     return np.stack([steps[:-1], steps[1:]], axis=1), mean

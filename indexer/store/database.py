@@ -24,11 +24,11 @@ from indexer.store.session import Session
 
 log = logging.getLogger(__name__)
 
-PATIENCE = 8.0  # seconds that a command waits for another program to let go
+TIMEOUT = 8.0  # seconds that a command waits for another program to let go
 _RETRY = 0.01
-_TURN = 0.75  # longer than any of our own visits: past it, the one ahead is stuck on a stranger
-_SETTLED_RETRY = 0.2
-_NOTICE = 2.0
+_LONGEST_SESSION = 0.75  # seconds; past it, the process ahead is blocked by another program
+_SLOW_RETRY = 0.2
+_WARN_AFTER = 2.0
 
 # Pinned, so that the file opens in DuckDB 1.4 and later whichever release made it. Small blocks
 # and row groups bound what one small write costs in time and space.
@@ -63,14 +63,14 @@ class Database:
     """The index. Holds nothing open between sessions, which must not be nested."""
 
     def __init__(
-        self, path: Path, keep_waiting: Callable[[float], bool] = lambda waited: waited < PATIENCE
+        self, path: Path, keep_waiting: Callable[[float], bool] = lambda waited: waited < TIMEOUT
     ) -> None:
         self.path = Path(os.path.realpath(path.expanduser()))
         self._keep_waiting = keep_waiting
 
-    def patient(self, stop: threading.Event) -> "Database":
+    def waiting_until(self, stop: threading.Event) -> "Database":
         """The same database, for long work: it waits for another program until `stop` is set."""
-        return Database(self.path, lambda waited: waited < _TURN or not stop.is_set())
+        return Database(self.path, lambda waited: waited < _LONGEST_SESSION or not stop.is_set())
 
     def beside(self, suffix: str) -> Path:
         """A file that belongs with this database."""
@@ -145,7 +145,7 @@ class Database:
         with ExitStack() as stack:
             with suppress(OSError):  # in a read-only folder there is no writer to be fair to
                 turnstile = stack.enter_context(lock_file(self.beside("turn")))
-                while not turnstile.try_lock() and time.monotonic() - started < _TURN:
+                while not turnstile.try_lock() and time.monotonic() - started < _LONGEST_SESSION:
                     time.sleep(_RETRY)
             while holder := _holder_if_refused(connection, self.path, options):
                 waited = time.monotonic() - started
@@ -153,11 +153,11 @@ class Database:
                     raise DatabaseBusyError(
                         f"the database {self.path} is held by {holder}; close it and try again"
                     )
-                if waited > _NOTICE and not noticed:
+                if waited > _WARN_AFTER and not noticed:
                     log.warning("waiting for the database, which is held by %s", holder)
                     noticed = True
-                    stack.close()  # readers may still get in beside a stranger who only reads
-                time.sleep(_SETTLED_RETRY if noticed else _RETRY)
+                    stack.close()  # readers may still get in beside a program that only reads
+                time.sleep(_SLOW_RETRY if noticed else _RETRY)
         version = schema_version(connection)
         if version is None:
             raise DatabaseError(f"{self.path} is not a tonal database; name another with --db")

@@ -65,7 +65,7 @@ class History:
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class FileState:
     """The key in a file, and its stamp. Without one, or a change time, a scan reads it again."""
 
     text: str | None
@@ -114,9 +114,9 @@ def set_states(session: Session, states: Sequence[tuple[Entry, State | None]]) -
         session.rows("settle_journal", rows=json_rows(rows))
 
 
-def save_sightings(session: Session, sightings: Mapping[int, Sighting]) -> None:
+def save_file_states(session: Session, file_states: Mapping[int, FileState]) -> None:
     """Record what the files of these tracks hold."""
-    if sightings:
+    if file_states:
         rows = (
             {
                 "id": track_id,
@@ -124,6 +124,6 @@ def save_sightings(session: Session, sightings: Mapping[int, Sighting]) -> None:
                 "tagged_key": index_of(read_key(seen.text or "")),
             }
             | (asdict(seen.stamp) if seen.stamp else {})
-            for track_id, seen in sightings.items()
+            for track_id, seen in file_states.items()
         )
         session.rows("save_tagged_keys", rows=json_rows(rows))

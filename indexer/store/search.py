@@ -9,7 +9,7 @@ from indexer.store.session import Session
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Candidates:
+class SearchColumns:
     """The n selected tracks that have a key, in the order of their ids."""
 
     ids: NDArray[np.int32]
@@ -34,13 +34,13 @@ class Recordings:
     descriptors: list[bytes]
 
 
-def load_candidates(session: Session, *, descriptors: bool, sequences: bool) -> Candidates:
+def load_search_columns(session: Session, *, descriptors: bool, sequences: bool) -> SearchColumns:
     columns = session.arrays(
         "search_candidates", with_descriptors=descriptors, with_sequences=sequences
     )
     order = np.argsort(columns["id"])
     shares = [columns[f"share_{pitch_class}"] for pitch_class in range(12)]
-    return Candidates(
+    return SearchColumns(
         ids=columns["id"][order],
         keys=columns["key"][order].astype(np.intp),
         opening_keys=columns["opening_key"][order].astype(np.intp),

@@ -4,17 +4,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO, ClassVar
 
-from indexer.tags.fields import (
-    Field,
-    Role,
-    Splice,
-    Tag,
-    UnsafeError,
-    joined,
-    number,
-    pack,
-    read_at,
-)
+from indexer.tags.fields import Field, Role, Splice, Tag, UnsafeError, joined, number, pack, read_at
 from indexer.tags.id3_frames import Framing, Text, from_syncsafe, is_escaped, to_syncsafe
 
 _HEADER = 10

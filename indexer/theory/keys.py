@@ -11,6 +11,8 @@ PITCH_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 MAJOR_SCALE = (0, 2, 4, 5, 7, 9, 11)
 FIFTH = 7
 
+_LINE_OF_FIFTHS = [letter + sign for sign in ("b", "", "#") for letter in "FCGDAEB"]
+
 
 class Mode(StrEnum):
     MAJOR = "major"
@@ -91,3 +93,19 @@ class Key:
 
 
 KEYS = tuple(Key(tonic, mode) for mode in Mode for tonic in range(12))
+
+
+def note_names(key: Key | None) -> tuple[str, ...]:
+    """The twelve pitch classes from C, as a key spells them: G# in F# minor, but Ab in F minor.
+
+    Each gets the name that is fewest fifths from the tonic, short of a double sharp or flat.
+    librosa's `key_to_notes` agrees on the notes of the scale, but would slow `show` down.
+    """
+    if key is None:
+        return PITCH_NAMES
+    tonic = _LINE_OF_FIFTHS.index(key.tonic_name)
+    places = (tonic + ((note - key.tonic) * FIFTH + 5) % 12 - 5 for note in range(12))
+    return tuple(
+        _LINE_OF_FIFTHS[place] if 0 <= place < len(_LINE_OF_FIFTHS) else plain
+        for place, plain in zip(places, PITCH_NAMES, strict=True)
+    )

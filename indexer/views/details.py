@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from indexer.library.tracks.details import TrackDetails
 from indexer.text import clock, printable
-from indexer.theory.keys import MAJOR_SCALE, PITCH_NAMES, Key
+from indexer.theory.keys import MAJOR_SCALE, Key, note_names
 from indexer.theory.notation import Notation, format_key
 from indexer.views.formats import Format
 from indexer.views.json_csv import print_csv, print_json
@@ -53,7 +53,9 @@ def _print_facts(details: TrackDetails) -> None:
     else:
         print_field("Key", f"none: {track.no_key_reason}")
     if track.corrected:
-        print_field("Confidence", f"your own key; the model hears {details.detected_key or 'none'}")
+        print_field(
+            "Confidence", f"your own key; the model detects {details.detected_key or 'none'}"
+        )
     elif key:
         print_field("Confidence", f"{track.confidence:.2f}; the runner-up is {track.runner_up}")
     if track.tag_text:
@@ -77,8 +79,7 @@ def _print_chroma(shares: Sequence[float], key: Key | None) -> None:
         whole, part = divmod(round(8 * width * shares[note] / max(shares)), 8)
         in_key = key and (note - key.signature) % 12 in MAJOR_SCALE
         bar = paint(("█" * whole + _EIGHTHS[part]).rstrip(), key_style(key) if in_key else DIM)
-        name = key.tonic_name if key and not step else PITCH_NAMES[note]
-        print(f"{name:<3}{shares[note]:>5.0%}    {bar}".rstrip())
+        print(f"{note_names(key)[note]:<3}{shares[note]:>5.0%}    {bar}".rstrip())
 
 
 def _print_timeline(details: TrackDetails) -> None:

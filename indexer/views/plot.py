@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+import librosa.display
+import librosa.util
 import numpy as np
 from matplotlib import colormaps, font_manager, style
 from matplotlib.axes import Axes
@@ -22,7 +24,7 @@ from indexer.features.spectrum import FRAME_SECONDS
 from indexer.features.summary import chroma_summary
 from indexer.store.records import Track
 from indexer.text import clock, printable
-from indexer.theory.keys import FIFTH, MAJOR_SCALE, PITCH_NAMES, Key
+from indexer.theory.keys import FIFTH, MAJOR_SCALE, Key, note_names
 from indexer.theory.notation import Notation, format_key
 from indexer.views.terminal import shorten
 
@@ -65,6 +67,8 @@ def _figure(track: Track, sections: Sequence[Section], frames: NDArray[np.uint8]
     _draw_sections(axes["keys"], sections, seconds)
     _draw_chromagram(axes["chroma"], frames, sections, seconds)
     _draw_profile(axes["profile"], chroma_summary(frames), track.key)
+    for name in ("chroma", "profile"):
+        axes[name].set_yticks(range(12), note_names(track.key))
     return figure
 
 
@@ -98,20 +102,23 @@ def _draw_chromagram(
     axes: Axes, frames: NDArray[np.uint8], sections: Sequence[Section], seconds: float
 ) -> None:
     chroma = fold_registers(frames) if len(frames) else np.zeros((1, 12), np.float32)
-    parts = np.array_split(chroma, min(len(chroma), _MOST_COLUMNS))
-    image = np.column_stack([part.mean(axis=0) for part in parts])
-    brightest = max(float(np.percentile(image, 99.5)), 1)
-    extent = (0, seconds, -0.5, 11.5)
-    axes.imshow(
-        image, _COLOURS, vmin=0, vmax=brightest, aspect="auto", interpolation="nearest",
-        origin="lower", extent=extent,
-    )  # fmt: skip
+    edges = np.linspace(0, len(chroma), min(len(chroma), _MOST_COLUMNS) + 1).astype(int)
+    image = librosa.util.sync(chroma.T, edges.tolist())
+    librosa.display.specshow(
+        image,
+        x_coords=edges * FRAME_SECONDS,
+        y_coords=np.arange(13) - 0.5,
+        cmap=_COLOURS,
+        vmin=0,
+        vmax=max(float(np.percentile(image, 99.5)), 1),
+        ax=axes,
+    )
     axes.vlines([section.start for section in sections[1:]], -0.5, 11.5, "white", linewidth=0.8)
+    # librosa's own time axis would put its ticks 50 or 100 seconds apart.
     step = next((s for s in _TICK_SECONDS if seconds / s <= _MOST_TICKS), seconds / _MOST_TICKS)
     axes.xaxis.set_major_locator(MultipleLocator(step))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock(time)))
-    axes.set(xlim=extent[:2], ylim=extent[2:], xlabel="Time")
-    axes.set_yticks(range(12), PITCH_NAMES)
+    axes.set(xlim=(0, seconds), ylim=(-0.5, 11.5), xlabel="Time")
 
 
 def _draw_profile(axes: Axes, summary: NDArray[np.float32], key: Key | None) -> None:
@@ -123,7 +130,6 @@ def _draw_profile(axes: Axes, summary: NDArray[np.float32], key: Key | None) -> 
         colours[key.tonic] = _COLOURS(0.68)
     axes.barh(range(12), summary, color=colours)
     axes.set(xlim=(0, max(0.1, 1.05 * summary.max())), ylim=(-0.5, 11.5), xlabel="Share of energy")
-    axes.set_yticks(range(12), PITCH_NAMES)
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.locator_params(axis="x", nbins=3, steps=[1, 2, 5, 10])
     axes.spines[["top", "right"]].set_visible(False)

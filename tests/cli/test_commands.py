@@ -8,7 +8,9 @@ import sys
 
 import duckdb
 import pytest
+from typer.main import get_command
 
+from indexer.cli.main import app
 from indexer.demo.album import PIECES
 from indexer.tags.reading import read_tags
 from tests.conftest import Program
@@ -177,6 +179,13 @@ def test_a_closed_pipe_ends_quietly(demo):
         process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == ""
+
+
+def test_help_lists_every_command_under_its_job_and_in_full(tonal):
+    text = " ".join(tonal("--help").stdout.replace("-\n", "-").split())
+    for name, command in get_command(app).commands.items():
+        assert f"{name} {command.help.splitlines()[0]}" in text
+    assert "Correct and tag keys: set-key" in text
 
 
 def test_help_imports_nothing_heavy_and_light_commands_no_numpy(demo):

@@ -3,7 +3,7 @@ import pytest
 
 from indexer.clustering.contour import ContourSpace
 from indexer.clustering.key import KeySpace
-from indexer.clustering.labels import key_labels, profile_label, signature_labels, told_apart
+from indexer.clustering.labels import key_labels, made_unique, profile_label, signature_labels
 from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.quality import score_clusters
 from indexer.clustering.space import Partition
@@ -100,7 +100,7 @@ def test_labels():
     assert profile_label(profile, np.array([0, 5, 7, 21])) == "C G E: mixed keys"
     assert profile_label(np.roll(profile, 4), np.array([4])) == "E B G#: E major"
     assert profile_label(np.roll(profile, 1), np.array([1])) == "Db Ab F: Db major"
-    assert told_apart({5: "A", 2: "A", 3: "B"}) == {2: "A", 3: "B", 5: "A (2)"}
+    assert made_unique({5: "A", 2: "A", 3: "B"}) == {2: "A", 3: "B", 5: "A (2)"}
 
 
 def test_two_stages_lose_little_purity():

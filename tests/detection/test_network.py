@@ -27,7 +27,7 @@ def plain_scores(weights, member, frames):
         turns = [np.einsum("ip,ipo->o", np.roll(inputs, -tonic, 1), kernel) for tonic in range(12)]
         return (np.array(turns) + bias).T
 
-    def judge(steps):
+    def classify(steps):
         summary = np.tensordot(network.pooling(len(steps)), steps, 1).reshape(-1, 12)
         hidden = layer("hidden", summary).clip(0)
         return (layer("key", hidden) + layer("shortcut", summary)).ravel()
@@ -36,14 +36,14 @@ def plain_scores(weights, member, frames):
         np.pad(frames, ((0, -len(frames) % STEP), (0, 0)), "edge").reshape(-1, STEP, 2, 12) / 32
     )
     chroma = (chroma - chroma.mean(3, keepdims=True)) / np.sqrt(chroma.var(3, keepdims=True) + 0.05)
-    heard = [np.mean([layer("chord", frame).clip(0) for frame in step], 0) for step in chroma]
+    activations = [np.mean([layer("chord", frame).clip(0) for frame in step], 0) for step in chroma]
     for reach in DILATIONS:
-        known, nothing = dict(enumerate(heard)), np.zeros_like(heard[0])
+        known, nothing = dict(enumerate(activations)), np.zeros_like(activations[0])
         around = [np.vstack([known.get(t + d, nothing) for d in (-reach, 0, reach)]) for t in known]
-        heard = [known[t] + layer(f"context{reach}", around[t]).clip(0) for t in known]
-    steps = np.concatenate([heard, chroma.mean(axis=1)], axis=1)
+        activations = [known[t] + layer(f"context{reach}", around[t]).clip(0) for t in known]
+    steps = np.concatenate([activations, chroma.mean(axis=1)], axis=1)
     starts = range(0, len(steps) - PASSAGE + 1, PASSAGE_HOP)
-    return [judge(steps), *(judge(steps[start : start + PASSAGE]) for start in starts)]
+    return [classify(steps), *(classify(steps[start : start + PASSAGE]) for start in starts)]
 
 
 @pytest.mark.parametrize("count", [4, 63, 64, 101])

@@ -3,7 +3,7 @@
 import pytest
 
 from indexer.errors import FileError
-from indexer.exchange.tables import read_sheet
+from indexer.exchange.tables import read_table
 
 SHEET = "file\tkey\nCafé.mp3\tF# minor\nb c.mp3\tC major\n"
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
@@ -11,14 +11,14 @@ ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
 
 def labels(tmp_path, content):
     (tmp_path / "labels.tsv").write_bytes(content)
-    return [(row.path.name, str(row.key)) for row in read_sheet(tmp_path / "labels.tsv", ["key"])]
+    return [(row.path.name, str(row.key)) for row in read_table(tmp_path / "labels.tsv", ["key"])]
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_any_encoding_and_line_end(tmp_path, encoding, line_end):
-    sheet = SHEET.replace("\n", line_end).encode(encoding)
-    assert labels(tmp_path, sheet) == [("Café.mp3", "F# minor"), ("b c.mp3", "C major")]
+    table = SHEET.replace("\n", line_end).encode(encoding)
+    assert labels(tmp_path, table) == [("Café.mp3", "F# minor"), ("b c.mp3", "C major")]
 
 
 @pytest.mark.parametrize(

@@ -34,10 +34,10 @@ def samples_of(path):
 def test_every_format_is_read_by_its_content(tmp_path, extension, codec):
     path = write_piece(tmp_path / f"a.{extension}", "D major", bars=4, codec=codec)
     path = path.rename(tmp_path / "http:misnamed.ape")
-    heard = extract(path)
-    assert heard.duration == pytest.approx(8, abs=0.15)
-    assert key_of(heard) == "D major"
-    assert heard.identity == identify(path)
+    extracted = extract(path)
+    assert extracted.duration == pytest.approx(8, abs=0.15)
+    assert key_of(extracted) == "D major"
+    assert extracted.identity == identify(path)
 
 
 @pytest.mark.parametrize("extension", ["wav", "flac", "aiff"])
@@ -58,9 +58,9 @@ def test_dsf(tmp_path):
     header = struct.pack("<4sQQQ", b"DSD ", 28, 92 + len(data), 0)
     header += struct.pack("<4sQ6IQII", b"fmt ", 52, 1, 0, 1, 1, rate, 1, len(wave), 4096, 0)
     (tmp_path / "a.dsf").write_bytes(header + struct.pack("<4sQ", b"data", 12 + len(data)) + data)
-    heard = extract(tmp_path / "a.dsf")
-    assert heard.duration == pytest.approx(seconds, abs=0.05)
-    assert heard.chromagram.frames.sum(axis=0)[12:].argmax() == 9
+    extracted = extract(tmp_path / "a.dsf")
+    assert extracted.duration == pytest.approx(seconds, abs=0.05)
+    assert extracted.chromagram.frames.sum(axis=0)[12:].argmax() == 9
 
 
 @pytest.mark.parametrize("codec", ["pcm_u8", "pcm_s16le", "pcm_s24le", "pcm_f32le", "pcm_f64le"])
@@ -105,9 +105,9 @@ def test_a_damaged_stretch_costs_only_itself(tmp_path, extension):
     content = bytearray(path.read_bytes())
     content[len(content) // 2 : len(content) // 2 + 900] = np.random.default_rng(0).bytes(900)
     path.write_bytes(content)
-    heard = extract(path)
-    assert 14.5 < heard.duration < 16.2
-    assert key_of(heard) == "D major"
+    extracted = extract(path)
+    assert 14.5 < extracted.duration < 16.2
+    assert key_of(extracted) == "D major"
 
 
 def test_a_file_is_read_to_its_end_whatever_its_header_says_and_across_a_change_of_rate(tmp_path):
@@ -115,9 +115,9 @@ def test_a_file_is_read_to_its_end_whatever_its_header_says_and_across_a_change_
     doubled = np.repeat(piece("D major", bars=4), 2)
     write_audio(tmp_path / "b.mp3", np.stack([doubled] * 2), 2 * RATE)
     (tmp_path / "both.mp3").write_bytes(first + (tmp_path / "b.mp3").read_bytes())
-    heard = extract(tmp_path / "both.mp3")
-    assert heard.duration == pytest.approx(16, abs=0.3)
-    assert key_of(heard) == "D major"
+    extracted = extract(tmp_path / "both.mp3")
+    assert extracted.duration == pytest.approx(16, abs=0.3)
+    assert key_of(extracted) == "D major"
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 from indexer.features.summary import chroma_summary
 from indexer.similarity.contour import compression_distances
-from indexer.similarity.descriptor import describe, read_sketches
+from indexer.similarity.descriptor import describe, read_descriptors
 from indexer.similarity.mix import Outro
 from indexer.similarity.overall import Harmonies, likeness, shared_traits
 from indexer.similarity.profile import dissimilarity
@@ -87,7 +87,7 @@ def harmonies(*tracks):
     return Harmonies(
         np.array([key.index for key in keys]),
         np.array([*map(chroma_summary, frames)]),
-        read_sketches([*map(describe, frames)]).changes,
+        read_descriptors([*map(describe, frames)]).changes,
     )
 
 

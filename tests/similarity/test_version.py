@@ -3,7 +3,7 @@ import pytest
 
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.similarity import screening
-from indexer.similarity.descriptor import describe, read_sketches
+from indexer.similarity.descriptor import describe, read_descriptors
 from indexer.similarity.version import VersionQuery
 from tests.similarity.chroma import play, progression
 
@@ -16,13 +16,13 @@ def test_a_version_is_beyond_chance_in_any_key_and_tempo(frames_each, semitones)
     query = VersionQuery(play(SONG))
     match = query.match(play(SONG, frames_each=frames_each, semitones=semitones, seed=1))
     assert match.semitones == semitones
-    assert match.score > query.beyond_chance(1000, STRANGERS[:5])
+    assert match.score > query.chance_threshold(1000, STRANGERS[:5])
 
 
 def test_strangers_are_within_chance():
     query = VersionQuery(play(SONG))
     scores = [query.match(stranger).score for stranger in STRANGERS]
-    assert max(scores) < query.beyond_chance(len(scores), STRANGERS[:5])
+    assert max(scores) < query.chance_threshold(len(scores), STRANGERS[:5])
 
 
 def test_a_quoted_passage_is_located_in_both_tracks():
@@ -39,7 +39,7 @@ def test_silence_and_scraps_match_nothing(count):
     for ours, theirs in ((nothing, song), (song, nothing), (nothing, nothing)):
         query = VersionQuery(ours)
         match = query.match(theirs)
-        assert match.score < query.beyond_chance(1, [theirs])
+        assert match.score < query.chance_threshold(1, [theirs])
     assert query.locate(nothing, match) is None
 
 
@@ -48,17 +48,17 @@ def test_a_descriptor_is_bounded_and_ignores_silence_at_the_ends():
     assert describe(np.pad(song, ((7, 30), (0, 0)))) == describe(song)
     twelve_hours = np.tile(song, (485, 1))
     assert len(describe(twelve_hours)) <= 2500
-    sketches = read_sketches([describe(each) for each in (song[:0], twelve_hours, song)])
-    assert sketches.lengths.tolist() == [0, len(twelve_hours), len(song)]
-    assert np.diff(sketches.spans)[[0, 2], 0].tolist() == [0, len(song) // 4]
+    descriptors = read_descriptors([describe(each) for each in (song[:0], twelve_hours, song)])
+    assert descriptors.lengths.tolist() == [0, len(twelve_hours), len(song)]
+    assert np.diff(descriptors.spans)[[0, 2], 0].tolist() == [0, len(song) // 4]
 
 
-@pytest.mark.parametrize("heard", [slice(None), slice(200, 360)])
-def test_screening_brings_versions_to_the_front(monkeypatch, heard):
-    monkeypatch.setattr(screening, "_SECOND_LOOKS", 40)  # so that both passes run
+@pytest.mark.parametrize("excerpt", [slice(None), slice(200, 360)])
+def test_screening_brings_versions_to_the_front(monkeypatch, excerpt):
+    monkeypatch.setattr(screening, "_SECOND_PASS_TRACKS", 40)  # so that both passes run
     tracks = [play(progression(seed), seed=seed) for seed in range(1, 200)]
     tracks[150] = play(SONG, frames_each=10, semitones=4, seed=1)
     tracks[77] = play(np.roll(SONG, 10), frames_each=7, semitones=9, seed=2)
-    order = screening.screen(play(SONG)[heard], read_sketches([*map(describe, tracks)]))
+    order = screening.screen(play(SONG)[excerpt], read_descriptors([*map(describe, tracks)]))
     assert set(order[:2]) == {77, 150}
     assert sorted(order) == list(range(len(tracks)))

@@ -1,7 +1,8 @@
+import librosa
 import numpy as np
 import pytest
 
-from indexer.theory.keys import KEYS, Key, Mode, Relation
+from indexer.theory.keys import KEYS, Key, Mode, Relation, note_names
 from indexer.theory.notation import parse_key
 from indexer.theory.regions import REGIONAL_DISTANCES, regional_distance
 from indexer.theory.spiral import POSITIONS, center_of_effect
@@ -53,3 +54,11 @@ def test_the_center_of_effect_is_the_weighted_mean_position():
     assert center_of_effect(weights) == pytest.approx(
         [0.25, 0.75, 0.25 * (2 / 15) ** 0.5], abs=1e-6
     )
+
+
+@pytest.mark.parametrize("key", KEYS, ids=str)
+def test_a_scale_is_spelled_as_librosa_spells_it(key):
+    name = f"{key.tonic_name}:{key.mode[:3]}"
+    theirs = librosa.key_to_notes(name, unicode=False)
+    degrees = librosa.key_to_degrees(name)
+    assert [note_names(key)[note] for note in degrees] == [theirs[note] for note in degrees]

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -29,6 +30,12 @@ def test_an_svg_names_the_track_and_its_sections(tmp_path, tracks):
     write_plot(tmp_path / "a.SVG", tracks[0], [Section(0, C), Section(186, FSM)], chroma)
     texts = {text.strip() for text in ElementTree.parse(tmp_path / "a.SVG").getroot().itertext()}
     assert {TITLE + "\\x1b", "C major", "F# minor", "4:30"} <= texts
+
+
+def test_notes_are_spelled_by_the_key(tmp_path, tracks):
+    write_plot(tmp_path / "a.svg", replace(tracks[0], key=FSM), [], frames(FSM))
+    texts = {text.strip() for text in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()}
+    assert texts & {"G#", "Ab"} == {"G#"}
 
 
 @pytest.mark.filterwarnings("error")

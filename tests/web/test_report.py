@@ -10,7 +10,7 @@ from matplotlib.image import imread
 
 from indexer.exchange.playlists import m3u
 from indexer.library.clusters.clustering import cluster_library
-from indexer.library.tracks.overview import survey
+from indexer.library.tracks.overview import library_overview
 from indexer.store.database import Database
 from indexer.store.records import Filters
 from indexer.theory.notation import parse_key
@@ -52,7 +52,7 @@ def open_report(browser, tmp_path):
     faults, pages = [], []
 
     def open_(source, **options):
-        overview = survey(source, Filters()) if isinstance(source, Database) else source
+        overview = library_overview(source, Filters()) if isinstance(source, Database) else source
         file = tmp_path / "report.html"
         file.write_text(report_page(overview), encoding="utf-8")
         pages.append(page := browser.new_page(**options))
@@ -113,7 +113,9 @@ def test_the_playlist_is_the_selection_as_the_command_line_writes_it(open_report
         page.locator("#wheel").get_by_role("button", name=key).click()
     with page.expect_download() as download:
         page.click("#download")
-    chosen = [track for track in survey(library, Filters()).tracks if track.key in (FSM, C)]
+    chosen = [
+        track for track in library_overview(library, Filters()).tracks if track.key in (FSM, C)
+    ]
     assert download.value.path().read_bytes().decode() == m3u(chosen)
 
 
@@ -129,7 +131,7 @@ def test_the_keyboard_alone(open_report, library):
 
 def test_the_map_shows_and_names_a_track(open_report, library):
     page = open_report(library)
-    overview = survey(library, Filters(key=FSM))
+    overview = library_overview(library, Filters(key=FSM))
     page.fill("#search", "script")
     box = page.locator("#map").bounding_box()
     x, y = map(float, overview.positions[0] * (box["width"] - 2, box["height"] - 2))
@@ -140,7 +142,7 @@ def test_the_map_shows_and_names_a_track(open_report, library):
 
 
 def test_a_large_library_keeps_the_document_small(open_report, library):
-    overview = survey(library, Filters())
+    overview = library_overview(library, Filters())
     scattered = np.random.default_rng(0).random((70 * 300, 2))
     page = open_report(replace(overview, tracks=overview.tracks * 300, positions=scattered))
     assert page.inner_text("#found") == "21,000 tracks"

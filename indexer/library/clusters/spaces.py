@@ -6,7 +6,7 @@ import numpy as np
 
 from indexer.clustering.contour import ContourSpace, Frames
 from indexer.clustering.key import KeySpace
-from indexer.clustering.labels import key_labels, profile_label, signature_labels, told_apart
+from indexer.clustering.labels import key_labels, made_unique, profile_label, signature_labels
 from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.space import Integers, Space
@@ -60,4 +60,4 @@ def label_clusters(
                 i: f"Like {tracks[median].name if median in tracks else 'a track that has gone'}"
                 for i, median in medians.items()
             }
-    return told_apart(labels)
+    return made_unique(labels)

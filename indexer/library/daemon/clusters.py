@@ -16,17 +16,17 @@ class _ClosedError(Exception):
     pass
 
 
-class ClusterKeeper(threading.Thread):
+class ClusterUpdater(threading.Thread):
     def __init__(self, database: Database, settings: Settings) -> None:
         super().__init__(daemon=True)
         self._database, self._settings = database, settings
         self._wanted = threading.Event()
-        self._library_is_still = self._closed = False
+        self._idle = self._closed = False
         self.start()
 
-    def request(self, *, library_is_still: bool) -> None:
+    def request(self, *, idle: bool) -> None:
         """New tracks are placed at once. Re-clustering waits until no more are on their way."""
-        self._library_is_still = library_is_still
+        self._idle = idle
         self._wanted.set()
 
     def close(self) -> None:
@@ -45,12 +45,14 @@ class ClusterKeeper(threading.Thread):
                 log.warning("the clusters could not be updated: %s", error)
 
     def _update(self) -> None:
-        assign_new_tracks(self._database, self._carry_on)
-        if self._library_is_still and not self._closed:
+        assign_new_tracks(self._database, self._stop_if_closed)
+        if self._idle and not self._closed:
             growth, days = self._settings.recluster_growth, self._settings.recluster_days
-            if done := recluster_if_due(self._database, growth, timedelta(days), self._carry_on):
+            if done := recluster_if_due(
+                self._database, growth, timedelta(days), self._stop_if_closed
+            ):
                 log.info("re-clustered the library into %d clusters", len(done.clusters))
 
-    def _carry_on(self, done: int, total: int) -> None:
+    def _stop_if_closed(self, done: int, total: int) -> None:
         if self._closed:
             raise _ClosedError

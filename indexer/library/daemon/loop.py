@@ -1,4 +1,4 @@
-"""The daemon's loop. Events are hints; a survey of the disk is the truth."""
+"""The daemon's loop. Events only say where to look; the disk is then compared with the index."""
 
 import logging
 import time
@@ -9,13 +9,18 @@ from pathlib import Path
 from threading import Event
 
 from indexer.errors import DatabaseBusyError, DatabaseError
-from indexer.library.daemon.clusters import ClusterKeeper
-from indexer.library.daemon.pending import SETTLE_SECONDS, Hints, few_scopes
-from indexer.library.daemon.state import sole_daemon
+from indexer.library.daemon.clusters import ClusterUpdater
+from indexer.library.daemon.pending import SETTLE_SECONDS, PendingPaths
+from indexer.library.daemon.state import daemon_lock
 from indexer.library.daemon.tagger import Tagger
 from indexer.library.daemon.watcher import FolderWatcher
-from indexer.library.indexing.comparison import survey
-from indexer.library.indexing.folders import is_within, remember_folders, remembered_folders
+from indexer.library.indexing.comparison import compare_with_disk
+from indexer.library.indexing.folders import (
+    covering_paths,
+    is_within,
+    remember_folders,
+    remembered_folders,
+)
 from indexer.library.indexing.pipeline import Pipeline
 from indexer.library.indexing.renewal import renew_stale
 from indexer.library.indexing.storing import Changes
@@ -26,6 +31,7 @@ from indexer.store.records import Stamp
 
 log = logging.getLogger(__name__)
 
+# Seconds. They keep an idle daemon near 0.1% of a core, and list a new file within 3 s.
 _IDLE_TICK = 0.2
 _CHECK_SECONDS = 2.0
 _BATCH_SECONDS = 1.0
@@ -43,15 +49,15 @@ def watch(
     tag: bool = False,
 ) -> None:
     """Follow `folders`, or with none the whole library, until `stop` is set."""
-    database = database.patient(stop)
+    database = database.waiting_until(stop)
     with ExitStack() as stack, suppress(DatabaseBusyError):  # which is raised only on stopping
-        presence = stack.enter_context(sole_daemon(database))
+        state_file = stack.enter_context(daemon_lock(database))
         chosen, _ = remember_folders(database, folders, settings.folders)
         daemon = _Daemon(database, chosen if folders else None, settings, stop, poll=poll, tag=tag)
         stack.enter_context(closing(daemon))
         while not stop.is_set():
-            daemon.turn()
-            presence.report(daemon.queued)
+            daemon.tick()
+            state_file.report(daemon.queued)
         daemon.finish()
     log.info("stopped")
 
@@ -69,9 +75,9 @@ class _Daemon:
     ) -> None:
         self._database, self._chosen, self._settings = database, chosen, settings
         self._stop, self._poll = stop, poll
-        self._hints = Hints()
+        self._pending = PendingPaths()
         self._pipeline = Pipeline(database, settings, batch_seconds=_BATCH_SECONDS)
-        self._clusters = ClusterKeeper(database, settings)
+        self._clusters = ClusterUpdater(database, settings)
         self._tagger = Tagger(database, settings, stop) if tag else None
         self._renewal: Iterator[tuple[int, int]] | None = None
         self._watchers: dict[Path, FolderWatcher] = {}
@@ -81,9 +87,9 @@ class _Daemon:
 
     @property
     def queued(self) -> int:
-        return self._pipeline.queued + len(self._hints) + len(self._tagger or ())
+        return self._pipeline.queued + len(self._pending) + len(self._tagger or ())
 
-    def turn(self) -> None:
+    def tick(self) -> None:
         if time.monotonic() < self._paused_until:
             time.sleep(_IDLE_TICK)
             return
@@ -93,7 +99,7 @@ class _Daemon:
             if not self._stop.is_set():
                 log.error("%s; trying again in %d s", error, _RETRY_SECONDS)
             self._paused_until = time.monotonic() + _RETRY_SECONDS
-            self._next_reconciliation = 0  # it makes up for any hints that were dropped
+            self._next_reconciliation = 0  # it makes up for any events that were dropped
 
     def finish(self) -> None:
         _log(self._pipeline.store())
@@ -109,22 +115,22 @@ class _Daemon:
         if now >= self._next_reconciliation:
             self._next_reconciliation = now + 60 * self._settings.reconcile_minutes
             for folder in self._watchers:
-                self._hints.add(folder, 0)
+                self._pending.add(folder, 0)
             self._renewal = renew_stale(self._database)
         if now >= self._next_check:
             self._next_check = now + _CHECK_SECONDS
             self._check_folders()
-        if hinted := self._hints.take():
-            self._look_at(hinted)
+        if due := self._pending.take():
+            self._compare(due)
         if self._tagger:
             self._tagger.tag_due()
         if self._pipeline.queued:
-            self._note(self._pipeline.advance())
+            self._after_changes(self._pipeline.advance())
         elif self._renewal is None:
             time.sleep(_IDLE_TICK)
         elif next(self._renewal, None) is None:
             self._renewal = None
-            self._clusters.request(library_is_still=True)
+            self._clusters.request(idle=True)
 
     def _check_folders(self) -> None:
         """Follow what `scan` and `forget` do to the library's folders, and keep each watched."""
@@ -137,33 +143,35 @@ class _Daemon:
             log.info("no longer watching %s", folder)
         for folder in wanted:
             if folder not in self._watchers:
-                watcher = FolderWatcher(folder, self._hints, self._settings, poll=self._poll)
+                watcher = FolderWatcher(folder, self._pending, self._settings, poll=self._poll)
                 self._watchers[folder] = watcher
             self._watchers[folder].check()
 
-    def _look_at(self, hinted: Sequence[Path]) -> None:
+    def _compare(self, due: Sequence[Path]) -> None:
         folders = [*self._watchers]
         walker = Walker(self._roots, self._settings.exclude, self._stop)
-        paths = [path for path in hinted if is_within(path, folders) and walker.covers(path)]
+        paths = [path for path in due if is_within(path, folders) and walker.covers(path)]
         if not paths:
             return
-        found = survey(self._database, walker, few_scopes(paths, folders), full=False)
-        if self._stop.is_set():  # the survey may have been cut short
+        found = compare_with_disk(
+            self._database, walker, covering_paths(paths, folders), full=False
+        )
+        if self._stop.is_set():  # the walk may have been cut short
             return
         growing = {path for path, stamp in found.changed.items() if _is_fresh(stamp)}
         for path in growing:
-            self._hints.add(path, SETTLE_SECONDS / 2)
+            self._pending.add(path, SETTLE_SECONDS / 2)
         settled = {path: stamp for path, stamp in found.changed.items() if path not in growing}
-        self._note(self._pipeline.take(replace(found, changed=settled)))
+        self._after_changes(self._pipeline.take(replace(found, changed=settled)))
 
-    def _note(self, changes: Changes) -> None:
+    def _after_changes(self, changes: Changes) -> None:
         while self._pipeline.unsettled:
-            self._hints.add(self._pipeline.unsettled.pop())
+            self._pending.add(self._pipeline.unsettled.pop())
         if self._tagger is not None:
             self._tagger.add(changes.added | changes.reanalysed)
         if changes != Changes():
             _log(changes)
-            self._clusters.request(library_is_still=not self._pipeline.queued)
+            self._clusters.request(idle=not self._pipeline.queued)
 
 
 def _is_fresh(stamp: Stamp) -> bool:

@@ -2,16 +2,12 @@
 
 import threading
 import time
-from collections.abc import Sequence
 from pathlib import Path
 
-from indexer.library.indexing.folders import outermost
-
-SETTLE_SECONDS = 1.0
-_MOST_SCOPES = 16  # each costs the survey one more comparison for every track
+SETTLE_SECONDS = 1.0  # longer than the pauses of a local copy, and too short to be felt
 
 
-class Hints:
+class PendingPaths:
     """Any thread may add."""
 
     def __init__(self) -> None:
@@ -35,14 +31,3 @@ class Hints:
             for path in ready:
                 del self._due[path]
         return ready
-
-
-def few_scopes(paths: Sequence[Path], roots: Sequence[Path]) -> list[Path]:
-    """A few paths that cover all of `paths`, by putting folders in place of their contents."""
-    scopes = outermost(paths)
-    while len(scopes) > _MOST_SCOPES and (inner := set(scopes).difference(roots)):
-        deepest = max(len(path.parts) for path in inner)
-        scopes = outermost(
-            path.parent if path in inner and len(path.parts) == deepest else path for path in scopes
-        )
-    return scopes

@@ -1,4 +1,4 @@
-"""The two sources of hints about a folder: the system's events, and polling."""
+"""The two ways to learn of changes in a folder: the system's events, and polling."""
 
 import logging
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 from watchdog import events
 from watchdog.observers import Observer
 
-from indexer.library.daemon.pending import Hints
+from indexer.library.daemon.pending import PendingPaths
 from indexer.library.indexing.walk import Walker, has_audio_name
 
 # Without these, opening or reading a file would be an event, and our own workers would wake us.
@@ -25,10 +25,10 @@ _REST_FACTOR = 50  # polling rests this many times its processor time, so it tak
 class Listener(events.FileSystemEventHandler):
     """Raises `OSError` if the system cannot watch the folder."""
 
-    def __init__(self, root: Path, hints: Hints) -> None:
-        self._hints = hints
+    def __init__(self, root: Path, pending: PendingPaths) -> None:
+        self._pending = pending
         self._observer = Observer()
-        self._complaints = _Complaints(root)
+        self._errors = _WatchErrors(root)
         before = set(threading.enumerate())
         try:
             self._observer.schedule(self, str(root), recursive=True, event_filter=_EVENTS)
@@ -38,62 +38,64 @@ class Listener(events.FileSystemEventHandler):
             raise
         # The observer looks alive when a thread that feeds it has died, so we keep them all.
         self._threads = set(threading.enumerate()) - before
-        logging.getLogger("watchdog").addHandler(self._complaints)
+        logging.getLogger("watchdog").addHandler(self._errors)
 
     def is_alive(self) -> bool:
         return all(thread.is_alive() for thread in self._threads)
 
     @property
-    def is_partly_deaf(self) -> bool:
+    def has_lost_watches(self) -> bool:
         """Watches have run out since it started."""
-        return self._complaints.heard
+        return self._errors.occurred
 
     def dispatch(self, event: events.FileSystemEvent) -> None:
         for path in map(os.fsdecode, filter(None, (event.src_path, event.dest_path))):
             # On Windows a deleted folder is reported as a file.
             maybe_folder = event.is_directory or event.event_type == events.EVENT_TYPE_DELETED
             if maybe_folder or has_audio_name(path) or os.path.islink(path):
-                self._hints.add(Path(path))
+                self._pending.add(Path(path))
 
     def close(self) -> None:
-        logging.getLogger("watchdog").removeHandler(self._complaints)
+        logging.getLogger("watchdog").removeHandler(self._errors)
         self._observer.stop()
         self._observer.join(1)
 
 
-class _Complaints(logging.Handler):
+class _WatchErrors(logging.Handler):
     """Watchdog only logs it when a new folder can get no watch."""
 
     def __init__(self, root: Path) -> None:
         super().__init__(logging.WARNING)
-        self._root, self.heard = root, False
+        self._root, self.occurred = root, False
 
     def emit(self, record: logging.LogRecord) -> None:
         if str(record.msg).startswith("Unable to") and isinstance(record.args, tuple):
             place = next((each for each in record.args if isinstance(each, bytes)), b"")
-            self.heard |= Path(os.fsdecode(place)).is_relative_to(self._root)
+            self.occurred |= Path(os.fsdecode(place)).is_relative_to(self._root)
 
 
 class Poller(threading.Thread):
     """Compares listings of a folder. Watchdog's poller stops for good after one failed listing."""
 
-    def __init__(self, root: Path, hints: Hints, exclude: Sequence[str], seconds: float) -> None:
+    def __init__(
+        self, root: Path, pending: PendingPaths, exclude: Sequence[str], seconds: float
+    ) -> None:
         super().__init__(daemon=True)
-        self._root, self._hints, self._seconds = root, hints, seconds
+        self._root, self._pending, self._seconds = root, pending, seconds
         self._closed = threading.Event()
         self._walker = Walker([root], exclude, self._closed)
         self.start()
 
     def run(self) -> None:
         last = self._walker.walk([self._root]).files
-        self._hints.add(self._root, 0)  # for what changed while that listing was made
+        self._pending.add(self._root, 0)  # for what changed while that listing was made
         rest = self._seconds
         while not self._closed.wait(rest):
             started = time.thread_time()
             files = self._walker.walk([self._root]).files
             if files != last and not self._closed.is_set():
                 for path, _ in files.items() ^ last.items():
-                    self._hints.add(Path(path), 0)
+                    self._pending.add(Path(path), 0)
             last, rest = files, max(self._seconds, _REST_FACTOR * (time.thread_time() - started))
 
     def close(self) -> None:

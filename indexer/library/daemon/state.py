@@ -25,7 +25,7 @@ class DaemonState:
     """Files and folders that wait to be looked at."""
 
 
-class Presence:
+class StateFile:
     def __init__(self, database: Database) -> None:
         self._file = database.beside("daemon.json")
         started = datetime.now().astimezone().isoformat(timespec="seconds")
@@ -42,16 +42,16 @@ class Presence:
 
 
 @contextmanager
-def sole_daemon(database: Database) -> Iterator[Presence]:
+def daemon_lock(database: Database) -> Iterator[StateFile]:
     """Be the daemon of this database, or raise an error that names the one there is."""
     database.path.parent.mkdir(parents=True, exist_ok=True)
     with lock_file(database.beside("daemon")) as lock:
         for _ in range(10):  # `status` holds the lock for an instant, to see if it is free
             if lock.try_lock():
-                yield Presence(database)
+                yield StateFile(database)
                 return
             time.sleep(0.03)
-    first = _described(database)
+    first = _read_state(database)
     raise TonalError(
         f"a daemon is already running on {database.path} (PID {first.pid}, since {first.started}); "
         "stop it first, or name another database with --db"
@@ -63,11 +63,11 @@ def running_daemon(database: Database) -> DaemonState | None:
         return None
     with suppress(OSError), lock_file(database.beside("daemon")) as lock:
         if not lock.try_lock():
-            return _described(database)
+            return _read_state(database)
     return None
 
 
-def _described(database: Database) -> DaemonState:
+def _read_state(database: Database) -> DaemonState:
     try:
         return DaemonState(**json.loads(database.beside("daemon.json").read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):

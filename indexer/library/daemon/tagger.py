@@ -38,7 +38,7 @@ class Tagger:
         now = time.monotonic()
         due = [(track, path) for track, (path, at) in self._waiting.items() if at <= now]
         batch = dict(due[:_LARGEST_RUN])
-        busy = {track: path for track, path in batch.items() if _is_restless(path)}
+        busy = {track: path for track, path in batch.items() if _may_be_growing(path)}
         self.add(busy)
         if ready := batch.keys() - busy.keys():
             for step in tag_tracks(self._database, ready, self._settings, self._stop):
@@ -50,7 +50,7 @@ class Tagger:
                 del self._waiting[track]
 
 
-def _is_restless(path: Path) -> bool:
+def _may_be_growing(path: Path) -> bool:
     try:
         return 0 <= time.time() - path.stat().st_mtime < _QUIET_SECONDS or is_being_written(path)
     except OSError:

@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from indexer.library.daemon.mounts import reaches_network
-from indexer.library.daemon.pending import Hints
+from indexer.library.daemon.pending import PendingPaths
 from indexer.library.daemon.sources import Listener, Poller
 from indexer.library.indexing.folders import is_offline
 from indexer.library.settings import Settings
@@ -13,24 +13,26 @@ log = logging.getLogger(__name__)
 
 
 class FolderWatcher:
-    def __init__(self, folder: Path, hints: Hints, settings: Settings, *, poll: bool) -> None:
-        self._folder, self._hints, self._settings, self._poll = folder, hints, settings, poll
+    def __init__(
+        self, folder: Path, pending: PendingPaths, settings: Settings, *, poll: bool
+    ) -> None:
+        self._folder, self._pending, self._settings, self._poll = folder, pending, settings, poll
         self._source: Listener | Poller | None = None
         self._identity: tuple[int, int] | None = None
         self._offline = False
 
     def check(self) -> None:
-        """Start, restart or stop the watching, as needed. Whatever it missed is hinted at."""
+        """Start, restart or stop the watching, as needed. What it missed is then looked at."""
         if (offline := is_offline(self._folder)) != self._offline:
             self._offline = offline
             news = "is offline (absent or empty); its tracks are kept" if offline else "is back"
             log.info("%s %s", self._folder, news)
-            self._hints.add(self._folder)
+            self._pending.add(self._folder)
         source, identity = self._source, _identity(self._folder)
         if identity != self._identity:  # the folder has come, gone, or been mounted over
             self._identity = identity
             self._restart()
-        elif isinstance(source, Listener) and source.is_partly_deaf:
+        elif isinstance(source, Listener) and source.has_lost_watches:
             self.close()
             self._source = self._poller("the system's limit on watches is reached")
         elif source and not source.is_alive():
@@ -52,17 +54,17 @@ class FolderWatcher:
             self._source = self._poller("a network share sends no events")
         else:
             try:
-                self._source = Listener(self._folder, self._hints)
+                self._source = Listener(self._folder, self._pending)
             except OSError as error:
                 self._source = self._poller(f"it cannot be watched: {error.strerror or error}")
             else:
                 log.info("watching %s", self._folder)
-                self._hints.add(self._folder, 0)
+                self._pending.add(self._folder, 0)
 
     def _poller(self, reason: str) -> Poller:
         log.info("watching %s by polling (%s)", self._folder, reason)
         settings = self._settings
-        return Poller(self._folder, self._hints, settings.exclude, settings.poll_seconds)
+        return Poller(self._folder, self._pending, settings.exclude, settings.poll_seconds)
 
 
 def _identity(folder: Path) -> tuple[int, int] | None:

@@ -11,15 +11,15 @@ from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.quality import ClusterScore, score_clusters
 from indexer.detection.methods import KeyMethod
 from indexer.errors import FileError, UsageError
-from indexer.exchange.tables import Row, read_sheet
+from indexer.exchange.tables import Row, read_table
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.evaluation.scores import KeyScore, RankingScore, score_keys, score_rankings
-from indexer.library.indexing.comparison import Survey
+from indexer.library.indexing.comparison import Differences
 from indexer.library.indexing.folders import outermost
 from indexer.library.indexing.pipeline import Pipeline
 from indexer.library.search.similar import rank_among
 from indexer.library.settings import Settings
-from indexer.library.tracks.file_keys import judge
+from indexer.library.tracks.file_keys import keys_by_method
 from indexer.progress import Progress, no_progress
 from indexer.similarity.measures import Measure
 from indexer.store import analyses, files, tracks
@@ -41,27 +41,27 @@ class Evaluation:
 
 
 def evaluate_labels(
-    sheet: Path,
+    table: Path,
     settings: Settings,
     *,
     where: Mapping[str, str] | None = None,
     only: Collection[str] = (),
     progress: Progress = no_progress,
 ) -> Evaluation:
-    """Score the rows of a sheet that have the values `where`, by the methods `only` or by all.
+    """Score the rows of a table that have the values `where`, by the methods `only` or by all.
 
     A file that cannot be read is named in a warning and left out.
     """
     names = dict.fromkeys([*KeyMethod, *ClusterMethod, *Measure])
     for name in set(only).difference(names):
         raise UsageError(f"there is no method '{name}'; there are {', '.join(names)}")
-    rows = _labelled_rows(sheet, where or {})
+    rows = _labelled_rows(table, where or {})
     keys = {path: key for path, row in rows.items() if (key := row.key)}
     with tempfile.TemporaryDirectory(prefix="tonal-") as scratch:
         database = Database(Path(scratch, "labelled.duckdb"))
         indexed = _index(database, [*rows], settings, progress)
         if not indexed:
-            raise FileError(sheet, "none of its files could be read; check that they are audio")
+            raise FileError(table, "none of its files could be read; check that they are audio")
         result = Evaluation(len(indexed))
         if truths := {track: keys[track.path] for track in indexed if track.path in keys}:
             _score_keys(database, truths, only, result)
@@ -73,14 +73,14 @@ def evaluate_labels(
             _score_works(database, works, only, result)
         elif not truths:
             raise FileError(
-                sheet, "no work has two versions, so there is nothing to find; add some"
+                table, "no work has two versions, so there is nothing to find; add some"
             )
     return result
 
 
-def _labelled_rows(sheet: Path, where: Mapping[str, str]) -> dict[Path, Row]:
+def _labelled_rows(table: Path, where: Mapping[str, str]) -> dict[Path, Row]:
     rows: dict[Path, Row] = {}
-    for row in read_sheet(sheet, ["key", "work"]):
+    for row in read_table(table, ["key", "work"]):
         chosen = all(
             row.cells.get(column.lower(), "").casefold() == value.casefold()
             for column, value in where.items()
@@ -94,7 +94,7 @@ def _labelled_rows(sheet: Path, where: Mapping[str, str]) -> dict[Path, Row]:
             raise row.error(f"line {first.line} gives this file another label; keep one")
     if not rows:
         wanted = "".join(f" and {column} = {value}" for column, value in where.items())
-        raise FileError(sheet, f"no row has a key or a work{wanted}; add some")
+        raise FileError(table, f"no row has a key or a work{wanted}; add some")
     return rows
 
 
@@ -107,7 +107,7 @@ def _index(
     with database.write() as session:
         files.save_folders(session, outermost(path.parent for path in paths))
     with closing(Pipeline(database, settings)) as pipeline:
-        pipeline.take(Survey({path: Stamp.of(path.stat()) for path in paths}))
+        pipeline.take(Differences({path: Stamp.of(path.stat()) for path in paths}))
         while pipeline.queued:
             progress(len(paths) - pipeline.unread, len(paths))
             for failure in pipeline.advance().failed:
@@ -125,7 +125,7 @@ def _score_keys(
     for method in KeyMethod:
         if not only or method in only:
             found = [
-                judge(method, frames[track.id], features[track.id].pitch_class_counts)[0]
+                keys_by_method(method, frames[track.id], features[track.id].pitch_class_counts)[0]
                 if track.key and method != KeyMethod.MODEL
                 else track.key
                 for track in truths

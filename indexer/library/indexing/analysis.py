@@ -30,14 +30,14 @@ class Analysis:
     features: Features
 
 
-def analyse(path: Path, pulse: Callable[[], None] = lambda: None) -> Analysis:
-    """Decode a file once. Raises `FileError`. `pulse` is called as reading advances."""
+def analyse(path: Path, heartbeat: Callable[[], None] = lambda: None) -> Analysis:
+    """Decode a file once. Raises `FileError`. `heartbeat` is called as reading advances."""
     from indexer.features.extraction import extract  # FFmpeg loads only where audio is read
 
-    heard = extract(path, pulse)
-    chroma = heard.chromagram
-    features = derive(chroma.frames, chroma.texture, chroma.tuning, heard.pitch_class_counts)
-    return Analysis(heard.identity, heard.duration, chroma.frames, features)
+    extracted = extract(path, heartbeat)
+    chroma = extracted.chromagram
+    features = derive(chroma.frames, chroma.texture, chroma.tuning, extracted.pitch_class_counts)
+    return Analysis(extracted.identity, extracted.duration, chroma.frames, features)
 
 
 def derive(

@@ -17,7 +17,7 @@ _NO_STAMP = Stamp(0, 0, 0, 0)
 
 
 @dataclass(frozen=True, slots=True)
-class Survey:
+class Differences:
     changed: dict[Path, Stamp]
     """Files that are new, or may have changed, or whose features are stale."""
     unchanged: int = 0
@@ -29,7 +29,9 @@ class Survey:
     offline: list[Path] = field(default_factory=list)
 
 
-def survey(database: Database, walker: Walker, scopes: Sequence[Path], *, full: bool) -> Survey:
+def compare_with_disk(
+    database: Database, walker: Walker, scopes: Sequence[Path], *, full: bool
+) -> Differences:
     """Compare everything at or below `scopes`. With `full`, every file counts as changed."""
     # The index is read first: what another process adds meanwhile must not be taken for gone.
     with database.read() as session:
@@ -48,7 +50,7 @@ def survey(database: Database, walker: Walker, scopes: Sequence[Path], *, full: 
         for name, stamp in listing.files.items()
         if full or known.stamps.get(name) != stamp[:3]
     }
-    return Survey(
+    return Differences(
         changed=changed,
         unchanged=len(listing.files) - len(changed),
         gone={track: Path(name) for name, track in known.tracks.items() if is_gone(name)},

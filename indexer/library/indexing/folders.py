@@ -1,15 +1,16 @@
 """The folders that make up the library."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from indexer.errors import FileError, TonalError
 from indexer.store import files
 from indexer.store.database import Database
 
+_MOST_SCOPES = 16  # each costs the query of the index one more comparison for every track
 # What a desktop leaves in a folder that it has merely shown.
-_LITTER = frozenset({".DS_Store", "desktop.ini", "Thumbs.db", ".directory"})
+_DESKTOP_FILES = frozenset({".DS_Store", "desktop.ini", "Thumbs.db", ".directory"})
 
 
 def resolve(folder: Path) -> Path:
@@ -30,7 +31,7 @@ def is_offline(folder: Path) -> bool:
     """Absent or wholly empty, as when its drive is unplugged."""
     try:
         with os.scandir(folder) as entries:
-            return all(entry.name in _LITTER for entry in entries)
+            return all(entry.name in _DESKTOP_FILES for entry in entries)
     except OSError:
         return True
 
@@ -77,3 +78,14 @@ def forget(database: Database, folder: Path | None = None, *, missing: bool = Fa
             kept = [root for root in files.list_folders(session) if not root.is_relative_to(under)]
             files.save_folders(session, kept)
         return files.forget_tracks(session, under=under, missing=missing)
+
+
+def covering_paths(paths: Sequence[Path], roots: Sequence[Path]) -> list[Path]:
+    """A few paths that cover all of `paths`, by putting folders in place of their contents."""
+    scopes = outermost(paths)
+    while len(scopes) > _MOST_SCOPES and (inner := set(scopes).difference(roots)):
+        deepest = max(len(path.parts) for path in inner)
+        scopes = outermost(
+            path.parent if path in inner and len(path.parts) == deepest else path for path in scopes
+        )
+    return scopes

@@ -19,23 +19,26 @@ _FRAMES_COMPARED = 1000
 def match_by_audio(
     files: Sequence[FileRecord],
     known: Sequence[KnownFile],
-    heard: Mapping[Path, str],
+    audio_ids: Mapping[Path, str],
     offline: Sequence[Path],
 ) -> dict[Path, KnownFile]:
     """Pair files with the tracks that have their audio and have no other file.
 
-    `heard` gives the audio now at paths that have just been read. Among copies, a track in place
-    stays; then the inode decides, then the old path, then the file's name, then age.
+    `audio_ids` gives the audio now at paths that have just been read. Among copies, a track in
+    place stays; then the inode decides, then the old path, then the file's name, then age.
     """
 
     def is_free(track: KnownFile) -> bool:
-        return _has_left(track, heard, offline, to_its_own_file=False)
+        return _has_left_path(track, audio_ids, offline, to_its_own_file=False)
 
     # Each rule names what a file and a track must share, and which tracks may be taken by it.
     # They go by look-up, since thousands of files may have the same audio.
     rules: list[tuple[Callable[[Path, int], object], Callable[[KnownFile], bool]]] = [
         (lambda path, inode: path, lambda track: not track.missing),
-        (lambda path, inode: inode, lambda t: _has_left(t, heard, offline, to_its_own_file=True)),
+        (
+            lambda path, inode: inode,
+            lambda t: _has_left_path(t, audio_ids, offline, to_its_own_file=True),
+        ),
         (lambda path, inode: path, is_free),
         (lambda path, inode: path.name, is_free),
         (lambda path, inode: None, is_free),
@@ -65,14 +68,18 @@ def is_same_music(old: NDArray[np.uint8], new: NDArray[np.uint8]) -> bool:
     return bool((a * b).sum() > _SAME_MUSIC * np.linalg.norm(a) * np.linalg.norm(b))
 
 
-def _has_left(
-    track: KnownFile, heard: Mapping[Path, str], offline: Sequence[Path], *, to_its_own_file: bool
+def _has_left_path(
+    track: KnownFile,
+    audio_ids: Mapping[Path, str],
+    offline: Sequence[Path],
+    *,
+    to_its_own_file: bool,
 ) -> bool:
     """`to_its_own_file` says that the track's inode has turned up at another path."""
     if track.missing:
         return True
-    if track.path in heard:
-        return heard[track.path] != track.audio_id
+    if track.path in audio_ids:
+        return audio_ids[track.path] != track.audio_id
     try:
         status = track.path.stat()
     except (FileNotFoundError, NotADirectoryError):

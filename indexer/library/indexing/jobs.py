@@ -18,7 +18,7 @@ class Job:
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class FileResult:
     """Without decoding there are no features or frames, and the duration is 0."""
 
     file: FileRecord
@@ -26,4 +26,4 @@ class Reading:
     packed_frames: bytes = b""
 
 
-Outcome = Reading | FailedFile
+Outcome = FileResult | FailedFile

@@ -1,13 +1,12 @@
-"""From a survey to the index: hands files to the workers, and stores their answers in batches."""
+"""From changed files to the index: hands them to the workers, and stores results in batches."""
 
 import time
 from pathlib import Path
 
-from indexer.library.indexing.comparison import Survey
-from indexer.library.indexing.folders import is_offline, remembered_folders
-from indexer.library.indexing.jobs import Job, Outcome, Reading
+from indexer.library.indexing.comparison import Differences
+from indexer.library.indexing.jobs import FileResult, Job, Outcome
 from indexer.library.indexing.pool import WorkerPool, usable_cores
-from indexer.library.indexing.storing import Changes, record_batch
+from indexer.library.indexing.storing import Changes, store_batch
 from indexer.library.settings import Settings
 from indexer.store import files
 from indexer.store.database import Database
@@ -19,7 +18,7 @@ _TICK = 0.1
 
 
 class Pipeline:
-    """A file that may be a known track is skimmed for its identity first, and decoded only if not.
+    """A file that may be a known track has its audio hashed first, and is decoded only if not.
 
     Nothing is lost if a write fails: the batch stays, and the next `advance` tries it again.
     """
@@ -29,7 +28,7 @@ class Pipeline:
         self._database, self._batch_seconds = database, batch_seconds
         self._pool = WorkerPool(settings.jobs or usable_cores(), settings.decoder_timeout)
         self._priorities: dict[Path, int] = {}  # of every file that is on its way
-        self._heard: dict[Path, str] = {}
+        self._audio_ids: dict[Path, str] = {}
         self._batch: list[tuple[Job, Outcome]] = []
         self._stored_at = time.monotonic()
         self._round = 0
@@ -48,16 +47,14 @@ class Pipeline:
     def close(self) -> None:
         self._pool.close()
 
-    def take(self, survey: Survey, *, full: bool = False) -> Changes:
+    def take(self, found: Differences, *, full: bool = False) -> Changes:
         """Record what is gone, and queue what has changed ahead of any older backlog."""
-        changes = Changes(missing=survey.gone, failed=survey.unreadable)
-        if survey.gone or survey.unreadable or survey.outdated_failures:
+        changes = Changes(missing=found.gone, failed=found.unreadable)
+        if found.gone or found.unreadable or found.outdated_failures:
             with self._database.write() as session:
-                files.mark_missing(session, survey.gone)
-                files.save_failures(session, survey.unreadable, over=survey.outdated_failures)
-        new = {
-            path: stamp for path, stamp in survey.changed.items() if path not in self._priorities
-        }
+                files.mark_missing(session, found.gone)
+                files.save_failures(session, found.unreadable, over=found.outdated_failures)
+        new = {path: stamp for path, stamp in found.changed.items() if path not in self._priorities}
         if new:
             with self._database.read() as session:
                 inodes = files.known_inodes(session)
@@ -82,22 +79,19 @@ class Pipeline:
         if not batch:
             return Changes()
         settled = {job.path: outcome for job, outcome in batch if _is_unchanged(job)}
-        readings = [each for each in settled.values() if isinstance(each, Reading)]
+        results = [each for each in settled.values() if isinstance(each, FileResult)]
         failed = [each for each in settled.values() if isinstance(each, FailedFile)]
-        self._heard.update((each.file.path, each.file.audio_id) for each in readings)
-        offline = [*filter(is_offline, remembered_folders(self._database))]
+        self._audio_ids.update((each.file.path, each.file.audio_id) for each in results)
         with self._database.write() as session:
-            changes, undecoded = record_batch(
-                session, readings, failed, heard=self._heard, offline=offline
-            )
+            changes, undecoded = store_batch(session, results, failed, audio_ids=self._audio_ids)
         del self._batch[: len(batch)]
         self._stored_at = time.monotonic()
         self.unsettled.update(job.path for job, _ in batch if job.path not in settled)
-        for file in undecoded:  # ahead of further skims, while the system still has it cached
+        for file in undecoded:  # ahead of further hashing, while the system still has it cached
             self._pool.submit(Job(file.path, file.stamp, True), self._priorities[file.path] - 0.5)
         for path in {job.path for job, _ in batch}.difference(file.path for file in undecoded):
             del self._priorities[path]
-            self._heard.pop(path, None)
+            self._audio_ids.pop(path, None)
         return changes
 
 

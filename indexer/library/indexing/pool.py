@@ -18,11 +18,6 @@ from indexer.library.indexing.jobs import Job, Outcome
 from indexer.store.files import FailedFile
 
 _IDLE_SECONDS = 60  # then a worker gives its memory back
-_ONE_THREAD = dict.fromkeys(
-    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
-# Or glibc would give each block's memory back to the system, and fault it in again for the next.
-_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(32 << 20), "MALLOC_MMAP_THRESHOLD_": str(8 << 20)}
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
@@ -37,18 +32,18 @@ class _Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self.reading = False
+        self.busy = False
         self.silent_seconds = 0.0
         self.hung = False
-        self.retired = False
+        self.closed = False
 
     def perform(self, job: Job) -> Outcome:
         self.hung = False
         # Twice, since a first death may be no fault of the file's: the system may want memory.
         for _ in range(2):
             with suppress(*_LOST):
-                return self._ask(job)
-            status = self.dismiss()
+                return self._send(job)
+            status = self.stop()
             if self.hung:
                 return FailedFile(job.path, job.stamp, "the decoder hung on this file")
         return FailedFile(
@@ -59,7 +54,7 @@ class _Worker:
         if process := self._process:
             process.kill()
 
-    def dismiss(self) -> int | None:
+    def stop(self) -> int | None:
         process, self._process = self._process, None
         if process is None:
             return None
@@ -67,7 +62,7 @@ class _Worker:
             process.kill()
         return process.returncode
 
-    def _ask(self, job: Job) -> Outcome:
+    def _send(self, job: Job) -> Outcome:
         process = self._process or self._start()
         assert process.stdin
         assert process.stdout
@@ -76,36 +71,31 @@ class _Worker:
             process.stdin.flush()
             outcome: Outcome | None = None
             while outcome is None:
-                self.silent_seconds, self.reading = 0, True
+                self.silent_seconds, self.busy = 0, True
                 outcome = pickle.load(process.stdout)
             return outcome
         finally:
-            self.reading = False
+            self.busy = False
 
     def _start(self) -> subprocess.Popen[bytes]:
         for _ in range(3):
-            if self.retired:
+            if self.closed:
                 break
             with suppress(*_LOST):
                 self._process = process = subprocess.Popen(
                     [sys.executable, "-P", "-m", "indexer.library.indexing.worker"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env={
-                        **os.environ,
-                        **_ONE_THREAD,
-                        **_KEEP_MEMORY,
-                        "PYTHONPATH": os.pathsep.join(sys.path),
-                    },
+                    env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
                     # Ctrl-C is for the parent alone, which then stops its workers in good order.
                     process_group=None if sys.platform == "win32" else 0,
                     creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 )
                 assert process.stdout
-                if not self.retired:
+                if not self.closed:
                     pickle.load(process.stdout)
                     return process
-            self.dismiss()
+            self.stop()
         raise TonalError("a worker process would not start; free some memory, or reinstall tonal")
 
 
@@ -143,7 +133,7 @@ class WorkerPool:
 
     def close(self) -> None:
         for worker in self._workers:
-            worker.retired = True
+            worker.closed = True
             worker.kill()
             self._jobs.put((float("-inf"), next(self._order), None))
         for thread in self._threads:
@@ -155,20 +145,20 @@ class WorkerPool:
         elapsed, self._checked = min(now - self._checked, 0.5), now
         for worker in self._workers:
             worker.silent_seconds += elapsed
-            if worker.reading and worker.silent_seconds > self._timeout:
+            if worker.busy and worker.silent_seconds > self._timeout:
                 worker.hung = True
                 worker.kill()
 
     def _serve(self, worker: _Worker) -> None:
-        while not worker.retired:
+        while not worker.closed:
             try:
                 job = self._jobs.get(timeout=_IDLE_SECONDS)[-1]
             except Empty:
-                worker.dismiss()
+                worker.stop()
                 continue
             if job:
                 try:
                     self._done.put((job, worker.perform(job)))
                 except TonalError as error:
                     self._done.put((job, error))
-        worker.dismiss()
+        worker.stop()

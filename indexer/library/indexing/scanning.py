@@ -7,8 +7,8 @@ from pathlib import Path
 from threading import Event
 
 from indexer.library.clusters.clustering import assign_new_tracks
-from indexer.library.indexing.comparison import survey
-from indexer.library.indexing.folders import remember_folders
+from indexer.library.indexing.comparison import compare_with_disk
+from indexer.library.indexing.folders import covering_paths, remember_folders
 from indexer.library.indexing.pipeline import Pipeline
 from indexer.library.indexing.renewal import renew_stale
 from indexer.library.indexing.storing import Changes
@@ -18,7 +18,7 @@ from indexer.progress import Progress, no_progress
 from indexer.store.database import Database
 from indexer.store.records import Failure
 
-_LOOKS = 3  # at a file that keeps changing
+_ATTEMPTS = 3  # at a file that keeps changing
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -55,13 +55,13 @@ def scan(
     """
     stop = stop or Event()
     scopes, roots = remember_folders(database, folders, settings.folders)
-    database = database.patient(stop)
+    database = database.waiting_until(stop)
     walker = Walker(roots, settings.exclude, stop)
     changes, renewed = Changes(), 0
-    first = found = survey(database, walker, scopes, full=full)
+    first = found = compare_with_disk(database, walker, scopes, full=full)
     with closing(Pipeline(database, settings)) as pipeline:
-        for _ in range(_LOOKS):
-            if stop.is_set():  # the survey may have been cut short
+        for _ in range(_ATTEMPTS):
+            if stop.is_set():  # the walk may have been cut short
                 break
             changes.include(pipeline.take(found, full=full))
             pipeline.unsettled.clear()
@@ -71,7 +71,8 @@ def scan(
             changes.include(pipeline.store())
             if not pipeline.unsettled:
                 break
-            found = survey(database, walker, scopes, full=False)
+            again = covering_paths([*pipeline.unsettled], roots)
+            found = compare_with_disk(database, walker, again, full=False)
     for renewed, total in () if stop.is_set() else renew_stale(database):
         progress(renewed, total)
         if stop.is_set():

@@ -1,13 +1,13 @@
-"""Storing a batch of readings, in the transaction that also decides which track each file is."""
+"""Storing a batch of results, in the transaction that also decides which track each file is."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from indexer.library.indexing.analysis import CURRENT
-from indexer.library.indexing.folders import is_within
+from indexer.library.indexing.folders import is_offline, is_within
 from indexer.library.indexing.identity import is_same_music, match_by_audio
-from indexer.library.indexing.jobs import Reading
+from indexer.library.indexing.jobs import FileResult
 from indexer.store import analyses, files
 from indexer.store.files import FailedFile, KnownFile
 from indexer.store.records import FileRecord
@@ -35,48 +35,48 @@ class Changes:
             self.missing.pop(track, None)
 
 
-def record_batch(
+def store_batch(
     session: Session,
-    readings: Sequence[Reading],
+    results: Sequence[FileResult],
     failed: Sequence[FailedFile],
     *,
-    heard: Mapping[Path, str],
-    offline: Sequence[Path],
+    audio_ids: Mapping[Path, str],
 ) -> tuple[Changes, list[FileRecord]]:
     """Store what can be stored. Also returns the files that turn out to need decoding."""
     roots = files.list_folders(session)  # a folder may have been forgotten meanwhile
-    readings = [each for each in readings if is_within(each.file.path, roots)]
+    results = [each for each in results if is_within(each.file.path, roots)]
     failed = [each for each in failed if is_within(each.path, roots)]
-    records = [reading.file for reading in readings]
+    records = [result.file for result in results]
     known = files.known_files(
         session,
         [*(file.path for file in records), *(each.path for each in failed)],
         [file.audio_id for file in records],
     )
-    matches = match_by_audio(records, known, heard, offline)
+    offline = [*filter(is_offline, roots)]
+    matches = match_by_audio(records, known, audio_ids, offline)
     taken = {track.id for track in matches.values()}
     residents = {track.path: track for track in reversed(known) if track.id not in taken}
 
     changes, undecoded, fresh = Changes(failed=[*failed]), [], []
-    stored: dict[int, Reading] = {}
-    for reading in readings:
-        file, track = reading.file, matches.get(reading.file.path)
+    stored: dict[int, FileResult] = {}
+    for result in results:
+        file, track = result.file, matches.get(result.file.path)
         if track and _has_fresh_chroma(track):
-            stored[track.id] = Reading(replace(file, duration=track.duration))
+            stored[track.id] = FileResult(replace(file, duration=track.duration))
             in_place = track.path == file.path and not track.missing
             (changes.refreshed if in_place else changes.moved)[track.id] = file.path
-        elif reading.features is None:
+        elif result.features is None:
             undecoded.append(file)
-        elif track := track or _continued(session, residents.get(file.path), reading):
-            stored[track.id] = reading
+        elif track := track or _continued(session, residents.get(file.path), result):
+            stored[track.id] = result
             changes.reanalysed[track.id] = file.path
         else:
-            fresh.append(reading)
-    for track_id, reading in zip(files.new_track_ids(session, len(fresh)), fresh, strict=True):
-        stored[track_id] = reading
-        changes.added[track_id] = reading.file.path
+            fresh.append(result)
+    for track_id, result in zip(files.new_track_ids(session, len(fresh)), fresh, strict=True):
+        stored[track_id] = result
+        changes.added[track_id] = result.file.path
 
-    occupied = {reading.file.path for reading in stored.values()}
+    occupied = {result.file.path for result in stored.values()}
     lost = occupied.union(each.path for each in failed if not each.transient)
     changes.missing = {
         track.id: track.path
@@ -99,9 +99,11 @@ def _has_fresh_chroma(track: KnownFile) -> bool:
     return (track.versions.chroma, track.versions.notes) == (CURRENT.chroma, CURRENT.notes)
 
 
-def _continued(session: Session, resident: KnownFile | None, reading: Reading) -> KnownFile | None:
+def _continued(
+    session: Session, resident: KnownFile | None, result: FileResult
+) -> KnownFile | None:
     """The track that was at this path, if the new audio there is the same music."""
     if resident is None:
         return None
     old = analyses.load_frames(session, [resident.id])[resident.id]
-    return resident if is_same_music(old, analyses.unpack_frames(reading.packed_frames)) else None
+    return resident if is_same_music(old, analyses.unpack_frames(result.packed_frames)) else None

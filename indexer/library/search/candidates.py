@@ -8,22 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.library.indexing.analysis import CURRENT
-from indexer.similarity.descriptor import Sketches, read_sketches
+from indexer.similarity.descriptor import Descriptors, read_descriptors
 from indexer.similarity.measures import Measure
 from indexer.similarity.steps import Frames
 from indexer.store.analyses import load_frames
 from indexer.store.database import Database
 from indexer.store.records import Filters
-from indexer.store.search import count_incomparable, load_candidates
+from indexer.store.search import count_incomparable, load_search_columns
 from indexer.store.session import Session
 
 log = logging.getLogger(__name__)
 
-Places = NDArray[np.intp]
-"""Positions in a pool's `tracks`."""
+Rows = NDArray[np.intp]
+"""Indices into the arrays of `Candidates.tracks`."""
 
-_BATCH = 600  # tracks whose frames are read in one visit; at most twice as many are held
-_UNSKETCHED = (Measure.MIX, Measure.PROFILE, Measure.EVOLUTION)
+_BATCH = 600  # tracks whose frames are read in one session; at most twice as many are held
+_WITHOUT_DESCRIPTORS = (Measure.MIX, Measure.PROFILE, Measure.EVOLUTION)
 _NO_FRAMES = np.zeros((0, 24), np.uint8)  # for a track that is forgotten while we search
 
 
@@ -34,7 +34,7 @@ def select_comparable(session: Session, filters: Filters) -> None:
         log.warning("left out %d of the tracks until `tonal scan` renews their features", stale)
 
 
-class Pool:
+class Candidates:
     """The tracks that pass the filters and have a key, with what one measure needs of them."""
 
     def __init__(self, database: Database, filters: Filters, measure: Measure) -> None:
@@ -42,9 +42,9 @@ class Pool:
         self._frames: dict[int, Frames] = {}
         with database.read() as session:
             select_comparable(session, filters)
-            self.tracks = load_candidates(
+            self.tracks = load_search_columns(
                 session,
-                descriptors=measure not in _UNSKETCHED,
+                descriptors=measure not in _WITHOUT_DESCRIPTORS,
                 sequences=measure == Measure.EVOLUTION,
             )
 
@@ -52,13 +52,13 @@ class Pool:
         return len(self.tracks.ids)
 
     @cached_property
-    def sketches(self) -> Sketches:
-        return read_sketches(self.tracks.descriptors)
+    def descriptors(self) -> Descriptors:
+        return read_descriptors(self.tracks.descriptors)
 
-    def frames(self, places: Sequence[int] | Places) -> Iterator[list[Frames]]:
+    def frames(self, rows: Sequence[int] | Rows) -> Iterator[list[Frames]]:
         """The frames of these tracks, in order, a batch at a time."""
-        for start in range(0, len(places), _BATCH):
-            ids = self.tracks.ids[places[start : start + _BATCH]].tolist()
+        for start in range(0, len(rows), _BATCH):
+            ids = self.tracks.ids[rows[start : start + _BATCH]].tolist()
             if unread := [i for i in ids if i not in self._frames]:
                 if len(self._frames) > _BATCH:
                     self._frames = {i: self._frames[i] for i in ids if i in self._frames}

@@ -4,15 +4,15 @@ from collections import defaultdict
 
 from indexer.library.search.candidates import select_comparable
 from indexer.progress import Progress, no_progress
-from indexer.similarity.copies import Print, possible_copies, same_recording
-from indexer.similarity.descriptor import read_sketches
+from indexer.similarity.copies import Fingerprint, possible_copies, same_recording
+from indexer.similarity.descriptor import read_descriptors
 from indexer.store.analyses import load_frames
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track
 from indexer.store.search import load_recordings
 from indexer.store.tracks import tracks_by_id
 
-_BATCH = 500  # pairs whose frames are read in one visit
+_BATCH = 500  # pairs whose frames are read in one session
 
 
 def find_duplicates(
@@ -27,26 +27,26 @@ def find_duplicates(
 
     # Files whose coded audio is the same need no comparing, and one of them can stand for all.
     same_bytes: defaultdict[str, list[int]] = defaultdict(list)
-    for place, audio_id in enumerate(recordings.audio_ids):
-        same_bytes[audio_id].append(place)
-    firsts = [places[0] for places in same_bytes.values()]
+    for row, audio_id in enumerate(recordings.audio_ids):
+        same_bytes[audio_id].append(row)
+    firsts = [rows[0] for rows in same_bytes.values()]
     groups = {
-        recordings.ids[places[0]]: [recordings.ids[place] for place in places]
-        for places in same_bytes.values()
+        recordings.ids[rows[0]]: [recordings.ids[row] for row in rows]
+        for rows in same_bytes.values()
     }
     ids = [*groups]
-    sketches = read_sketches([recordings.descriptors[place] for place in firsts])
-    pairs = [(ids[i], ids[j]) for i, j in possible_copies(sketches)]
+    descriptors = read_descriptors([recordings.descriptors[row] for row in firsts])
+    pairs = [(ids[i], ids[j]) for i, j in possible_copies(descriptors)]
 
     for start in range(0, len(pairs), _BATCH):
         progress(start, len(pairs))
         batch = [(a, b) for a, b in pairs[start : start + _BATCH] if groups[a] is not groups[b]]
         with database.read() as session:
             frames = load_frames(session, [*{track_id for pair in batch for track_id in pair}])
-        prints = {track_id: Print(each) for track_id, each in frames.items()}
+        fingerprints = {track_id: Fingerprint(each) for track_id, each in frames.items()}
         for a, b in batch:
-            apart = groups[a] is not groups[b] and a in prints and b in prints
-            if apart and same_recording(prints[a], prints[b]):
+            apart = groups[a] is not groups[b] and a in fingerprints and b in fingerprints
+            if apart and same_recording(fingerprints[a], fingerprints[b]):
                 groups[a].extend(groups[b])
                 groups.update(dict.fromkeys(groups[b], groups[a]))
 

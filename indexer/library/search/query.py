@@ -20,7 +20,7 @@ _SHORTEST_EXCERPT = 3  # seconds; less holds no change of chord to search for
 
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
-class Subject:
+class Query:
     """The music to search for. The keys have the user's correction applied."""
 
     frames: Frames
@@ -36,19 +36,19 @@ class Subject:
     start: float = 0
 
 
-def find_subject(
+def find_query(
     database: Database, wanted: str | Path | int, start: float | None, end: float | None
-) -> Subject:
+) -> Query:
     """By path, words or id. A file that is not indexed is analysed, and nothing is stored."""
     path = Path(os.path.expanduser(str(wanted)))
     if not isinstance(wanted, int) and os.path.isfile(path) and not indexed_track(database, path):
-        subject = _outside_subject(path)
+        query = _query_from_file(path)
     else:
-        subject = indexed_subject(database, find_track(database, wanted))
-    return subject if start is None and end is None else _excerpt(subject, start or 0, end)
+        query = indexed_query(database, find_track(database, wanted))
+    return query if start is None and end is None else _excerpt(query, start or 0, end)
 
 
-def indexed_subject(database: Database, track: Track) -> Subject:
+def indexed_query(database: Database, track: Track) -> Query:
     if not track.key:
         raise _no_key(track.path, track.no_key_reason)
     with database.read() as session:
@@ -56,7 +56,7 @@ def indexed_subject(database: Database, track: Track) -> Subject:
         frames = load_frames(session, [track.id]).get(track.id)
     if features is None or frames is None or features.versions.chroma != CURRENT.chroma:
         raise TonalError(f"{track.path} must be analysed again; run `tonal scan`")
-    return Subject(
+    return Query(
         frames=frames,
         features=features if features.versions == CURRENT else renew(features, frames),
         key=track.key,
@@ -68,14 +68,14 @@ def indexed_subject(database: Database, track: Track) -> Subject:
     )
 
 
-def _outside_subject(path: Path) -> Subject:
+def _query_from_file(path: Path) -> Query:
     from indexer.tags.reading import read_tags  # mutagen loads only where a file is read
 
     analysis = analyse(path)
     estimate = analysis.features.estimate
     if not estimate.key:
         raise _no_key(path, estimate.no_key_reason)
-    return Subject(
+    return Query(
         frames=analysis.frames,
         features=analysis.features,
         key=estimate.key,
@@ -87,8 +87,8 @@ def _outside_subject(path: Path) -> Subject:
     )
 
 
-def _excerpt(subject: Subject, start: float, end: float | None) -> Subject:
-    duration = len(subject.whole) * FRAME_SECONDS
+def _excerpt(query: Query, start: float, end: float | None) -> Query:
+    duration = len(query.whole) * FRAME_SECONDS
     if not 0 <= start < duration:
         raise UsageError(f"the track lasts {duration:.0f} s, so --from cannot be {start:g} s")
     end = duration if end is None else min(end, duration)
@@ -98,25 +98,25 @@ def _excerpt(subject: Subject, start: float, end: float | None) -> Subject:
             f"end the excerpt at least {_SHORTEST_EXCERPT} s after its start"
         )
     first = math.floor(start / FRAME_SECONDS)
-    frames = subject.whole[first : math.ceil(end / FRAME_SECONDS)]
+    frames = query.whole[first : math.ceil(end / FRAME_SECONDS)]
     if not frames.any():
         raise TonalError(f"the track is silent from {start:g} s to {end:.4g} s; try another part")
 
-    # The whole track's sections know the keys better than a few seconds heard alone could.
-    estimate = subject.features.estimate
+    # The whole track's sections know the keys better than a few seconds analysed alone could.
+    estimate = query.features.estimate
     sections = [
-        Section(section.start, subject.key if section.key == estimate.key else section.key)
+        Section(section.start, query.key if section.key == estimate.key else section.key)
         for section in estimate.sections
         if section.start < end
-    ] or [Section(0, subject.key)]
+    ] or [Section(0, query.key)]
     ends = [*(section.start for section in sections[1:]), end]
     longest, _ = max(
         zip(sections, ends, strict=True), key=lambda span: span[1] - max(span[0].start, start)
     )
     return replace(
-        subject,
+        query,
         frames=frames,
-        features=renew(subject.features, frames),
+        features=renew(query.features, frames),
         key=longest.key,
         closing_key=sections[-1].key,
         start=first * FRAME_SECONDS,

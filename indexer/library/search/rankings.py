@@ -1,4 +1,4 @@
-"""Each measure as a ranking of a pool. Kernels are imported only by the measures that run them."""
+"""Each measure as a ranking of the candidates. Only a measure that runs a kernel imports it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.contour import contour, cross_contour
-from indexer.library.search.candidates import Places, Pool
-from indexer.library.search.query import Subject
+from indexer.library.search.candidates import Candidates, Rows
+from indexer.library.search.query import Query
 from indexer.similarity.contour import compression_distances
-from indexer.similarity.descriptor import read_sketches
+from indexer.similarity.descriptor import read_descriptors
 from indexer.similarity.measures import Measure
 from indexer.similarity.mix import Outro
 from indexer.similarity.overall import Harmonies, key_move, likeness, shared_traits
@@ -20,9 +20,10 @@ from indexer.theory.keys import KEYS
 from indexer.theory.spiral import center_of_effect
 
 EXACT_UP_TO = 500  # tracks; each of these is aligned in full in a few milliseconds
-# A shortlist is this long, and as many more as are wanted. docs/similar.md has what it loses.
+# A shortlist has this many tracks more than are wanted. docs/methods/search.md says what it loses.
 _SHORTLIST = 60
 _EXAMPLES = 7  # of the shortlist, by which to judge what chance would score
+# With these two, a search among 100,000 tracks takes about as long as one by version.
 _CONTOUR_SHORTLIST = 250
 _EVOLUTION_SHORTLIST = 4000
 _EVOLUTION_THINNING = 5  # keeps nine of the ten nearest among 100,000 tracks; 8 keeps six
@@ -30,7 +31,7 @@ _EVOLUTION_THINNING = 5  # keeps nine of the ten nearest among 100,000 tracks; 8
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    subject: Subject
+    query: Query
     wanted: int
     """A ranking holds at least this many tracks if it can."""
     ignore_key: bool
@@ -40,153 +41,158 @@ class Request:
 @dataclass(frozen=True, slots=True, eq=False)
 class Ranking:
     scores: NDArray[np.float64]
-    """One for each track of the pool, higher for closer; NaN for those that are not ranked."""
+    """One for each candidate, higher for closer; NaN for those that are not ranked."""
     reason: Callable[[int], str]
-    """For the track at a place in the pool."""
+    """For the candidate in a row."""
     complete: bool = True
     """False if wanting more would rank more."""
 
-    def order(self) -> Places:
-        """The ranked places, best first; of equals, the one indexed first."""
+    def order(self) -> Rows:
+        """The ranked rows, best first; of equals, the one indexed first."""
         ranked = np.flatnonzero(~np.isnan(self.scores))
         return ranked[np.argsort(-self.scores[ranked], kind="stable")]
 
 
-def rank(measure: Measure, request: Request, pool: Pool) -> Ranking:
+def rank(measure: Measure, request: Request, candidates: Candidates) -> Ranking:
     match measure:
         case Measure.OVERALL:
-            return _overall(request, pool)
+            return _overall(request, candidates)
         case Measure.VERSION:
-            return _version(request, pool)
+            return _version(request, candidates)
         case Measure.MIX:
-            return _mix(request, pool)
+            return _mix(request, candidates)
         case Measure.PROFILE:
-            return _profile(request, pool)
+            return _profile(request, candidates)
         case Measure.EVOLUTION:
-            return _evolution(request, pool)
+            return _evolution(request, candidates)
         case Measure.CONTOUR | Measure.CROSS_CONTOUR:
-            return _contour(request, pool, cross=measure == Measure.CROSS_CONTOUR)
+            return _contour(request, candidates, cross=measure == Measure.CROSS_CONTOUR)
 
 
-def _overall(request: Request, pool: Pool) -> Ranking:
+def _overall(request: Request, candidates: Candidates) -> Ranking:
     """Versions score from 1 to 2, and all else from 0 to 1."""
-    subject, ignore_key = request.subject, request.ignore_key
+    query, ignore_key = request.query, request.ignore_key
     ours = Harmonies(
-        np.array([subject.key.index]),
-        subject.features.chroma_summary[None],
-        read_sketches([subject.features.descriptor]).changes,
+        np.array([query.key.index]),
+        query.features.chroma_summary[None],
+        read_descriptors([query.features.descriptor]).changes,
     )
-    theirs = Harmonies(pool.tracks.keys, pool.tracks.summaries, pool.sketches.changes)
-    versions = _version(Request(subject, 0, True, 0), pool)
-    sure = versions.scores >= 0.5
+    theirs = Harmonies(
+        candidates.tracks.keys, candidates.tracks.summaries, candidates.descriptors.changes
+    )
+    versions = _version(Request(query, 0, True, 0), candidates)
+    is_version = versions.scores >= 0.5
     return Ranking(
-        np.where(sure, 2 * versions.scores, likeness(ours, theirs, ignore_key=ignore_key)),
-        lambda place: (
-            versions.reason(place)
-            if sure[place]
-            else shared_traits(ours, theirs.one(place), ignore_key=ignore_key)
+        np.where(is_version, 2 * versions.scores, likeness(ours, theirs, ignore_key=ignore_key)),
+        lambda row: (
+            versions.reason(row)
+            if is_version[row]
+            else shared_traits(ours, theirs.one(row), ignore_key=ignore_key)
         ),
     )
 
 
-def _version(request: Request, pool: Pool) -> Ranking:
+def _version(request: Request, candidates: Candidates) -> Ranking:
     """Scores run from 0 to 1, and reach 0.5 where a match is too good to be chance."""
     from indexer.similarity.compiled import in_parallel
     from indexer.similarity.version import VersionQuery
 
-    subject = request.subject
-    query = VersionQuery(subject.frames)
-    places = _shortlist(request, pool, _SHORTLIST)
-    found = [match for batch in pool.frames(places) for match in in_parallel(query.match, batch)]
-    matches = dict(zip(places.tolist(), found, strict=True))
-    examples = places[:: len(places) // _EXAMPLES + 1]
-    bar = query.beyond_chance(len(pool), next(pool.frames(examples), []))
+    query = request.query
+    aligner = VersionQuery(query.frames)
+    rows = _shortlist(request, candidates, _SHORTLIST)
+    found = [
+        match for batch in candidates.frames(rows) for match in in_parallel(aligner.match, batch)
+    ]
+    matches = dict(zip(rows.tolist(), found, strict=True))
+    examples = rows[:: len(rows) // _EXAMPLES + 1]
+    threshold = aligner.chance_threshold(len(candidates), next(candidates.frames(examples), []))
 
-    def reason(place: int) -> str:
-        match = matches[place]
-        passage = query.locate(next(pool.frames([place]))[0], match)
+    def reason(row: int) -> str:
+        match = matches[row]
+        passage = aligner.locate(next(candidates.frames([row]))[0], match)
         if not passage:
             return "no passage in common"
-        verdict = "a version" if match.score >= bar else "similar chords"
-        here, there = span(passage.query, subject.start), span(passage.other)
+        verdict = "a version" if match.score >= threshold else "similar chords"
+        here, there = span(passage.query, query.start), span(passage.other)
         return f"{verdict}, {interval(match.semitones)}; {here} matches its {there}"
 
     strengths = np.array([match.score for match in found])
-    return _of_shortlist(pool, places, strengths / (strengths + bar), reason)
+    return _of_shortlist(candidates, rows, strengths / (strengths + threshold), reason)
 
 
-def _mix(request: Request, pool: Pool) -> Ranking:
-    subject, tracks = request.subject, pool.tracks
-    outro = Outro(subject.closing_key, subject.confidence, subject.bpm, request.tempo_tolerance)
+def _mix(request: Request, candidates: Candidates) -> Ranking:
+    query, tracks = request.query, candidates.tracks
+    outro = Outro(query.closing_key, query.confidence, query.bpm, request.tempo_tolerance)
     return Ranking(
         outro.scores(tracks.opening_keys, tracks.confidences, tracks.bpms),
-        lambda place: outro.reason(KEYS[tracks.opening_keys[place]], tracks.bpms[place]),
+        lambda row: outro.reason(KEYS[tracks.opening_keys[row]], tracks.bpms[row]),
     )
 
 
-def _profile(request: Request, pool: Pool) -> Ranking:
-    subject, theirs = request.subject, pool.tracks.summaries
+def _profile(request: Request, candidates: Candidates) -> Ranking:
+    query, theirs = request.query, candidates.tracks.summaries
     shifts = range(12 if request.ignore_key else 1)
-    ours = np.array([np.roll(subject.features.chroma_summary, shift) for shift in shifts])
+    ours = np.array([np.roll(query.features.chroma_summary, shift) for shift in shifts])
     distances = dissimilarity(ours, center_of_effect(ours), theirs, center_of_effect(theirs))
 
-    def reason(place: int) -> str:
-        keys = key_move(subject.key, KEYS[pool.tracks.keys[place]])
-        move = interval(int(distances[:, place].argmin())) if request.ignore_key else keys
-        return f"{move}; balance of notes differs by {distances[:, place].min():.3f}"
+    def reason(row: int) -> str:
+        keys = key_move(query.key, KEYS[candidates.tracks.keys[row]])
+        move = interval(int(distances[:, row].argmin())) if request.ignore_key else keys
+        return f"{move}; balance of notes differs by {distances[:, row].min():.3f}"
 
     return Ranking(1 / (1 + distances.min(axis=0).astype(np.float64)), reason)
 
 
-def _evolution(request: Request, pool: Pool) -> Ranking:
+def _evolution(request: Request, candidates: Candidates) -> Ranking:
     from indexer.similarity.evolution import FARTHEST, evolution_distances
 
-    ours, theirs = request.subject.features.tonal_sequence, pool.tracks.sequences
+    ours, theirs = request.query.features.tonal_sequence, candidates.tracks.sequences
     shifts = slice(12 if request.ignore_key else 1)
-    places = np.arange(len(pool))
-    if len(pool) > (size := _EVOLUTION_SHORTLIST + request.wanted):
+    rows = np.arange(len(candidates))
+    if len(candidates) > (size := _EVOLUTION_SHORTLIST + request.wanted):
         estimates = evolution_distances(ours, theirs, thinning=_EVOLUTION_THINNING)[:, shifts]
-        places = np.sort(np.argsort(estimates.min(axis=1), kind="stable")[:size])
-    distances = evolution_distances(ours, [theirs[place] for place in places])[:, shifts]
+        rows = np.sort(np.argsort(estimates.min(axis=1), kind="stable")[:size])
+    distances = evolution_distances(ours, [theirs[row] for row in rows])[:, shifts]
 
-    def reason(place: int) -> str:
-        row = distances[np.searchsorted(places, place)]
-        return f"{interval(int(row.argmin()))}; paths through the keys lie {row.min():.1f} apart"
+    def reason(row: int) -> str:
+        shifted = distances[np.searchsorted(rows, row)]
+        move = interval(int(shifted.argmin()))
+        return f"{move}; paths through the keys lie {shifted.min():.1f} apart"
 
-    return _of_shortlist(pool, places, 1 - distances.min(axis=1) / FARTHEST, reason)
+    return _of_shortlist(candidates, rows, 1 - distances.min(axis=1) / FARTHEST, reason)
 
 
-def _contour(request: Request, pool: Pool, *, cross: bool) -> Ranking:
-    subject = request.subject
-    places = _shortlist(request, pool, _CONTOUR_SHORTLIST)
+def _contour(request: Request, candidates: Candidates, *, cross: bool) -> Ranking:
+    query = request.query
+    rows = _shortlist(request, candidates, _CONTOUR_SHORTLIST)
     theirs = [
-        cross_contour(frames, subject.frames) if cross else contour(frames)
-        for batch in pool.frames(places)
+        cross_contour(frames, query.frames) if cross else contour(frames)
+        for batch in candidates.frames(rows)
         for frames in batch
     ]
-    distances = compression_distances(subject.features.contour, theirs)
-    by_place = dict(zip(places.tolist(), distances, strict=True))
+    distances = compression_distances(query.features.contour, theirs)
+    by_row = dict(zip(rows.tolist(), distances, strict=True))
     return _of_shortlist(
-        pool,
-        places,
+        candidates,
+        rows,
         1 - distances,
-        lambda place: f"contours of harmony at a compression distance of {by_place[place]:.2f}",
+        lambda row: f"contours of harmony at a compression distance of {by_row[row]:.2f}",
     )
 
 
-def _shortlist(request: Request, pool: Pool, length: int) -> Places:
-    """The tracks to compare in full: all of a small pool, or else the likeliest versions."""
+def _shortlist(request: Request, candidates: Candidates, length: int) -> Rows:
+    """The tracks to compare in full: all if there are few, or else the likeliest versions."""
     size = length + request.wanted
-    if len(pool) <= max(size, EXACT_UP_TO):
-        return np.arange(len(pool))
+    if len(candidates) <= max(size, EXACT_UP_TO):
+        return np.arange(len(candidates))
     from indexer.similarity.screening import screen
 
-    return screen(request.subject.frames, pool.sketches)[:size]
+    return screen(request.query.frames, candidates.descriptors)[:size]
 
 
 def _of_shortlist(
-    pool: Pool, places: Places, scores: NDArray[np.floating], reason: Callable[[int], str]
+    candidates: Candidates, rows: Rows, scores: NDArray[np.floating], reason: Callable[[int], str]
 ) -> Ranking:
-    spread = np.full(len(pool), np.nan)
-    spread[places] = scores
-    return Ranking(spread, reason, complete=len(places) == len(pool))
+    spread = np.full(len(candidates), np.nan)
+    spread[rows] = scores
+    return Ranking(spread, reason, complete=len(rows) == len(candidates))

@@ -9,11 +9,11 @@ from importlib import import_module
 from pathlib import Path
 
 from indexer.errors import UsageError
-from indexer.library.search.candidates import Pool
-from indexer.library.search.query import Subject, find_subject, indexed_subject
+from indexer.library.search.candidates import Candidates
+from indexer.library.search.query import Query, find_query, indexed_query
 from indexer.library.search.rankings import Ranking, Request, rank
 from indexer.library.settings import Settings
-from indexer.similarity.copies import Print, same_recording
+from indexer.similarity.copies import Fingerprint, same_recording
 from indexer.similarity.measures import Measure
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track
@@ -71,10 +71,10 @@ class Neighbour:
 
 
 @dataclass(slots=True)
-class _Recording:
-    """One answer while it is being gathered: its best-ranked place, and the copies met since."""
+class _Answer:
+    """One answer while it is being gathered: its best-ranked row, and the copies met since."""
 
-    place: int
+    row: int
     reason: str
     copies: list[int] = field(default_factory=list)
 
@@ -83,15 +83,15 @@ def find_similar(
     database: Database, wanted: str | Path | int, filters: Filters, options: SearchOptions
 ) -> list[Neighbour]:
     """The tracks most like the one `wanted`, which may be any audio file. The best comes first."""
-    subject = find_subject(database, wanted, options.start, options.end)
+    query = find_query(database, wanted, options.start, options.end)
     with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
         if options.by not in (Measure.MIX, Measure.PROFILE):
             background.submit(import_module, "indexer.similarity.compiled")
-        pool = Pool(database, filters, options.by)
+        candidates = Candidates(database, filters, options.by)
     depth = options.limit + _SPARE
     while True:
-        ranking = rank(options.by, _request(subject, options, depth), pool)
-        answers, own_copies = _gather(subject, pool, ranking, options)
+        ranking = rank(options.by, _request(query, options, depth), candidates)
+        answers, own_copies = _fold_copies(query, candidates, ranking, options)
         if len(answers) == options.limit or ranking.complete:
             break
         depth *= 4  # copies have used up the shortlist
@@ -99,19 +99,19 @@ def find_similar(
         copies = "a copy" if own_copies == 1 else f"{own_copies} copies"
         log.warning("left out %s of this track; --all-copies lists every file", copies)
 
-    ids = pool.tracks.ids
+    ids = candidates.tracks.ids
     with database.read() as session:
-        shown = [int(ids[place]) for answer in answers for place in (answer.place, *answer.copies)]
+        shown = [int(ids[row]) for answer in answers for row in (answer.row, *answer.copies)]
         tracks = tracks_by_id(session, shown)
     return [
         Neighbour(
-            tracks[ids[answer.place]],
-            float(ranking.scores[answer.place]),
+            tracks[ids[answer.row]],
+            float(ranking.scores[answer.row]),
             answer.reason,
             tuple(tracks[i].path for i in ids[answer.copies] if i in tracks),
         )
         for answer in answers
-        if ids[answer.place] in tracks
+        if ids[answer.row] in tracks
     ]
 
 
@@ -121,54 +121,54 @@ def rank_among(database: Database, ids: Sequence[int], measure: Measure) -> dict
     Copies are not folded. Tracks that the search would never answer with come last, and a track
     that it would refuse to start from gets an empty list.
     """
-    pool = Pool(database, Filters(ids=tuple(ids)), measure)
+    candidates = Candidates(database, Filters(ids=tuple(ids)), measure)
     with database.read() as session:
-        tracks = tracks_by_id(session, pool.tracks.ids.tolist())
+        tracks = tracks_by_id(session, candidates.tracks.ids.tolist())
     options = SearchOptions(by=measure)
     rankings: dict[int, list[int]] = {track_id: [] for track_id in ids}
     for track_id, track in tracks.items():
-        request = _request(indexed_subject(database, track), options, options.limit + _SPARE)
-        ranked = pool.tracks.ids[rank(measure, request, pool).order()].tolist()
+        request = _request(indexed_query(database, track), options, options.limit + _SPARE)
+        ranked = candidates.tracks.ids[rank(measure, request, candidates).order()].tolist()
         rankings[track_id] = [i for i in dict.fromkeys([*ranked, *ids]) if i != track_id]
     return rankings
 
 
-def _request(subject: Subject, options: SearchOptions, wanted: int) -> Request:
+def _request(query: Query, options: SearchOptions, wanted: int) -> Request:
     ignore_key = _IGNORES_KEY[options.by][0] if options.ignore_key is None else options.ignore_key
-    return Request(subject, wanted, ignore_key, options.tempo_tolerance)
+    return Request(query, wanted, ignore_key, options.tempo_tolerance)
 
 
-def _gather(
-    subject: Subject, pool: Pool, ranking: Ranking, options: SearchOptions
-) -> tuple[list[_Recording], int]:
-    """The answers, and the number of the subject's own copies that were passed over.
+def _fold_copies(
+    query: Query, candidates: Candidates, ranking: Ranking, options: SearchOptions
+) -> tuple[list[_Answer], int]:
+    """The answers, and the number of the query's own copies that were passed over.
 
     The library's copy of an outside file is an answer like any other: it may be what was sought.
     """
     order = ranking.order()
     own = None
-    if subject.track:
-        order = order[pool.tracks.ids[order] != subject.track.id]
-        own = None if options.all_copies else Print(subject.whole)
+    if query.track:
+        order = order[candidates.tracks.ids[order] != query.track.id]
+        own = None if options.all_copies else Fingerprint(query.whole)
 
-    def prints() -> Iterator[tuple[int, Print]]:
+    def fingerprints() -> Iterator[tuple[int, Fingerprint]]:
         start, size = 0, options.limit + _SPARE
-        while len(places := order[start : start + size].tolist()):
-            frames = (each for batch in pool.frames(places) for each in batch)
-            yield from zip(places, map(Print, frames), strict=True)
+        while len(rows := order[start : start + size].tolist()):
+            frames = (each for batch in candidates.frames(rows) for each in batch)
+            yield from zip(rows, map(Fingerprint, frames), strict=True)
             start, size = start + size, 2 * size
 
-    answers: list[_Recording] = []
-    recent: deque[tuple[Print, _Recording]] = deque(maxlen=0 if options.all_copies else _RECENT)
+    answers: list[_Answer] = []
+    recent: deque[tuple[Fingerprint, _Answer]] = deque(maxlen=0 if options.all_copies else _RECENT)
     own_copies = 0
-    for place, heard in prints():
-        if own and same_recording(own, heard):
+    for row, fingerprint in fingerprints():
+        if own and same_recording(own, fingerprint):
             own_copies += 1
-        elif original := next((a for each, a in recent if same_recording(each, heard)), None):
-            original.copies.append(place)
+        elif original := next((a for each, a in recent if same_recording(each, fingerprint)), None):
+            original.copies.append(row)
         else:
-            answers.append(_Recording(place, ranking.reason(place)))
-            recent.append((heard, answers[-1]))
+            answers.append(_Answer(row, ranking.reason(row)))
+            recent.append((fingerprint, answers[-1]))
         if len(answers) >= options.limit + _SPARE // 2:
             break
     return answers[: options.limit], own_copies

@@ -2,7 +2,7 @@
 
 A batch is noted in the journal, its files are replaced with the database closed, and the results
 are stored. A lock is held throughout, so an entry that is under way when the lock is free was cut
-off, and a temporary copy in its folder is nobody's.
+off, and a temporary copy in its folder can be deleted.
 """
 
 import os
@@ -16,14 +16,14 @@ from typing import TypeVar
 from indexer.errors import DatabaseError, FileError
 from indexer.store import journal
 from indexer.store.database import Database
-from indexer.store.journal import Entry, Sighting, State
+from indexer.store.journal import Entry, FileState, State
 from indexer.store.locks import lock_file
 from indexer.store.records import Stamp
 from indexer.tags.changes import Change
 from indexer.tags.leftovers import clear_leftovers
 from indexer.tags.writing import OpenTrack, open_track
 
-# A few seconds of copying: enough to hide the visits to the database, and short to wait behind.
+# A few seconds of copying: enough to hide the database's sessions, and short to wait behind.
 _BATCH_FILES = 200
 _BATCH_BYTES = 500 * 2**20
 _RETRY = 0.02
@@ -36,18 +36,18 @@ class Results:
     """What has become of the files of one batch."""
 
     states: list[tuple[Entry, State | None]] = field(default_factory=list)
-    sightings: dict[int, Sighting] = field(default_factory=dict)
+    file_states: dict[int, FileState] = field(default_factory=dict)
 
-    def note(self, entry: Entry, state: State | None, seen: Sighting | None = None) -> None:
+    def note(self, entry: Entry, state: State | None, seen: FileState | None = None) -> None:
         self.states.append((entry, state))
         if seen:
-            self.sightings[entry.track_id] = seen
+            self.file_states[entry.track_id] = seen
 
     def store(self, database: Database) -> None:
         if self.states:
             with database.write() as session:
                 journal.set_states(session, self.states)
-                journal.save_sightings(session, self.sightings)
+                journal.save_file_states(session, self.file_states)
 
 
 def batches(jobs: Sequence[Job], size_of: Callable[[Job], int]) -> Iterator[Sequence[Job]]:
@@ -62,7 +62,7 @@ def batches(jobs: Sequence[Job], size_of: Callable[[Job], int]) -> Iterator[Sequ
 
 
 @contextmanager
-def turn(database: Database) -> Iterator[Results]:
+def locked_batch(database: Database) -> Iterator[Results]:
     """Hold the lock for one batch, and store its results, also if it is interrupted."""
     results = Results()
     with _lock(database):
@@ -96,12 +96,12 @@ def audio_id_of(path: Path) -> str:
     return identify(path)
 
 
-def sighting(
+def file_state(
     track: OpenTrack, indexed: Stamp | None, new: os.stat_result, text: str | None
-) -> Sighting:
+) -> FileState:
     """A file that we have just replaced. If others changed it before, a scan must still look."""
     stamp = Stamp.of(new)
-    return Sighting(
+    return FileState(
         text, stamp if Stamp.of(track.status) == indexed else replace(stamp, ctime_ns=0)
     )
 
@@ -132,7 +132,9 @@ def _settle(database: Database) -> None:
             absent = State.UNDONE if entry.state == State.UNDOING else None
             state = State.WRITTEN if track.holds(Change.from_json(entry.change)) else absent
             untouched = Stamp.of(track.status) == entry.stamp
-            results.note(entry, state, Sighting(track.key_text, entry.stamp if untouched else None))
+            results.note(
+                entry, state, FileState(track.key_text, entry.stamp if untouched else None)
+            )
     _clear_beside(entry.path for entry in entries)
     results.store(database)
 

@@ -22,18 +22,18 @@ _SIZE_STEP = 1024  # bytes; more than a key and a comment add
 def relocated(database: Database, entries: Sequence[Entry]) -> list[Entry]:
     """The entries, with a new path for each whose file is elsewhere in the remembered folders.
 
-    A file that the index does not know is a suspect if it has the lost one's name or inode, or
+    A file that the index does not know is a candidate if it has the lost one's name or inode, or
     nearly its size. Its audio decides.
     """
-    suspects: defaultdict[tuple[str, object], list[Entry]] = defaultdict(list)
+    lost_by_clue: defaultdict[tuple[str, object], list[Entry]] = defaultdict(list)
     for entry in entries:
         if not os.path.exists(entry.path):
-            suspects["name", entry.path.name].append(entry)
+            lost_by_clue["name", entry.path.name].append(entry)
             if entry.stamp:
                 for near in (-1, 0, 1):  # After a crash, the index has the size before tagging.
-                    suspects["size", entry.stamp.size // _SIZE_STEP + near].append(entry)
-                suspects["inode", entry.stamp.inode].append(entry)
-    if not suspects:
+                    lost_by_clue["size", entry.stamp.size // _SIZE_STEP + near].append(entry)
+                lost_by_clue["inode", entry.stamp.inode].append(entry)
+    if not lost_by_clue:
         return list(entries)
     with database.read() as session:
         folders = list_folders(session)
@@ -44,7 +44,9 @@ def relocated(database: Database, entries: Sequence[Entry]) -> list[Entry]:
             status = path.stat()
             size = status.st_size // _SIZE_STEP
             clues = (("inode", status.st_ino), ("name", path.name), ("size", size))
-            lost = [e for clue in clues for e in suspects.get(clue, ()) if e.track_id not in found]
+            lost = [
+                e for clue in clues for e in lost_by_clue.get(clue, ()) if e.track_id not in found
+            ]
             audio_id = audio_id_of(path) if lost else None
             if match := next((entry for entry in lost if entry.audio_id == audio_id), None):
                 found[match.track_id] = path

@@ -7,17 +7,17 @@ from indexer.errors import FileError, UsageError
 from indexer.library.tagging.batches import (
     Results,
     batches,
+    file_state,
+    locked_batch,
     recover,
     require_same_audio,
-    sighting,
-    turn,
 )
 from indexer.library.tagging.moved_files import relocated
 from indexer.library.tagging.steps import Status, Step
 from indexer.progress import Progress, no_progress
 from indexer.store import journal
 from indexer.store.database import Database
-from indexer.store.journal import Entry, Sighting, State, TagRun
+from indexer.store.journal import Entry, FileState, State, TagRun
 from indexer.tags.changes import Change
 from indexer.tags.writing import open_track
 
@@ -76,12 +76,12 @@ def apply_undo(database: Database, plan: UndoPlan, progress: Progress = no_progr
     keep_mtime = bool(plan.run and plan.run.keep_mtime)
     ended: list[Step] = []
     for batch in batches(jobs, lambda job: job[0].stamp.size if job[0].stamp else 0):
-        with turn(database) as results:
+        with locked_batch(database) as results:
             # The index stops calling these files tagged before they stop being so.
             ahead = Results()
             for entry, step in batch:
                 if step.status == Status.PLANNED:
-                    ahead.note(entry, State.UNDOING, Sighting(entry.old_text))
+                    ahead.note(entry, State.UNDOING, FileState(entry.old_text))
             ahead.store(database)
             for entry, step in batch:
                 ended.append(_carry_out(entry, step, results, keep_mtime))
@@ -117,18 +117,18 @@ def _carry_out(entry: Entry, step: Step, results: Results, keep_mtime: bool) -> 
         return step
     if step.status != Status.PLANNED:
         state = State.UNDONE if step.status == Status.UNCHANGED else State.SUPERSEDED
-        results.note(entry, state, Sighting(step.old))
+        results.note(entry, state, FileState(step.old))
         return step
     change = Change.from_json(entry.change)
     try:
         with open_track(entry.path) as file:
             if not file.holds(change):
-                results.note(entry, State.SUPERSEDED, Sighting(file.key_text))
+                results.note(entry, State.SUPERSEDED, FileState(file.key_text))
                 return step.ended(Status.SKIPPED, _CHANGED_SINCE)
             text = file.key_text_without(change)
             status = file.revert(change, keep_mtime=keep_mtime)
     except FileError as error:
-        results.note(entry, State.STUCK, Sighting(step.old))
+        results.note(entry, State.STUCK, FileState(step.old))
         return step.ended(Status.FAILED, error.cause)
-    results.note(entry, State.UNDONE, sighting(file, entry.stamp, status, text))
+    results.note(entry, State.UNDONE, file_state(file, entry.stamp, status, text))
     return step.ended(Status.RESTORED)

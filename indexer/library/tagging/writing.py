@@ -10,10 +10,10 @@ from indexer.library.settings import Settings
 from indexer.library.tagging.batches import (
     Results,
     batches,
+    file_state,
+    locked_batch,
     recover,
     require_same_audio,
-    sighting,
-    turn,
 )
 from indexer.library.tagging.steps import Status, Step, TagOptions
 from indexer.progress import Progress, no_progress
@@ -96,7 +96,7 @@ def apply_tagging(
     for batch in batches(plan._writes, lambda write: write.planned.size):
         if stop and stop.is_set():
             break
-        with turn(database) as results:
+        with locked_batch(database) as results:
             with database.write() as session:
                 run_id = run_id or journal.start_run(session, keep_mtime=plan.options.keep_mtime)
                 entries = [_entry(run_id, write) for write in batch]
@@ -185,7 +185,7 @@ def _carry_out(write: _Write, entry: Entry, options: TagOptions, results: Result
     except FileError as error:
         results.note(entry, None)
         return _stopped(step, error)
-    results.note(entry, State.WRITTEN, sighting(file, write.indexed, status, step.new))
+    results.note(entry, State.WRITTEN, file_state(file, write.indexed, status, step.new))
     return step.ended(Status.WRITTEN, step.reason)
 
 

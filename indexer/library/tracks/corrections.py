@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
-from indexer.exchange.tables import read_sheet
+from indexer.exchange.tables import read_table
 from indexer.library.clusters.clustering import assign_new_tracks
 from indexer.store import files, tracks
 from indexer.store.database import Database
@@ -26,7 +26,7 @@ def list_corrections(database: Database) -> list[Correction]:
         return tracks.list_corrections(session)
 
 
-def load_corrections(database: Database, sheet: Path) -> tuple[int, list[Correction]]:
+def load_corrections(database: Database, table: Path) -> tuple[int, list[Correction]]:
     """Apply a file of corrections. Returns how many tracks took one, and those that fit none.
 
     A correction goes to the track at its path, unless that has other audio; failing that, to
@@ -34,7 +34,7 @@ def load_corrections(database: Database, sheet: Path) -> tuple[int, list[Correct
     """
     wanted = [
         Correction(row.path, row.cells.get("audio_id") or None, key)
-        for row in read_sheet(sheet, ["key"])
+        for row in read_table(table, ["key"])
         if (key := row.key)
     ]
     with database.read() as session:

@@ -53,12 +53,12 @@ def track_details(database: Database, track: Track) -> TrackDetails:
 def _corrected(
     sections: tuple[Section, ...], detected: Key | None, key: Key | None
 ) -> tuple[Section, ...]:
-    """The track's key stands in for the detected one wherever that was heard."""
+    """The track's key stands in for the detected one wherever that was detected."""
     if key is None:
         return sections
     result: list[Section] = []
     for section in sections or (Section(0.0, key),):
-        heard = key if section.key == detected else section.key
-        if not result or result[-1].key != heard:
-            result.append(Section(section.start, heard))
+        shown = key if section.key == detected else section.key
+        if not result or result[-1].key != shown:
+            result.append(Section(section.start, shown))
     return tuple(result)

@@ -23,7 +23,7 @@ class FileKey:
     duration: float
     key: Key | None
     confidence: float
-    """By the model, the chance that the key is right. By the other methods, see `judge`."""
+    """By the model, the chance that the key is right. For the others, see `keys_by_method`."""
     runner_up: Key | None
     no_key_reason: str | None
     tagged_key: Key | None
@@ -43,17 +43,17 @@ def file_key(path: Path, method: KeyMethod = KeyMethod.MODEL) -> FileKey:
     from indexer.tags.reading import read_tags
 
     path = Path(os.path.abspath(os.path.expanduser(path)))
-    heard, tags = extract(path), read_tags(path)
-    frames = heard.chromagram.frames
-    estimate = estimate_key(frames, heard.chromagram.texture)
+    extracted, tags = extract(path), read_tags(path)
+    frames = extracted.chromagram.frames
+    estimate = estimate_key(frames, extracted.chromagram.texture)
     key, runner_up, confidence = estimate.key, estimate.runner_up, estimate.confidence
     if key and method != KeyMethod.MODEL:  # the papers' methods would name a key for any noise
-        key, runner_up, confidence = judge(method, frames, heard.pitch_class_counts)
+        key, runner_up, confidence = keys_by_method(method, frames, extracted.pitch_class_counts)
     return FileKey(
         path=path,
         artist=tags.artist,
         title=tags.title,
-        duration=heard.duration,
+        duration=extracted.duration,
         key=key,
         confidence=round(confidence, 4),
         runner_up=runner_up,
@@ -62,7 +62,7 @@ def file_key(path: Path, method: KeyMethod = KeyMethod.MODEL) -> FileKey:
     )
 
 
-def judge(
+def keys_by_method(
     method: KeyMethod, frames: NDArray[np.uint8], counts: NDArray[np.int64]
 ) -> tuple[Key, Key, float]:
     """The best key by a paper's method, the next best, and a share that is not calibrated.

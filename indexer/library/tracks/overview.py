@@ -24,7 +24,7 @@ class Overview:
     clusters: list[StoredCluster]
 
 
-def survey(database: Database, filters: Filters) -> Overview:
+def library_overview(database: Database, filters: Filters) -> Overview:
     with database.read() as session:
         tracks = list_tracks(session, filters)
         summaries = chroma_summaries(session)

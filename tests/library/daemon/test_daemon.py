@@ -14,8 +14,9 @@ from benchmarks.soak import Soak
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.daemon import sources
 from indexer.library.daemon.mounts import is_network_in
-from indexer.library.daemon.pending import Hints, few_scopes
+from indexer.library.daemon.pending import PendingPaths
 from indexer.library.daemon.watcher import FolderWatcher
+from indexer.library.indexing.folders import covering_paths
 from indexer.library.indexing.status import library_status
 from indexer.library.settings import Settings
 from indexer.tags.reading import read_tags
@@ -160,20 +161,20 @@ def test_a_full_disk_is_named_and_loses_nothing(shelf, tonal):
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
 def test_a_dead_observer_is_restarted(shelf, caplog):
-    class Fragile(Hints):
+    class Fragile(PendingPaths):
         def add(self, path, delay=0):
             if path.name == "fatal.flac":
                 raise RuntimeError
             super().add(path, 0)
 
-    hints = Fragile()
-    watcher = FolderWatcher(shelf.folder, hints, Settings(), poll=False)
+    pending = Fragile()
+    watcher = FolderWatcher(shelf.folder, pending, Settings(), poll=False)
     watcher.check()
     (shelf / "fatal.flac").touch()
     until(lambda: watcher.check() or "restarting" in caplog.text)
-    assert shelf.folder in hints.take()
+    assert shelf.folder in pending.take()
     (shelf / "a.flac").touch()
-    until(lambda: shelf / "a.flac" in hints.take())
+    until(lambda: shelf / "a.flac" in pending.take())
     watcher.close()
 
 
@@ -186,17 +187,17 @@ def test_exhausted_watches_fall_back_to_polling(shelf, monkeypatch, caplog, at_s
         raise OSError(28, "inotify watch limit reached")
 
     caplog.set_level("INFO")
-    hints, threads = Hints(), threading.active_count()
-    watcher = FolderWatcher(shelf.folder, hints, Settings(poll_seconds=0.1), poll=False)
+    pending, threads = PendingPaths(), threading.active_count()
+    watcher = FolderWatcher(shelf.folder, pending, Settings(poll_seconds=0.1), poll=False)
     if not at_start:
         watcher.check()
     monkeypatch.setattr(InotifyFD, "add_callback", exhausted)
     (shelf / "new").mkdir()
     until(lambda: watcher.check() or "by polling" in caplog.text)
     assert isinstance(watcher._source, sources.Poller)
-    until(lambda: shelf.folder in hints.take())
+    until(lambda: shelf.folder in pending.take())
     (shelf / "new/a.flac").touch()
-    until(lambda: shelf / "new/a.flac" in hints.take())
+    until(lambda: shelf / "new/a.flac" in pending.take())
     watcher.close()
     until(lambda: threading.active_count() <= threads)
 
@@ -213,12 +214,12 @@ def test_network_shares_are_told_from_the_mount_table(folder, remote):
     assert is_network_in(table, Path(folder)) == remote
 
 
-def test_many_hints_become_a_few_folders():
+def test_many_paths_become_a_few_folders():
     root = Path("/music")
     paths = [
         root / "drop" / str(album) / f"{track}.mp3" for album in range(40) for track in range(9)
     ]
-    assert few_scopes([*paths, root / "a.mp3"], [root]) == [root / "a.mp3", root / "drop"]
+    assert covering_paths([*paths, root / "a.mp3"], [root]) == [root / "a.mp3", root / "drop"]
 
 
 def test_a_short_soak(tmp_path):

@@ -1,0 +1,54 @@
+"""Settings of the whole process: thread counts, garbage collection and malloc.
+
+Only the command line and the workers call these. A program that imports tonal keeps its own.
+"""
+
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+_THREAD_COUNTS = (
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+_OBJECTS_A_COLLECTION = 100_000  # we make many objects and few cycles; Python's default is 700
+# mallopt's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, both well above the arrays of one block of audio.
+_MALLOC_OPTIONS = {-1: 32 << 20, -3: 8 << 20}
+
+
+@contextmanager
+def tuned_for_command() -> Iterator[None]:
+    """Enter this before NumPy is imported, and leave it as the process ends."""
+    # Our matrices are small: BLAS threads would only slow the start and compete with the workers.
+    for variable in _THREAD_COUNTS:
+        os.environ.setdefault(variable, "1")
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.freeze()  # spares the exit a last collection, which is long once numba is loaded
+
+
+def tune_worker() -> None:
+    """Call this before NumPy is imported."""
+    import ctypes
+
+    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    # Or glibc would give each block's memory back to the system, and fault it in for the next.
+    with suppress(OSError):  # another C library
+        for option, value in _MALLOC_OPTIONS.items():
+            ctypes.CDLL("libc.so.6").mallopt(option, value)
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """For loading numba, whose many lasting objects the collector would examine in vain."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
