@@ -38,7 +38,7 @@ TrackArgument = Annotated[
 ]
 WordsArgument = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[WORDS]...", help="Words of the artist, title, album or file name."),
+    typer.Argument(metavar="[WORDS]...", help="Words of the artists, title, album or file name."),
 ]
 _DatabaseOption = Annotated[
     Path | None,

@@ -1,8 +1,10 @@
 """The settings file, in TOML. Flags override it."""
 
+import codecs
 import difflib
 import os
 import re
+import reprlib
 import tomllib
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,7 +19,7 @@ from indexer.theory.notation import Notation
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
-    """docs/settings.md describes each."""
+    """docs/reference/settings.md describes each."""
 
     folders: tuple[Path, ...] = ()
     exclude: tuple[str, ...] = ()
@@ -32,6 +34,7 @@ class Settings:
     poll_seconds: float = 3
     reconcile_minutes: float = 10
     decoder_timeout: float = 30
+    tag_encoding: str | None = None
 
 
 def settings_path() -> Path:
@@ -55,12 +58,15 @@ def load_settings(path: Path | None = None) -> Settings:
             near = difflib.get_close_matches(name, _READERS, 1)
             advice = f"did you mean {near[0]}?" if near else f"there are {', '.join(_READERS)}"
             raise FileError(path, f"there is no setting '{written}'; {advice}")
+        if isinstance(value, dict):
+            raise FileError(path, f"the setting {name} is a table; write it as {name} = value")
         if name in values:
             raise FileError(path, f"the setting {name} is there twice; keep one")
         try:
             values[name] = _READERS[name](value)
         except ValueError as error:
-            raise FileError(path, f"the setting {name} must be {error}, not {value!r}") from error
+            cause = f"the setting {name} must be {error}, not {reprlib.repr(value)}"
+            raise FileError(path, cause) from error
     settings = Settings(**values)
     home = path.expanduser().parent
     return replace(settings, folders=tuple(home / folder for folder in settings.folders))
@@ -70,7 +76,9 @@ def _parse(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
         return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except RecursionError:
+        raise FileError(path, "its lists are nested too deeply; no setting needs that") from None
+    except ValueError as error:
         found = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]
         advice = "write each setting as name = value, with text in straight quotes"
@@ -112,6 +120,15 @@ def _notation(value: object) -> Notation:
     return Notation(name)
 
 
+def _encoding(value: object) -> str | None:
+    if str(value).lower() == "auto":
+        return None
+    with suppress(LookupError, ValueError):
+        if b"Title 1".decode(name := codecs.lookup(str(value)).name) == "Title 1":
+            return name
+    raise ValueError('"auto" or a code page, such as "cp1251", "gbk" or "latin-1"')
+
+
 _READERS: dict[str, Callable[[object], object]] = {
     "folders": lambda value: tuple(Path(os.path.expanduser(text)) for text in _texts(value)),
     "exclude": _texts,
@@ -126,4 +143,5 @@ _READERS: dict[str, Callable[[object], object]] = {
     "poll_seconds": _number(0.1, 86400),
     "reconcile_minutes": _number(0.01, 10080),
     "decoder_timeout": _number(1, 3600),
+    "tag_encoding": _encoding,
 }

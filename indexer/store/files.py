@@ -128,7 +128,7 @@ def forget_tracks(session: Session, *, under: Path | None, missing: bool) -> int
 
 
 def _columns(file: FileRecord) -> dict[str, object]:
-    words = filter(None, (file.artist, file.title, file.album, file.path.name))
+    names = (file.artist, file.title, file.album, file.album_artist, file.composer, file.path.name)
     return {
         **asdict(file.stamp),
         "path": path_to_text(file.path),
@@ -141,5 +141,9 @@ def _columns(file: FileRecord) -> dict[str, object]:
         "bpm": file.bpm,
         "tag_text": file.tag_text,
         "tagged_key": index_of(file.tagged_key),
-        "search_text": fold(" ".join(words)),
+        "search_text": fold(" ".join(filter(None, names))),
+        "album_artist": file.album_artist,
+        "warning": file.warning,
+        "reader_version": file.reader_version,
+        "found_ns": file.found_ns,
     }

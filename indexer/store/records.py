@@ -1,7 +1,7 @@
 """The values that go into the store and come out of it. Importing them is cheap."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
@@ -37,6 +37,9 @@ class Track:
     missing: bool
     audio_id: str
     """A digest of the coded audio, the same for two copies of a file whatever their tags."""
+    album_artist: str | None = None
+    warning: str | None = None
+    """What is wrong with the file, such as that it is shorter than its header says."""
 
     @property
     def name(self) -> str:
@@ -62,7 +65,7 @@ class Filters:
     """Which tracks a command works on. A track must pass every filter that is set."""
 
     words: tuple[str, ...] = ()
-    """Each must occur in the artist, title, album or file name, whatever its case and accents."""
+    """Each must occur in the tags' names or the file's name, whatever its case and accents."""
     key: Key | None = None
     compatible_with: Key | None = None
     min_confidence: float | None = None
@@ -84,7 +87,8 @@ class Stamp:
     size: int
     mtime_ns: int
     ctime_ns: int
-    inode: int
+    inode: int = field(compare=False)
+    """Evidence of where a file went, and no more: FAT makes up new ones, and ReFS's are cut."""
 
     @classmethod
     def of(cls, status: os.stat_result) -> "Stamp":
@@ -106,6 +110,13 @@ class FileRecord:
     bpm: float | None = None
     tag_text: str | None = None
     tagged_key: Key | None = None
+    album_artist: str | None = None
+    composer: str | None = None
+    """It is searched, but has no column of its own."""
+    warning: str | None = None
+    reader_version: str | None = None
+    found_ns: int | None = None
+    """When the scan that found the file began. It is kept only for a new track."""
 
 
 @dataclass(frozen=True, slots=True)

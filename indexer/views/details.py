@@ -43,7 +43,9 @@ def _print_facts(details: TrackDetails) -> None:
     track = details.track
     print(paint(shorten(printable(track.name), columns()), BOLD))
     print_field("File", f"{track.path}{' (missing)' * track.missing}")
-    print_field("Album", track.album or "")
+    print_field("Warning", track.warning or "")
+    by = f", by {track.album_artist}" if track.album_artist not in (None, track.artist) else ""
+    print_field("Album", f"{track.album or 'untitled'}{by}" if by else track.album or "")
     tempo = f", {track.bpm:g} BPM" if track.bpm else ""
     print_field("Length", clock(track.duration) + tempo)
     if key := track.key:

@@ -17,7 +17,7 @@ from indexer.views.terminal import key_style, tell
 TRACK_FIELDS = (
     *("id", "path", "artist", "title", "album", "genre", "bpm", "duration", "key", "camelot"),
     *("confidence", "runner_up", "no_key_reason", "opening_key", "closing_key", "corrected"),
-    *("tagged_key", "mismatch", "cluster", "missing"),
+    *("tagged_key", "mismatch", "cluster", "missing", "album_artist", "warning"),
 )
 _KEY_CELLS: dict[Key | None, Styled] = {None: Styled("    none", key_style(None))}
 
