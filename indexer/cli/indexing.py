@@ -8,6 +8,7 @@ import typer
 
 from indexer.cli.app import FormatOption, command
 from indexer.errors import TonalError, UsageError
+from indexer.system import host
 from indexer.text import counted
 from indexer.theory.notation import Notation
 from indexer.views.formats import Format
@@ -38,7 +39,7 @@ def scan(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Bring the index up to date, and remember the folders. It changes no file."""
-    from indexer.cli.process import stop_on_signal
+    from indexer.cli.signals import stop_on_signal
     from indexer.library.indexing import scanning
     from indexer.views.progress import progress_bar
     from indexer.views.status import print_scan
@@ -46,7 +47,12 @@ def scan(
     settings = replace(settings, jobs=jobs or settings.jobs)
     with stop_on_signal() as stop, progress_bar("Scanning") as progress:
         report = scanning.scan(
-            database, folders or (), settings, full=full, progress=progress, stop=stop
+            database,
+            host.expand_wildcards(folders or ()),
+            settings,
+            full=full,
+            progress=progress,
+            stop=stop,
         )
     print_scan(report, output)
     if report.interrupted:
@@ -70,7 +76,7 @@ def watch(
     """Keep the index current, until stopped: the daemon."""
     import logging
 
-    from indexer.cli.process import lower_priority, stop_on_signal
+    from indexer.cli.signals import stop_on_signal
     from indexer.library.daemon import loop
     from indexer.views.log import show_log
 
@@ -81,9 +87,11 @@ def watch(
         threshold=settings.threshold if threshold is None else threshold,
     )
     show_log(logging.INFO, timestamps=True)
-    lower_priority()
+    host.lower_priority()
     with stop_on_signal() as stop:
-        loop.watch(database, folders or (), settings, stop, poll=poll, tag=tag)
+        loop.watch(
+            database, host.expand_wildcards(folders or ()), settings, stop, poll=poll, tag=tag
+        )
 
 
 @command("status", "tonal status")

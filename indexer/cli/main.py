@@ -36,7 +36,8 @@ def main() -> None:
     try:
         try:
             with tuned_for_command():
-                app(prog_name="tonal")
+                # On Windows, Typer would expand every argument, and make Bada$ of Bada$$.
+                app(prog_name="tonal", windows_expand_args=False)
         finally:
             sys.stdout.flush()
     except BrokenPipeError:  # as under `| head`: nobody is left to tell

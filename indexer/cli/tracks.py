@@ -17,6 +17,7 @@ from indexer.cli.app import (
 from indexer.detection.methods import KeyMethod
 from indexer.errors import FileError
 from indexer.store.records import Filters
+from indexer.system import host
 from indexer.views.formats import Format, TrackFormat
 from indexer.views.terminal import tell
 
@@ -35,7 +36,7 @@ def key(
     from indexer.views.keys import print_file_keys
     from indexer.views.progress import progress_bar
 
-    results = []
+    files, results = host.expand_wildcards(files), []
     with progress_bar("Listening") as progress:
         for done, file in enumerate(files):
             progress(done, len(files))

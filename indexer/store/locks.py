@@ -1,22 +1,11 @@
 """Advisory file locks, which the system releases when their holder dies."""
 
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-if sys.platform == "win32":
-    import msvcrt
-
-    def _lock(descriptor: int) -> None:
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-
-else:
-    import fcntl
-
-    def _lock(descriptor: int) -> None:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+from indexer.system import host
 
 
 class LockFile:
@@ -26,13 +15,8 @@ class LockFile:
 
     def try_lock(self) -> bool:
         """Take the lock if it is free. True if we hold it now."""
-        if not self._held:
-            try:
-                _lock(self._descriptor)
-            except (BlockingIOError, PermissionError):
-                return False
-            self._held = True
-        return True
+        self._held = self._held or host.try_lock(self._descriptor)
+        return self._held
 
 
 @contextmanager

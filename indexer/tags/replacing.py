@@ -6,32 +6,26 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from indexer.tags.attributes import copy_attributes, create_like
-from indexer.tags.busy import is_being_written
+from indexer.system import host
 from indexer.tags.fields import Splice, UnsafeError, size_of
 from indexer.tags.leftovers import temporary_name
 
 _BLOCK = 2**20
-_ANYONE_WRITES = 0o222
 
 
 def protection(path: Path) -> str | None:
     """Why a file is not ours to replace, if it is not. `path` has no symbolic link in it."""
-    status = path.stat()
-    # The mode is looked at too, because the system lets an administrator write to anything.
-    if not status.st_mode & _ANYONE_WRITES or not os.access(path, os.W_OK):
+    if host.is_read_only(path):
         return "the file is read-only"
-    if status.st_nlink > 1:
+    if host.stat(path).st_nlink > 1:
         return "the file has several hard links, and a new copy would part them"
-    if is_being_written(path):
+    if host.is_being_written(path):
         return "another program has the file open for writing; try again when it is done"
     return None
 
 
 def require_writable_folder(path: Path) -> None:
-    # On Windows the mode of a folder says nothing of what may be made in it.
-    locked = os.name == "posix" and not path.parent.stat().st_mode & _ANYONE_WRITES
-    if locked or not os.access(path.parent, os.W_OK):
+    if host.is_read_only(path.parent):
         raise UnsafeError("its folder is read-only, and a copy must be made there")
 
 
@@ -51,12 +45,12 @@ def replace_spliced(
     """
     copy_path = path.with_name(temporary_name())
     try:
-        with open(create_like(path, copy_path), "r+b") as copy:
+        with open(host.create_like(path, copy_path), "r+b") as copy:
             copy.writelines(_spliced(original, splices))
             copy.truncate()
             copy.flush()
-            _dress(path, copy_path, opened_as if keep_mtime else None)
-            os.fsync(copy.fileno())
+            _copy_attributes(path, copy_path)
+            host.flush_file(copy.fileno())
             copy.seek(0)
             whole = all(copy.read(len(b)) == b for b in _spliced(original, splices))
             if not whole or copy.read(1):
@@ -64,17 +58,19 @@ def replace_spliced(
                 raise UnsafeError("the copy did not read back as it was written; check the drive")
             check(copy_path, copy)
         original.close()
-        written = copy_path.stat()
+        if keep_mtime:  # only now, since Windows sets the times when a written file is closed
+            os.utime(copy_path, ns=(opened_as.st_atime_ns, opened_as.st_mtime_ns))
+        written = host.stat(copy_path)
         _require_unchanged(path, opened_as)
         copy_path.replace(path)
     except BaseException:
         with suppress(OSError):
             copy_path.unlink()
         raise
-    _flush_folder(path.parent)
+    host.flush_folder(path.parent)
     with suppress(OSError):
         # The renaming has moved the time of the last status change on.
-        now = path.stat()
+        now = host.stat(path)
         if (now.st_size, now.st_mtime_ns) == (written.st_size, written.st_mtime_ns):
             return now
     return written
@@ -92,11 +88,9 @@ def _spliced(file: BinaryIO, splices: Sequence[Splice]) -> Iterator[bytes]:
         at = splice.end
 
 
-def _dress(path: Path, copy: Path, times: os.stat_result | None) -> None:
+def _copy_attributes(path: Path, copy: Path) -> None:
     try:
-        copy_attributes(path, copy)
-        if times:
-            os.utime(copy, ns=(times.st_atime_ns, times.st_mtime_ns))
+        host.copy_attributes(path, copy)
     except PermissionError as error:
         cause = "a copy cannot be given its owner and attributes; run as its owner"
         raise UnsafeError(cause) from error
@@ -105,16 +99,8 @@ def _dress(path: Path, copy: Path, times: os.stat_result | None) -> None:
 def _require_unchanged(path: Path, then: os.stat_result) -> None:
     # The time of the last status change gives away editors that put the modification time back.
     marks = ("st_ino", "st_size", "st_mtime_ns", "st_ctime_ns", "st_nlink", "st_mode")
-    now = path.stat()
-    if any(getattr(now, mark) != getattr(then, mark) for mark in marks) or is_being_written(path):
+    now = host.stat(path)
+    if any(getattr(now, mark) != getattr(then, mark) for mark in marks) or host.is_being_written(
+        path
+    ):
         raise UnsafeError("another program changed it meanwhile; try again")
-
-
-def _flush_folder(folder: Path) -> None:
-    """Make the new name outlast a power cut. Windows and some network drives cannot be asked."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from indexer.errors import FileError
+from indexer.system import host
 from indexer.tags.changes import Change, Request, applied, change_for, reverted
 from indexer.tags.containers import Container, TaglessError, open_container
 from indexer.tags.fields import Field, UnsafeError
@@ -108,8 +109,8 @@ class OpenTrack:
 def open_track(path: Path) -> Iterator[OpenTrack]:
     """Open a file, or the target of a link. What goes wrong in the block becomes a `FileError`."""
     try:
-        target = Path(os.path.realpath(path))
-        status = target.stat()
+        target = Path(host.long_path(os.path.realpath(path)))
+        status = host.stat(target)
         if not stat.S_ISREG(status.st_mode):
             raise UnsafeError("it is not a file")
         with target.open("rb") as file:

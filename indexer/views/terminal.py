@@ -5,6 +5,7 @@ import shutil
 import sys
 import textwrap
 
+from indexer.system import host
 from indexer.text import printable
 from indexer.theory.keys import FIFTH, Key
 
@@ -37,7 +38,8 @@ def shorten(text: str, width: int, *, keep_end: bool = False) -> str:
 
 
 def wants_colour() -> bool:
-    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.getenv("TERM") != "dumb"
+    wanted = not os.environ.get("NO_COLOR") and os.getenv("TERM") != "dumb"
+    return wanted and sys.stdout.isatty() and host.enable_colour()
 
 
 def paint(text: str, style: str) -> str:

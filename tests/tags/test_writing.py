@@ -8,7 +8,8 @@ from dataclasses import replace
 import pytest
 
 from indexer.errors import FileError
-from indexer.tags import mp4, replacing
+from indexer.system import host
+from indexer.tags import mp4
 from indexer.tags.changes import Request
 from indexer.tags.leftovers import clear_leftovers, is_leftover
 from indexer.tags.reading import read_tags
@@ -103,7 +104,7 @@ def test_running_out_of_room_midway(tmp_path, share):
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs the device that is always full")
 def test_a_full_disk(tmp_path, monkeypatch):
-    monkeypatch.setattr(replacing, "create_like", lambda *_: os.open("/dev/full", os.O_RDWR))
+    monkeypatch.setattr(host, "create_like", lambda *_: os.open("/dev/full", os.O_RDWR))
     refused(lay_out(tmp_path, "full.flac"), "the disk is full")
 
 

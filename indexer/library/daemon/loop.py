@@ -169,6 +169,7 @@ class _Daemon:
             self._pending.add(self._pipeline.unsettled.pop())
         if self._tagger is not None:
             self._tagger.add(changes.added | changes.reanalysed)
+            self._tagger.follow(changes.moved)
         if changes != Changes():
             _log(changes)
             self._clusters.request(idle=not self._pipeline.queued)

@@ -1,57 +1,99 @@
 """Tags new tracks, once nothing can still be writing to them."""
 
 import logging
-import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from threading import Event
 
 from indexer.library.settings import Settings
 from indexer.library.tagging.steps import Status
 from indexer.library.tagging.writing import tag_tracks
+from indexer.library.tracks.lookup import find_tracks
 from indexer.store.database import Database
-from indexer.tags.busy import is_being_written
+from indexer.store.records import Filters, Stamp
+from indexer.system import host
 
 log = logging.getLogger(__name__)
 
-# Replacing a file under a stalled download would lose the rest of it. Linux tells who is writing,
-# and Windows refuses the replacement. Elsewhere only a long silence shows that it has ended.
-_QUIET_SECONDS = 2 if sys.platform in ("linux", "win32") else 60
+# Replacing a file under a stalled download would lose the rest of it. Where the system tells who is
+# writing, a moment's quiet will do. Elsewhere we outwait the few minutes after which browsers and
+# network file systems give a stalled transfer up.
+_QUIET_SECONDS = 2
+_QUIET_SECONDS_UNSEEN = 600
 _LARGEST_RUN = 100
+
+
+@dataclass(frozen=True, slots=True)
+class _Waiting:
+    path: Path
+    stamp: Stamp | None
+    since: float
+    """When the file was first seen with that stamp. By our clock: a server's may be wrong."""
 
 
 class Tagger:
     def __init__(self, database: Database, settings: Settings, stop: Event) -> None:
         self._database, self._settings, self._stop = database, settings, stop
-        self._waiting: dict[int, tuple[Path, float]] = {}
+        self._waiting: dict[int, _Waiting] = {}
+        self._next_look = 0.0
 
     def __len__(self) -> int:
         return len(self._waiting)
 
     def add(self, tracks: Mapping[int, Path]) -> None:
-        due = time.monotonic() + _QUIET_SECONDS
-        self._waiting.update((track, (path, due)) for track, path in tracks.items())
+        now = time.monotonic()
+        self._waiting.update((i, _Waiting(path, _stamp(path), now)) for i, path in tracks.items())
+
+    def follow(self, moved: Mapping[int, Path]) -> None:
+        """A download is often renamed when it ends."""
+        self.add({track: path for track, path in moved.items() if track in self._waiting})
 
     def tag_due(self) -> None:
         """One batch, as one run that `undo` can take back."""
-        now = time.monotonic()
-        due = [(track, path) for track, (path, at) in self._waiting.items() if at <= now]
-        batch = dict(due[:_LARGEST_RUN])
-        busy = {track: path for track, path in batch.items() if _may_be_growing(path)}
-        self.add(busy)
-        if ready := batch.keys() - busy.keys():
-            for step in tag_tracks(self._database, ready, self._settings, self._stop):
-                if step.status == Status.WRITTEN:
-                    log.info("tagged %s as %s", step.path, step.new)
-                elif step.reason:
-                    log.info("did not tag %s: %s", step.path, step.reason)
-            for track in ready:
-                del self._waiting[track]
+        started = time.monotonic()
+        if started < self._next_look:
+            return
+        ready = [*islice(filter(self._is_finished, [*self._waiting]), _LARGEST_RUN)]
+        if len(ready) < _LARGEST_RUN:  # looking at thousands of files on a share is slow
+            self._next_look = started + max(_QUIET_SECONDS / 4, 10 * (time.monotonic() - started))
+        if ready:
+            self._tag(ready)
+
+    def _is_finished(self, track: int) -> bool:
+        file = self._waiting[track]
+        quiet = time.monotonic() - file.since
+        if quiet < _QUIET_SECONDS:
+            return False
+        if _stamp(file.path) != file.stamp:
+            self.add({track: file.path})
+            return False
+        try:
+            busy = host.is_being_written(file.path)
+        except OSError:
+            return True  # tagging it will fail, and say why
+        return quiet >= _QUIET_SECONDS_UNSEEN if busy is None else not busy
+
+    def _tag(self, ready: Sequence[int]) -> None:
+        whole = []
+        for track in find_tracks(self._database, Filters(ids=tuple(ready))):
+            if track.warning:  # if it grows after all, it is analysed again and comes back here
+                log.info("did not tag %s: %s", track.path, track.warning)
+            else:
+                whole.append(track.id)
+        for step in tag_tracks(self._database, whole, self._settings, self._stop):
+            if step.status == Status.WRITTEN:
+                log.info("tagged %s as %s", step.path, step.new)
+            elif step.reason:
+                log.info("did not tag %s: %s", step.path, step.reason)
+        for track_id in ready:
+            del self._waiting[track_id]
 
 
-def _may_be_growing(path: Path) -> bool:
+def _stamp(path: Path) -> Stamp | None:
     try:
-        return 0 <= time.time() - path.stat().st_mtime < _QUIET_SECONDS or is_being_written(path)
+        return Stamp.of(host.stat(path))
     except OSError:
-        return False
+        return None

@@ -3,11 +3,11 @@
 import logging
 from pathlib import Path
 
-from indexer.library.daemon.mounts import reaches_network
 from indexer.library.daemon.pending import PendingPaths
 from indexer.library.daemon.sources import Listener, Poller
 from indexer.library.indexing.folders import is_offline
 from indexer.library.settings import Settings
+from indexer.system import host
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ class FolderWatcher:
             return
         if self._poll:
             self._source = self._poller("as asked")
-        elif reaches_network(self._folder):
+        elif host.reaches_network(self._folder):
             self._source = self._poller("a network share sends no events")
         else:
             try:

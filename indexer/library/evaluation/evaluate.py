@@ -25,6 +25,7 @@ from indexer.similarity.measures import Measure
 from indexer.store import analyses, files, tracks
 from indexer.store.database import Database
 from indexer.store.records import Filters, Stamp, Track
+from indexer.system import host
 from indexer.theory.keys import Key
 
 log = logging.getLogger(__name__)
@@ -107,7 +108,7 @@ def _index(
     with database.write() as session:
         files.save_folders(session, outermost(path.parent for path in paths))
     with closing(Pipeline(database, settings)) as pipeline:
-        pipeline.take(Differences({path: Stamp.of(path.stat()) for path in paths}))
+        pipeline.take(Differences({path: Stamp.of(host.stat(path)) for path in paths}))
         while pipeline.queued:
             progress(len(paths) - pipeline.unread, len(paths))
             for failure in pipeline.advance().failed:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from indexer.library.indexing.folders import is_within
 from indexer.store.files import KnownFile
 from indexer.store.records import FileRecord, Stamp
+from indexer.system import host
 
 # Frame by frame, one recording under two codecs correlates above 0.9; two pieces, near 0.
 _SAME_MUSIC = 0.75
@@ -81,7 +82,7 @@ def _has_left_path(
     if track.path in audio_ids:
         return audio_ids[track.path] != track.audio_id
     try:
-        status = track.path.stat()
+        status = host.stat(track.path)
     except (FileNotFoundError, NotADirectoryError):
         # A backup must not take the tracks of an unplugged drive. A renamed folder keeps its own.
         return to_its_own_file or not is_within(track.path, offline)

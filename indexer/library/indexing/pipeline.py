@@ -5,13 +5,14 @@ from pathlib import Path
 
 from indexer.library.indexing.comparison import Differences
 from indexer.library.indexing.jobs import FileResult, Job, Outcome
-from indexer.library.indexing.pool import WorkerPool, usable_cores
+from indexer.library.indexing.pool import WorkerPool
 from indexer.library.indexing.storing import Changes, store_batch
 from indexer.library.settings import Settings
 from indexer.store import files
 from indexer.store.database import Database
 from indexer.store.files import FailedFile
 from indexer.store.records import Stamp
+from indexer.system import host
 
 _LARGEST_BATCH = 200  # keeps a write, and so any other command's wait, to a few tenths of a second
 _TICK = 0.1
@@ -26,7 +27,7 @@ class Pipeline:
     def __init__(self, database: Database, settings: Settings, *, batch_seconds: float = 4) -> None:
         """`batch_seconds` is how long an answer waits to be stored: the most that a kill loses."""
         self._database, self._batch_seconds = database, batch_seconds
-        self._pool = WorkerPool(settings.jobs or usable_cores(), settings.decoder_timeout)
+        self._pool = WorkerPool(settings.jobs or host.usable_cores(), settings.decoder_timeout)
         self._priorities: dict[Path, int] = {}  # of every file that is on its way
         self._audio_ids: dict[Path, str] = {}
         self._batch: list[tuple[Job, Outcome]] = []
@@ -97,6 +98,6 @@ class Pipeline:
 
 def _is_unchanged(job: Job) -> bool:
     try:
-        return Stamp.of(job.path.stat()) == job.stamp
+        return Stamp.of(host.stat(job.path)) == job.stamp
     except OSError:
         return False

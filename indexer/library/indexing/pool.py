@@ -16,15 +16,10 @@ from queue import Empty, PriorityQueue, SimpleQueue
 from indexer.errors import TonalError
 from indexer.library.indexing.jobs import Job, Outcome
 from indexer.store.files import FailedFile
+from indexer.system import host
 
 _IDLE_SECONDS = 60  # then a worker gives its memory back
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
-
-
-def usable_cores() -> int:
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class _Worker:
@@ -88,8 +83,7 @@ class _Worker:
                     stdout=subprocess.PIPE,
                     env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
                     # Ctrl-C is for the parent alone, which then stops its workers in good order.
-                    process_group=None if sys.platform == "win32" else 0,
-                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                    **host.worker_options(),
                 )
                 assert process.stdout
                 if not self.closed:

@@ -4,10 +4,8 @@ It takes pickled jobs on standard input. It answers with None once it is ready a
 advances, and with an `Outcome` for each job.
 """
 
-import ctypes
 import os
 import pickle
-import signal
 import sys
 import threading
 import time
@@ -16,12 +14,12 @@ from queue import SimpleQueue
 from typing import TYPE_CHECKING
 
 from indexer.runtime import tune_worker
+from indexer.system import host
 
 if TYPE_CHECKING:
     from indexer.library.indexing.jobs import Job, Outcome
 
 _HEARTBEAT_SECONDS = 0.25
-_PR_SET_PDEATHSIG = 1
 
 
 def _read_jobs(jobs: "SimpleQueue[Job]") -> None:
@@ -36,8 +34,7 @@ def main() -> None:
     tune_worker()
     from indexer.library.indexing.reading import perform  # loads NumPy, so it must come second
 
-    if sys.platform == "linux":  # this reaches even a worker that is stuck holding the GIL
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    host.end_with_parent()  # which reaches even a worker that is stuck holding the GIL
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # nothing that a library prints may reach the pipe
     jobs: SimpleQueue[Job] = SimpleQueue()

@@ -13,12 +13,12 @@ import pytest
 from benchmarks.soak import Soak
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.daemon import sources
-from indexer.library.daemon.mounts import is_network_in
 from indexer.library.daemon.pending import PendingPaths
 from indexer.library.daemon.watcher import FolderWatcher
 from indexer.library.indexing.folders import covering_paths
 from indexer.library.indexing.status import library_status
 from indexer.library.settings import Settings
+from indexer.system.mounts import is_network_in
 from indexer.tags.reading import read_tags
 from tests.store.test_database import users_shell
 

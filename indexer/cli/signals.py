@@ -1,14 +1,9 @@
-"""How long work behaves as a process: it yields to others, and it stops when asked."""
+"""Long work stops in good order when it is asked to."""
 
-import os
 import signal
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from threading import Event
-
-_NICENESS = 10
-_BELOW_NORMAL_PRIORITY_CLASS = 0x4000
 
 
 @contextmanager
@@ -26,14 +21,3 @@ def stop_on_signal() -> Iterator[Event]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
-
-
-def lower_priority() -> None:
-    """For this process and the workers that it starts."""
-    if sys.platform == "win32":
-        import ctypes
-
-        ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(-1), _BELOW_NORMAL_PRIORITY_CLASS)
-    else:
-        with suppress(OSError):
-            os.nice(_NICENESS)

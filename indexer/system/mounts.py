@@ -1,0 +1,25 @@
+"""Mount tables, as Linux and as macOS print them."""
+
+import re
+from pathlib import Path
+
+_NETWORK = re.compile(
+    r"nfs\d?|cifs|smb\w*|afpfs|afs|9p|drvfs|virtiofs|vboxsf|ceph|glusterfs|webdav|davfs"
+    r"|fuse\.(sshfs|rclone|gvfsd-fuse|s3fs|glusterfs|smbnetfs|curlftpfs)"
+)
+
+
+def is_network_in(table: str, path: Path) -> bool:
+    """Whether the table puts the path, or anything below it, on a network share."""
+    kinds = {}
+    for line in table.splitlines():
+        found = re.match(r".+? on (/.*) \((\w+)", line) or re.match(r"\S+ (\S+) (\S+)", line)
+        if found:
+            place = re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), found[1])
+            kinds[Path(place)] = found[2]
+    own = next((place for place in (path, *path.parents) if place in kinds), None)
+    return any(
+        _NETWORK.fullmatch(kind)
+        for place, kind in kinds.items()
+        if place == own or place.is_relative_to(path)
+    )
