@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import indexer
-from docs import reference
+from docs import checks, generate
 from indexer import Library, Settings
 from indexer.demo.album import PIECES, record
 
@@ -16,7 +16,11 @@ PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("training/*.
 
 
 def text(name):
-    return (ROOT / "docs" / name).read_text("utf-8")
+    return (ROOT / "docs" / "reference" / name).read_text("utf-8")
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(name, language):
@@ -38,7 +42,7 @@ def test_the_python_and_sql_examples_run(tmp_path, monkeypatch):
 
 
 def test_the_command_reference_is_current():
-    assert reference.page() == text("commands.md"), "run python -m docs.reference"
+    assert generate.page() == text("commands.md"), "run python -m docs.generate"
 
 
 def test_every_setting_and_method_is_described():
@@ -59,7 +63,45 @@ def test_every_public_name_loads():
     assert not hasattr(indexer, "Database")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+    assert checks.broken_links(page) == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_commands_and_flags_exist(page):
+    assert checks.unknown_usage(page.read_text("utf-8")) == []
+
+
+def test_a_broken_link_or_anchor_is_found(tmp_path):
+    (tmp_path / "other.md").write_text("## The view `tracks`\n## A\n## A\n```sh\n# comment\n```\n")
+    good = ["#top", "other.md", "other.md#the-view-tracks", "other.md#a-1", "https://example.org#a"]
+    bad = ["gone.md", "gone.md#top", "#bottom", "other.md#top", "other.md#comment"]
+    page = tmp_path / "page.md"
+    page.write_text("# Top\n" + " ".join(f"[text]({link})" for link in good + bad))
+    assert checks.broken_links(page) == bad
+
+
+@pytest.mark.parametrize(
+    ("markdown", "unknown"),
+    [
+        ("`tonal lsit`", ["tonal lsit"]),
+        ("`tonal --db x.duckdb lsit`", ["tonal lsit"]),
+        ("`tonal list\n--full`", ["tonal list --full"]),
+        ("`list --full`, `cluster -z 3`", ["tonal list --full", "tonal cluster -z"]),
+        ("`--no-such=1` and `--keep-key`", ["--no-such"]),
+        ("```sh\ncd x && .venv/bin/tonal scan \\\n  --fast  # --ok\n```", ["tonal scan --fast"]),
+        ("```console\n$ tonal lsit\ntonal prints --this\n```", ["tonal lsit"]),
+        ("Run:\n\n    tonal scan [--fast]\n", ["tonal scan --fast"]),
+        ("```ini\nExecStart=%h/bin/tonal wacth\n```", ["tonal wacth"]),
+        ("`python -m benchmarks.soak --minutes 1 --hours 1`", ["benchmarks.soak --hours"]),
+        ("`python benchmarks/gone.py`", ["benchmarks.gone"]),
+        ("`python -m training --seed 1`, `--out-of-fold`", []),
+        ("`systemctl --user enable --now tonal`, `pip install --upgrade tonal`", []),
+        ("`tonal list -h | sort --unique`, `tonal COMMAND --help`, `tonal`", []),
+    ],
+)
+def test_an_unknown_command_or_flag_is_found(markdown, unknown):
+    assert checks.unknown_usage(markdown) == unknown

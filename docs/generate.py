@@ -1,4 +1,4 @@
-"""Rewrites the reference at the end of commands.md from the commands themselves."""
+"""Rewrites the reference at the end of reference/commands.md from the commands themselves."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,16 +6,19 @@ from typing import Any, get_args
 
 from typer.main import get_command
 
+from indexer.cli.help import GROUPS
 from indexer.cli.main import app
 
-PAGE = Path(__file__).with_name("commands.md")
+PAGE = Path(__file__).parent / "reference" / "commands.md"
 _HEADING = "## Reference\n"
 _FILTERS = {"key", "compatible_with", "min_confidence", "cluster", "under", "mismatched"}
 
 
 def page() -> str:
     program: Any = get_command(app)
-    sections = [_section(name, command) for name, command in program.commands.items()]
+    sections = []
+    for job, names in GROUPS.items():
+        sections += [f"\n### {job}\n", *(_section(name, program.commands[name]) for name in names)]
     return PAGE.read_text("utf-8").partition(_HEADING)[0] + _HEADING + "".join(sections)
 
 
@@ -23,7 +26,7 @@ def _section(name: str, command: Any) -> str:
     own = [each for each in command.params if each.name not in {"db", "config", *_FILTERS}]
     takes_filters = {each.name for each in command.params} >= _FILTERS
     examples = [line.strip() for line in command.epilog.splitlines()[2:]]
-    lines = ["", f"### {name}", "", command.help + " It takes the filters." * takes_filters, ""]
+    lines = ["", f"#### {name}", "", command.help + " It takes the filters." * takes_filters, ""]
     lines += ["```sh", *examples, "```", ""]
     lines += [
         f"- `{_usage(each, command.callback.__annotations__[each.name])}`: {each.help}"
