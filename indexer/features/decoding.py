@@ -13,7 +13,7 @@ from av.container import InputContainer
 
 from indexer.errors import FileError, UnreadableFileError
 from indexer.features.downmix import downmix
-from indexer.features.ffmpeg import open_media
+from indexer.features.ffmpeg import OPEN_OPTIONS, open_media
 from indexer.features.mp3_frames import frame_runs
 from indexer.features.payload import Payload, open_payload
 from indexer.features.spectrum import Floats
@@ -22,13 +22,6 @@ MAX_HOURS = 24
 MAX_CHANNELS = 32
 MIN_RATE, MAX_RATE = 4_000, 6_144_000  # DSD1024 decodes at 5.6 or 6.1 MHz
 
-# FFmpeg reads from our file object and may open nothing itself. Playlist formats (hls, concat),
-# which name other files and URLs, are not on the list.
-_OPEN_OPTIONS = {
-    "format_whitelist": "aac,aiff,ape,asf,caf,dsf,flac,iff,matroska,mov,mp3,mpc,mpc8,ogg,tak,tta,"
-    "w64,wav,wv",
-    "protocol_whitelist": "none",
-}
 _READ_SIZE = 1 << 18
 _BLOCK = 1 << 16  # samples a channel: enough to spread Python's cost, few enough for the cache
 _MP3 = av.Codec("mp3").id
@@ -158,7 +151,7 @@ def open_recording(path: Path, heartbeat: Callable[[], None] = lambda: None) -> 
             if not payload.size:
                 raise FileError(path, "the file is empty, or holds only tags")
             with open_media(
-                payload, container_options=_OPEN_OPTIONS, buffer_size=_READ_SIZE
+                payload, container_options=OPEN_OPTIONS, buffer_size=_READ_SIZE
             ) as container:
                 yield Recording(path, payload, container, heartbeat)
     except av.FFmpegError as error:
