@@ -1,5 +1,6 @@
 """Text for people to read, wherever it goes: a terminal, a playlist, a page or a log."""
 
+import os
 import re
 
 # Control characters, line and paragraph separators, overrides of the writing direction, and the
@@ -12,6 +13,14 @@ def printable(text: object) -> str:
     if (plain := str(text)).isprintable():
         return plain
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], plain)
+
+
+def utf8_name(path: str | os.PathLike[str]) -> str:
+    """A file's name as the text whose UTF-8 is that name's bytes, whatever the locale.
+
+    Bytes that are not UTF-8 stand as surrogates, which "surrogateescape" turns back.
+    """
+    return os.fsencode(path).decode("utf-8", "surrogateescape")
 
 
 def clock(seconds: float) -> str:

@@ -12,6 +12,12 @@ settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def pytest_runtest_setup(item):
+    for system, is_here in (("linux", sys.platform == "linux"), ("posix", os.name == "posix")):
+        if item.get_closest_marker(system) and not is_here:
+            pytest.skip(f"needs {system}")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _own_settings(tmp_path_factory):
     """No test sees the settings or the database of whoever runs it."""

@@ -90,8 +90,11 @@ def _database(db: _DatabaseOption = None) -> object:
     return Database(db or default_path())
 
 
-def _unused_database(db: Annotated[Path | None, typer.Option(hidden=True)] = None) -> None:
-    """A script may pass --db to every command, even to one that needs no database."""
+def _unused(
+    db: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    config: Annotated[Path | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """A script may pass --db and --config to every command, even to one that needs neither."""
 
 
 def _settings(config: _ConfigOption = None) -> object:
@@ -119,26 +122,26 @@ def command(name: str, *examples: str) -> Callable[[Command], Command]:
             if own.pop(parameter, None)
         }
 
-        if "database" not in shared:
-            own["db"] = inspect.signature(_unused_database).parameters["db"]
+        taken = {n: p for options in shared.values() for n, p in options.items()}
+        unused = {n: p for n, p in inspect.signature(_unused).parameters.items() if n not in taken}
 
         def run(context: typer.Context, **given: Any) -> None:
             for option, value in context.obj.items():  # those given before the command's name
                 if given.get(option, ...) is None:
                     given[option] = value
             made = {
-                parameter: _SHARED[parameter](**{option: given.pop(option) for option in options})
+                parameter: _SHARED[parameter](**{option: given[option] for option in options})
                 for parameter, options in shared.items()
             }
-            given.pop("db", None)
-            function(**given, **made)
+            function(**{parameter: given[parameter] for parameter in own}, **made)
 
         parameters = [
             parameter.replace(kind=parameter.KEYWORD_ONLY)
             for parameter in (
                 inspect.signature(run).parameters["context"],
                 *own.values(),
-                *(option for options in shared.values() for option in options.values()),
+                *taken.values(),
+                *unused.values(),
             )
         ]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

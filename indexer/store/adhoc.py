@@ -1,5 +1,6 @@
 """The user's own SQL, and exports of the view `tracks`."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,9 @@ import duckdb
 
 from indexer.errors import FileError, TonalError
 from indexer.store.session import Session, query_text
+from indexer.text import utf8_name
+
+_STATEMENT_END = re.compile(r";[\s;]*(--[^\n']*)?\s*$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,11 +24,16 @@ def run_select(session: Session, sql: str) -> Result:
     """Run one statement that only reads the database, and no other file."""
     connection = session.connection
     try:
-        statements = connection.extract_statements(sql)
-        if len(statements) != 1 or statements[0].type.name not in ("SELECT", "EXPLAIN"):
+        kinds = [statement.type.name for statement in connection.extract_statements(sql)]
+        if kinds == ["MULTI"]:
+            # DuckDB makes several steps of a PIVOT, and of some writes. Only a query can be nested.
+            sql = f"FROM (\n{_STATEMENT_END.sub('', sql)}\n)"
+        elif kinds not in (["SELECT"], ["EXPLAIN"]):
             raise TonalError("sql is read-only and takes one query; start it with SELECT")
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
-        return _result(connection.execute(statements[0]))
+        return _result(connection.execute(sql))
+    except (duckdb.IOException, duckdb.SerializationException):
+        raise  # the fault is the file's, not the query's
     except (duckdb.Error, UnicodeError, TypeError) as error:
         cause = " ".join(str(error).split("\n\nLINE")[0].split())
         raise TonalError(f'{cause}; `tonal sql "DESCRIBE tracks"` lists the columns') from error
@@ -41,7 +50,7 @@ def write_parquet(session: Session, path: Path) -> None:
     """The session's selection, with every column."""
     try:
         tracks = session.connection.sql(query_text("export_tracks"))
-        tracks.write_parquet(str(path), compression="zstd", row_group_size=8192)
+        tracks.write_parquet(utf8_name(path), compression="zstd", row_group_size=8192)
     except duckdb.IOException as error:
         raise FileError(path, f"cannot be written ({error}); check its folder") from error
 

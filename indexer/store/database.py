@@ -7,7 +7,6 @@ lock. Whoever has just left must pass that turnstile to come back, so nobody is 
 
 import logging
 import os
-import re
 import threading
 import time
 from collections import defaultdict
@@ -18,9 +17,12 @@ from pathlib import Path
 import duckdb
 
 from indexer.errors import DatabaseBusyError, DatabaseError
+from indexer.store import diagnosis
+from indexer.store.backup import back_up
 from indexer.store.locks import lock_file
 from indexer.store.migrations import migrate, migrations, schema_version
 from indexer.store.session import Session
+from indexer.text import utf8_name
 
 log = logging.getLogger(__name__)
 
@@ -42,9 +44,6 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     # Left on, every checkpoint would merge the newest chroma into its neighbours by rewriting them.
     "max_vacuum_tasks": 0,
 }
-# How DuckDB words a refused lock on POSIX and on Windows.
-_REFUSED = re.compile(r"Could not set lock|already open in|used by another process")
-_HOLDER = re.compile(r"(?:held|open) in\s+(.*?\(PID \d+\))", re.DOTALL)
 
 # DuckDB's lock keeps out other processes, but not other threads of this one.
 _thread_locks: defaultdict[Path, threading.Lock] = defaultdict(threading.Lock)
@@ -77,28 +76,32 @@ class Database:
         return self.path.with_name(f"{self.path.name}.{suffix}")
 
     def exists(self) -> bool:
-        return self.path.exists() and (self.path.is_dir() or self.path.stat().st_size > 0)
+        """An empty file, as `mktemp` makes, is none yet. One that was in use is a damaged one."""
+        try:
+            return self.path.stat().st_size > 0 or self.path.is_dir() or self._was_used()
+        except (FileNotFoundError, NotADirectoryError):
+            return False
+        except OSError as error:
+            raise diagnosis.explain(self.path, error) from error
 
     @contextmanager
     def read(self) -> Iterator[Session]:
         """A read-only session. A database that does not exist reads as empty, and is not made."""
         with self._connection() as connection:
-            if not self.exists():
+            if self.exists():
+                self._open(connection, "READ_ONLY")
+            else:
                 migrate(connection, 0)
-            elif self._attach(connection, "READ_ONLY") < len(migrations()):
-                _detach(connection)
-                migrate(connection, self._attach(connection, _ROW_GROUPS))
-                _detach(connection)
-                self._attach(connection, "READ_ONLY")
             yield Session(connection)
 
     @contextmanager
     def write(self) -> Iterator[Session]:
         """A session that is one transaction: all of it is stored, or none."""
+        diagnosis.require_usable_name(self.path, writing=True)
         with self._connection() as connection:
             if not self.exists():
                 self._create(connection)
-            migrate(connection, self._attach(connection, _ROW_GROUPS))
+            self._open(connection, _ROW_GROUPS)
             connection.begin()
             yield Session(connection)
             connection.commit()
@@ -112,13 +115,19 @@ class Database:
         except (duckdb.ProgrammingError, duckdb.DataError, duckdb.IntegrityError):
             raise  # a fault of ours, not of the file
         except duckdb.Error as error:
-            raise self._explain(error) from error
+            raise diagnosis.explain(self.path, error) from error
+
+    def _was_used(self) -> bool:
+        return self.beside("turn").exists()
 
     def _create(self, connection: duckdb.DuckDBPyConnection) -> None:
         """Build it under another name, so that a kill never leaves half a database."""
         draft = self.beside("new")
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
+            with suppress(FileNotFoundError):
+                if not self.path.stat().st_size:  # or it would now count as used, and damaged
+                    self.path.unlink()
             with lock_file(self.beside("turn")) as turnstile:
                 while not turnstile.try_lock():
                     time.sleep(_RETRY)
@@ -132,16 +141,32 @@ class Database:
                 _detach(connection)
                 draft.replace(self.path)
         except OSError as error:
-            raise self._explain(error) from error
+            raise diagnosis.explain(self.path, error) from error
+
+    def _open(self, connection: duckdb.DuckDBPyConnection, options: str) -> None:
+        if self._attach(connection, options) < len(migrations()):
+            _detach(connection)
+            self._upgrade(connection)
+            self._attach(connection, options)
+
+    def _upgrade(self, connection: duckdb.DuckDBPyConnection) -> None:
+        diagnosis.require_usable_name(self.path, writing=True)
+        version = self._attach(connection, "READ_ONLY")  # which keeps writers out while we copy
+        if version < len(migrations()):
+            back_up(self.path, copy := self.beside(f"schema-{version}"))
+            log.warning("upgrading the database; a copy of it as it was is kept in %s", copy)
+        _detach(connection)
+        migrate(connection, self._attach(connection, _ROW_GROUPS))
+        _detach(connection)
 
     def _attach(self, connection: duckdb.DuckDBPyConnection, options: str) -> int:
         """Wait for our turn, open the file, and return its schema version."""
-        if not self.beside("turn").exists() and not _may_be_duckdb(self.path):
-            raise DatabaseError(
-                f"{self.path} is damaged, or is not a database; it is left as it is: name another "
-                "with --db, or move it aside and run `tonal scan` to build a new one"
-            )
-        started, noticed = time.monotonic(), False
+        diagnosis.require_usable_name(self.path, writing=False)
+        if self.path.is_file() and not self.path.stat().st_size:
+            raise diagnosis.damaged(self.path, "it has been cut to zero bytes")
+        if not self._was_used():  # a mistyped --db must leave no lock file beside a song
+            diagnosis.require_duckdb_header(self.path)
+        started, warned = time.monotonic(), False
         with ExitStack() as stack:
             with suppress(OSError):  # in a read-only folder there is no writer to be fair to
                 turnstile = stack.enter_context(lock_file(self.beside("turn")))
@@ -149,15 +174,17 @@ class Database:
                     time.sleep(_RETRY)
             while holder := _holder_if_refused(connection, self.path, options):
                 waited = time.monotonic() - started
-                if not self._keep_waiting(waited):
+                # A notebook's own connection would keep even a scan waiting for ever.
+                is_own = holder == diagnosis.THIS_PROGRAM and waited > _LONGEST_SESSION
+                if is_own or not self._keep_waiting(waited):
                     raise DatabaseBusyError(
                         f"the database {self.path} is held by {holder}; close it and try again"
                     )
-                if waited > _WARN_AFTER and not noticed:
+                if waited > _WARN_AFTER and not warned:
                     log.warning("waiting for the database, which is held by %s", holder)
-                    noticed = True
+                    warned = True
                     stack.close()  # readers may still get in beside a program that only reads
-                time.sleep(_SLOW_RETRY if noticed else _RETRY)
+                time.sleep(_SLOW_RETRY if warned else _RETRY)
         version = schema_version(connection)
         if version is None:
             raise DatabaseError(f"{self.path} is not a tonal database; name another with --db")
@@ -168,33 +195,10 @@ class Database:
             )
         return version
 
-    def _explain(self, error: Exception) -> DatabaseError:
-        cause = str(error).splitlines()[0]
-        if re.search(r"No space left|not enough space|quota|File too large", cause, re.IGNORECASE):
-            advice = "cannot grow, because the disk is full; free some space and run this again"
-        elif re.search(r"version number|newer version|storage version", cause):
-            advice = "is from a newer DuckDB; upgrade tonal and the duckdb package"
-        elif isinstance(error, duckdb.OutOfMemoryException):
-            advice = "needs more memory than is free; close other programs and try again"
-        elif isinstance(error, OSError) or re.search(r"Permission|Read-only|a directory", cause):
-            advice = f"cannot be opened ({cause}); check the path and its rights, or use --db"
-        else:
-            advice = (
-                f"is damaged, or is not a database ({cause}); it is left as it is: restore it "
-                "from a backup, or move it aside and run `tonal scan` to build a new one"
-            )
-        return DatabaseError(f"the database {self.path} {advice}")
-
-
-def _may_be_duckdb(path: Path) -> bool:
-    """A look at the file's mark, so that a mistyped --db leaves no lock file beside a song."""
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(12)[8:] == b"DUCK"
-    return not path.is_dir()
-
 
 def _use(connection: duckdb.DuckDBPyConnection, path: Path, options: str) -> None:
-    literal = str(path).replace("'", "''")
+    # DuckDB passes a name to the system as UTF-8, whatever the locale.
+    literal = utf8_name(path).replace("'", "''")
     connection.execute(f"ATTACH '{literal}' AS library (TYPE duckdb, {options}); USE library")
 
 
@@ -205,8 +209,8 @@ def _detach(connection: duckdb.DuckDBPyConnection) -> None:
 def _holder_if_refused(connection: duckdb.DuckDBPyConnection, path: Path, options: str) -> str:
     try:
         _use(connection, path, options)
-    except duckdb.IOException as error:
-        if not _REFUSED.search(str(error)):
-            raise
-        return found[1] if (found := _HOLDER.search(str(error))) else "another program"
+    except duckdb.Error as error:
+        if holder := diagnosis.holder_of(path, error):
+            return holder
+        raise
     return ""

@@ -10,6 +10,8 @@ import re
 import unicodedata
 from pathlib import Path
 
+from indexer.text import utf8_name
+
 _ESCAPES = 0x10FF00
 _NEEDS_ESCAPE = re.compile("[\udc80-\udcff\U0010ff80-\U0010ffff]")
 _ESCAPE = re.compile("[\U0010ff80-\U0010ffff]")
@@ -23,7 +25,7 @@ def path_to_text(path: Path | str) -> str:
     text = os.fspath(path)
     if text.isascii():
         return text
-    text = os.fsencode(text).decode("utf-8", "surrogateescape")
+    text = utf8_name(text)
     return _NEEDS_ESCAPE.sub(
         lambda found: "".join(chr(_ESCAPES + byte) for byte in _bytes_of(found[0])), text
     )

@@ -128,6 +128,18 @@ def test_bad_input_gets_one_clear_line(demo, arguments, status, words):
     assert words in line
 
 
+def test_a_pivot_is_a_query_but_may_not_write(demo):
+    pivot = "PIVOT (SELECT right(key, 5) AS mode FROM tracks) ON mode USING count(*)"
+    assert demo.json("sql", f"{pivot}; -- by mode") == [{"major": 8, "minor": 6}]
+    demo("sql", f"CREATE TEMP TABLE modes AS {pivot}", status=1)
+
+
+def test_every_command_takes_the_database_and_the_settings_after_its_name(demo):
+    for command in get_command(app).commands.values():
+        assert {"db", "config"} <= {parameter.name for parameter in command.params}
+    assert len(demo.json("list", "--config", os.devnull)) == 14
+
+
 def test_several_matches_are_listed(demo):
     lines = demo("show", "harbour", status=1).stderr.splitlines()
     assert ("4 tracks match" in lines[0], len(lines)) == (True, 5)

@@ -13,10 +13,11 @@ from hypothesis import strategies as st
 
 import indexer
 from indexer.errors import DatabaseBusyError, DatabaseError
-from indexer.store import files, migrations
+from indexer.store import diagnosis, files, migrations
 from indexer.store.database import Database
 from indexer.store.session import sql_folder
 from indexer.store.text import fold, path_to_text, text_to_name
+from indexer.system import host
 from indexer.theory.keys import KEYS
 from indexer.theory.notation import Notation, format_key
 
@@ -115,6 +116,8 @@ def test_threads_take_turns(made):
         ),
         (lambda path: path.write_bytes(path.read_bytes()[:13_000]), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:12_288] + bytes(200_000)), "damaged"),
+        (lambda path: path.write_bytes(b""), "damaged.*zero bytes"),
+        (lambda path: path.write_bytes(path.read_bytes()[:10]), "damaged"),
         (lambda path: run(path, "UPDATE housekeeping SET schema_version = 999"), "newer tonal"),
         (lambda path: run(path, "DROP TABLE housekeeping"), "not a tonal database"),
     ],
@@ -133,6 +136,38 @@ def test_nothing_is_left_beside_a_file_that_is_no_database(tmp_path):
     with pytest.raises(DatabaseError, match="not a database"):
         folders(Database(tmp_path / "song.mp3"))
     assert [path.name for path in tmp_path.iterdir()] == ["song.mp3"]
+
+
+def test_an_empty_file_that_was_never_used_becomes_a_database(tmp_path):
+    (tmp_path / "fresh").touch()
+    database = Database(tmp_path / "fresh")
+    assert folders(database) == []
+    with database.write() as session:
+        files.save_folders(session, [MUSIC])
+    assert folders(database) == [MUSIC]
+
+
+def test_a_connection_of_this_program_is_no_damage_and_is_not_waited_for(made):
+    with duckdb.connect(made.path), pytest.raises(DatabaseBusyError, match="this same program"):
+        folders(made.waiting_until(threading.Event()))
+    assert folders(made) == [MUSIC]
+
+
+@pytest.mark.linux
+@pytest.mark.parametrize(("name", "cause"), [("what?", "has a \\?"), ("caf\udce9", "not UTF-8")])
+def test_a_folder_that_duckdb_cannot_use_is_named(tmp_path, name, cause):
+    with pytest.raises(DatabaseError, match=cause), Database(tmp_path / name / "a").write():
+        pass
+    assert os.listdir(tmp_path) == []
+
+
+@pytest.mark.parametrize(("held", "cause"), [(True, "another program"), (False, None)])
+def test_a_refusal_in_another_language_is_no_damage(tmp_path, monkeypatch, held, cause):
+    path = tmp_path / "corrupt" / "a.duckdb"
+    error = duckdb.IOException(f'IO Error: Cannot open file "{path}": Zugriff verweigert')
+    monkeypatch.setattr(host, "is_being_written", lambda path: held)
+    assert diagnosis.holder_of(path, error) == cause
+    assert "damaged" not in str(diagnosis.explain(path, error))
 
 
 def run(path, sql):

@@ -1,17 +1,61 @@
 """A database of each release must open, whole, in every later one. Never remake these files."""
 
+import errno
 import gzip
+import subprocess
+import sys
 from pathlib import Path
 
-from indexer import Filters, Library
+import duckdb
+import pytest
+
+from indexer import DatabaseError, Filters, Library
 from indexer.library.tagging.undo import list_runs
 from indexer.store import journal
+from indexer.system import host
 
 
-def test_the_database_of_1_0(database):
+@pytest.fixture
+def released(database):
+    """The bytes of the database of 1.0, which is put in the place of `database`."""
     database.path.parent.mkdir()
     packed = Path(__file__).with_name("released") / "1.0.duckdb.gz"
-    database.path.write_bytes(gzip.decompress(packed.read_bytes()))
+    database.path.write_bytes(content := gzip.decompress(packed.read_bytes()))
+    return content
+
+
+@pytest.mark.parametrize("command", [("list",), ("forget", "--missing")])
+def test_a_copy_is_kept_before_an_upgrade_and_is_named_once(released, database, tonal, command):
+    copy = database.beside("schema-3")
+    assert str(copy) in tonal(*command).stderr
+    assert copy.read_bytes() == released != database.path.read_bytes()
+    assert "upgrad" not in tonal(*command).stderr
+
+
+def test_the_copy_has_what_a_killed_writer_left_in_the_log(released, database):
+    script = """import duckdb, os, sys
+connection = duckdb.connect(sys.argv[1])
+connection.execute("UPDATE files SET correction = 7")
+os._exit(0)"""
+    subprocess.run([sys.executable, "-c", script, database.path], check=True)
+    assert database.beside("wal").exists()
+    assert {str(track.key) for track in Library(database.path).tracks()} == {"G major"}
+    with duckdb.connect(database.beside("schema-3")) as copy:
+        assert copy.sql("SELECT DISTINCT key FROM tracks").fetchall() == [("G major",)]
+
+
+def test_without_room_for_the_copy_nothing_is_upgraded(released, database, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(host, "flush_file", full)
+    with pytest.raises(DatabaseError, match="no copy of it can be kept"):
+        Library(database.path).tracks()
+    assert database.path.read_bytes() == released
+    assert not [*database.path.parent.glob("*schema*")]
+
+
+def test_the_database_of_1_0(released, database):
     library = Library(database.path)
 
     tracks = [*library.tracks(), *library.tracks(Filters(missing=True))]
