@@ -5,29 +5,30 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import av
 import numpy as np
-from av.container import InputContainer
 
-from indexer.errors import FileError, UnreadableFileError
+from indexer.errors import FileError
 from indexer.features.downmix import downmix
-from indexer.features.ffmpeg import OPEN_OPTIONS, open_media
 from indexer.features.mp3_frames import frame_runs
-from indexer.features.payload import Payload, open_payload
+from indexer.features.ogg_pages import links
+from indexer.features.payload import Payload
+from indexer.features.source import Source, open_audio, open_source
 from indexer.features.spectrum import Floats
+from indexer.features.truncation import cut_short
 
 MAX_HOURS = 24
 MAX_CHANNELS = 32
 MIN_RATE, MAX_RATE = 4_000, 6_144_000  # DSD1024 decodes at 5.6 or 6.1 MHz
 
-_READ_SIZE = 1 << 18
 _BLOCK = 1 << 16  # samples a channel: enough to spread Python's cost, few enough for the cache
-_MP3 = av.Codec("mp3").id
 _DEMUX_RETRIES = 100
+_LONGEST_PACKET = 30  # seconds: Monkey's Audio has the longest, at 27
 _SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
-_NOT_AUDIO = "not audio in a known format, or too damaged to open"
+
+_Packet: TypeAlias = "av.Packet[av.AudioStream]"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -42,25 +43,14 @@ class Recording:
     """An open audio file, good for one pass: either `blocks` or `hash_audio`."""
 
     def __init__(
-        self, path: Path, payload: Payload, container: InputContainer, heartbeat: Callable[[], None]
+        self, path: Path, payload: Payload, source: Source, heartbeat: Callable[[], None]
     ) -> None:
-        if not container.streams.audio:
-            raise FileError(path, "holds no audio stream")
-        self._path, self._payload, self._container, self._heartbeat = (
-            path,
-            payload,
-            container,
-            heartbeat,
-        )
-        self._stream = container.streams.audio[0]
-        self._decoder = self._stream.codec_context
-        if self._decoder is None:
-            raise FileError(path, "its audio codec is not supported, or is copy-protected")
-        self._decoder.thread_count = 1  # files are spread over the cores instead
-        self._is_mp3 = container.format.name == "mp3" and self._decoder.codec.id == _MP3
+        self._path, self._source, self._heartbeat = path, source, heartbeat
         self._digest = hashlib.sha256()
-        self.declared_duration = (container.duration or 0) / av.time_base
-        """Seconds, by the file's header: 0 if it does not say, and not always true."""
+        # Where we cut the packets ourselves, we must also drop the encoder's delay ourselves.
+        # After a gap it is kept, as it is after any junk that hides the Xing frame from FFmpeg.
+        drops_delay = source.is_mp3 and payload.follows_id3
+        self._delay = (source.container.start_time or 0) / av.time_base if drops_delay else 0
         self.duration = 0.0
         """Seconds decoded so far."""
 
@@ -69,16 +59,34 @@ class Recording:
         """After a pass, a digest of the coded audio, which no move or retag changes."""
         return self._digest.hexdigest()[:32]
 
+    def expected_duration(self) -> float:
+        """Roughly how many seconds a pass will give, or 0 if that is not known."""
+        if self._source.duration <= MAX_HOURS * 3600:
+            return self._source.duration
+        # An estimate from the first frames can be a hundred times too long, and a header can lie.
+        seconds = 0.0
+        if again := open_source(self._source.file, demuxer=self._source.demuxer):
+            with again.container:
+                for packet in _demuxed_packets(again):
+                    self._heartbeat()
+                    stated = (packet.duration or 0) * float(packet.time_base or 0)
+                    seconds += min(max(0, stated), _LONGEST_PACKET)
+                    self._check_length(seconds)
+        return seconds
+
+    def warning(self, seconds: float) -> str | None:
+        """What to say of the file, given the seconds that a pass gave."""
+        return cut_short(self._source, seconds)
+
     def hash_audio(self) -> None:
         """Read the file for its `identity` alone, at a fraction of the cost of decoding."""
-        for _ in self._packets():
-            self._heartbeat()
+        for link in self._links():
+            for _ in self._packets(link):
+                self._heartbeat()
 
     def blocks(self) -> Iterator[Block]:
-        self._check_length(self.declared_duration)
-        # Where we cut the packets ourselves, we must also drop the encoder's delay ourselves.
-        delay = (self._container.start_time or 0) / av.time_base if self._is_mp3 else 0
-        for frame in self._gathered_frames():
+        delay = self._delay
+        for frame in (frame for link in self._links() for frame in self._gathered_frames(link)):
             self._heartbeat()
             self._check_layout(frame)
             samples, delay = _mono(frame)[round(delay * frame.sample_rate) :], 0
@@ -88,30 +96,31 @@ class Recording:
         if not self.duration:
             raise FileError(self._path, "no audio could be decoded: it is empty or damaged")
 
-    def _packets(self) -> Iterator["av.Packet[av.AudioStream]"]:
-        for packet in self._mp3_packets() if self._is_mp3 else self._demuxed_packets():
+    def _links(self) -> Iterator[Source]:
+        """The links of a chained Ogg file, each open in its turn. Any other file is one link."""
+        if self._source.demuxer != "ogg":
+            yield self._source
+            return
+        for file in links(self._source.file, self._heartbeat):
+            self._heartbeat()
+            if file.size == self._source.file.size:
+                yield self._source
+            elif link := open_source(file, demuxer="ogg"):
+                with link.container:
+                    if link.codec:
+                        yield link
+
+    def _packets(self, source: Source) -> Iterator[_Packet]:
+        for packet in _mp3_packets(source) if source.is_mp3 else _demuxed_packets(source):
             self._digest.update(packet)
             yield packet
 
-    def _mp3_packets(self) -> Iterator["av.Packet[av.AudioStream]"]:
-        self._payload.seek(0)
-        for run in frame_runs(self._payload.read):
-            packet: av.Packet[Any] = av.Packet(len(run))  # with the padding FFmpeg needs
-            packet.update(run)
-            yield packet
-
-    def _demuxed_packets(self) -> Iterator["av.Packet[av.AudioStream]"]:
-        for _ in range(_DEMUX_RETRIES):
-            try:
-                yield from self._container.demux(self._stream)
-                return
-            except av.FFmpegError:
-                continue  # most demuxers find their way again after a damaged stretch
-
-    def _gathered_frames(self) -> Iterator[av.AudioFrame]:
+    def _gathered_frames(self, source: Source) -> Iterator[av.AudioFrame]:
         """Join the codec's small frames in FFmpeg, so that NumPy is called once a block."""
-        decode, queue = self._decoder.decode, av.AudioFifo()
-        for packet in self._packets():
+        assert source.codec
+        source.codec.thread_count = 1  # files are spread over the cores instead
+        decode, queue = source.codec.decode, av.AudioFifo()
+        for packet in self._packets(source):
             try:
                 frames = decode(packet)
             except av.FFmpegError:
@@ -146,18 +155,27 @@ def open_recording(path: Path, heartbeat: Callable[[], None] = lambda: None) -> 
 
     `heartbeat` is called whenever reading advances, so that a hang can be told from a long file.
     """
-    try:
-        with open_payload(path) as payload:
-            if not payload.size:
-                raise FileError(path, "the file is empty, or holds only tags")
-            with open_media(
-                payload, container_options=OPEN_OPTIONS, buffer_size=_READ_SIZE
-            ) as container:
-                yield Recording(path, payload, container, heartbeat)
-    except av.FFmpegError as error:
-        raise FileError(path, _NOT_AUDIO) from error
-    except OSError as error:
-        raise UnreadableFileError(path, error.strerror or str(error)) from error
+    with open_audio(path) as (payload, source):
+        yield Recording(path, payload, source, heartbeat)
+
+
+def _mp3_packets(source: Source) -> Iterator[_Packet]:
+    for run in frame_runs(source.file):
+        packet: av.Packet[Any] = av.Packet(len(run))  # with the padding FFmpeg needs
+        packet.update(run)
+        yield packet
+
+
+def _demuxed_packets(source: Source) -> Iterator[_Packet]:
+    assert source.stream
+    for _ in range(_DEMUX_RETRIES):
+        try:
+            yield from source.container.demux(source.stream)
+            return
+        except av.FFmpegError:
+            continue  # most demuxers find their way again after a damaged stretch
+        except IndexError:
+            return  # PyAV's word, at the end of the file, for a stream that began midway
 
 
 def _drain(queue: av.AudioFifo) -> Iterator[av.AudioFrame]:

@@ -5,6 +5,7 @@ large leading ID3 tag for an MP3. Hiding both makes type and identity depend on 
 """
 
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ from typing import BinaryIO, Literal
 from indexer.errors import FileError
 
 MAX_END_TAGS = 256  # at each end; a tagger that stacks a new tag at each save leaves a handful
+ID3_START = re.compile(rb"ID3[\2-\4]\0.[\0-\x7f]{4}", re.DOTALL)
+"""A well-formed header of ID3v2, for finding one in the middle of other data."""
 
 _BUFFER = 1 << 18
 _LONGEST_GAP = 1 << 16  # of zeros after a tag: padding that its length leaves out, a few kB at most
@@ -60,6 +63,16 @@ class Payload:
     @property
     def size(self) -> int:
         return self.end - self.start
+
+    @property
+    def follows_id3(self) -> bool:
+        """Whether nothing but ID3v2 tags comes before it, with no zeros after any of them."""
+        leading = (tag for tag in self.tags if tag.kind == "ID3v2" and tag.end <= self.start)
+        return self.start == sum(tag.end - tag.start for tag in leading)
+
+    def tag_ends_with(self, tag: EndTag, suffix: bytes) -> bool:
+        self._file.seek(tag.end - len(suffix))
+        return self._file.read(len(suffix)) == suffix
 
     def read(self, count: int) -> bytes:
         return self._file.read(max(0, min(count, self.size - self.tell())))
@@ -153,11 +166,11 @@ def ape_length(header: bytes) -> int:
 
 
 @contextmanager
-def open_payload(path: Path) -> Iterator[Payload]:
+def open_payload(path: Path, buffer_size: int = _BUFFER) -> Iterator[Payload]:
     """Open a local regular file. A pipe or a device is refused without waiting on it."""
     mode = path.stat().st_mode
     if not stat.S_ISREG(mode):
         kind = "a folder" if stat.S_ISDIR(mode) else "a pipe or a device"
         raise FileError(path, f"this is {kind}; name an audio file")
-    with path.open("rb", buffering=_BUFFER) as file:
+    with path.open("rb", buffering=buffer_size) as file:
         yield Payload(file)

@@ -10,6 +10,7 @@ from mutagen.id3 import APIC, ID3, TIT2
 from indexer.demo.encoding import write_audio
 from indexer.detection.template import keys_by_template
 from indexer.errors import FileError
+from indexer.features import decoding
 from indexer.features.decoding import open_recording
 from indexer.features.downmix import downmix
 from indexer.features.extraction import extract, identify
@@ -154,12 +155,16 @@ def test_limits_are_named(tmp_path, channels, rate, cause):
         extract(tmp_path / "a.wav")
 
 
-def test_a_file_that_claims_over_a_day_is_refused(tmp_path):
-    content = bytearray(write_piece(tmp_path / "a.flac", bars=2).read_bytes())
+def test_only_audio_that_is_really_too_long_is_refused(tmp_path, monkeypatch):
+    path = write_piece(tmp_path / "a.flac", bars=2)
+    content = bytearray(path.read_bytes())
     content[22:26] = (RATE * 3600 * 25).to_bytes(4)  # STREAMINFO's count of samples
-    (tmp_path / "a.flac").write_bytes(content)
-    with pytest.raises(FileError, match="24 hours"):
-        extract(tmp_path / "a.flac")
+    path.write_bytes(content)
+    assert extract(path).duration == pytest.approx(4, abs=0.01)
+    monkeypatch.setattr(decoding, "MAX_HOURS", 3 / 3600)
+    monkeypatch.setattr(decoding, "_mono", None)  # it is refused before any is decoded
+    with pytest.raises(FileError, match="longer than the limit"):
+        extract(path)
 
 
 def test_downmix_turns_an_opposed_channel_and_drops_what_is_not_a_number():

@@ -1,28 +1,15 @@
 import io
-import struct
 import subprocess
 import sys
 
 import pytest
 
 from indexer.features.payload import MAX_END_TAGS, Payload, end_tags
+from tests.features.odd_files import ID3V1, apev2, id3v2
 
 AUDIO = b"fLaC" + bytes(range(256))
-ID3V1 = b"TAG" + bytes(125)
 LYRICS3V1 = b"LYRICSBEGINla laLYRICSEND"
 LYRICS3V2 = b"LYRICSBEGININD0000210000021LYRICS200"
-
-
-def id3v2(body=bytes(20), *, footer=False):
-    size = bytes(len(body) >> shift & 127 for shift in (21, 14, 7, 0))
-    header = b"\4\0" + bytes([0x10 * footer]) + size
-    return b"ID3" + header + body + (b"3DI" + header) * footer
-
-
-def apev2(body=bytes(20)):
-    start = b"APETAGEX" + struct.pack("<3I", 2000, len(body) + 32, 0)
-    header, footer = (start + struct.pack("<I8x", flags << 24) for flags in (0xA0, 0x80))
-    return header + body + footer
 
 
 def parts(content):
@@ -72,7 +59,7 @@ def test_the_count_is_bounded():
     assert len(parts(id3v2() * 1000 + AUDIO + ID3V1 * 1000)) == 2 * MAX_END_TAGS
 
 
-@pytest.mark.parametrize("module", ["payload"])
+@pytest.mark.parametrize("module", ["payload", "formats"])
 def test_nothing_heavy_is_imported(module):
     code = f"import sys, indexer.features.{module}; assert not {{'av', 'numpy'}} & {{*sys.modules}}"
     subprocess.run([sys.executable, "-c", code], check=True)
