@@ -28,7 +28,9 @@ import numpy as np
 from indexer.demo.encoding import write_audio
 from indexer.features.spectrum import Floats
 from indexer.library.indexing.analysis import analyse
+from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import has_audio_name
+from indexer.library.settings import Settings
 from indexer.store import analyses, files
 from indexer.store.database import Database
 from indexer.store.records import FileRecord, Stamp
@@ -111,8 +113,7 @@ def scanning(work: Path, count: int, rounds: int) -> None:
         folder.mkdir(exist_ok=True)
         paths = [folder / f"{number}.{extension}" for number in range(count)]
         for number, path in enumerate(paths):
-            path.unlink(missing_ok=True)
-            path.hardlink_to(work / f"{number % CLIPS}.{extension}")
+            shutil.copyfile(work / f"{number % CLIPS}.{extension}", path)
         times = [
             (
                 run(sys.executable, "-c", BARE_DECODE, *paths, cores=1).seconds,
@@ -152,6 +153,7 @@ def large_library(work: Path, count: int) -> Database:
     if database.exists():
         return database
     extracted = [analyse(work / f"{number}.mp3") for number in range(CLIPS)]
+    version = reader_version(Settings())
     packed = [analyses.pack_frames(each.frames) for each in extracted]
     for _ in range(0, count, 50):
         with database.write() as session:
@@ -165,7 +167,7 @@ def large_library(work: Path, count: int) -> Database:
                 stamp, real = Stamp.of(path.stat()), extracted[i % CLIPS].features
                 records[i] = FileRecord(
                     path=path, stamp=stamp, audio_id=f"{i:032x}", duration=SECONDS,
-                    artist=artist, album=album, title=title,
+                    artist=artist, album=album, title=title, reader_version=version,
                 )  # fmt: skip
                 features[i] = replace(real, estimate=replace(real.estimate, key=KEYS[i % 24]))
             files.save_folders(session, [root])

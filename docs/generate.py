@@ -11,7 +11,7 @@ from indexer.cli.main import app
 
 PAGE = Path(__file__).parent / "reference" / "commands.md"
 _HEADING = "## Reference\n"
-_FILTERS = {"key", "compatible_with", "min_confidence", "cluster", "under", "mismatched"}
+_FILTERS = {"key", "compatible_with", "min_confidence", "cluster", "under", "mismatched", "unsure"}
 
 
 def page() -> str:

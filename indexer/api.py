@@ -13,7 +13,7 @@ from indexer.detection.methods import KeyMethod
 from indexer.errors import DatabaseError, FileError, NoSuchTrackError, TonalError, UsageError
 from indexer.library.clusters import clustering
 from indexer.library.clusters.result import Cluster, Clustering
-from indexer.library.indexing import folders, scanning, status
+from indexer.library.indexing import forgetting, scanning, status
 from indexer.library.indexing.scanning import ScanReport
 from indexer.library.indexing.status import LibraryStatus
 from indexer.library.search import duplicates, similar
@@ -28,7 +28,7 @@ from indexer.progress import Progress, no_progress
 from indexer.similarity.measures import Measure
 from indexer.store.adhoc import Result
 from indexer.store.database import Database, default_path
-from indexer.store.records import Filters, Track
+from indexer.store.records import Filters, Order, SortField, Track
 from indexer.theory.keys import Key, Mode
 from indexer.theory.notation import Notation, format_key, parse_key
 from indexer.views import results
@@ -36,8 +36,8 @@ from indexer.views import results
 __all__ = [
     "Cluster", "ClusterMethod", "Clustering", "DatabaseError", "FileError", "FileKey", "Filters",
     "Key", "KeyMethod", "Library", "LibraryStatus", "Measure", "Mode", "Neighbour",
-    "NoSuchTrackError", "Notation", "Result", "ScanReport", "Settings", "Step", "TonalError",
-    "Track", "TrackDetails", "UsageError", "detect_key", "format_key", "parse_key",
+    "NoSuchTrackError", "Notation", "Result", "ScanReport", "Settings", "SortField", "Step",
+    "TonalError", "Track", "TrackDetails", "UsageError", "detect_key", "format_key", "parse_key",
 ]  # fmt: skip
 
 Location = str | PathLike[str]
@@ -84,9 +84,17 @@ class Library:
     def status(self) -> LibraryStatus:
         return status.library_status(self._database)
 
-    def tracks(self, filters: Filters = _ALL) -> list[Track]:
-        """As `tonal list`: in the order of their paths."""
-        return lookup.find_tracks(self._database, filters)
+    def tracks(
+        self,
+        filters: Filters = _ALL,
+        *,
+        sort: SortField | str = SortField.PATH,
+        reverse: bool = False,
+        limit: int | None = None,
+    ) -> list[Track]:
+        """As `tonal list`."""
+        order = Order(_member(SortField, sort), reverse, limit)
+        return lookup.find_tracks(self._database, self._with_threshold(filters), order)
 
     def show(self, track: TrackLike) -> TrackDetails:
         return details.track_details(self._database, self._find(track))
@@ -115,7 +123,7 @@ class Library:
             threshold=self._settings.threshold if threshold is None else threshold,
             notation=_member(Notation, notation or self._settings.notation),
         )
-        plan = writing.plan_tagging(self._database, filters, options)
+        plan = writing.plan_tagging(self._database, self._with_threshold(filters), options)
         return [*plan.steps] if dry_run else writing.apply_tagging(self._database, plan)
 
     def undo(self) -> list[Step]:
@@ -144,10 +152,12 @@ class Library:
             all_copies=all_copies,
             tempo_tolerance=self._settings.tempo_tolerance,
         )
-        return similar.find_similar(self._database, _wanted(track), filters, options)
+        return similar.find_similar(
+            self._database, _wanted(track), self._with_threshold(filters), options
+        )
 
     def duplicates(self, filters: Filters = _ALL) -> list[list[Track]]:
-        return duplicates.find_duplicates(self._database, filters)
+        return duplicates.find_duplicates(self._database, self._with_threshold(filters))
 
     def cluster(
         self, *, by: ClusterMethod | str = ClusterMethod.KEY, k: int | None = None
@@ -157,7 +167,7 @@ class Library:
     def forget(self, folder: Location | None = None, *, missing: bool = False) -> int:
         """Remove a folder's tracks, or the missing ones, from the index. Returns how many."""
         under = None if folder is None else Path(folder)
-        return folders.forget(self._database, under, missing=missing)
+        return forgetting.forget(self._database, under, missing=missing).tracks
 
     def sql(self, query: str) -> Result:
         """Run one read-only query on the view `tracks`."""
@@ -165,7 +175,10 @@ class Library:
 
     def export(self, file: Location, filters: Filters = _ALL) -> None:
         """Write the view `tracks` as Parquet or CSV, by the file's extension."""
-        results.export(self._database, filters, Path(file))
+        results.export(self._database, self._with_threshold(filters), Path(file))
+
+    def _with_threshold(self, filters: Filters) -> Filters:
+        return filters.with_threshold(self._settings.threshold)
 
     def _find(self, track: TrackLike) -> Track:
         return lookup.find_track(self._database, _wanted(track))

@@ -23,6 +23,11 @@ def utf8_name(path: str | os.PathLike[str]) -> str:
     return os.fsencode(path).decode("utf-8", "surrogateescape")
 
 
+def rounded_down(confidence: float) -> str:
+    """To two places, so that one below the threshold is never shown as if it reached it."""
+    return f"{int(round(100 * confidence, 2)) / 100:.2f}"
+
+
 def clock(seconds: float) -> str:
     """As in 3:07 or 1:02:45."""
     minutes, second = divmod(round(seconds), 60)

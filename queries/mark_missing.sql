@@ -5,7 +5,7 @@ FROM (
 ) AS gone
 WHERE files.id = gone.id AND files.path = gone.path;
 
--- A slow move between drives is first seen as a copy. That copy inherits the user's correction.
+-- A copy of the same name inherits the user's correction, even where it stays a track of its own.
 UPDATE files SET correction = gone.correction
 FROM files AS gone
 WHERE gone.id IN (SELECT unnest(getvariable('ids')::INTEGER[]))

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -12,6 +12,9 @@ from indexer.errors import UsageError
 from indexer.store.records import Filters
 from indexer.theory.notation import parse_key
 from indexer.views.formats import Format, TrackFormat
+
+if TYPE_CHECKING:
+    from indexer.library.settings import Settings
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -71,6 +74,10 @@ def _filters(
     mismatched: Annotated[
         bool, typer.Option("--mismatched", help="Only files whose tag disagrees with our key.")
     ] = False,
+    unsure: Annotated[
+        bool, typer.Option("--unsure", help="Only keys too unsure for `tonal tag` to write.")
+    ] = False,
+    config: _ConfigOption = None,
 ) -> Filters:
     if min_confidence is not None and not 0 <= min_confidence <= 1:
         raise UsageError(f"--min-confidence is from 0 to 1, not {min_confidence:g}; try 0.8")
@@ -81,6 +88,8 @@ def _filters(
         cluster=cluster,
         under=under,
         mismatched=mismatched,
+        unsure=unsure,
+        threshold=_settings(config).threshold if unsure else None,
     )
 
 
@@ -97,10 +106,15 @@ def _unused(
     """A script may pass --db and --config to every command, even to one that needs neither."""
 
 
-def _settings(config: _ConfigOption = None) -> object:
+def _settings(config: _ConfigOption = None) -> "Settings":
     from indexer.library.settings import load_settings
 
     return load_settings(config)
+
+
+def _read_threshold(config: _ConfigOption = None) -> Callable[[], float]:
+    """For a command that needs the settings only to mark the unsure keys of a table."""
+    return lambda: _settings(config).threshold
 
 
 # A command's parameter of one of these names is filled by the function, from its own options.
@@ -108,6 +122,7 @@ _SHARED: dict[str, Callable[..., object]] = {
     "filters": _filters,
     "database": _database,
     "settings": _settings,
+    "read_threshold": _read_threshold,
 }
 
 

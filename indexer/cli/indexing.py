@@ -1,5 +1,6 @@
 """The commands that keep the index true: scan, watch, status and forget."""
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -78,7 +79,7 @@ def watch(
 
     from indexer.cli.signals import stop_on_signal
     from indexer.library.daemon import loop
-    from indexer.views.log import show_log
+    from indexer.views.log import log_stray_errors, show_log
 
     settings = replace(
         settings,
@@ -87,6 +88,7 @@ def watch(
         threshold=settings.threshold if threshold is None else threshold,
     )
     show_log(logging.INFO, timestamps=True)
+    log_stray_errors()
     host.lower_priority()
     with stop_on_signal() as stop:
         loop.watch(
@@ -110,12 +112,22 @@ def forget(
         Path | None, typer.Argument(metavar="[FOLDER]", help="Its tracks leave the index.")
     ] = None,
     missing: Annotated[bool, typer.Option("--missing", help="The missing tracks leave.")] = False,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
 ) -> None:
-    """Remove tracks from the index, with their corrections. It deletes no file."""
-    from indexer.library.indexing import folders
+    """Remove tracks from the index, with their corrections. It deletes no file.
+
+    A track that has been copied elsewhere in the library lives on there, with its correction.
+    """
+    from indexer.library.indexing import forgetting
+    from indexer.views.status import losses, print_forgotten
 
     if (folder is not None) == missing:
         raise UsageError("name one thing to forget: either a FOLDER or --missing")
-    print(f"forgot {counted(folders.forget(database, folder, missing=missing), 'track')}")
-    if folder and folders.is_within(folders.resolve(folder), folders.remembered_folders(database)):
-        tell("the next scan will find them again, unless the setting `exclude` names that folder")
+    if not yes and sys.stdin is not None and sys.stdin.isatty():
+        plan = forgetting.forget(database, folder, missing=missing, dry_run=True)
+        if plan.corrected:
+            tell("`tonal corrections --save FILE.csv` would keep your corrections.")
+        question = f"Forget {counted(plan.tracks, 'track')}, and with them {losses(plan)}?"
+        if losses(plan) and not typer.confirm(question, err=True):
+            raise TonalError("nothing was forgotten")
+    print_forgotten(forgetting.forget(database, folder, missing=missing))

@@ -1,6 +1,5 @@
 """The entry point: sets up the process, and is the one place that prints errors."""
 
-import io
 import logging
 import os
 import sys
@@ -10,7 +9,7 @@ from indexer.cli.app import app
 from indexer.errors import NoSuchTrackError, TonalError, UsageError
 from indexer.runtime import tuned_for_command
 from indexer.views.log import show_log
-from indexer.views.terminal import tell
+from indexer.views.terminal import prepare_output, tell
 
 # Importing a module registers its commands.
 for _module in (
@@ -29,9 +28,7 @@ for _module in (
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # file names go out as the bytes that they are
-        sys.stdout.reconfigure(encoding="utf-8", errors=sys.getfilesystemencodeerrors())
-        sys.stdout.reconfigure(write_through=False, line_buffering=sys.stdout.isatty())
+    prepare_output()
     show_log(logging.WARNING)
     try:
         try:

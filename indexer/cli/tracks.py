@@ -1,5 +1,6 @@
 """The commands that look at tracks: key, list and show."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,7 +17,7 @@ from indexer.cli.app import (
 )
 from indexer.detection.methods import KeyMethod
 from indexer.errors import FileError
-from indexer.store.records import Filters
+from indexer.store.records import Filters, Order, SortField
 from indexer.system import host
 from indexer.views.formats import Format, TrackFormat
 from indexer.views.terminal import tell
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 @command("key", "tonal key song.mp3", "tonal key *.flac --method template --format json")
 def key(
+    read_threshold: Callable[[], float],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Any audio files.")],
     method: Annotated[KeyMethod, typer.Option(help="The detector.")] = KeyMethod.MODEL,
     output: TrackFormatOption = TrackFormat.TABLE,
@@ -37,14 +39,14 @@ def key(
     from indexer.views.progress import progress_bar
 
     files, results = host.expand_wildcards(files), []
-    with progress_bar("Listening") as progress:
+    with progress_bar("Analysing") as progress:
         for done, file in enumerate(files):
             progress(done, len(files))
             try:
                 results.append(file_key(file, method))
             except FileError as error:
                 tell(f"tonal: {error}")
-    print_file_keys(results, output)
+    print_file_keys(results, output, read_threshold() if output == TrackFormat.TABLE else 0)
     if len(results) < len(files):
         raise typer.Exit(1)
 
@@ -52,25 +54,38 @@ def key(
 @command(
     "list",
     "tonal list daft punk",
+    "tonal list --unsure --sort confidence --reverse --limit 20",
     "tonal list --compatible-with 8A --min-confidence 0.8 --format m3u > set.m3u",
 )
 def list_tracks(
     database: "Database",
     filters: Filters,
+    read_threshold: Callable[[], float],
     words: WordsArgument = None,
     missing: Annotated[
         bool, typer.Option("--missing", help="The tracks whose files are gone.")
     ] = False,
+    sort: Annotated[
+        SortField, typer.Option(case_sensitive=False, help="Keys go in Camelot order.")
+    ] = SortField.PATH,
+    reverse: Annotated[bool, typer.Option("--reverse", help="Sort the other way.")] = False,
+    limit: Annotated[int | None, typer.Option(metavar="N", help="Only the first so many.")] = None,
     output: TrackFormatOption = TrackFormat.TABLE,
     relative_to: RelativeOption = None,
 ) -> None:
-    """List the tracks that match."""
+    """List the tracks that match.
+
+    A confidence that ends in ? is unsure: it is below the threshold of `tonal tag`.
+    """
     from indexer.library.tracks.lookup import find_tracks, why_none
     from indexer.views.tracks import print_tracks
 
     filters = replace(filters, words=tuple(words or ()), missing=missing)
-    tracks = find_tracks(database, filters)
-    print_tracks(tracks, output, relative_to=relative_to, with_tags=filters.mismatched)
+    tracks = find_tracks(database, filters, Order(sort, reverse, limit))
+    threshold = read_threshold() if output == TrackFormat.TABLE else 0
+    print_tracks(
+        tracks, output, relative_to=relative_to, with_tags=filters.mismatched, threshold=threshold
+    )
     if not tracks:
         tell(why_none(database, filters))
 

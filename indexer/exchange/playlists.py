@@ -6,7 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
-from indexer.text import printable
+from indexer.system import host
+from indexer.text import printable, utf8_name
 
 
 class Playable(Protocol):
@@ -21,7 +22,7 @@ class Playable(Protocol):
 def m3u(tracks: Iterable[Playable], relative_to: Path | None = None) -> str:
     """Paths are absolute, or relative to the folder `relative_to`."""
     lines = ["#EXTM3U"]
-    folder = relative_to and Path(os.path.realpath(relative_to.expanduser()))
+    folder = relative_to and host.real_path(relative_to.expanduser())
     for track in tracks:
         lines.append(f"#EXTINF:{round(track.duration)},{printable(track.name)}")
         lines.append(_entry(track.path, folder))
@@ -29,11 +30,11 @@ def m3u(tracks: Iterable[Playable], relative_to: Path | None = None) -> str:
 
 
 def _entry(path: Path, folder: Path | None) -> str:
-    text = str(path)
+    text = utf8_name(path)
     if printable(text) != text:  # a line cannot hold this name, but a URI can
         return path.as_uri()
     if folder:
         with suppress(ValueError):  # Windows has no relative path to another drive
-            text = os.path.relpath(path, folder)
+            text = utf8_name(os.path.relpath(path, folder))
     # At the start of a line, # would begin a comment and a space would be trimmed.
     return os.path.join(os.curdir, text) if text.startswith(("#", " ")) else text

@@ -33,11 +33,15 @@ class Row:
     @property
     def path(self) -> Path:
         """The row's file. A relative path starts at the table's folder."""
-        text = self.cells["file"]
+        cell = self.cells["file"]
         spellings = [
             Path(os.path.abspath(self.table.expanduser().parent / os.path.expanduser(form)))
-            for name in (text, text.replace("\\", "/"))
-            for form in (name, *(unicodedata.normalize(kind, name) for kind in _NORMAL_FORMS))
+            for name in (cell, cell.replace("\\", "/"))
+            for text in (name, *(unicodedata.normalize(kind, name) for kind in _NORMAL_FORMS))
+            for form in (
+                os.fsdecode(text.encode()),
+                text,
+            )  # these differ unless the locale is UTF-8
         ]
         return next(filter(os.path.exists, spellings), spellings[0])
 

@@ -4,11 +4,22 @@ import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 from indexer.store.records import Failure, FileRecord, Stamp, Versions
 from indexer.store.session import Session, json_rows
 from indexer.store.text import fold, folder_prefix, path_to_text, text_to_name, text_to_path
 from indexer.store.tracks import index_of
+
+
+@dataclass(frozen=True, slots=True)
+class KnownAudio:
+    """What an earlier reading of a file found in its audio."""
+
+    audio_id: str
+    duration: float
+    warning: str | None
+    reader_version: str | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +30,8 @@ class Inventory:
     """Size, modification time and change time, for each file that needs no reading if they hold."""
     tracks: dict[str, int]
     failures: set[str]
+    outdated: dict[str, KnownAudio]
+    """The tracks that were read by another version of tonal, or with other settings."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,10 +40,13 @@ class KnownFile:
 
     id: int
     path: Path
-    inode: int
+    stamp: Stamp
     audio_id: str
     duration: float
     missing: bool
+    warning: str | None
+    reader_version: str | None
+    correction: int | None
     versions: Versions
 
 
@@ -51,19 +67,24 @@ def save_folders(session: Session, folders: Iterable[Path]) -> None:
     session.rows("save_folders", paths=[*map(path_to_text, folders)])
 
 
-def inventory(session: Session, scopes: Iterable[Path], current: Versions) -> Inventory:
+def inventory(
+    session: Session, scopes: Iterable[Path], current: Versions, reader_version: str
+) -> Inventory:
     """Everything at or below the paths `scopes`."""
-    found = Inventory({}, {}, set())
-    for text, track_id, size, mtime_ns, ctime_ns in session.rows(
+    found = Inventory({}, {}, set(), {})
+    for text, track_id, size, mtime_ns, ctime_ns, audio in session.rows(
         "file_stamps",
         scopes=[*map(folder_prefix, scopes)],
         separator=os.sep,
         chroma_version=current.chroma,
         notes_version=current.notes,
+        reader_version=reader_version,
     ):
         name = text_to_name(text)
         if size is not None:
             found.stamps[name] = (size, mtime_ns, ctime_ns)
+        if audio:
+            found.outdated[name] = KnownAudio(*audio)
         if track_id is None:
             found.failures.add(name)
         else:
@@ -76,14 +97,31 @@ def known_inodes(session: Session) -> set[int]:
 
 
 def known_files(
-    session: Session, paths: Iterable[Path], audio_ids: Iterable[str]
+    session: Session,
+    paths: Iterable[Path] = (),
+    audio_ids: Iterable[str] = (),
+    ids: Iterable[int] = (),
 ) -> list[KnownFile]:
-    """The tracks at these paths or with this audio; those present first, then the oldest."""
-    rows = session.rows("known_files", paths=[*map(path_to_text, paths)], audio_ids=[*audio_ids])
-    return [
-        KnownFile(track_id, text_to_path(path), inode, audio_id, seconds, missing, Versions(*kinds))
-        for track_id, path, inode, audio_id, seconds, missing, *kinds in rows
-    ]
+    """The tracks with any of these; those present first, then the oldest."""
+    rows = session.rows(
+        "known_files", paths=[*map(path_to_text, paths)], audio_ids=[*audio_ids], ids=[*ids]
+    )
+    found = []
+    for row in rows:
+        fields: list[Any] = [
+            row[0],
+            text_to_path(row[1]),
+            Stamp(*row[2:6]),
+            *row[6:12],
+            Versions(*row[12:]),
+        ]
+        found.append(KnownFile(*fields))
+    return found
+
+
+def paths_with_stamp(session: Session, stamp: Stamp) -> list[Path]:
+    rows = session.rows("tracks_by_stamp", size=stamp.size, mtime_ns=stamp.mtime_ns)
+    return [text_to_path(path) for (path,) in rows]
 
 
 def new_track_ids(session: Session, count: int) -> list[int]:
@@ -95,6 +133,12 @@ def save_files(session: Session, files: Mapping[int, FileRecord]) -> None:
     if files:
         rows = json_rows({"id": i, **_columns(file)} for i, file in files.items())
         session.rows("save_files", rows=rows)
+
+
+def update_journalled_audio(session: Session, ids: Collection[int]) -> None:
+    """After `save_files` has given these tracks' unchanged files another `audio_id`."""
+    if ids:
+        session.rows("rename_audio", ids=[*ids])
 
 
 def mark_missing(session: Session, gone: Mapping[int, Path]) -> None:
@@ -120,6 +164,18 @@ def save_failures(session: Session, failed: Sequence[FailedFile], over: Collecti
 
 def list_failures(session: Session) -> list[Failure]:
     return [Failure(text_to_path(path), cause) for path, cause in session.rows("list_failures")]
+
+
+def list_warnings(session: Session) -> list[Failure]:
+    return [Failure(text_to_path(path), text) for path, text in session.rows("list_warnings")]
+
+
+def tracks_to_forget(
+    session: Session, *, under: Path | None, missing: bool
+) -> dict[int, tuple[bool, bool]]:
+    """By id: whether each has a correction, and a tag that can be undone."""
+    rows = session.rows("tracks_to_forget", under=under and folder_prefix(under), missing=missing)
+    return {track_id: (corrected, tagged) for track_id, corrected, tagged in rows}
 
 
 def forget_tracks(session: Session, *, under: Path | None, missing: bool) -> int:

@@ -1,10 +1,12 @@
 """The values that go into the store and come out of it. Importing them is cheap."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from enum import StrEnum
 from pathlib import Path
 
+from indexer.errors import UsageError
 from indexer.theory.keys import Key, Relation
 from indexer.theory.notation import Notation, format_key
 
@@ -75,6 +77,44 @@ class Filters:
     missing: bool = False
     """The missing tracks, in place of those that are present."""
     ids: tuple[int, ...] | None = None
+    unsure: bool = False
+    """The tracks that have a key, but with too little confidence for `tag` to write it."""
+    threshold: float | None = None
+    """The confidence below which a key is unsure. None leaves it to the setting."""
+
+    def with_threshold(self, threshold: float) -> "Filters":
+        return replace(self, threshold=threshold) if self.threshold is None else self
+
+
+class SortField(StrEnum):
+    PATH = "path"
+    ARTIST = "artist"
+    TITLE = "title"
+    KEY = "key"
+    TEMPO = "tempo"
+    CONFIDENCE = "confidence"
+    DURATION = "duration"
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    """How tracks are listed. Those that lack the field come last either way. Ties go by path."""
+
+    by: SortField = SortField.PATH
+    reverse: bool = False
+    limit: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.limit is not None and self.limit < 1:
+            raise UsageError(f"--limit must be at least 1, not {self.limit}")
+
+
+BY_PATH = Order()
+
+
+def is_unsure(key: Key | None, confidence: float, threshold: float) -> bool:
+    """The one meaning of the word: there is a key, and `tag` would not write it."""
+    return key is not None and confidence < threshold
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,7 +173,7 @@ class Versions:
 
 @dataclass(frozen=True, slots=True)
 class Failure:
-    """A file that could not be indexed."""
+    """A file, and what is wrong with it."""
 
     path: Path
     cause: str

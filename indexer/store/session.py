@@ -5,7 +5,6 @@ own shell, after `SET VARIABLE`.
 """
 
 import json
-import os
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from indexer.store.records import Filters, Versions
 from indexer.store.text import fold, folder_prefix
+from indexer.system import host
 from indexer.theory.keys import KEYS
 
 if TYPE_CHECKING:
@@ -55,12 +55,13 @@ class Session:
             if filters.key in (None, key)
             and (not filters.compatible_with or key in filters.compatible_with.compatible)
         ]
-        under = filters.under and os.path.realpath(filters.under.expanduser())
+        under = filters.under and host.real_path(filters.under.expanduser())
         self._set(
             only_missing=filters.missing,
             only_ids=filters.ids,
-            only_keys=None if len(keys) == len(KEYS) else keys,
+            only_keys=None if len(keys) == len(KEYS) and not filters.unsure else keys,
             only_confidence=filters.min_confidence,
+            only_below=filters.threshold if filters.unsure else None,
             only_cluster=filters.cluster,
             only_under=under and folder_prefix(under),
             only_mismatched=filters.mismatched,

@@ -15,6 +15,7 @@ from indexer.text import utf8_name
 _ESCAPES = 0x10FF00
 _NEEDS_ESCAPE = re.compile("[\udc80-\udcff\U0010ff80-\U0010ffff]")
 _ESCAPE = re.compile("[\U0010ff80-\U0010ffff]")
+_WINDOWS_PATH = re.compile(r"[A-Za-z]:\\|\\\\")
 # Letters that Unicode does not decompose, though listeners type them plain.
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "\u2019": "'"}
@@ -45,7 +46,11 @@ def text_to_path(text: str) -> Path:
 
 def folder_prefix(folder: Path | str) -> str:
     """What the stored path of everything below `folder` starts with."""
-    return path_to_text(os.path.join(folder, ""))
+    text = path_to_text(folder)
+    # A database may come from another system, whose folders must still be found to be forgotten.
+    if _WINDOWS_PATH.match(text):
+        return text.rstrip("\\") + "\\"
+    return (text.replace("\\", "/") if text.startswith("\\") else text).rstrip("/") + "/"
 
 
 def fold(text: str) -> str:

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from indexer.store.records import Correction, Counts, Filters, LastClustering, Track
+from indexer.store.records import BY_PATH, Correction, Counts, Filters, LastClustering, Order, Track
 from indexer.store.session import Session
 from indexer.store.text import fold, path_to_text, text_to_path
 from indexer.theory.keys import KEYS, Key
+
+_MOST_TRACKS = 2**31  # ids are 32-bit
 
 
 def key_at(index: int | None) -> Key | None:
@@ -18,10 +20,12 @@ def index_of(key: Key | None) -> int | None:
     return None if key is None else key.index
 
 
-def list_tracks(session: Session, filters: Filters) -> list[Track]:
-    """In the order of their paths. This sets the session's `selection`."""
+def list_tracks(session: Session, filters: Filters, order: Order = BY_PATH) -> list[Track]:
+    """This sets the session's `selection`, which no limit cuts short."""
     session.select(filters)
-    return [_track(*row) for row in session.rows("list_tracks")]
+    most = order.limit and min(order.limit, _MOST_TRACKS)
+    rows = session.rows("list_tracks", sort_by=order.by.value, reverse=order.reverse, most=most)
+    return [_track(*row) for row in rows]
 
 
 def tracks_by_id(session: Session, ids: Sequence[int]) -> dict[int, Track]:

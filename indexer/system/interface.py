@@ -87,6 +87,10 @@ class System(ABC):
         """Make the terminal of standard output obey escape codes. False if it will not."""
         return True
 
+    @abstractmethod
+    def quote_argument(self, text: str) -> str:
+        """An argument as the user must type it into a shell."""
+
     def expand_wildcards(self, patterns: Sequence[Path]) -> list[Path]:
         """The files that these arguments name, where the shell leaves that to the program."""
         return [*patterns]

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import shlex
 import stat
 import unicodedata
 from contextlib import suppress
@@ -81,6 +82,9 @@ class Posix(System):
 
     def worker_options(self) -> dict[str, Any]:
         return {"process_group": 0}
+
+    def quote_argument(self, text: str) -> str:
+        return shlex.quote(text)
 
     def _mount_table(self) -> bytes:
         import subprocess

@@ -122,6 +122,9 @@ class Windows(System):
             )
         )
 
+    def quote_argument(self, text: str) -> str:
+        return text if text.endswith(":\\") else f'"{text}"'  # a last backslash would escape it
+
     def expand_wildcards(self, patterns: Sequence[Path]) -> list[Path]:
         """Only * and ? count, which no name may hold here. Brackets are common in names."""
         found: list[Path] = []

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 from indexer.clustering.continuity import Changes, Succession
 from indexer.library.clusters.result import Cluster, Clustering
@@ -55,7 +56,7 @@ def _records(clustering: Clustering) -> list[dict[str, object]]:
     rows: list[tuple[object, ...]] = [
         (
             *_heading(cluster),
-            str(cluster.typical.path),
+            cluster.typical.path,
             _paths(cluster.outliers),
             _paths(cluster.tracks),
         )
@@ -83,8 +84,8 @@ def _heading(cluster: Cluster) -> tuple[object, ...]:
     return cluster.id, cluster.label, len(cluster.tracks), round(cluster.tightness, 4)
 
 
-def _paths(tracks: Iterable[Track]) -> list[str]:
-    return [str(track.path) for track in tracks]
+def _paths(tracks: Iterable[Track]) -> list[Path]:
+    return [track.path for track in tracks]
 
 
 def _print_table(clustering: Clustering) -> None:

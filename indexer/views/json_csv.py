@@ -6,9 +6,11 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from numbers import Number
+from pathlib import PurePath
 from typing import TextIO
 
-from indexer.text import printable
+from indexer.text import printable, utf8_name
+from indexer.views.terminal import prepare_output
 
 _RUNS_AS_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 # The csv module would leave a lone carriage return bare, and a semicolon, at which the
@@ -19,10 +21,10 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 def print_json(value: object) -> None:
     """An array gets a line for each item. Keys, paths and times are printed as their text."""
     if isinstance(value, list) and value:
-        encode = json.JSONEncoder(default=str).encode
+        encode = json.JSONEncoder(default=_text).encode
         print("[\n  " + ",\n  ".join(map(encode, value)) + "\n]")
     else:
-        print(json.dumps(value, default=str))
+        print(json.dumps(value, default=_text))
 
 
 def print_csv(records: Iterable[Mapping[str, object]], fields: Sequence[str]) -> None:
@@ -32,20 +34,26 @@ def print_csv(records: Iterable[Mapping[str, object]], fields: Sequence[str]) ->
 def write_csv(file: TextIO, fields: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Text that a spreadsheet would run gets a leading apostrophe. Lists are written as JSON."""
     on_screen = file.isatty()
+    if file is sys.stdout:
+        prepare_output(utf8=True)
     for row in chain([fields], rows):
         line = ",".join(map(_cell, row))
         file.write((printable(line) if on_screen else line) + "\n")
+
+
+def _text(value: object) -> str:
+    return utf8_name(value) if isinstance(value, PurePath) else str(value)
 
 
 def _cell(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, bool | list | tuple | dict):
-        text = json.dumps(value, default=str, ensure_ascii=False)
+        text = json.dumps(value, default=_text, ensure_ascii=False)
     elif isinstance(value, Number):
         return str(value)
     else:
-        text = str(value)
+        text = _text(value)
     if _RUNS_AS_FORMULA.match(text):
         text = f"'{text}"
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -3,23 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import fields
 
-from indexer.exchange.playlists import m3u
 from indexer.library.tracks.file_keys import FileKey
 from indexer.views.formats import TrackFormat
 from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, print_table
-from indexer.views.tracks import key_cell, print_paths
+from indexer.views.tracks import confidence_cell, key_cell, print_paths, print_playlist
 
 _FIELDS = (*(field.name for field in fields(FileKey)), "camelot")
 
 
-def print_file_keys(results: Sequence[FileKey], output: TrackFormat) -> None:
+def print_file_keys(results: Sequence[FileKey], output: TrackFormat, threshold: float) -> None:
     if output == TrackFormat.JSON:
         print_json([*map(_record, results)])
     elif output == TrackFormat.CSV:
         print_csv(map(_record, results), _FIELDS)
     elif output == TrackFormat.M3U:
-        print(m3u(results), end="")
+        print_playlist(results)
     elif output == TrackFormat.PATHS:
         print_paths(result.path for result in results)
     elif results:
@@ -29,7 +28,7 @@ def print_file_keys(results: Sequence[FileKey], output: TrackFormat) -> None:
             (
                 (
                     key_cell(result.key),
-                    f"{result.confidence:.2f}" if result.key else None,
+                    confidence_cell(result.key, result.confidence, threshold),
                     result.runner_up or f"({result.no_key_reason})",
                     result.path.name,
                 )

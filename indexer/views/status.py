@@ -1,19 +1,23 @@
-"""What `status` and `scan` report."""
+"""What `status`, `scan` and `forget` report."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import UTC
 from typing import TYPE_CHECKING
 
 from indexer.library.indexing.status import LibraryStatus
+from indexer.store.records import Failure
 from indexer.text import counted
 from indexer.views.formats import Format
 from indexer.views.json_csv import print_csv, print_json
 from indexer.views.terminal import print_field, tell
 
 if TYPE_CHECKING:
+    from indexer.library.indexing.forgetting import Forgotten
     from indexer.library.indexing.scanning import ScanReport
 
 _FAILURES_SHOWN = 50
+_EXTENSIONS_SHOWN = 6
 _SCAN_COUNTS = ("added", "reanalysed", "moved", "refreshed", "unchanged", "missing")
 
 
@@ -31,20 +35,46 @@ def print_status(status: LibraryStatus, output: Format) -> None:
 
 
 def print_scan(report: "ScanReport", output: Format) -> None:
-    for failure in report.failed[:_FAILURES_SHOWN]:
-        tell(f"failed: {failure.path}: {failure.cause}")
-    if (hidden := len(report.failed) - _FAILURES_SHOWN) > 0:
-        tell(f"and {hidden:,} more, which `tonal status --format json` lists")
+    for label, files in (("warning", report.warnings), ("failed", report.failed)):
+        for line in _first_of(files, "`tonal status --format json`"):
+            tell(f"{label}: {line}")
     for path in report.unsettled:
         tell(f"{path} is still being written; scan again when that is done")
     for folder in report.offline:
         tell(f"{folder} is offline (absent or empty); any tracks from it are kept")
+    for move in report.possible_moves:
+        tell(move)
+    if report.passed_over:
+        tell(_passed_over(report.passed_over))
+    if report.renewed:
+        renewed, changed = counted(report.renewed, "track"), counted(report.keys_changed, "key")
+        tell(f"renewed {renewed} from stored features, with no audio: {changed} changed")
+    if report.keys_changed:
+        tell("your corrections still win, and no file was retagged; `tonal tag` would do that")
     if output != Format.TABLE:
         _print_record(asdict(report), output)
         return
     counts = {name: getattr(report, name) for name in _SCAN_COUNTS} | {"failed": len(report.failed)}
     parts = [f"{count:,} {name}" for name, count in counts.items() if count]
     print(", ".join(parts) or "no audio files found")
+
+
+def print_forgotten(forgotten: "Forgotten") -> None:
+    print(f"forgot {counted(forgotten.tracks, 'track')}", flush=True)
+    if forgotten.carried_over:
+        tell(f"carried over to copies, with corrections and undo: {forgotten.carried_over:,}")
+    if lost := losses(forgotten):
+        tell(f"with them went {lost}")
+    if forgotten.comes_back:
+        tell("the next scan will find them again, unless the setting `exclude` names that folder")
+
+
+def losses(forgotten: "Forgotten") -> str:
+    """What no scan can bring back. Empty if there is nothing."""
+    corrections = counted(forgotten.corrected, "correction")
+    undo = f"the means to undo {counted(forgotten.tagged, 'tag')}, should the files move"
+    counts = {corrections: forgotten.corrected, undo: forgotten.tagged}
+    return " and ".join(words for words, count in counts.items() if count)
 
 
 def _print_record(record: dict[str, object], output: Format) -> None:
@@ -58,6 +88,7 @@ def _print_status_fields(status: LibraryStatus) -> None:
     counts, daemon, clustering = status.counts, status.daemon, status.clustering
     print_field("Database", str(status.database))
     folders = [f"{each.path}{' (offline)' * each.offline}" for each in status.folders]
+    folders += [f"{path} (offline)" for path in status.unplugged]
     for place, folder in enumerate(folders or ["none yet; add one with `tonal scan FOLDER`"]):
         print_field("" if place else "Folders", folder)
     print_field("Tracks", f"{counts.tracks:,}, lasting {counts.seconds / 3600:,.1f} hours")
@@ -76,7 +107,21 @@ def _print_status_fields(status: LibraryStatus) -> None:
     else:
         print_field("Clusters", "none yet; make them with `tonal cluster`")
     print_field("Failed", counted(len(status.failures), "file"))
-    for failure in status.failures[:_FAILURES_SHOWN]:
-        print_field("", f"{failure.path}: {failure.cause}")
-    if (hidden := len(status.failures) - _FAILURES_SHOWN) > 0:
-        print_field("", f"and {hidden:,} more, which --format json lists")
+    for line in _first_of(status.failures, "--format json"):
+        print_field("", line)
+    if status.warnings:
+        print_field("Warnings", counted(len(status.warnings), "file"))
+    for line in _first_of(status.warnings, "--format json"):
+        print_field("", line)
+
+
+def _first_of(files: Sequence[Failure], source_of_all: str) -> list[str]:
+    lines = [f"{each.path}: {each.cause}" for each in files[:_FAILURES_SHOWN]]
+    hidden = len(files) - len(lines)
+    return [*lines, f"and {hidden:,} more, which {source_of_all} lists"] if hidden else lines
+
+
+def _passed_over(counts: Mapping[str, int]) -> str:
+    kinds = [f"{count:,} {extension or 'with no extension'}" for extension, count in counts.items()]
+    shown = ", ".join(kinds[:_EXTENSIONS_SHOWN]) + " and others" * (len(kinds) > _EXTENSIONS_SHOWN)
+    return f"passed over {counted(sum(counts.values()), 'file')} not named as audio: {shown}"

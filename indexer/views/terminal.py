@@ -1,5 +1,6 @@
 """Text for a terminal: fitted to a width, and coloured where colour is wanted."""
 
+import io
 import os
 import shutil
 import sys
@@ -13,6 +14,18 @@ BOLD, DIM = "1", "2"
 
 # One of the 256 terminal colours for each step round the circle of fifths from C.
 _HUES = (170, 135, 69, 39, 44, 43, 41, 112, 178, 208, 203, 205)
+
+
+def prepare_output(*, utf8: bool = False) -> None:
+    """Tables go out in the encoding of file names, so that a path is printed as its own bytes.
+
+    What other programs read is `utf8` in any locale, and has its paths from `utf8_name`.
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = "utf-8" if utf8 else sys.getfilesystemencoding()
+        errors = sys.getfilesystemencodeerrors() if encoding == "utf-8" else "replace"
+        sys.stdout.reconfigure(encoding=encoding, errors=errors)
+        sys.stdout.reconfigure(write_through=False, line_buffering=sys.stdout.isatty())
 
 
 def columns() -> int:

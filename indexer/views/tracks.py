@@ -4,15 +4,15 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from indexer.exchange.playlists import m3u
-from indexer.store.records import Track
-from indexer.text import clock, printable
+from indexer.exchange.playlists import Playable, m3u
+from indexer.store.records import Track, is_unsure
+from indexer.text import clock, printable, rounded_down, utf8_name
 from indexer.theory.keys import Key
 from indexer.theory.notation import Notation, format_key
 from indexer.views.formats import TrackFormat
 from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, Styled, print_table
-from indexer.views.terminal import key_style, tell
+from indexer.views.terminal import key_style, prepare_output, tell
 
 TRACK_FIELDS = (
     *("id", "path", "artist", "title", "album", "genre", "bpm", "duration", "key", "camelot"),
@@ -34,10 +34,10 @@ def key_cell(key: Key | None) -> Styled:
     return _KEY_CELLS[key]
 
 
-def confidence_cell(track: Track) -> str:
-    if track.corrected:
-        return "yours"
-    return f"{track.confidence:.2f}" if track.key else ""
+def confidence_cell(key: Key | None, confidence: float, threshold: float) -> str:
+    """As in "0.93 " or, if unsure, "0.62?"."""
+    mark = "?" if is_unsure(key, confidence, threshold) else " "
+    return rounded_down(confidence) + mark if key else ""
 
 
 def print_tracks(
@@ -46,31 +46,41 @@ def print_tracks(
     *,
     relative_to: Path | None = None,
     with_tags: bool = False,
+    threshold: float = 0,
 ) -> None:
-    """`with_tags` gives the table each file's own key, and how it differs from ours."""
+    """`with_tags` gives the table each file's own key, and how it differs from ours.
+
+    The table marks the keys whose confidence is below `threshold`.
+    """
     if output == TrackFormat.JSON:
         print_json([*map(track_record, tracks)])
     elif output == TrackFormat.CSV:
         print_csv(map(track_record, tracks), TRACK_FIELDS)
     elif output == TrackFormat.M3U:
-        sys.stdout.write(m3u(tracks, relative_to))
+        print_playlist(tracks, relative_to)
     elif output == TrackFormat.PATHS:
         print_paths(track.path for track in tracks)
     elif tracks:
-        _print_table(tracks, with_tags)
+        _print_table(tracks, with_tags, threshold)
+
+
+def print_playlist(tracks: Iterable[Playable], relative_to: Path | None = None) -> None:
+    prepare_output(utf8=True)
+    sys.stdout.write(m3u(tracks, relative_to))
 
 
 def print_paths(paths: Iterable[Path]) -> None:
+    prepare_output(utf8=True)
     clean = printable if sys.stdout.isatty() else str
-    for path in map(str, paths):
+    for path in map(utf8_name, paths):
         if "\n" in path:  # a script would take the second line for another file
             tell(f"left out {path}, whose name has a line break; --format json has it")
         else:
             print(clean(path))
 
 
-def _print_table(tracks: Sequence[Track], with_tags: bool) -> None:
-    layout = [Column("Id", right=True), Column("    Key"), Column("Sure", right=True)]
+def _print_table(tracks: Sequence[Track], with_tags: bool, threshold: float) -> None:
+    layout = [Column("Id", right=True), Column("    Key"), Column("Sure")]
     if with_tags:
         layout += [Column("    Tagged"), Column("Differs")]
     else:
@@ -81,7 +91,9 @@ def _print_table(tracks: Sequence[Track], with_tags: bool) -> None:
             (
                 track.id,
                 key_cell(track.key),
-                confidence_cell(track),
+                "yours"
+                if track.corrected
+                else confidence_cell(track.key, track.confidence, threshold),
                 *((key_cell(track.tagged_key), track.mismatch) if with_tags else ()),
                 *(() if with_tags else (clock(track.duration),)),
                 track.name,

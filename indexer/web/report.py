@@ -12,18 +12,19 @@ import numpy as np
 
 from indexer.exchange.playlists import m3u
 from indexer.library.tracks.overview import Overview
-from indexer.text import printable
+from indexer.store.records import is_unsure
+from indexer.text import printable, utf8_name
 from indexer.theory.keys import KEYS, Key
 from indexer.theory.notation import Notation, format_key
 
 _SCRIPTS = ("library.js", "wheel.js", "map.js", "table.js", "main.js")
-_UNSURE = 0.5  # below this confidence a key is more likely wrong than right
 _MAP_STEPS = 2000  # finer than any screen shows the map
 
 
-def report_page(overview: Overview) -> str:
+def report_page(overview: Overview, threshold: float) -> str:
+    """Keys whose confidence is below `threshold` are shown as unsure."""
     style, script = _source("page.css"), "\n".join(map(_source, _SCRIPTS))
-    data = json.dumps(_data(overview), ensure_ascii=False, separators=(",", ":"))
+    data = json.dumps(_data(overview, threshold), ensure_ascii=False, separators=(",", ":"))
     return Template(_source("page.html")).substitute(
         policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}",
         style=style,
@@ -40,14 +41,13 @@ def _digest(source: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
 
 
-def _data(overview: Overview) -> dict[str, object]:
+def _data(overview: Overview, threshold: float) -> dict[str, object]:
     """A column for each field, which takes a third of the bytes of an object for each track."""
     tracks = overview.tracks
-    paths = [str(track.path) for track in tracks]
+    paths = [utf8_name(track.path) for track in tracks]
     names = [os.path.basename(path) for path in paths]
     x, y = np.nan_to_num(overview.positions * _MAP_STEPS, nan=-1).astype(int).T.tolist()
     return {
-        "unsure": _UNSURE,
         "mapSteps": _MAP_STEPS,
         "method": overview.method,
         "clusters": [{"id": c.id, "label": printable(c.label)} for c in overview.clusters],
@@ -62,8 +62,9 @@ def _data(overview: Overview) -> dict[str, object]:
             "key": [_index(track.key) for track in tracks],
             "runnerUp": [_index(track.runner_up) for track in tracks],
             "tagged": [_index(track.tagged_key) for track in tracks],
-            # Rounded down, so that the page and the threshold agree on what is unsure.
+            # Rounded down, so that an unsure key never seems to reach the threshold.
             "percent": [int(round(track.confidence * 100, 2)) for track in tracks],
+            "unsure": [int(is_unsure(t.key, t.confidence, threshold)) for t in tracks],
             "corrected": [int(track.corrected) for track in tracks],
             "cluster": [track.cluster or 0 for track in tracks],
             "x": x,

@@ -178,7 +178,7 @@ def test_exports(awkward, tmp_path):
         assert [row["title"] for row in csv.DictReader(file)] == ["'=1+1"]
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+@pytest.mark.posix
 @pytest.mark.parametrize(("no_color", "coloured"), [("", True), ("1", False)])
 def test_colour_is_for_terminals_that_want_it(demo, no_color, coloured):
     screen, terminal = os.openpty()

@@ -1,3 +1,6 @@
+import shutil
+import subprocess
+
 import pytest
 
 from indexer.library.indexing.scanning import scan
@@ -84,3 +87,41 @@ class Shelf:
 @pytest.fixture
 def shelf(tmp_path, database):
     return Shelf(tmp_path / "music", database)
+
+
+def _succeeds(*command):
+    return shutil.which(command[0]) and not subprocess.run(command, capture_output=True).returncode
+
+
+class ExfatDrive:
+    """A real drive that ignores letter case, as most USB sticks do."""
+
+    def __init__(self, device):
+        self._device, self._place = device, None
+
+    def plug(self, place):
+        place.mkdir(parents=True, exist_ok=True)
+        if not _succeeds("mount.exfat-fuse", self._device, place):
+            pytest.skip("exFAT cannot be mounted here")
+        self._place = place
+        return place
+
+    def unplug(self):
+        if self._place:
+            subprocess.run(["umount", "--lazy", self._place], check=True)
+            self._place = None
+
+
+@pytest.fixture
+def exfat(tmp_path):
+    with (image := tmp_path / "exfat.img").open("wb") as file:
+        file.truncate(16 * 2**20)
+    if not _succeeds("mkfs.exfat", image) or not shutil.which("losetup"):
+        pytest.skip("needs exfatprogs and exfat-fuse")
+    looped = subprocess.run(["losetup", "--find", "--show", image], capture_output=True, text=True)
+    if looped.returncode:
+        pytest.skip("needs the right to make a loop device")
+    drive = ExfatDrive(looped.stdout.strip())
+    yield drive
+    drive.unplug()
+    subprocess.run(["losetup", "--detach", looped.stdout.strip()], check=True)

@@ -209,7 +209,7 @@ def test_sql_spells_keys_as_python_does(made):
     assert rows == [(str(key), format_key(key, Notation.CAMELOT)) for key in KEYS]
 
 
-@pytest.mark.skipif(os.name == "nt", reason="names there are not bytes")
+@pytest.mark.posix
 @given(st.binary() | st.text("aé\U0010ff80\U0010ffff").map(str.encode))
 def test_any_file_name_is_stored_exactly(name):
     stored = path_to_text(os.fsdecode(name)).encode("utf-8").decode("utf-8")

@@ -10,6 +10,7 @@ from matplotlib.image import imread
 
 from indexer.exchange.playlists import m3u
 from indexer.library.clusters.clustering import cluster_library
+from indexer.library.settings import Settings
 from indexer.library.tracks.overview import library_overview
 from indexer.store.database import Database
 from indexer.store.records import Filters
@@ -37,7 +38,7 @@ def library(tmp_path_factory):
     details = [
         {"title": MARKUP, "artist": MARKUP, "path": MUSIC / "0 line\nbreak.flac"},
         {"title": "Jóga", "artist": "Bjørk", "tagged_key": EB},
-        {"title": "Doubtful", "confidence": 0.4},
+        {"title": "Doubtful", "confidence": 0.7999},
         {"title": "Silence"},
     ]
     add_tracks(database, [FSM, G, G, None], details=details)
@@ -54,7 +55,7 @@ def open_report(browser, tmp_path):
     def open_(source, **options):
         overview = library_overview(source, Filters()) if isinstance(source, Database) else source
         file = tmp_path / "report.html"
-        file.write_text(report_page(overview), encoding="utf-8")
+        file.write_text(report_page(overview, Settings().threshold), encoding="utf-8")
         pages.append(page := browser.new_page(**options))
         page.on("pageerror", faults.append)
         page.on("console", lambda message: faults.append(message.text))

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,19 +11,17 @@ from threading import Event
 from indexer.errors import DatabaseBusyError, DatabaseError
 from indexer.library.daemon.clusters import ClusterUpdater
 from indexer.library.daemon.pending import SETTLE_SECONDS, PendingPaths
+from indexer.library.daemon.roots import WatchedFolders
 from indexer.library.daemon.state import daemon_lock
 from indexer.library.daemon.tagger import Tagger
-from indexer.library.daemon.watcher import FolderWatcher
+from indexer.library.indexing.changes import KINDS, Changes
 from indexer.library.indexing.comparison import compare_with_disk
-from indexer.library.indexing.folders import (
-    covering_paths,
-    is_within,
-    remember_folders,
-    remembered_folders,
-)
+from indexer.library.indexing.copies import PossibleMove, finish_moves, possible_moves
+from indexer.library.indexing.folders import remember_folders
+from indexer.library.indexing.paths import covering_paths, is_within
 from indexer.library.indexing.pipeline import Pipeline
-from indexer.library.indexing.renewal import renew_stale
-from indexer.library.indexing.storing import Changes
+from indexer.library.indexing.renewal import Renewal, renew_stale
+from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
 from indexer.store.database import Database
@@ -73,16 +71,16 @@ class _Daemon:
         poll: bool,
         tag: bool,
     ) -> None:
-        self._database, self._chosen, self._settings = database, chosen, settings
-        self._stop, self._poll = stop, poll
+        self._database, self._settings, self._stop = database, settings, stop
         self._pending = PendingPaths()
+        self._folders = WatchedFolders(database, chosen, self._pending, settings, poll=poll)
         self._pipeline = Pipeline(database, settings, batch_seconds=_BATCH_SECONDS)
         self._clusters = ClusterUpdater(database, settings)
         self._tagger = Tagger(database, settings, stop) if tag else None
-        self._renewal: Iterator[tuple[int, int]] | None = None
-        self._watchers: dict[Path, FolderWatcher] = {}
-        self._roots: list[Path] = []
-        self._database_time = 0
+        self._renewal: Generator[Renewal, None, None] | None = None
+        self._renewed = Renewal()
+        self._possible_moves: list[PossibleMove] = []
+        self._may_have_moves = self._database_is_gone = False
         self._next_check = self._next_reconciliation = self._paused_until = 0.0
 
     @property
@@ -90,11 +88,11 @@ class _Daemon:
         return self._pipeline.queued + len(self._pending) + len(self._tagger or ())
 
     def tick(self) -> None:
-        if time.monotonic() < self._paused_until:
-            time.sleep(_IDLE_TICK)
-            return
         try:
-            self._work()
+            if time.monotonic() < self._paused_until or not self._has_database():
+                time.sleep(_IDLE_TICK)
+            else:
+                self._work()
         except DatabaseError as error:
             if not self._stop.is_set():
                 log.error("%s; trying again in %d s", error, _RETRY_SECONDS)
@@ -102,62 +100,65 @@ class _Daemon:
             self._next_reconciliation = 0  # it makes up for any events that were dropped
 
     def finish(self) -> None:
-        _log(self._pipeline.store())
+        if self._database.exists():
+            _log(self._pipeline.store())
 
     def close(self) -> None:
         self._pipeline.close()
-        for watcher in self._watchers.values():
-            watcher.close()
+        if self._renewal:
+            self._renewal.close()
+        self._folders.close()
         self._clusters.close()
+
+    def _has_database(self) -> bool:
+        """We build no new one: a backup may be coming, and --tag would find every track new."""
+        if self._database.exists() == self._database_is_gone:
+            self._database_is_gone = not self._database_is_gone
+            self._next_check = self._next_reconciliation = 0
+            if self._database_is_gone:
+                log.error(
+                    "the database %s has been deleted; nothing is indexed until you restore it "
+                    "from a backup, or build a new one with `tonal scan FOLDER`",
+                    self._database.path,
+                )
+            else:
+                log.info("the database is back")
+        return not self._database_is_gone
 
     def _work(self) -> None:
         now = time.monotonic()
         if now >= self._next_reconciliation:
             self._next_reconciliation = now + 60 * self._settings.reconcile_minutes
-            for folder in self._watchers:
+            for folder in self._folders.watched:
                 self._pending.add(folder, 0)
-            self._renewal = renew_stale(self._database)
+            self._renewal = self._renewal or renew_stale(self._database, self._settings)
         if now >= self._next_check:
             self._next_check = now + _CHECK_SECONDS
-            self._check_folders()
+            self._folders.check()
         if due := self._pending.take():
             self._compare(due)
         if self._tagger:
             self._tagger.tag_due()
         if self._pipeline.queued:
             self._after_changes(self._pipeline.advance())
-        elif self._renewal is None:
+        elif self._may_have_moves and not self._pending:  # else the rest of a move may yet come
+            self._finish_moves()
+        elif self._renewal:
+            self._renew(self._renewal)
+        else:
             time.sleep(_IDLE_TICK)
-        elif next(self._renewal, None) is None:
-            self._renewal = None
-            self._clusters.request(idle=True)
-
-    def _check_folders(self) -> None:
-        """Follow what `scan` and `forget` do to the library's folders, and keep each watched."""
-        with suppress(OSError):
-            if (written := self._database.path.stat().st_mtime_ns) != self._database_time:
-                self._roots, self._database_time = remembered_folders(self._database), written
-        wanted = [each for each in self._chosen or self._roots if is_within(each, self._roots)]
-        for folder in self._watchers.keys() - wanted:
-            self._watchers.pop(folder).close()
-            log.info("no longer watching %s", folder)
-        for folder in wanted:
-            if folder not in self._watchers:
-                watcher = FolderWatcher(folder, self._pending, self._settings, poll=self._poll)
-                self._watchers[folder] = watcher
-            self._watchers[folder].check()
 
     def _compare(self, due: Sequence[Path]) -> None:
-        folders = [*self._watchers]
-        walker = Walker(self._roots, self._settings.exclude, self._stop)
+        folders = self._folders.watched
+        walker = Walker(self._folders.roots, self._settings.exclude, self._stop)
         paths = [path for path in due if is_within(path, folders) and walker.covers(path)]
         if not paths:
             return
-        found = compare_with_disk(
-            self._database, walker, covering_paths(paths, folders), full=False
-        )
+        scopes, version = covering_paths(paths, folders), reader_version(self._settings)
+        found = compare_with_disk(self._database, walker, scopes, version)
         if self._stop.is_set():  # the walk may have been cut short
             return
+        self._may_have_moves |= bool(found.offline) or not set(scopes).isdisjoint(folders)
         growing = {path for path, stamp in found.changed.items() if _is_fresh(stamp)}
         for path in growing:
             self._pending.add(path, SETTLE_SECONDS / 2)
@@ -168,11 +169,29 @@ class _Daemon:
         while self._pipeline.unsettled:
             self._pending.add(self._pipeline.unsettled.pop())
         if self._tagger is not None:
-            self._tagger.add(changes.added | changes.reanalysed)
+            self._tagger.add(changes.new_audio)
             self._tagger.follow(changes.moved)
         if changes != Changes():
             _log(changes)
+            self._may_have_moves |= bool(changes.added or changes.missing)
             self._clusters.request(idle=not self._pipeline.queued)
+
+    def _finish_moves(self) -> None:
+        self._after_changes(Changes(moved={i: path for i, _, path in finish_moves(self._database)}))
+        told, self._possible_moves = self._possible_moves, possible_moves(self._database, ())
+        for move in self._possible_moves:
+            if move.folder not in (each.folder for each in told):
+                log.info("%s", move)
+        self._may_have_moves = False
+
+    def _renew(self, steps: Generator[Renewal, None, None]) -> None:
+        if step := next(steps, None):
+            self._renewed = step
+            return
+        if done := len(self._renewed.renewed):
+            log.info("renewed %d tracks; %d keys changed", done, self._renewed.keys_changed)
+        self._renewal, self._renewed = None, Renewal()
+        self._clusters.request(idle=True)
 
 
 def _is_fresh(stamp: Stamp) -> bool:
@@ -181,9 +200,11 @@ def _is_fresh(stamp: Stamp) -> bool:
 
 
 def _log(changes: Changes) -> None:
-    for verb in ("added", "reanalysed", "moved", "refreshed", "missing"):
-        paths = getattr(changes, verb).values()
+    for kind in KINDS:
+        paths = getattr(changes, kind).values()
         for what in paths if len(paths) <= _NAMED_IN_LOG else [f"{len(paths):,} tracks"]:
-            log.info("%s: %s", verb, what)
+            log.info("%s: %s", kind, what)
+    for warning in changes.warnings:
+        log.warning("%s: %s", warning.path, warning.cause)
     for failure in changes.failed:
         log.warning("failed: %s: %s", failure.path, failure.cause)

@@ -4,6 +4,7 @@ import logging
 import os
 import threading
 import time
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -23,17 +24,19 @@ _REST_FACTOR = 50  # polling rests this many times its processor time, so it tak
 
 
 class Listener(events.FileSystemEventHandler):
-    """Raises `OSError` if the system cannot watch the folder."""
+    """Raises, as a rule `OSError`, if the system cannot watch the folder."""
 
     def __init__(self, root: Path, pending: PendingPaths) -> None:
         self._pending = pending
+        # Folders that come and go quickly upset watchdog's own bookkeeping, and lose us nothing.
+        warnings.filterwarnings("ignore", "Callback with id", RuntimeWarning)
         self._observer = Observer()
         self._errors = _WatchErrors(root)
         before = set(threading.enumerate())
         try:
             self._observer.schedule(self, str(root), recursive=True, event_filter=_EVENTS)
             self._observer.start()
-        except OSError:
+        except Exception:
             self._observer.stop()
             raise
         # The observer looks alive when a thread that feeds it has died, so we keep them all.

@@ -15,7 +15,7 @@ from indexer.exchange.tables import Row, read_table
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.evaluation.scores import KeyScore, RankingScore, score_keys, score_rankings
 from indexer.library.indexing.comparison import Differences
-from indexer.library.indexing.folders import outermost
+from indexer.library.indexing.paths import outermost
 from indexer.library.indexing.pipeline import Pipeline
 from indexer.library.search.similar import rank_among
 from indexer.library.settings import Settings

@@ -28,6 +28,7 @@ class Analysis:
     duration: float
     frames: NDArray[np.uint8]
     features: Features
+    warning: str | None
 
 
 def analyse(path: Path, heartbeat: Callable[[], None] = lambda: None) -> Analysis:
@@ -37,7 +38,9 @@ def analyse(path: Path, heartbeat: Callable[[], None] = lambda: None) -> Analysi
     extracted = extract(path, heartbeat)
     chroma = extracted.chromagram
     features = derive(chroma.frames, chroma.texture, chroma.tuning, extracted.pitch_class_counts)
-    return Analysis(extracted.identity, extracted.duration, chroma.frames, features)
+    return Analysis(
+        extracted.identity, extracted.duration, chroma.frames, features, extracted.warning
+    )
 
 
 def derive(

@@ -1,16 +1,20 @@
 """How the disk differs from the index. No file is opened."""
 
 import os
+import time
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from indexer.library.indexing.analysis import CURRENT
-from indexer.library.indexing.folders import is_offline, is_within
-from indexer.library.indexing.walk import Walker
-from indexer.store import files
+from indexer.library.indexing.drives import offline_folders, updated_drives
+from indexer.library.indexing.paths import is_within
+from indexer.library.indexing.walk import Listing, Walker
+from indexer.store import files, moves
 from indexer.store.database import Database
-from indexer.store.files import FailedFile
+from indexer.store.files import FailedFile, Inventory, KnownAudio
+from indexer.store.moves import Drive
 from indexer.store.records import Stamp
 
 _NO_STAMP = Stamp(0, 0, 0, 0)
@@ -19,41 +23,71 @@ _NO_STAMP = Stamp(0, 0, 0, 0)
 @dataclass(frozen=True, slots=True)
 class Differences:
     changed: dict[Path, Stamp]
-    """Files that are new, or may have changed, or whose features are stale."""
+    """Files that must be read: they are new, may have changed, or were read in an older way."""
+    known_audio: dict[Path, KnownAudio] = field(default_factory=dict)
+    """For those that were only read in an older way."""
     unchanged: int = 0
     gone: dict[int, Path] = field(default_factory=dict)
     """Tracks whose files are no longer in a folder that we can see into."""
+    same_files: list[list[int]] = field(default_factory=list)
+    """Groups of tracks whose paths lead to one file."""
     unreadable: list[FailedFile] = field(default_factory=list)
     """Places that cannot be listed, and that are not yet recorded so."""
     outdated_failures: list[Path] = field(default_factory=list)
     offline: list[Path] = field(default_factory=list)
+    drives: list[Drive] | None = None
+    """All that should be recorded of drives, if that is not what is."""
+    passed_over: Counter[str] = field(default_factory=Counter)
+    time_ns: int = field(default_factory=time.time_ns)
 
 
 def compare_with_disk(
-    database: Database, walker: Walker, scopes: Sequence[Path], *, full: bool
+    database: Database,
+    walker: Walker,
+    scopes: Sequence[Path],
+    reader_version: str,
+    *,
+    full: bool = False,
+    named: Sequence[Path] = (),
 ) -> Differences:
-    """Compare everything at or below `scopes`. With `full`, every file counts as changed."""
+    """Compare everything at or below `scopes`. With `full`, every file counts as changed.
+
+    `named` are folders that the user named, which may be drives though they do not look it.
+    """
     # The index is read first: what another process adds meanwhile must not be taken for gone.
     with database.read() as session:
-        known = files.inventory(session, scopes, CURRENT)
-    touched = [root for root in walker.roots if any(is_within(each, [root]) for each in scopes)]
-    offline = {root for root in touched if is_offline(root)}
+        known = files.inventory(session, scopes, CURRENT, reader_version)
+        drives = moves.list_drives(session)
+
+    def is_touched(folder: Path) -> bool:
+        return is_within(folder, scopes) or any(is_within(each, [folder]) for each in scopes)
+
+    roots = [*filter(is_touched, walker.roots)]
+    near = [drive for drive in drives if is_touched(drive.path)]
+    offline = set(offline_folders(roots, near))
     listing = walker.walk(scopes)
-    offline.update(filter(is_offline, touched))  # a drive may go, or come, during the walk
+    offline.update(offline_folders(roots, near))  # a drive may go, or come, during the walk
     unseen = tuple(os.path.join(place, "") for place in (*map(str, offline), *listing.unreadable))
+    same_files = _settle_aliases(listing, known)
+    joining = {track for group in same_files for track in group}
+    seen = {*roots, *named, *(drive.path for drive in near), *map(Path, listing.mounts)}
+    drives_now = updated_drives(drives, seen)
 
     def is_gone(name: str) -> bool:
         return name not in listing.files and not (name + os.sep).startswith(unseen)
 
-    changed = {
-        Path(name): Stamp(*stamp)
-        for name, stamp in listing.files.items()
-        if full or known.stamps.get(name) != stamp[:3]
-    }
+    changed, known_audio = {}, {}
+    for name, stamp in listing.files.items():
+        if full or known.stamps.get(name) != stamp[:3]:
+            changed[Path(name)] = Stamp(*stamp)
+        elif name in known.outdated:
+            changed[Path(name)], known_audio[Path(name)] = Stamp(*stamp), known.outdated[name]
     return Differences(
         changed=changed,
+        known_audio=known_audio,
         unchanged=len(listing.files) - len(changed),
-        gone={track: Path(name) for name, track in known.tracks.items() if is_gone(name)},
+        gone={i: Path(n) for n, i in known.tracks.items() if is_gone(n) and i not in joining},
+        same_files=same_files,
         unreadable=[
             FailedFile(Path(name), _NO_STAMP, cause, transient=True)
             for name, cause in listing.unreadable.items()
@@ -61,4 +95,22 @@ def compare_with_disk(
         ],
         outdated_failures=[Path(name) for name in known.failures if is_gone(name)],
         offline=sorted(offline),
+        drives=None if drives_now == drives else drives_now,
+        passed_over=listing.passed_over,
     )
+
+
+def _settle_aliases(listing: Listing, known: Inventory) -> list[list[int]]:
+    """List each file under a path that the index has for it. Returns `Differences.same_files`."""
+    indexed: defaultdict[str, list[str]] = defaultdict(list)
+    for alias, first in listing.aliases.items():
+        if alias in known.tracks:
+            indexed[first].append(alias)
+    groups = []
+    for first, names in indexed.items():
+        if first in known.tracks:
+            names.insert(0, first)
+        listing.files[names[0]] = listing.files.pop(first)
+        if len(names) > 1:
+            groups.append([known.tracks[name] for name in names])
+    return groups

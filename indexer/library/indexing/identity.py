@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.library.indexing.folders import is_within
+from indexer.library.indexing.paths import is_within, path_ending
 from indexer.store.files import KnownFile
 from indexer.store.records import FileRecord, Stamp
 from indexer.system import host
@@ -21,40 +22,48 @@ def match_by_audio(
     files: Sequence[FileRecord],
     known: Sequence[KnownFile],
     audio_ids: Mapping[Path, str],
-    offline: Sequence[Path],
+    unplugged: Sequence[Path],
 ) -> dict[Path, KnownFile]:
     """Pair files with the tracks that have their audio and have no other file.
 
     `audio_ids` gives the audio now at paths that have just been read. Among copies, a track in
-    place stays; then the inode decides, then the old path, then the file's name, then age.
+    place stays; then the inode decides, then the old path, then the end of the path, then age.
     """
 
     def is_free(track: KnownFile) -> bool:
-        return _has_left_path(track, audio_ids, offline, to_its_own_file=False)
+        return _has_left_path(track, audio_ids, unplugged)
 
+    def has_lost_its_inode(track: KnownFile) -> bool:
+        if track.path not in audio_ids and (now := file_at(track.path)) and not track.missing:
+            return now[1] != track.stamp.inode
+        # A renamed folder keeps its tracks, though its old name looks like an unplugged drive.
+        return _has_left_path(track, audio_ids, ())
+
+    file_at = cache(_file_at)
     # Each rule names what a file and a track must share, and which tracks may be taken by it.
     # They go by look-up, since thousands of files may have the same audio.
-    rules: list[tuple[Callable[[Path, int], object], Callable[[KnownFile], bool]]] = [
-        (lambda path, inode: path, lambda track: not track.missing),
-        (
-            lambda path, inode: inode,
-            lambda t: _has_left_path(t, audio_ids, offline, to_its_own_file=True),
-        ),
-        (lambda path, inode: path, is_free),
-        (lambda path, inode: path.name, is_free),
-        (lambda path, inode: None, is_free),
+    rules: list[tuple[Callable[[FileRecord | KnownFile], object], Callable[[KnownFile], bool]]] = [
+        (lambda each: each.path, lambda track: not track.missing),
+        (lambda each: file_at(each.path) or each.path, lambda track: not track.missing),
+        (lambda each: each.stamp.inode or each.path, has_lost_its_inode),
+        (lambda each: each.path, is_free),
+        (lambda each: path_ending(each.path, 2), is_free),
+        (lambda each: path_ending(each.path, 1), is_free),
+        (lambda each: None, is_free),
     ]
     matches: dict[Path, KnownFile] = {}
-    for trait, may_take in rules:
+    for shared, may_take in rules:
         waiting = defaultdict(list)
         for file in reversed(files):
             if file.path not in matches:
-                waiting[file.audio_id, trait(file.path, file.stamp.inode)].append(file)
+                waiting[file.audio_id, shared(file)].append(file)
         taken = {track.id for track in matches.values()}
+        wanted = {audio_id for audio_id, _ in waiting}
         for track in known:
-            claimants = waiting.get((track.audio_id, trait(track.path, track.inode)))
-            if claimants and track.id not in taken and may_take(track):
-                matches[claimants.pop().path] = track
+            if track.audio_id in wanted and track.id not in taken:
+                claimants = waiting.get((track.audio_id, shared(track)))
+                if claimants and may_take(track):
+                    matches[claimants.pop().path] = track
     return matches
 
 
@@ -69,23 +78,26 @@ def is_same_music(old: NDArray[np.uint8], new: NDArray[np.uint8]) -> bool:
     return bool((a * b).sum() > _SAME_MUSIC * np.linalg.norm(a) * np.linalg.norm(b))
 
 
+def _file_at(path: Path) -> tuple[int, int, int] | None:
+    """What two paths to one file have in common: its device, inode and time of change."""
+    try:
+        status = host.stat(path)
+    except OSError:
+        return None
+    return (status.st_dev, Stamp.of(status).inode, status.st_ctime_ns) if status.st_ino else None
+
+
 def _has_left_path(
-    track: KnownFile,
-    audio_ids: Mapping[Path, str],
-    offline: Sequence[Path],
-    *,
-    to_its_own_file: bool,
+    track: KnownFile, audio_ids: Mapping[Path, str], unplugged: Sequence[Path]
 ) -> bool:
-    """`to_its_own_file` says that the track's inode has turned up at another path."""
     if track.missing:
         return True
     if track.path in audio_ids:
         return audio_ids[track.path] != track.audio_id
     try:
-        status = host.stat(track.path)
+        host.stat(track.path)
     except (FileNotFoundError, NotADirectoryError):
-        # A backup must not take the tracks of an unplugged drive. A renamed folder keeps its own.
-        return to_its_own_file or not is_within(track.path, offline)
+        return not is_within(track.path, unplugged)  # a backup must not take a drive's tracks
     except OSError:
-        return False
-    return to_its_own_file and Stamp.of(status).inode != track.inode
+        pass
+    return False

@@ -3,27 +3,51 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from indexer.store.analyses import Features
-from indexer.store.files import FailedFile
+from indexer.store.files import FailedFile, KnownAudio
 from indexer.store.records import FileRecord, Stamp
 
 
 @dataclass(frozen=True, slots=True)
-class Job:
+class ReadJob:
     path: Path
     stamp: Stamp
     """As it was when the job was made. The result is good only if it still holds afterwards."""
     decode: bool
     """Otherwise only the tags and the audio's identity are read."""
+    tag_encoding: str | None = None
+    known_audio: KnownAudio | None = None
+    """Of a file that has not changed, whose audio is then read only if it was misread."""
 
 
 @dataclass(frozen=True, slots=True)
 class FileResult:
-    """Without decoding there are no features or frames, and the duration is 0."""
+    """Without decoding there are no features or frames, and the duration may be 0."""
 
     file: FileRecord
     features: Features | None = None
     packed_frames: bytes = b""
+    audio_checked: bool = True
+    """False if the audio was only hashed, which tells nothing of its length or of a warning."""
 
 
-Outcome = FileResult | FailedFile
+@dataclass(frozen=True, slots=True)
+class RenewalJob:
+    """By id, the stale features of some tracks and their frames. No file is read."""
+
+    tracks: dict[int, tuple[Features, NDArray[np.uint8]]]
+
+
+@dataclass(frozen=True, slots=True)
+class Lost:
+    """In place of the answer of a worker that died or fell silent."""
+
+    hung: bool
+    status: int | None
+
+
+Job = ReadJob | RenewalJob
+Outcome = FileResult | FailedFile | dict[int, Features] | Lost

@@ -1,14 +1,18 @@
 """From changed files to the index: hands them to the workers, and stores results in batches."""
 
 import time
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from indexer.library.indexing.changes import Changes
 from indexer.library.indexing.comparison import Differences
-from indexer.library.indexing.jobs import FileResult, Job, Outcome
+from indexer.library.indexing.copies import join_same_files
+from indexer.library.indexing.jobs import FileResult, Lost, Outcome, ReadJob
 from indexer.library.indexing.pool import WorkerPool
-from indexer.library.indexing.storing import Changes, store_batch
+from indexer.library.indexing.storing import store_batch
+from indexer.library.indexing.versions import reader_version
 from indexer.library.settings import Settings
-from indexer.store import files
+from indexer.store import files, moves
 from indexer.store.database import Database
 from indexer.store.files import FailedFile
 from indexer.store.records import Stamp
@@ -16,6 +20,12 @@ from indexer.system import host
 
 _LARGEST_BATCH = 200  # keeps a write, and so any other command's wait, to a few tenths of a second
 _TICK = 0.1
+
+
+@dataclass(frozen=True, slots=True)
+class _Queued:
+    priority: int
+    found_ns: int
 
 
 class Pipeline:
@@ -26,45 +36,43 @@ class Pipeline:
 
     def __init__(self, database: Database, settings: Settings, *, batch_seconds: float = 4) -> None:
         """`batch_seconds` is how long an answer waits to be stored: the most that a kill loses."""
-        self._database, self._batch_seconds = database, batch_seconds
-        self._pool = WorkerPool(settings.jobs or host.usable_cores(), settings.decoder_timeout)
-        self._priorities: dict[Path, int] = {}  # of every file that is on its way
+        self._database, self._settings, self._batch_seconds = database, settings, batch_seconds
+        self._pool = WorkerPool[ReadJob](settings)
+        self._queued: dict[Path, _Queued] = {}  # every file that is on its way
         self._audio_ids: dict[Path, str] = {}
-        self._batch: list[tuple[Job, Outcome]] = []
+        self._batch: list[tuple[ReadJob, Outcome]] = []
         self._stored_at = time.monotonic()
         self._round = 0
         self.unsettled: set[Path] = set()
-        """Files that changed on their way, and need another look."""
+        """Files that need another look, as a rule because they changed on their way."""
 
     @property
     def queued(self) -> int:
-        return len(self._priorities)
+        return len(self._queued)
 
     @property
     def unread(self) -> int:
         """The queued files that still need a worker."""
-        return self.queued - sum(job.decode for job, _ in self._batch)
+        return self.queued - sum(bool(job.decode or job.known_audio) for job, _ in self._batch)
 
     def close(self) -> None:
         self._pool.close()
 
     def take(self, found: Differences, *, full: bool = False) -> Changes:
         """Record what is gone, and queue what has changed ahead of any older backlog."""
-        changes = Changes(missing=found.gone, failed=found.unreadable)
-        if found.gone or found.unreadable or found.outdated_failures:
-            with self._database.write() as session:
-                files.mark_missing(session, found.gone)
-                files.save_failures(session, found.unreadable, over=found.outdated_failures)
-        new = {path: stamp for path, stamp in found.changed.items() if path not in self._priorities}
+        self._record(found)
+        new = {path: stamp for path, stamp in found.changed.items() if path not in self._queued}
         if new:
             with self._database.read() as session:
                 inodes = files.known_inodes(session)
             self._round -= 1
             # Moved files go first, so that a track is claimed by its own file and not by a copy.
             for path in sorted(new, key=lambda path: new[path].inode not in inodes):
-                self._priorities[path] = self._round
-                self._pool.submit(Job(path, new[path], decode=full or not inodes), self._round)
-        return changes
+                self._queued[path] = _Queued(self._round, found.time_ns)
+                audio, encoding = found.known_audio.get(path), self._settings.tag_encoding
+                job = ReadJob(path, new[path], full or not inodes, encoding, audio)
+                self._pool.submit(job, self._round)
+        return Changes(missing=found.gone, failed=found.unreadable)
 
     def advance(self) -> Changes:
         """Wait a moment for the workers, and store a batch if one is due."""
@@ -79,24 +87,51 @@ class Pipeline:
         batch = self._batch[:_LARGEST_BATCH]
         if not batch:
             return Changes()
-        settled = {job.path: outcome for job, outcome in batch if _is_unchanged(job)}
-        results = [each for each in settled.values() if isinstance(each, FileResult)]
+        jobs = {job.path: job for job, _ in batch}
+        settled = {job.path: _as_result(job, out) for job, out in batch if _is_unchanged(job)}
+        results = [self._dated(each) for each in settled.values() if isinstance(each, FileResult)]
         failed = [each for each in settled.values() if isinstance(each, FailedFile)]
         self._audio_ids.update((each.file.path, each.file.audio_id) for each in results)
         with self._database.write() as session:
-            changes, undecoded = store_batch(session, results, failed, audio_ids=self._audio_ids)
+            stored = store_batch(session, results, failed, audio_ids=self._audio_ids)
         del self._batch[: len(batch)]
         self._stored_at = time.monotonic()
-        self.unsettled.update(job.path for job, _ in batch if job.path not in settled)
-        for file in undecoded:  # ahead of further hashing, while the system still has it cached
-            self._pool.submit(Job(file.path, file.stamp, True), self._priorities[file.path] - 0.5)
-        for path in {job.path for job, _ in batch}.difference(file.path for file in undecoded):
-            del self._priorities[path]
+        self.unsettled.update(jobs.keys() - settled.keys(), stored.unchecked)
+        for path in stored.undecoded:  # ahead of further hashing, while the system has it cached
+            job = replace(jobs.pop(path), decode=True, known_audio=None)
+            self._pool.submit(job, self._queued[path].priority - 0.5)
+        for path in jobs:
+            del self._queued[path]
             self._audio_ids.pop(path, None)
-        return changes
+        return stored.changes
+
+    def _record(self, found: Differences) -> None:
+        failures = found.unreadable or found.outdated_failures
+        if found.gone or found.same_files or failures or found.drives is not None:
+            with self._database.write() as session:
+                files.mark_missing(session, found.gone)
+                join_same_files(session, found.same_files)
+                files.save_failures(session, found.unreadable, over=found.outdated_failures)
+                if found.drives is not None:
+                    moves.save_drives(session, found.drives)
+
+    def _dated(self, result: FileResult) -> FileResult:
+        found_ns, version = self._queued[result.file.path].found_ns, reader_version(self._settings)
+        return replace(result, file=replace(result.file, found_ns=found_ns, reader_version=version))
 
 
-def _is_unchanged(job: Job) -> bool:
+def _as_result(job: ReadJob, outcome: Outcome) -> Outcome:
+    if isinstance(outcome, Lost):
+        event = (
+            "hung on this file"
+            if outcome.hung
+            else f"crashed on this file (status {outcome.status})"
+        )
+        return FailedFile(job.path, job.stamp, f"the decoder {event}")
+    return outcome
+
+
+def _is_unchanged(job: ReadJob) -> bool:
     try:
         return Stamp.of(host.stat(job.path)) == job.stamp
     except OSError:

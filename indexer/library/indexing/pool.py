@@ -12,11 +12,14 @@ import threading
 import time
 from contextlib import suppress
 from queue import Empty, PriorityQueue, SimpleQueue
+from typing import Generic, TypeVar
 
 from indexer.errors import TonalError
-from indexer.library.indexing.jobs import Job, Outcome
-from indexer.store.files import FailedFile
+from indexer.library.indexing.jobs import Job, Lost, Outcome
+from indexer.library.settings import Settings
 from indexer.system import host
+
+AnyJob = TypeVar("AnyJob", bound=Job)
 
 _IDLE_SECONDS = 60  # then a worker gives its memory back
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
@@ -40,10 +43,8 @@ class _Worker:
                 return self._send(job)
             status = self.stop()
             if self.hung:
-                return FailedFile(job.path, job.stamp, "the decoder hung on this file")
-        return FailedFile(
-            job.path, job.stamp, f"the decoder crashed on this file (status {status})"
-        )
+                break
+        return Lost(self.hung, status)
 
     def kill(self) -> None:
         if process := self._process:
@@ -93,16 +94,17 @@ class _Worker:
         raise TonalError("a worker process would not start; free some memory, or reinstall tonal")
 
 
-class WorkerPool:
-    """Runs jobs, the lowest priority first. A worker that is silent for `timeout` s is killed."""
+class WorkerPool(Generic[AnyJob]):
+    """Runs jobs, the lowest priority first. A worker that stays silent is killed."""
 
-    def __init__(self, size: int, timeout: float) -> None:
-        self._timeout = timeout
-        self._jobs = PriorityQueue[tuple[float, int, Job | None]]()
+    def __init__(self, settings: Settings) -> None:
+        self._timeout = settings.decoder_timeout
+        self._jobs = PriorityQueue[tuple[float, int, AnyJob | None]]()
         self._order = itertools.count()
-        self._done = SimpleQueue[tuple[Job, Outcome | TonalError]]()
+        self._done = SimpleQueue[tuple[AnyJob, Outcome | TonalError]]()
         self._checked = time.monotonic()
-        self._workers = [_Worker() for _ in range(size)]
+        self._workers = [_Worker() for _ in range(settings.jobs or host.usable_cores())]
+        self.size = len(self._workers)
         self._threads = [
             threading.Thread(target=self._serve, args=(worker,), daemon=True)
             for worker in self._workers
@@ -110,13 +112,13 @@ class WorkerPool:
         for thread in self._threads:
             thread.start()
 
-    def submit(self, job: Job, priority: float) -> None:
+    def submit(self, job: AnyJob, priority: float) -> None:
         self._jobs.put((priority, next(self._order), job))
 
-    def collect(self, wait: float) -> list[tuple[Job, Outcome]]:
+    def collect(self, wait: float) -> list[tuple[AnyJob, Outcome]]:
         """The jobs that are done, after waiting up to `wait` seconds for the first."""
         self._kill_hung()
-        done: list[tuple[Job, Outcome]] = []
+        done: list[tuple[AnyJob, Outcome]] = []
         with suppress(Empty):
             while True:
                 job, outcome = self._done.get(timeout=0 if done else wait)

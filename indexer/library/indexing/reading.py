@@ -1,18 +1,26 @@
-"""What a worker does with one file."""
+"""What a worker does with one job."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 
 from indexer.errors import FileError, UnreadableFileError
 from indexer.features.extraction import identify
-from indexer.library.indexing.analysis import analyse
-from indexer.library.indexing.jobs import FileResult, Job, Outcome
-from indexer.store.analyses import pack_frames
-from indexer.store.files import FailedFile
+from indexer.features.recheck import recheck
+from indexer.library.indexing.analysis import analyse, renew
+from indexer.library.indexing.jobs import FileResult, Job, Outcome, ReadJob, RenewalJob
+from indexer.store.analyses import Features, pack_frames
+from indexer.store.files import FailedFile, KnownAudio
 from indexer.store.records import FileRecord
+from indexer.system import host
 from indexer.tags.reading import read_tags
 
+Heartbeat = Callable[[], None]
 
-def perform(job: Job, heartbeat: Callable[[], None]) -> Outcome:
+
+def perform(job: Job, heartbeat: Heartbeat) -> Outcome:
+    if isinstance(job, RenewalJob):
+        return _renew(job, heartbeat)
     try:
         return _read(job, heartbeat)
     except FileError as error:
@@ -21,15 +29,44 @@ def perform(job: Job, heartbeat: Callable[[], None]) -> Outcome:
         return FailedFile(job.path, job.stamp, f"analysis failed: {error!r}")
 
 
-def _read(job: Job, heartbeat: Callable[[], None]) -> FileResult:
-    analysis = analyse(job.path, heartbeat) if job.decode else None
-    audio_id = analysis.audio_id if analysis else identify(job.path, heartbeat)
-    tags = read_tags(job.path)
-    file = FileRecord(
+def _renew(job: RenewalJob, heartbeat: Heartbeat) -> dict[int, Features]:
+    renewed = {}
+    for track_id, (features, frames) in job.tracks.items():
+        renewed[track_id] = renew(features, frames)
+        heartbeat()
+    return renewed
+
+
+def _read(job: ReadJob, heartbeat: Heartbeat) -> FileResult:
+    path = Path(host.long_path(job.path))
+    if job.known_audio and (known := _still_right(path, job.known_audio)):
+        return FileResult(_record(job, path, known.audio_id, known.duration, known.warning))
+    if not job.decode and not job.known_audio:
+        file = _record(job, path, identify(path, heartbeat), 0, None)
+        return FileResult(file, audio_checked=False)
+    found = analyse(path, heartbeat)
+    file = _record(job, path, found.audio_id, found.duration, found.warning)
+    return FileResult(file, found.features, pack_frames(found.frames))
+
+
+def _still_right(path: Path, known: KnownAudio) -> KnownAudio | None:
+    """None if the file must be decoded again."""
+    if known.reader_version is not None:
+        return known
+    found = recheck(path, known.duration)
+    return None if found.must_decode else replace(known, warning=found.warning)
+
+
+def _record(
+    job: ReadJob, path: Path, audio_id: str, duration: float, warning: str | None
+) -> FileRecord:
+    tags = read_tags(path)
+    return FileRecord(
         path=job.path,
         stamp=job.stamp,
         audio_id=audio_id,
-        duration=analysis.duration if analysis else 0,
+        duration=duration,
+        warning=warning,
         artist=tags.artist,
         title=tags.title,
         album=tags.album,
@@ -38,6 +75,3 @@ def _read(job: Job, heartbeat: Callable[[], None]) -> FileResult:
         tag_text=tags.key_text,
         tagged_key=tags.key,
     )
-    if analysis is None:
-        return FileResult(file)
-    return FileResult(file, analysis.features, pack_frames(analysis.frames))

@@ -1,22 +1,28 @@
 """`scan`: bring the index up to date with the disk, once."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Event
 
 from indexer.library.clusters.clustering import assign_new_tracks
-from indexer.library.indexing.comparison import compare_with_disk
-from indexer.library.indexing.folders import covering_paths, remember_folders
+from indexer.library.indexing.changes import Changes
+from indexer.library.indexing.comparison import Differences, compare_with_disk
+from indexer.library.indexing.copies import PossibleMove, finish_moves, possible_moves
+from indexer.library.indexing.folders import remember_folders
+from indexer.library.indexing.paths import covering_paths
 from indexer.library.indexing.pipeline import Pipeline
-from indexer.library.indexing.renewal import renew_stale
-from indexer.library.indexing.storing import Changes
+from indexer.library.indexing.renewal import Renewal, renew_stale
+from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
 from indexer.progress import Progress, no_progress
 from indexer.store.database import Database
 from indexer.store.records import Failure
+
+log = logging.getLogger(__name__)
 
 _ATTEMPTS = 3  # at a file that keeps changing
 
@@ -38,6 +44,15 @@ class ScanReport:
     """Files that were still being written. The next scan reads them."""
     offline: tuple[Path, ...]
     interrupted: bool
+    warnings: tuple[Failure, ...] = ()
+    """Of the files that were read, those that are indexed though something is wrong with them."""
+    passed_over: Mapping[str, int] = field(default_factory=dict, hash=False)
+    """The files that have no audio name, counted by extension."""
+    possible_moves: tuple[PossibleMove, ...] = ()
+    renewed: int = 0
+    """Of `reanalysed`, those that needed no audio, as after a new key model."""
+    keys_changed: int = 0
+    """Of `renewed`, those whose detected key is now another."""
 
 
 def scan(
@@ -57,37 +72,74 @@ def scan(
     scopes, roots = remember_folders(database, folders, settings.folders)
     database = database.waiting_until(stop)
     walker = Walker(roots, settings.exclude, stop)
-    changes, renewed = Changes(), 0
-    first = found = compare_with_disk(database, walker, scopes, full=full)
+    for scope in (scope for scope in scopes if not walker.covers(scope)):
+        log.warning("%s is passed over, as a trash or system folder or by `exclude`", scope)
+    scopes = [*filter(walker.covers, scopes)]
+    version = reader_version(settings)
+    found = compare_with_disk(database, walker, scopes, version, full=full, named=scopes)
+    changes, unsettled = _read_files(database, settings, walker, found, full, progress, stop)
+    renewal, moves, joined = Renewal(), [], 0
+    if not stop.is_set():
+        joined = sum(changes.join(*each) for each in finish_moves(database))
+        moves = possible_moves(database, changes.missing)
+        renewal = _renew(database, settings, progress, stop)
+    if not stop.is_set():
+        assign_new_tracks(database, progress)
+    read = {*changes.added, *changes.reanalysed, *changes.moved, *changes.refreshed}
+    renewed = renewal.renewed.difference(changes.added, changes.moved)
+    return ScanReport(
+        added=len(changes.added),
+        reanalysed=len(renewed.union(changes.reanalysed)),
+        moved=len(changes.moved),
+        refreshed=len(changes.refreshed.keys() - renewed),
+        unchanged=max(0, found.unchanged - len(renewed - read) - joined),
+        missing=len(changes.missing),
+        failed=tuple(Failure(each.path, each.cause) for each in changes.failed),
+        unsettled=tuple(unsettled),
+        offline=tuple(found.offline),
+        interrupted=stop.is_set(),
+        warnings=tuple(changes.warnings),
+        passed_over=dict(found.passed_over.most_common()),
+        possible_moves=tuple(moves),
+        renewed=len(renewal.renewed),
+        keys_changed=renewal.keys_changed,
+    )
+
+
+def _read_files(
+    database: Database,
+    settings: Settings,
+    walker: Walker,
+    found: Differences,
+    full: bool,
+    progress: Progress,
+    stop: Event,
+) -> tuple[Changes, Sequence[Path]]:
+    """Also returns the files that never stayed unchanged for long enough."""
+    changes, total = Changes(), len(found.changed)
     with closing(Pipeline(database, settings)) as pipeline:
-        for _ in range(_ATTEMPTS):
+        for attempt in range(_ATTEMPTS):
+            if attempt:
+                again = covering_paths([*pipeline.unsettled], walker.roots)
+                found = compare_with_disk(database, walker, again, reader_version(settings))
             if stop.is_set():  # the walk may have been cut short
                 break
             changes.include(pipeline.take(found, full=full))
             pipeline.unsettled.clear()
             while pipeline.queued and not stop.is_set():
-                progress(len(first.changed) - pipeline.unread, len(first.changed))
+                progress(total - pipeline.unread, total)
                 changes.include(pipeline.advance())
             changes.include(pipeline.store())
             if not pipeline.unsettled:
                 break
-            again = covering_paths([*pipeline.unsettled], roots)
-            found = compare_with_disk(database, walker, again, full=False)
-    for renewed, total in () if stop.is_set() else renew_stale(database):
-        progress(renewed, total)
-        if stop.is_set():
-            break
-    if not stop.is_set():
-        assign_new_tracks(database, progress)
-    return ScanReport(
-        added=len(changes.added),
-        reanalysed=len(changes.reanalysed) + renewed,
-        moved=len(changes.moved),
-        refreshed=len(changes.refreshed),
-        unchanged=max(0, first.unchanged - renewed),
-        missing=len(changes.missing),
-        failed=tuple(Failure(each.path, each.cause) for each in changes.failed),
-        unsettled=tuple(sorted(pipeline.unsettled)),
-        offline=tuple(first.offline),
-        interrupted=stop.is_set(),
-    )
+    return changes, [] if stop.is_set() else sorted(pipeline.unsettled)
+
+
+def _renew(database: Database, settings: Settings, progress: Progress, stop: Event) -> Renewal:
+    renewal = Renewal()
+    with closing(renew_stale(database, settings)) as steps:
+        for renewal in steps:
+            progress(renewal.done, renewal.total)
+            if stop.is_set():
+                break
+    return renewal

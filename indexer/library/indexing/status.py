@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.library.daemon.state import DaemonState, running_daemon
-from indexer.library.indexing.folders import is_offline
-from indexer.store import files, tracks
+from indexer.library.indexing.drives import offline_folders
+from indexer.store import files, moves, tracks
 from indexer.store.database import Database
 from indexer.store.records import Counts, Failure, LastClustering
 
@@ -24,17 +24,25 @@ class LibraryStatus:
     failures: tuple[Failure, ...]
     daemon: DaemonState | None
     clustering: LastClustering | None
+    warnings: tuple[Failure, ...] = ()
+    """Files that are indexed though something is wrong with them."""
+    unplugged: tuple[Path, ...] = ()
+    """Drives inside the folders that are offline."""
 
 
 def library_status(database: Database) -> LibraryStatus:
     with database.read() as session:
         folders, failures = files.list_folders(session), files.list_failures(session)
         counts, clustering = tracks.count_tracks(session), tracks.last_clustering(session)
+        warnings, drives = files.list_warnings(session), moves.list_drives(session)
+    offline = offline_folders(folders, drives)
     return LibraryStatus(
         database.path,
-        tuple(Folder(folder, is_offline(folder)) for folder in folders),
+        tuple(Folder(folder, folder in offline) for folder in folders),
         counts,
         tuple(failures),
         running_daemon(database),
         clustering,
+        tuple(warnings),
+        tuple(path for path in offline if path not in folders),
     )

@@ -5,34 +5,24 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from indexer.library.indexing.analysis import CURRENT
-from indexer.library.indexing.folders import is_offline, is_within
+from indexer.library.indexing.changes import Changes
+from indexer.library.indexing.drives import emptied_folders, offline_folders
 from indexer.library.indexing.identity import is_same_music, match_by_audio
 from indexer.library.indexing.jobs import FileResult
-from indexer.store import analyses, files
+from indexer.library.indexing.paths import is_within
+from indexer.store import analyses, files, moves
 from indexer.store.files import FailedFile, KnownFile
-from indexer.store.records import FileRecord
+from indexer.store.records import Failure
 from indexer.store.session import Session
 
 
 @dataclass(slots=True)
-class Changes:
-    """What indexing did. Tracks are given by id, with their paths."""
-
-    added: dict[int, Path] = field(default_factory=dict)
-    reanalysed: dict[int, Path] = field(default_factory=dict)
-    moved: dict[int, Path] = field(default_factory=dict)
-    """Found elsewhere, or back after being missing."""
-    refreshed: dict[int, Path] = field(default_factory=dict)
-    """In place and with the same audio; the tags were read again."""
-    missing: dict[int, Path] = field(default_factory=dict)
-    failed: list[FailedFile] = field(default_factory=list)
-
-    def include(self, later: "Changes") -> None:
-        for kind in ("added", "reanalysed", "moved", "refreshed", "missing"):
-            getattr(self, kind).update(getattr(later, kind))
-        self.failed += later.failed
-        for track in (*later.moved, *later.reanalysed):
-            self.missing.pop(track, None)
+class Stored:
+    changes: Changes
+    undecoded: list[Path] = field(default_factory=list)
+    """Files that turn out to need decoding. Nothing is stored of them yet."""
+    unchecked: list[Path] = field(default_factory=list)
+    """Files that were only hashed, and are tracks of tonal 1.0, whose audio must be checked."""
 
 
 def store_batch(
@@ -41,8 +31,8 @@ def store_batch(
     failed: Sequence[FailedFile],
     *,
     audio_ids: Mapping[Path, str],
-) -> tuple[Changes, list[FileRecord]]:
-    """Store what can be stored. Also returns the files that turn out to need decoding."""
+) -> Stored:
+    """`audio_ids` gives the audio now at each path that has been read and is not yet stored."""
     roots = files.list_folders(session)  # a folder may have been forgotten meanwhile
     results = [each for each in results if is_within(each.file.path, roots)]
     failed = [each for each in failed if is_within(each.path, roots)]
@@ -52,58 +42,108 @@ def store_batch(
         [*(file.path for file in records), *(each.path for each in failed)],
         [file.audio_id for file in records],
     )
-    offline = [*filter(is_offline, roots)]
-    matches = match_by_audio(records, known, audio_ids, offline)
-    taken = {track.id for track in matches.values()}
-    residents = {track.path: track for track in reversed(known) if track.id not in taken}
-
-    changes, undecoded, fresh = Changes(failed=[*failed]), [], []
-    stored: dict[int, FileResult] = {}
+    matches = match_by_audio(records, known, audio_ids, _unplugged(session, roots))
+    batch = _Batch(session, known, {track.id for track in matches.values()})
     for result in results:
-        file, track = result.file, matches.get(result.file.path)
-        if track and _has_fresh_chroma(track):
-            stored[track.id] = FileResult(replace(file, duration=track.duration))
-            in_place = track.path == file.path and not track.missing
-            (changes.refreshed if in_place else changes.moved)[track.id] = file.path
-        elif result.features is None:
-            undecoded.append(file)
-        elif track := track or _continued(session, residents.get(file.path), result):
-            stored[track.id] = result
-            changes.reanalysed[track.id] = file.path
-        else:
-            fresh.append(result)
-    for track_id, result in zip(files.new_track_ids(session, len(fresh)), fresh, strict=True):
-        stored[track_id] = result
-        changes.added[track_id] = result.file.path
+        batch.add(result, matches.get(result.file.path))
+    return batch.save(failed)
 
-    occupied = {result.file.path for result in stored.values()}
-    lost = occupied.union(each.path for each in failed if not each.transient)
-    changes.missing = {
-        track.id: track.path
-        for track in known
-        if track.path in lost and track.id not in stored and not track.missing
-    }
-    files.mark_missing(session, changes.missing)
-    files.save_files(session, {i: each.file for i, each in stored.items()})
-    analyses.save_features(
-        session, {i: each.features for i, each in stored.items() if each.features}
-    )
-    analyses.save_frames(
-        session, {i: each.packed_frames for i, each in stored.items() if each.features}
-    )
-    files.save_failures(session, failed, over=occupied)
-    return changes, undecoded
+
+class _Batch:
+    def __init__(self, session: Session, known: Sequence[KnownFile], taken: set[int]) -> None:
+        self._session, self._known = session, known
+        self._residents = {track.path: track for track in reversed(known) if track.id not in taken}
+        self._analysed = {t.audio_id: t for t in known if _has_fresh_chroma(t) and t.reader_version}
+        self._stored = Stored(Changes())
+        self._old: dict[int, FileResult] = {}
+        self._new: list[FileResult] = []
+        self._misread: list[int] = []
+
+    def add(self, result: FileResult, track: KnownFile | None) -> None:
+        """`track` is the one that has this file's audio and no other file, if there is one."""
+        file = result.file
+        was_misread = track and result.features and file.duration != track.duration
+        if track and _has_fresh_chroma(track) and not was_misread:
+            self._keep_analysis(result, track)
+        elif not (analysed := result if result.features else self._analysis_of_copy(result)):
+            self._stored.undecoded.append(file.path)
+        elif track := track or self._continued(analysed):
+            self._replace_analysis(analysed, track)
+        else:
+            self._new.append(analysed)
+
+    def save(self, failed: Sequence[FailedFile]) -> Stored:
+        session, changes = self._session, self._stored.changes
+        new = dict(zip(files.new_track_ids(session, len(self._new)), self._new, strict=True))
+        results = self._old | new
+        occupied = {result.file.path for result in results.values()}
+        lost = occupied.union(each.path for each in failed if not each.transient)
+        changes.added = {track_id: result.file.path for track_id, result in new.items()}
+        changes.new_audio |= changes.added
+        changes.missing = {
+            track.id: track.path
+            for track in self._known
+            if track.path in lost and track.id not in results and not track.missing
+        }
+        changes.failed = [*failed]
+        checked = (each.file for each in results.values() if each.audio_checked)
+        changes.warnings = [Failure(file.path, file.warning) for file in checked if file.warning]
+
+        files.mark_missing(session, changes.missing)
+        files.save_files(session, {i: each.file for i, each in results.items()})
+        files.update_journalled_audio(session, self._misread)
+        analyses.save_features(session, {i: r.features for i, r in results.items() if r.features})
+        analyses.save_frames(
+            session, {i: each.packed_frames for i, each in results.items() if each.features}
+        )
+        files.save_failures(session, failed, over=occupied)
+        return self._stored
+
+    def _keep_analysis(self, result: FileResult, track: KnownFile) -> None:
+        file = replace(result.file, duration=track.duration)
+        if not result.audio_checked:
+            file = replace(file, warning=track.warning)
+            if track.reader_version is None:
+                file = replace(file, reader_version=None)
+                self._stored.unchecked.append(file.path)
+        self._old[track.id] = FileResult(file, audio_checked=result.audio_checked)
+        changes, in_place = self._stored.changes, track.path == file.path and not track.missing
+        (changes.refreshed if in_place else changes.moved)[track.id] = file.path
+
+    def _replace_analysis(self, result: FileResult, track: KnownFile) -> None:
+        file, changes = result.file, self._stored.changes
+        self._old[track.id], changes.reanalysed[track.id] = result, file.path
+        if track.reader_version is None and track.stamp.size == file.stamp.size:
+            self._misread.append(track.id)
+        elif track.audio_id != file.audio_id:
+            changes.new_audio[track.id] = file.path
+
+    def _analysis_of_copy(self, result: FileResult) -> FileResult | None:
+        """A library that is copied to another drive need not be decoded again."""
+        if not (copy := self._analysed.get(result.file.audio_id)):
+            return None
+        return FileResult(
+            replace(result.file, duration=copy.duration, warning=copy.warning),
+            analyses.load_features(self._session, [copy.id])[copy.id],
+            analyses.pack_frames(analyses.load_frames(self._session, [copy.id])[copy.id]),
+        )
+
+    def _continued(self, result: FileResult) -> KnownFile | None:
+        """The track that was at this path, if the file is unchanged or holds the same music."""
+        resident = self._residents.get(result.file.path)
+        if resident is None or resident.stamp == result.file.stamp:
+            return resident
+        old = analyses.load_frames(self._session, [resident.id])[resident.id]
+        return (
+            resident if is_same_music(old, analyses.unpack_frames(result.packed_frames)) else None
+        )
+
+
+def _unplugged(session: Session, roots: Sequence[Path]) -> list[Path]:
+    drives = moves.list_drives(session)
+    offline = offline_folders(roots, drives)
+    return [*set(offline).difference(emptied_folders(offline, drives))]
 
 
 def _has_fresh_chroma(track: KnownFile) -> bool:
     return (track.versions.chroma, track.versions.notes) == (CURRENT.chroma, CURRENT.notes)
-
-
-def _continued(
-    session: Session, resident: KnownFile | None, result: FileResult
-) -> KnownFile | None:
-    """The track that was at this path, if the new audio there is the same music."""
-    if resident is None:
-        return None
-    old = analyses.load_frames(session, [resident.id])[resident.id]
-    return resident if is_same_music(old, analyses.unpack_frames(result.packed_frames)) else None

@@ -2,14 +2,16 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from indexer.errors import NoSuchTrackError
-from indexer.store import tracks
+from indexer.store import files, tracks
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
+from indexer.store.records import BY_PATH, Filters, Order, Stamp, Track
 from indexer.store.session import Session
 from indexer.store.text import fold
+from indexer.system import host
 
 EMPTY_LIBRARY = "the library is empty; add music with `tonal scan FOLDER`"
 
@@ -17,10 +19,9 @@ _ID = re.compile(r"id:(\d{1,9})")
 _CANDIDATES_SHOWN = 20
 
 
-def find_tracks(database: Database, filters: Filters) -> list[Track]:
-    """In the order of their paths."""
+def find_tracks(database: Database, filters: Filters, order: Order = BY_PATH) -> list[Track]:
     with database.read() as session:
-        return tracks.list_tracks(session, filters)
+        return tracks.list_tracks(session, filters, order)
 
 
 def why_none(database: Database, filters: Filters) -> str:
@@ -38,7 +39,7 @@ def why_none(database: Database, filters: Filters) -> str:
 def indexed_track(database: Database, path: Path) -> Track | None:
     """The track, perhaps a missing one, at this path."""
     with database.read() as session:
-        return tracks.track_at(session, _spellings(path))
+        return _track_at(session, path)
 
 
 def find_track(database: Database, wanted: str | Path | int) -> Track:
@@ -54,18 +55,31 @@ def find_track(database: Database, wanted: str | Path | int) -> Track:
                 for track in tracks.list_tracks(session, filters):
                     return track
             raise NoSuchTrackError(f"no track has the id {found[1]}; `tonal list` shows the ids")
-        if at_path := tracks.track_at(session, _spellings(Path(text))):
+        if at_path := _track_at(session, Path(text)):
             return at_path
         if os.path.isfile(os.path.expanduser(text)):
             raise NoSuchTrackError(f"{text} is not in the library; run `tonal scan` on its folder")
         return _by_words(session, text)
 
 
+def _track_at(session: Session, path: Path) -> Track | None:
+    """By any spelling of its path, or else by another path to the same file, as a hard link is."""
+    spellings = _spellings(path)
+    if track := tracks.track_at(session, spellings):
+        return track
+    with suppress(OSError):
+        status = host.stat(spellings[0])
+        for other in files.paths_with_stamp(session, Stamp.of(status)):
+            if status.st_ino and os.path.samestat(status, host.stat(other)):
+                return tracks.track_at(session, [other])
+    return None
+
+
 def _spellings(path: Path) -> list[Path]:
     """Folders are stored resolved, but a link inside one is stored under its own name."""
     whole = Path(os.path.abspath(os.path.expanduser(path)))
-    resolved = (Path(os.path.realpath(above), whole.relative_to(above)) for above in whole.parents)
-    return [whole, *resolved, Path(os.path.realpath(whole))]
+    resolved = (host.real_path(above) / whole.relative_to(above) for above in whole.parents)
+    return [whole, *resolved, host.real_path(whole)]
 
 
 def _by_words(session: Session, text: str) -> Track:

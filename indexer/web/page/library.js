@@ -13,7 +13,7 @@ const nameOf = (row) =>
   tracks.title[row] && artistOf(row) ? `${artistOf(row)} - ${titleOf(row)}` : titleOf(row);
 
 const hasKey = (row) => tracks.key[row] >= 0;
-const isUnsure = (row) => hasKey(row) && tracks.percent[row] < 100 * data.unsure;
+const isUnsure = (row) => tracks.unsure[row] === 1;
 const isMistagged = (row) =>
   hasKey(row) && tracks.tagged[row] >= 0 && tracks.tagged[row] !== tracks.key[row];
 const LOOKS = [

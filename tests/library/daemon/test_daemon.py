@@ -1,58 +1,16 @@
 import os
-import re
 import shutil
 import signal
-import sys
-import threading
-import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from benchmarks.soak import Soak
 from indexer.library.clusters.clustering import cluster_library
-from indexer.library.daemon import sources
-from indexer.library.daemon.pending import PendingPaths
-from indexer.library.daemon.watcher import FolderWatcher
-from indexer.library.indexing.folders import covering_paths
 from indexer.library.indexing.status import library_status
-from indexer.library.settings import Settings
-from indexer.system.mounts import is_network_in
 from indexer.tags.reading import read_tags
 from tests.store.test_database import users_shell
-
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="looks into Linux")
-
-
-def until(condition):
-    """The limit only ends a test that has failed. It says nothing of speed."""
-    deadline = time.monotonic() + 120
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "it never came true"
-        time.sleep(0.2)
-    return result
-
-
-@pytest.fixture
-def watching(tonal, shelf, tmp_path):
-    @contextmanager
-    def watch(*options):
-        log = tmp_path / "daemon.log"
-        with (
-            log.open("w") as file,
-            tonal.start("watch", shelf.folder, *options, stderr=file) as daemon,
-        ):
-            try:
-                daemon.log = log.read_text
-                until(lambda: "watching" in daemon.log())
-                yield daemon
-            finally:
-                daemon.terminate()
-        assert daemon.returncode == 0, daemon.log()
-        assert all(re.match(r"\d{4}-\d\d-\d\d \d\d:", line) for line in daemon.log().splitlines())
-
-    return watch
+from tests.waiting import until
 
 
 @pytest.mark.parametrize("options", [(), ("--poll",)])
@@ -106,7 +64,7 @@ def test_a_second_daemon_is_refused_and_a_users_shell_is_waited_for(shelf, watch
     assert library_status(shelf.database).daemon is None
 
 
-@linux_only
+@pytest.mark.linux
 def test_new_tracks_are_clustered_and_tagged_but_not_while_they_are_written(shelf, watching, spy):
     shelf.add("old.flac", "D major")
     shelf.scan()
@@ -125,7 +83,7 @@ def test_new_tracks_are_clustered_and_tagged_but_not_while_they_are_written(shel
     assert spy.take("decoded") == set()
 
 
-@linux_only
+@pytest.mark.linux
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_scan_leaves_no_worker_and_the_next_resumes(shelf, tonal, spy, number):
     shelf.add("a.flac")
@@ -144,7 +102,7 @@ def test_a_stopped_scan_leaves_no_worker_and_the_next_resumes(shelf, tonal, spy,
     assert spy.take() == {"b.flac"}
 
 
-@linux_only
+@pytest.mark.linux
 def test_a_full_disk_is_named_and_loses_nothing(shelf, tonal):
     import resource
 
@@ -159,69 +117,58 @@ def test_a_full_disk_is_named_and_loses_nothing(shelf, tonal):
     assert shelf.scan().added == 1
 
 
-@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
-def test_a_dead_observer_is_restarted(shelf, caplog):
-    class Fragile(PendingPaths):
-        def add(self, path, delay=0):
-            if path.name == "fatal.flac":
-                raise RuntimeError
-            super().add(path, 0)
-
-    pending = Fragile()
-    watcher = FolderWatcher(shelf.folder, pending, Settings(), poll=False)
-    watcher.check()
-    (shelf / "fatal.flac").touch()
-    until(lambda: watcher.check() or "restarting" in caplog.text)
-    assert shelf.folder in pending.take()
-    (shelf / "a.flac").touch()
-    until(lambda: shelf / "a.flac" in pending.take())
-    watcher.close()
+def test_a_deleted_database_is_named_and_waited_for(shelf, watching, tmp_path):
+    shelf.add("a.flac")
+    shelf.scan()
+    shutil.copy(shelf.database.path, tmp_path / "backup")
+    with watching() as daemon:
+        shelf.database.path.unlink()
+        shelf.add("b.flac", seed=1)
+        until(lambda: "has been deleted" in daemon.log())
+        assert not shelf.database.path.exists()
+        (tmp_path / "backup").rename(shelf.database.path)
+        until(lambda: shelf.ids() == {"a.flac": 1, "b.flac": 2})
 
 
-@linux_only
-@pytest.mark.parametrize("at_start", [True, False])
-def test_exhausted_watches_fall_back_to_polling(shelf, monkeypatch, caplog, at_start):
-    from watchdog.observers.inotify_c import InotifyFD
+@pytest.mark.posix
+def test_a_track_follows_a_slow_move_and_a_folder_that_becomes_a_link(shelf, watching, tmp_path):
+    shelf.add("a.flac")
+    shelf.scan()
+    with watching():
+        for _ in range(300):  # folders that come and go, of which watchdog would warn
+            (shelf / "tmp/a/b").mkdir(parents=True)
+            shutil.rmtree(shelf / "tmp")
+        shutil.copy(shelf / "a.flac", shelf / "b.flac")
+        until(lambda: "b.flac" in shelf.ids())
+        (shelf / "a.flac").unlink()
+        until(lambda: shelf.ids() == {"b.flac": 1})
 
-    def exhausted(*arguments):  # the real limit is the whole machine's, and not ours to lower
-        raise OSError(28, "inotify watch limit reached")
-
-    caplog.set_level("INFO")
-    pending, threads = PendingPaths(), threading.active_count()
-    watcher = FolderWatcher(shelf.folder, pending, Settings(poll_seconds=0.1), poll=False)
-    if not at_start:
-        watcher.check()
-    monkeypatch.setattr(InotifyFD, "add_callback", exhausted)
-    (shelf / "new").mkdir()
-    until(lambda: watcher.check() or "by polling" in caplog.text)
-    assert isinstance(watcher._source, sources.Poller)
-    until(lambda: shelf.folder in pending.take())
-    (shelf / "new/a.flac").touch()
-    until(lambda: shelf / "new/a.flac" in pending.take())
-    watcher.close()
-    until(lambda: threading.active_count() <= threads)
-
-
-@pytest.mark.parametrize(
-    ("folder", "remote"),
-    [("/home/me", False), ("/mnt/my nas/music", True), ("/mnt", True), ("/Volumes/NAS", True)],
-)
-def test_network_shares_are_told_from_the_mount_table(folder, remote):
-    table = (
-        "/dev/sda1 / ext4 rw 0 0\nnas:/music /mnt/my\\040nas nfs4 rw 0 0\n"
-        "//me@nas/music on /Volumes/NAS (smbfs, nodev, mounted by me)"
-    )
-    assert is_network_in(table, Path(folder)) == remote
+        shelf.folder.rename(tmp_path / "big")
+        shelf.folder.symlink_to(tmp_path / "big")
+        shelf.add("c.flac", seed=1)
+        until(lambda: shelf.ids() == {"big/b.flac": 1, "big/c.flac": 3})
+        os.link(shelf / "b.flac", shelf / "d.flac")
+        shelf.add("e.flac", seed=2)
+        until(lambda: "big/e.flac" in shelf.ids())
+        assert sorted(shelf.ids().values()) == [1, 3, 4]
 
 
-def test_many_paths_become_a_few_folders():
-    root = Path("/music")
-    paths = [
-        root / "drop" / str(album) / f"{track}.mp3" for album in range(40) for track in range(9)
-    ]
-    assert covering_paths([*paths, root / "a.mp3"], [root]) == [root / "a.mp3", root / "drop"]
+def test_a_drive_inside_the_library_is_watched_again_on_its_return(shelf, watching, exfat):
+    shelf.add("a.flac")
+    exfat.plug(shelf / "usb")
+    shelf.add("usb/b.flac", seed=1)
+    shelf.scan()
+    with watching() as daemon:
+        exfat.unplug()
+        until(lambda: "usb is offline" in daemon.log())
+        exfat.plug(shelf / "usb")
+        until(lambda: "usb is back" in daemon.log())
+        shelf.add("usb/c.flac", seed=2)
+        until(lambda: len(shelf.ids()) == 3)
+        assert "missing" not in daemon.log()
 
 
+@pytest.mark.posix
 def test_a_short_soak(tmp_path):
     outcome = Soak(tmp_path, seed=1).run(seconds=15, pause=0.1)
     assert outcome.faults == []

@@ -1,6 +1,5 @@
 import os
 import shutil
-import sys
 import unicodedata
 from pathlib import Path
 
@@ -8,7 +7,8 @@ import pytest
 from mutagen.flac import FLAC
 
 from indexer.errors import FileError, TonalError
-from indexer.library.indexing.folders import forget, remembered_folders
+from indexer.library.indexing.folders import remembered_folders
+from indexer.library.indexing.forgetting import forget
 from indexer.library.indexing.scanning import scan
 from indexer.library.indexing.status import library_status
 from indexer.library.settings import Settings
@@ -20,7 +20,6 @@ from indexer.theory.notation import parse_key
 from indexer.views.corrections import save_corrections
 
 OWN_KEY = parse_key("Eb minor")
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs a disk that takes any name")
 
 
 def retag(path, title):
@@ -134,9 +133,9 @@ def test_a_missing_track_comes_back_as_it_was_until_it_is_forgotten(shelf, tmp_p
         shelf.scan()
     (shelf / "a.flac").unlink()
     shelf.scan()
-    assert forget(shelf.database, missing=True) == 1
+    assert forget(shelf.database, missing=True).tracks == 1
     assert (shelf.tracks(missing=True), list_corrections(shelf.database)) == ({}, [])
-    assert forget(shelf.database, shelf.folder) == 1
+    assert forget(shelf.database, shelf.folder).tracks == 1
     assert (shelf.tracks(), remembered_folders(shelf.database)) == ({}, [])
     assert (shelf / "b.flac").exists()
 
@@ -188,7 +187,7 @@ def test_a_crash_or_a_hang_costs_only_that_file(shelf, spy):
     assert library_status(shelf.database).failures == ()
 
 
-@linux_only
+@pytest.mark.linux
 def test_an_untidy_library(shelf, tmp_path, monkeypatch):
     audio = shelf.add("UPPER.FLAC").read_bytes()
     wanted = [

@@ -1,0 +1,44 @@
+"""What indexing did."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from indexer.store.files import FailedFile
+from indexer.store.records import Failure
+
+KINDS = ("added", "reanalysed", "moved", "refreshed", "missing")
+
+
+@dataclass(slots=True)
+class Changes:
+    """Tracks are given by id, with their paths. Each is of one of the `KINDS` at most."""
+
+    added: dict[int, Path] = field(default_factory=dict)
+    reanalysed: dict[int, Path] = field(default_factory=dict)
+    moved: dict[int, Path] = field(default_factory=dict)
+    """Found elsewhere, or back after being missing."""
+    refreshed: dict[int, Path] = field(default_factory=dict)
+    """In place and with the same audio; the tags were read again."""
+    missing: dict[int, Path] = field(default_factory=dict)
+    failed: list[FailedFile] = field(default_factory=list)
+    warnings: list[Failure] = field(default_factory=list)
+    new_audio: dict[int, Path] = field(default_factory=dict)
+    """The added tracks, and those that were reanalysed because their files had changed."""
+
+    def include(self, later: "Changes") -> None:
+        for kind in (*KINDS, "new_audio"):
+            getattr(self, kind).update(getattr(later, kind))
+        self.failed += later.failed
+        self.warnings += later.warnings
+        for track in (*later.moved, *later.reanalysed):
+            self.missing.pop(track, None)
+        for track in (*later.moved, *later.reanalysed, *later.refreshed):
+            if track in self.moved or track in self.reanalysed or track in self.added:
+                self.refreshed.pop(track, None)
+
+    def join(self, track: int, copy: int, path: Path) -> bool:
+        """Note that a track has moved to its copy. True if nothing was noted of that copy."""
+        self.missing.pop(track, None)
+        self.moved[track] = path
+        noted = [getattr(self, kind).pop(copy, None) for kind in KINDS]
+        return not any(noted)

@@ -1,0 +1,143 @@
+"""Making one track of two: when a file has gone and a copy of it remains, or one file has two.
+
+docs/methods/indexing.md gives the rule.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from indexer.library.indexing.drives import emptied_folders, offline_folders
+from indexer.library.indexing.paths import is_within, path_ending
+from indexer.store import files, moves
+from indexer.store.database import Database
+from indexer.store.moves import Copy, Join
+from indexer.store.session import Session
+from indexer.system import host
+from indexer.text import counted
+
+Pair = tuple[Copy, Copy]
+"""A track that is leaving, and the copy that can carry it on."""
+
+
+@dataclass(frozen=True, slots=True)
+class PossibleMove:
+    """Tracks whose files are away, and whose audio is also elsewhere in the library.
+
+    That is a move or else a backup, and only the user knows which.
+    """
+
+    folder: Path | None
+    """The offline folder that they were in, or None for tracks that have just gone missing."""
+    tracks: int
+
+    def __str__(self) -> str:
+        where = f"of the offline folder {self.folder}" if self.folder else "that went missing"
+        what = host.quote_argument(str(self.folder)) if self.folder else "--missing"
+        return (
+            f"the library has copies of {counted(self.tracks, 'track')} {where}; if that music "
+            f"has moved for good, `tonal forget {what}` makes one track of each pair, and keeps "
+            "its correction, cluster and undo"
+        )
+
+
+def finish_moves(database: Database) -> list[tuple[int, int, Path]]:
+    """Carry each track whose file is gone for certain over to a copy that was found after it.
+
+    Returns for each its id, the id that the copy had, and its new path.
+    """
+    with database.read() as session:
+        if not _finished_moves(session):  # as usual, and then the database is not written
+            return []
+    with database.write() as session:
+        pairs = _finished_moves(session)
+        moves.join_tracks(session, [*map(as_join, pairs)])
+    return [(track.id, copy.id, copy.path) for track, copy in pairs]
+
+
+def possible_moves(database: Database, just_missing: Collection[int]) -> list[PossibleMove]:
+    """Where `forget` would carry tracks over to their copies."""
+    with database.read() as session:
+        offline = offline_folders(files.list_folders(session), moves.list_drives(session))
+        if not offline and not just_missing:
+            return []
+        pairs = pairs_on_forgetting(session, offline, missing=bool(just_missing), offline=offline)
+    counts = Counter(
+        next((folder for folder in offline if is_within(track.path, [folder])), None)
+        for track, _ in pairs
+        if not track.missing or track.id in just_missing
+    )
+    return [PossibleMove(folder, tracks) for folder, tracks in counts.items()]
+
+
+def pairs_on_forgetting(
+    session: Session, folders: Sequence[Path], *, missing: bool, offline: Sequence[Path]
+) -> list[Pair]:
+    """Once the user gives a file up, a copy that was found at the same time will do as well."""
+    tracks = moves.tracks_with_copies(session, leaving=folders, missing=missing, offline=offline)
+    return _pairs(tracks, lambda track, copy: _lead(track, copy) >= (0 if track.absent else 1))
+
+
+def as_join(pair: Pair) -> Join:
+    """The id of the earlier track is kept, or of two that were found together, the copy's."""
+    track, copy = pair
+    is_earlier = track.id < copy.id if copy.found_ns is None else _lead(track, copy) > 0
+    return Join(track.id, copy.id, kept=track.id if is_earlier else copy.id)
+
+
+def join_same_files(session: Session, groups: Iterable[Sequence[int]]) -> None:
+    """Leave one track for each file. A group is the tracks of one file; the first has its path.
+
+    A track that cannot be joined, for its other audio or its other correction, goes missing.
+    """
+    for first, *others in groups:
+        for other in others:
+            known = {each.id: each for each in files.known_files(session, ids=(first, other))}
+            if len(known) < 2:  # another process has been quicker
+                continue
+            here, gone = known[first], known[other]
+            if here.audio_id == gone.audio_id and _agree(here.correction, gone.correction):
+                moves.join_tracks(session, [Join(other, first, kept=min(first, other))])
+                first = min(first, other)
+            else:
+                files.mark_missing(session, {other: gone.path})
+
+
+def _finished_moves(session: Session) -> list[Pair]:
+    drives = moves.list_drives(session)
+    offline = offline_folders(files.list_folders(session), drives)
+    emptied = emptied_folders(offline, drives)
+    tracks = moves.tracks_with_copies(session, leaving=emptied, missing=True, offline=offline)
+    return _pairs(tracks, lambda track, copy: _lead(track, copy) > 0)
+
+
+def _pairs(tracks: Sequence[Copy], is_late_enough: Callable[[Copy, Copy], bool]) -> list[Pair]:
+    """A copy with the same folder and name wins, then one with the same name, then the latest."""
+    pairs: list[Pair] = []
+    copies = sorted((t for t in tracks if not t.leaving), key=lambda copy: copy.found_ns or 0)
+    for names in (2, 1, 0):
+        paired = {each.id for pair in pairs for each in pair}
+        # By look-up, since thousands of files may have the same audio.
+        free: defaultdict[object, list[Copy]] = defaultdict(list)
+        for copy in (copy for copy in copies if copy.id not in paired):
+            free[copy.audio_id, path_ending(copy.path, names)].append(copy)
+        for track in (track for track in tracks if track.leaving and track.id not in paired):
+            alike = free[track.audio_id, path_ending(track.path, names)]
+            for place in reversed(range(len(alike))):
+                if not is_late_enough(track, alike[place]):
+                    break
+                if _agree(track.correction, alike[place].correction):
+                    pairs.append((track, alike.pop(place)))
+                    break
+    return pairs
+
+
+def _lead(track: Copy, copy: Copy) -> int:
+    """How long before the copy the track was found, in nanoseconds."""
+    return (copy.found_ns or 0) - (track.found_ns or 0)
+
+
+def _agree(first: int | None, second: int | None) -> bool:
+    """Whether joining two tracks with these corrections would lose neither."""
+    return first is None or second is None or first == second

@@ -1,0 +1,54 @@
+"""The files and folders that a scan passes over: the user's, and those that other programs keep."""
+
+import fnmatch
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+# Trash, snapshots, thumbnails and staging. A leading dot is not enough: ".38 Special" is a band.
+_SYSTEM = (
+    # macOS, and its traces on other systems' drives
+    *("._*", ".AppleDouble", "__MACOSX", ".Trashes", ".Spotlight-V100", ".fseventsd"),
+    *(".TemporaryItems", ".DocumentRevisions-V100", "Backups.backupdb", "Network Trash Folder"),
+    # Windows, and Linux's desktops and file systems
+    *("$RECYCLE.BIN", "System Volume Information", "RECYCLER/S-1-*", "lost+found/#*"),
+    *(".Trash", ".Trash-*", ".zfs", ".snapshots", ".snap", ".git"),
+    # Synology, QNAP, Western Digital, NetApp and Samba
+    *("#recycle", "#snapshot", "@eaDir", "@tmp", "@sharesnap", "@Recycle", "@Recently-Snapshot"),
+    *(".@__*", ".@upload_cache", "@Transcode", ".streams", ".wdmc", ".recycle", ".recycle_bin"),
+    *(".snapshot", "~snapshot", "@GMT-*", ".SynologyWorkingDirectory"),
+    # Syncthing, Resilio, Dropbox, Google Drive, MEGA, Nextcloud, Unison, FreeFileSync and rsync
+    *(".stversions", ".stfolder", ".syncthing.*", "~syncthing~*", ".sync", ".SyncArchive"),
+    *(".SyncTrash", ".dropbox.cache", ".tmp.drivedownload", ".tmp.driveupload", ".debris"),
+    *("files_trashbin", "files_versions", ".unison.*", "*.ffs_tmp", ".~tmp~", ".rsync-partial"),
+)
+# Albums have these names too, so they count only so spelled, and at the top of a drive or a root.
+_AT_THE_TOP = frozenset({"RECYCLER", "RECYCLED", "lost+found"})
+
+
+class Exclusions:
+    """A pattern is matched, in any case, against each name and the end of each path."""
+
+    def __init__(self, roots: Sequence[Path], patterns: Sequence[str]) -> None:
+        self._roots = roots
+        own = [os.path.expanduser(each).replace("\\", "/").rstrip("/") for each in patterns]
+        self._names = _any_of([each for each in (*_SYSTEM, *own) if "/" not in each])
+        # Ours are tried only where they can match, which spares most files a second look.
+        self._system_paths = _any_of([f"*/{each}" for each in _SYSTEM if "/" in each])
+        self._own_paths = _any_of([f"*/{each.lstrip('/')}" for each in own if "/" in each])
+
+    def match(self, name: str, path: str) -> bool:
+        if self._names.match(name):
+            return True
+        if name in _AT_THE_TOP:
+            above = Path(path).parent
+            if above in self._roots or os.path.ismount(above):
+                return True
+        path = path.replace(os.sep, "/")
+        is_system = name.startswith(("S-1-", "#")) and self._system_paths.match(path)
+        return bool(is_system or self._own_paths.match(path))
+
+
+def _any_of(patterns: Sequence[str]) -> re.Pattern[str]:
+    return re.compile("|".join(map(fnmatch.translate, patterns)) or "(?!)", re.IGNORECASE)

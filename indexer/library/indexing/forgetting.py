@@ -1,0 +1,77 @@
+"""`forget`: taking tracks out of the index. No file is touched."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from indexer.errors import FileError
+from indexer.library.indexing.copies import Pair, as_join, pairs_on_forgetting
+from indexer.library.indexing.drives import offline_folders
+from indexer.library.indexing.folders import follow_folders, remembered_folders, resolve
+from indexer.library.indexing.paths import is_within
+from indexer.store import files, moves
+from indexer.store.database import Database
+from indexer.store.session import Session
+
+
+@dataclass(frozen=True, slots=True)
+class Forgotten:
+    """What leaves the index, in numbers of tracks."""
+
+    tracks: int = 0
+    carried_over: int = 0
+    """Those that have a copy, which takes on their history. The next two count the others."""
+    corrected: int = 0
+    tagged: int = 0
+    """Those with a tag that `undo` can take back only while the file stays where it is."""
+    comes_back: bool = False
+    """Whether the folder lies inside one that is still remembered, so that a scan finds it."""
+
+
+def forget(
+    database: Database, folder: Path | None = None, *, missing: bool = False, dry_run: bool = False
+) -> Forgotten:
+    """Remove a folder's tracks, or the missing ones, with their corrections."""
+    roots = follow_folders(database, remembered_folders(database))
+    under = folder and _in_library(folder, roots)
+    if not roots:
+        return Forgotten()
+    with database.read() if dry_run else database.write() as session:
+        outcome, pairs = _plan(session, under, missing)
+        if not dry_run:
+            moves.join_tracks(session, [*map(as_join, pairs)])
+            files.forget_tracks(session, under=under, missing=missing)
+            if under:
+                _drop_folder(session, under)
+    return outcome
+
+
+def _in_library(folder: Path, roots: list[Path]) -> Path:
+    """As typed, for a folder of another system; else resolved; else as a link in the library."""
+    if folder in roots:
+        return folder
+    for path in (resolve(folder), Path(os.path.abspath(folder.expanduser()))):
+        if is_within(path, roots) or any(path in root.parents for root in roots):
+            return path
+    raise FileError(resolve(folder), "not a folder of the library; `tonal status` lists those")
+
+
+def _plan(session: Session, under: Path | None, missing: bool) -> tuple[Forgotten, list[Pair]]:
+    roots = files.list_folders(session)
+    offline = offline_folders(roots, moves.list_drives(session))
+    pairs = pairs_on_forgetting(session, [under] if under else [], missing=missing, offline=offline)
+    tracks = files.tracks_to_forget(session, under=under, missing=missing)
+    lost = [tracks[each] for each in tracks.keys() - {track.id for track, _ in pairs}]
+    return Forgotten(
+        tracks=len(tracks),
+        carried_over=len(pairs),
+        corrected=sum(corrected for corrected, _ in lost),
+        tagged=sum(tagged for _, tagged in lost),
+        comes_back=bool(under and under.is_dir() and any(root in under.parents for root in roots)),
+    ), pairs
+
+
+def _drop_folder(session: Session, folder: Path) -> None:
+    roots, drives = files.list_folders(session), moves.list_drives(session)
+    files.save_folders(session, [root for root in roots if not is_within(root, [folder])])
+    moves.save_drives(session, [each for each in drives if not is_within(each.path, [folder])])

@@ -1,0 +1,76 @@
+"""What lets a track follow its file: drives, folders under a new name, and copies."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from indexer.store.session import Session, json_rows
+from indexer.store.text import folder_prefix, path_to_text, text_to_path
+
+
+@dataclass(frozen=True, slots=True)
+class Drive:
+    """A folder that may be a drive of its own. An empty mount point has another inode."""
+
+    path: Path
+    inode: int
+    is_mount: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Copy:
+    """One of several tracks that have the same audio."""
+
+    id: int
+    path: Path
+    audio_id: str
+    found_ns: int | None
+    """When the scan that added it began. None if that was before we kept such times."""
+    correction: int | None
+    missing: bool
+    absent: bool
+    """Missing or offline."""
+    leaving: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Join:
+    """Two tracks that become one. It has the file of `here`, and the id `kept`."""
+
+    gone: int
+    here: int
+    kept: int
+
+
+def list_drives(session: Session) -> list[Drive]:
+    return [Drive(text_to_path(path), *rest) for path, *rest in session.rows("list_drives")]
+
+
+def save_drives(session: Session, drives: Iterable[Drive]) -> None:
+    rows = ({**asdict(drive), "path": path_to_text(drive.path)} for drive in drives)
+    session.rows("save_drives", rows=json_rows(rows))
+
+
+def rename_folder(session: Session, old: Path, new: Path) -> list[list[int]]:
+    """Change the paths below a folder. Returns the groups of tracks that now share a path."""
+    rows = session.rows("rename_folder", old=folder_prefix(old), new=folder_prefix(new))
+    return [ids for (ids,) in rows]
+
+
+def tracks_with_copies(
+    session: Session, *, leaving: Iterable[Path], missing: bool, offline: Iterable[Path]
+) -> list[Copy]:
+    """The tracks below `leaving`, and perhaps the missing ones, with their copies at hand."""
+    rows = session.rows(
+        "tracks_with_copies",
+        leaving=[*map(folder_prefix, leaving)],
+        missing=missing,
+        offline=[*map(folder_prefix, offline)],
+    )
+    return [Copy(track_id, text_to_path(path), *rest) for track_id, path, *rest in rows]
+
+
+def join_tracks(session: Session, joins: Sequence[Join]) -> None:
+    """Corrections, clusters and tagging history go to the id that is kept. No track may recur."""
+    if joins:
+        session.rows("join_tracks", rows=json_rows(map(asdict, joins)))

@@ -1,0 +1,36 @@
+-- Make one track of each pair in the JSON array `rows`: `gone`, whose file is no longer of use, and
+-- `here`, whose file is. `kept` is the id that lives on, and `dropped` the other.
+CREATE OR REPLACE TEMP TABLE pairs AS
+SELECT *, CASE WHEN kept = here THEN gone ELSE here END AS dropped
+FROM (
+    SELECT unnest(from_json(coalesce(getvariable('rows'), '[]')::JSON,
+        '[{"gone": "INTEGER", "here": "INTEGER", "kept": "INTEGER"}]'), max_depth := 2)
+);
+
+UPDATE files SET
+    path = file.path, size = file.size, mtime_ns = file.mtime_ns, ctime_ns = file.ctime_ns,
+    inode = file.inode, missing = file.missing, artist = file.artist, title = file.title,
+    album = file.album, album_artist = file.album_artist, genre = file.genre, bpm = file.bpm,
+    tag_text = file.tag_text, tagged_key = file.tagged_key, search_text = file.search_text,
+    warning = file.warning, correction = coalesce(file.correction, old.correction)
+FROM pairs
+JOIN files AS file ON file.id = pairs.here
+JOIN files AS old ON old.id = pairs.gone
+WHERE files.id = pairs.kept;
+
+-- The file that stays has a history of its own from the first run that wrote to it.
+DELETE FROM journal USING (
+    SELECT gone, min(run_id) AS since FROM pairs JOIN journal ON track_id = here GROUP BY gone
+) AS own
+WHERE journal.track_id = own.gone AND journal.run_id >= own.since;
+UPDATE journal SET track_id = kept FROM pairs WHERE track_id = dropped;
+
+UPDATE memberships SET track_id = kept
+FROM pairs
+WHERE track_id = dropped AND (method, kept) NOT IN (SELECT (method, track_id) FROM memberships);
+UPDATE clusters SET typical_id = kept FROM pairs WHERE typical_id = dropped;
+
+DELETE FROM memberships WHERE track_id IN (SELECT dropped FROM pairs);
+DELETE FROM chroma WHERE id IN (SELECT dropped FROM pairs);
+DELETE FROM features WHERE id IN (SELECT dropped FROM pairs);
+DELETE FROM files WHERE id IN (SELECT dropped FROM pairs);

@@ -1,0 +1,21 @@
+-- The tracks that share their audio with another, where one is `leaving` and the other is at hand.
+-- A track is leaving if it is below one of the prefixes `leaving`, or with `missing` is missing.
+-- It is at hand if it is neither leaving, nor missing, nor below one of the prefixes `offline`.
+WITH sides AS (
+    SELECT
+        id, path, audio_id, found_ns, correction, missing,
+        (missing AND getvariable('missing') IS true) OR list_bool_or([
+            starts_with(path, prefix) FOR prefix IN getvariable('leaving')::VARCHAR[]
+        ]) IS true AS leaving,
+        missing OR list_bool_or([
+            starts_with(path, prefix) FOR prefix IN getvariable('offline')::VARCHAR[]
+        ]) IS true AS absent
+    FROM files
+)
+SELECT id, path, audio_id, found_ns, correction, missing, absent, leaving
+FROM sides
+WHERE (leaving OR NOT absent) AND audio_id IN (
+    SELECT audio_id FROM sides
+    WHERE NOT leaving AND NOT absent AND audio_id IN (SELECT audio_id FROM sides WHERE leaving)
+)
+ORDER BY id;
