@@ -2,9 +2,10 @@
 
     python -m benchmarks.soak --minutes 15
 
-Files are added, copied, moved, retagged, deleted and restored at random, the daemon is killed now
-and then, and queries run throughout. At the end the index must equal a fresh scan, and every
-correction must still be with its track.
+Files are added, copied, linked, moved, tagged, retagged, deleted and restored at random, the whole
+library goes to new drives, the daemon is killed now and then, and queries run throughout. At the
+end the index must equal a fresh scan, every track must have its id and its correction, and undo
+must give back every original.
 """
 
 import argparse
@@ -17,23 +18,15 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import mutagen
+from benchmarks.soak_music import Music, is_single, piece_of
+from indexer import Filters, Key, Library, NoSuchTrackError, Settings, Track
+from indexer.tags.reading import read_tags
+from indexer.theory.keys import KEYS
 
-from indexer.demo.composer import compose
-from indexer.demo.encoding import write_audio
-from indexer.library.clusters.clustering import cluster_library
-from indexer.library.indexing.scanning import scan
-from indexer.library.settings import Settings
-from indexer.library.tracks.corrections import set_keys
-from indexer.library.tracks.lookup import find_track, find_tracks, indexed_track
-from indexer.store.database import Database
-from indexer.store.records import Filters
-from indexer.theory.keys import KEYS, Key
-
-_RATE = 11_025
 _SETTLING_SECONDS = 120
 
 
@@ -46,49 +39,61 @@ class Outcome:
     """The daemon's resident memory, sampled since its last kill."""
     tracks: int = 0
     corrections: int = 0
+    tags: int = 0
 
 
 class Soak:
     def __init__(self, folder: Path, seed: int) -> None:
-        self._folder, self._random = folder, random.Random(seed)
-        self._music, self._trash = folder / "music", folder / "trash"
-        self._database = Database(folder / "soak.duckdb")
-        self._pieces = self._names = 0
-        self._copied: set[int] = set()
-        self._corrections: dict[int, tuple[int, Key]] = {}  # track id: piece and key
+        self._folder, self._chance = folder, random.Random(seed)
+        self._music, self._database = Music(folder, self._chance), folder / "soak.duckdb"
+        self._library = Library(self._database, settings=Settings(threshold=0))
+        self._corrections: dict[int, Key] = {}  # the last of each piece
+        self._ids: dict[int, int] = {}  # of the single pieces that were corrected or tagged
         self.outcome = Outcome()
-        self._trash.mkdir()
-        for _ in range(4):
-            self._add()
+        self._library.scan(self._music.folder)
         self._daemon = self._start_daemon()
 
     def run(self, seconds: float, pause: float) -> Outcome:
         """Kills stop halfway, so that the second half shows whether one daemon's memory grows."""
-        done, started = threading.Event(), time.monotonic()
+        done, started, music = threading.Event(), time.monotonic(), self._music
         querying = threading.Thread(target=self._query, args=(done,))
         querying.start()
         weights: dict[Callable[[], None], int] = {
-            self._add: 6,
-            self._copy_slowly: 2,
-            self._move: 5,
-            self._move_folder: 2,
-            self._retag: 4,
-            self._delete: 4,
-            self._restore: 2,
+            music.add: 6,
+            music.duplicate_slowly: 2,
+            music.move: 5,
+            music.move_folder: 2,
+            music.copy_and_delete_later: 3,
+            music.link_and_delete_later: 1,
+            music.retag: 2,
+            music.delete: 3,
+            music.restore: 2,
             self._correct: 4,
+            self._tag: 3,
             self._cluster: 1,
             self._kill: 1,
         }
+        # Each way to a new drive is taken at least once, and about once in five minutes.
+        ways = [self._replace_by_link, self._move_and_forget, self._empty_the_old_folder]
+        drives = ways * max(1, round(seconds / 300))
+        due = [seconds * (number + 0.5) / len(drives) for number in range(len(drives))]
         try:
-            while (elapsed := time.monotonic() - started) < seconds:
-                (action,) = self._random.choices([*weights], [*weights.values()])
+            while (elapsed := time.monotonic() - started) < seconds or drives:
+                if drives and elapsed >= due[-len(drives)]:
+                    action = drives.pop(0)
+                else:
+                    (action,) = self._chance.choices([*weights], [*weights.values()])
                 if action != self._kill or elapsed < seconds / 2:
                     action()
                     self.outcome.actions[action.__name__.strip("_")] += 1
-                time.sleep(self._random.expovariate(1 / pause))
+                time.sleep(self._chance.expovariate(1 / pause))
+                music.finish_due_moves(time.monotonic())
                 self.outcome.megabytes.append(_resident_megabytes(self._daemon.pid))
             done.set()
-            self._check()
+            music.tidy()
+            self._check_index()
+            self._check_corrections()
+            self._check_undo()
         finally:
             done.set()
             querying.join()
@@ -98,66 +103,9 @@ class Soak:
         return self.outcome
 
     def _start_daemon(self) -> subprocess.Popen[bytes]:
-        command = ["watch", str(self._music), "--db", str(self._database.path)]
+        command = [sys.executable, "-m", "indexer", "watch", "--db", str(self._database)]
         with (self._folder / "daemon.log").open("ab") as log:
-            return subprocess.Popen([sys.executable, "-m", "indexer", *command], stderr=log)
-
-    def _files(self, folder: Path | None = None) -> list[Path]:
-        return sorted(path for path in (folder or self._music).rglob("*.*"))
-
-    def _place(self, piece: int, suffix: str) -> Path:
-        """A new path, whose name starts with the number of its piece."""
-        self._names += 1
-        folder = self._music / f"shelf {self._random.randrange(8)}"
-        folder.mkdir(parents=True, exist_ok=True)
-        return folder / f"{piece} {self._names}{suffix}"
-
-    def _add(self) -> None:
-        self._pieces += 1
-        samples = compose(self._random.choice(KEYS), seed=self._pieces, bpm=120, bars=5, rate=_RATE)
-        path = self._place(self._pieces, self._random.choice([".flac", ".mp3"]))
-        write_audio(path, samples, _RATE, tags={"title": f"Piece {self._pieces}"})
-
-    def _copy_slowly(self) -> None:
-        source = self._random.choice(self._files())
-        self._copied.add(_piece(source))
-        content = source.read_bytes()
-        with self._place(_piece(source), source.suffix).open("wb", buffering=0) as copy:
-            copy.write(content[: len(content) // 2])
-            time.sleep(self._random.uniform(0, 2.5))
-            copy.write(content[len(content) // 2 :])
-
-    def _move(self) -> None:
-        path = self._random.choice(self._files())
-        path.rename(self._place(_piece(path), path.suffix))
-
-    def _move_folder(self) -> None:
-        self._names += 1
-        self._random.choice(self._files()).parent.rename(self._music / f"box {self._names}")
-
-    def _retag(self) -> None:
-        tags = mutagen.File(self._random.choice(self._files()), easy=True)
-        tags["artist"] = "x" * self._random.randrange(1, 400)
-        tags.save()
-
-    def _delete(self) -> None:
-        if len(files := self._files()) > 3:
-            path = self._random.choice(files)
-            path.rename(self._trash / path.name)
-
-    def _restore(self) -> None:
-        if files := self._files(self._trash):
-            path = self._random.choice(files)
-            shutil.move(path, self._place(_piece(path), path.suffix))
-
-    def _correct(self) -> None:
-        path, key = self._random.choice(self._files()), self._random.choice(KEYS)
-        if track := indexed_track(self._database, path):
-            set_keys(self._database, {track.id: key})
-            self._corrections[track.id] = (_piece(path), key)
-
-    def _cluster(self) -> None:
-        cluster_library(self._database)
+            return subprocess.Popen(command, stderr=log)
 
     def _kill(self) -> None:
         self._daemon.kill()
@@ -165,40 +113,109 @@ class Soak:
         self._daemon = self._start_daemon()
         self.outcome.megabytes.clear()
 
+    def _indexed(self, path: Path) -> Track | None:
+        """The file's track, unless the daemon is still catching up with its piece."""
+        tracks = [*self._library.tracks(), *self._library.tracks(Filters(missing=True))]
+        same = [track for track in tracks if piece_of(track.path) == piece_of(path)]
+        if is_single(piece_of(path)) and len(same) > 1:
+            return None
+        return next((track for track in same if track.path == path), None)
+
+    def _correct(self) -> None:
+        path, key = self._music.any_file(), self._chance.choice(KEYS)
+        if track := self._indexed(path):
+            with suppress(NoSuchTrackError):  # a duplicate has just been joined to its original
+                self._library.set_key(track, key)
+                self._corrections[piece_of(path)] = key
+                self._note_id(track)
+
+    def _tag(self) -> None:
+        if is_single(piece_of(path := self._music.any_file())) and (track := self._indexed(path)):
+            notation = self._chance.choice(["standard", "camelot"])
+            steps = self._library.tag(Filters(ids=(track.id,)), notation=notation)
+            self.outcome.tags += sum(step.status == "written" for step in steps)
+            self._note_id(track)
+
+    def _note_id(self, track: Track) -> None:
+        if is_single(piece := piece_of(track.path)):
+            self._ids.setdefault(piece, track.id)
+
+    def _cluster(self) -> None:
+        self._library.cluster()
+
+    def _copy_to_new_drive(self) -> Path:
+        self._music.tidy()
+        self._library.scan()
+        return self._music.copy_to_new_drive()
+
+    def _replace_by_link(self) -> None:
+        shutil.rmtree(old := self._copy_to_new_drive())
+        old.symlink_to(self._music.folder)
+
+    def _move_and_forget(self) -> None:
+        shutil.rmtree(old := self._copy_to_new_drive())
+        self._library.scan(self._music.folder)
+        self._library.forget(old)
+
+    def _empty_the_old_folder(self) -> None:
+        old = self._copy_to_new_drive()
+        self._library.scan(self._music.folder)
+        for folder in old.iterdir():
+            shutil.rmtree(folder)
+
     def _query(self, done: threading.Event) -> None:
         while not done.wait(1):
             started = time.monotonic()
-            command = [sys.executable, "-m", "indexer", "list", "--db", str(self._database.path)]
+            command = [sys.executable, "-m", "indexer", "list", "--db", str(self._database)]
             result = subprocess.run(command, capture_output=True, text=True, check=False)
             self.outcome.query_seconds.append(time.monotonic() - started)
             if result.returncode:
                 self.outcome.faults.append(f"a query failed: {result.stderr}")
 
-    def _check(self) -> None:
-        fresh = Database(self._folder / "fresh.duckdb")
-        scan(fresh, [self._music], Settings())
+    def _check_index(self) -> None:
+        fresh = Library(self._folder / "fresh.duckdb", settings=Settings())
+        fresh.scan(self._music.folder)
         expected, deadline = _contents(fresh), time.monotonic() + _SETTLING_SECONDS
-        while (found := _contents(self._database)) != expected and time.monotonic() < deadline:
+        while not self._has_settled(expected) and time.monotonic() < deadline:
             time.sleep(0.5)
+        found = _contents(self._library)
+        self.outcome.faults += [f"only in the index: {row}" for row in found - expected]
+        self.outcome.faults += [f"only in a fresh scan: {row}" for row in expected - found]
+        self.outcome.tracks = expected.total()
+
+    def _has_settled(self, expected: Counter[tuple[object, ...]]) -> bool:
+        return _contents(self._library) == expected and self._ids.items() <= self._present_ids()
+
+    def _present_ids(self) -> set[tuple[int, int]]:
+        return {(piece_of(track.path), track.id) for track in self._library.tracks()}
+
+    def _check_corrections(self) -> None:
+        faults, present = self.outcome.faults, self._library.tracks()
+        # Of duplicates with two corrections, one may rightly stay with a missing track.
+        missing = self._library.tracks(Filters(missing=True))
+        tracks = [*present, *(each for each in missing if not is_single(piece_of(each.path)))]
+        held = {(piece_of(track.path), track.key) for track in tracks if track.corrected}
+        faults += [f"piece {p} lost its {key}" for p, key in self._corrections.items() - held]
+        faults += [f"piece {p} lost its id {i}" for p, i in self._ids.items() - self._present_ids()]
+        self.outcome.corrections = len(self._corrections)
+
+    def _check_undo(self) -> None:
         faults = self.outcome.faults
-        faults += [f"only in the index: {row}" for row in found - expected]
-        faults += [f"only in a fresh scan: {row}" for row in expected - found]
-        present = {_piece(path) for path in self._files()}
-        for track_id, (piece, key) in self._corrections.items():
-            track = find_track(self._database, track_id)
-            stranded = track.missing and piece in present - self._copied
-            if stranded or (track.key, track.corrected, _piece(track.path)) != (key, True, piece):
-                faults.append(f"the correction of piece {piece} to {key} is lost: {track}")
-        self.outcome.tracks, self.outcome.corrections = expected.total(), len(self._corrections)
+        while steps := self._library.undo():
+            faults += [f"not restored: {step}" for step in steps if step.status != "restored"]
+        for path in self._music.files():
+            if (piece := piece_of(path)) in self._music.retagged:
+                is_original = read_tags(path).key_text is None
+            else:
+                is_original = path.read_bytes() == self._music.originals[piece]
+            faults += [f"not as it was: {path}"] * (not is_original)
 
 
-def _piece(path: Path) -> int:
-    return int(path.name.split()[0])
-
-
-def _contents(database: Database) -> Counter[tuple[object, ...]]:
-    tracks = find_tracks(database, Filters())
-    return Counter((each.path, each.audio_id, each.duration, each.artist) for each in tracks)
+def _contents(library: Library) -> Counter[tuple[object, ...]]:
+    return Counter(
+        (each.path, each.audio_id, each.duration, each.artist, each.tag_text, each.warning)
+        for each in library.tracks()
+    )
 
 
 def _resident_megabytes(pid: int) -> float:
@@ -216,6 +233,7 @@ def main() -> None:
     waits, memory = sorted(outcome.query_seconds), outcome.megabytes
     print(f"{outcome.actions.total()} actions: {dict(outcome.actions)}")
     print(f"{outcome.tracks} tracks and {outcome.corrections} corrections at the end")
+    print(f"{outcome.tags} tags written, and then undone")
     print(f"{len(waits)} queries: median {waits[len(waits) // 2]:.2f} s, longest {waits[-1]:.2f} s")
     tenths = (memory[len(memory) * tenth // 10 - 1] for tenth in range(1, 11))
     print("the last daemon's MB, at each tenth of its life:", *(f"{each:.0f}" for each in tenths))
