@@ -12,8 +12,8 @@ from indexer.features.truncation import cut_short
 _ADTS_SYNC = re.compile(rb"\xff[\xf0-\xff]")  # all that FFmpeg asks of the start of a frame
 # Formats whose last packet runs to the end of the file, and so takes in a tag that is left there.
 _OPEN_ENDED = {"ape", "flac", "mp3", "tak"}
-# Decoded audio and a whole Ogg file's own length differ by Opus's pre-skip and a packet at most.
-_OGG_SLACK = 0.25
+_OGG_SLACK = 0.25  # seconds between the decoded and the stated length: a packet at each end
+_OPUS_RATE = 48_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,14 +42,20 @@ def _was_misread(payload: Payload, source: Source, seconds: float) -> bool:
         if not was_found or _has_false_sync(payload, source.junk):
             return True
     if source.demuxer == "ogg":
-        # The last page gives the length of the last link alone, whatever its serial number.
-        differs = source.stream_duration and abs(seconds - source.stream_duration) > _OGG_SLACK
-        return bool(differs) or looks_chained(source.file)
+        return _has_another_length(source, seconds) or looks_chained(source.file)
     if source.is_mp3:
         return False
     # The demuxers of bare frames skip a gap after a leading tag, and no other does.
     has_gap = not payload.follows_id3 and source.demuxer not in ("aac", "mp3")
     return has_gap or (source.demuxer in _OPEN_ENDED and _has_rare_trailer(payload))
+
+
+def _has_another_length(source: Source, seconds: float) -> bool:
+    """An Ogg file's last page gives the length of its last link, whatever the serial numbers."""
+    header = (source.codec and source.codec.extradata) or b""
+    pre_skip = int.from_bytes(header[10:12], "little") if header.startswith(b"OpusHead") else 0
+    stated = source.stream_duration
+    return stated > 0 and abs(stated - pre_skip / _OPUS_RATE - seconds) > _OGG_SLACK
 
 
 def _has_false_sync(payload: Payload, junk: int) -> bool:

@@ -56,6 +56,7 @@ class Source:
     """The bytes of the payload that come before `file`."""
     first_guess: str | None = None
     """What FFmpeg took the file for with that junk."""
+    ends_in_tag: bool = False
 
     @property
     def demuxer(self) -> str:
@@ -96,7 +97,8 @@ def open_audio(path: Path, effort: Effort = FULL) -> Iterator[tuple[Payload, Sou
                     raise FileError(path, "holds no audio stream")
                 if source.codec is None:
                     raise FileError(path, "its audio codec is not supported, or is copy-protected")
-                yield payload, source
+                ends_in_tag = any(tag.start >= payload.end for tag in payload.tags)
+                yield payload, replace(source, ends_in_tag=ends_in_tag)
     except av.FFmpegError as error:
         raise FileError(path, _NOT_AUDIO) from error
     except OSError as error:

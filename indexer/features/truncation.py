@@ -9,6 +9,8 @@ import struct
 import sys
 from collections.abc import Callable
 
+import av
+
 from indexer.features.junk import FRAME_LENGTHS, first_run, possible_starts
 from indexer.features.mp3_frames import read_info_frame
 from indexer.features.ogg_pages import lacks_last_page
@@ -42,8 +44,8 @@ def cut_short(source: Source, seconds: float) -> str | None:
 def _shortfall(held: float, stated: float, slack: float = _SECONDS_SLACK) -> str | None:
     if stated - held <= slack:
         return None
-    # With as many decimals as it takes to tell the two apart.
-    places = next((n for n in range(3) if stated - held >= 10**-n <= held), 3)
+    # With as many decimals as it takes to tell the two from each other, and from zero.
+    places = next((n for n in range(3) if min(held, stated - held) >= 10**-n), 3)
     lengths = f"{held:.{places}f} s of the {stated:.{places}f} s"
     return f"cut short: it holds {lengths} that its header states"
 
@@ -86,13 +88,15 @@ def _mp3(source: Source, seconds: float) -> str | None:
         return _bare_frames(source, seconds)
     if 0 < info.size <= file.size - first.offset and not _is_blank(file, file.size):
         return None
-    delay = (source.container.start_time or 0) / 1e6
+    delay = (source.container.start_time or 0) / av.time_base
     stated = info.frames * info.frame_seconds - delay
     return _shortfall(seconds, stated, _MP3_SLACK * info.frame_seconds)
 
 
 def _bare_frames(source: Source, seconds: float) -> str | None:
     """Frames that state no total show a cut only where the last of them is not whole."""
+    if source.ends_in_tag:  # so the download ended, and a tagger or an editor cut the frame
+        return None
     tail = source.file.before(source.file.size, _TAIL)
     run = first_run(tail, len(tail))
     if run is None or run.demuxer != source.demuxer:

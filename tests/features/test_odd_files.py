@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from mutagen.aiff import AIFF
 from mutagen.id3 import APIC
+from mutagen.ogg import OggPage
 from mutagen.wave import WAVE
 
 from indexer.errors import FileError
@@ -222,3 +223,11 @@ def test_damage_gives_a_result_or_a_file_error(tmp_path, muxer, codec):
         for attempt in (extract, lambda path: recheck(path, 1)):
             with suppress(FileError):
                 attempt(tmp_path / "a")
+
+
+def test_a_long_pre_skip_is_no_sign_of_a_chain(tmp_path):
+    file = io.BytesIO(encode(tmp_path, "ogg", "libopus"))
+    page = OggPage(file)
+    page.packets[0] = page.packets[0][:10] + b"\xff\xff" + page.packets[0][12:]
+    extracted = read(tmp_path, page.write() + file.read())
+    assert (extracted.duration, extracted.warning) == (pytest.approx(2.64, abs=0.01), None)

@@ -65,6 +65,7 @@ def test_frames_that_state_no_length_must_end_with_a_whole_one(tmp_path, muxer, 
     whole = encode(tmp_path, muxer, codec, options=options)
     assert read(tmp_path, whole).warning is None
     assert read(tmp_path, whole[:-1001]).warning == "cut short: it ends in the middle of a frame"
+    assert read(tmp_path, whole[:-128] + ID3V1).warning is None
 
 
 def test_a_vbri_header_states_a_length(tmp_path):
