@@ -1,4 +1,6 @@
+import re
 import struct
+from pathlib import Path
 
 import av
 import pytest
@@ -95,3 +97,9 @@ def test_identities_are_those_of_the_first_release(tmp_path):
     ]:
         extracted = read(tmp_path, content)
         assert (extracted.identity, extracted.duration) == (identity, duration)
+
+
+def test_the_manual_lists_every_extension():
+    page = (Path(__file__).parents[2] / "docs/reference/audio-files.md").read_text("utf-8")
+    table = page[page.index("| Kind") : page.index("Downloads in progress")]
+    assert set(re.findall("`(.+?)`", table)) == AUDIO_EXTENSIONS
