@@ -1,8 +1,9 @@
 """What lets a track follow its file: drives, folders under a new name, and copies."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 from indexer.store.session import Session, json_rows
 from indexer.store.text import folder_prefix, path_to_text, text_to_path
@@ -67,10 +68,25 @@ def tracks_with_copies(
         missing=missing,
         offline=[*map(folder_prefix, offline)],
     )
-    return [Copy(track_id, text_to_path(path), *rest) for track_id, path, *rest in rows]
+    return [*map(_copy, rows)]
+
+
+def forgotten_with_copies(session: Session) -> list[Copy]:
+    """The forgotten tracks that have a tag to undo, as leaving, and their untagged copies."""
+    return [*map(_copy, session.rows("forgotten_with_copies"))]
+
+
+def reassign_journal(session: Session, owners: Mapping[int, int]) -> None:
+    if owners:
+        rows = json_rows({"old": old, "new": new} for old, new in owners.items())
+        session.rows("reassign_journal", rows=rows)
 
 
 def join_tracks(session: Session, joins: Sequence[Join]) -> None:
     """Corrections, clusters and tagging history go to the id that is kept. No track may recur."""
     if joins:
         session.rows("join_tracks", rows=json_rows(map(asdict, joins)))
+
+
+def _copy(row: tuple[Any, ...]) -> Copy:
+    return Copy(row[0], text_to_path(row[1]), *row[2:])

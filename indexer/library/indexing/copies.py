@@ -3,9 +3,11 @@
 docs/methods/indexing.md gives the rule.
 """
 
+import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from indexer.library.indexing.drives import emptied_folders, offline_folders
@@ -16,6 +18,8 @@ from indexer.store.moves import Copy, Join
 from indexer.store.session import Session
 from indexer.system import host
 from indexer.text import counted
+
+_WHOLE_PATH = 1000  # names
 
 Pair = tuple[Copy, Copy]
 """A track that is leaving, and the copy that can carry it on."""
@@ -45,14 +49,16 @@ class PossibleMove:
 def finish_moves(database: Database) -> list[tuple[int, int, Path]]:
     """Carry each track whose file is gone for certain over to a copy that was found after it.
 
-    Returns for each its id, the id that the copy had, and its new path.
+    The tagging history of a forgotten track goes likewise to the track that has its file now.
+    Returns for each track that moved its id, the id that the copy had, and its new path.
     """
     with database.read() as session:
-        if not _finished_moves(session):  # as usual, and then the database is not written
-            return []
+        if not _finished_moves(session) and not _new_owners(session):
+            return []  # as usual, and then the database is not written
     with database.write() as session:
         pairs = _finished_moves(session)
         moves.join_tracks(session, [*map(as_join, pairs)])
+        moves.reassign_journal(session, _new_owners(session))
     return [(track.id, copy.id, copy.path) for track, copy in pairs]
 
 
@@ -91,17 +97,22 @@ def join_same_files(session: Session, groups: Iterable[Sequence[int]]) -> None:
 
     A track that cannot be joined, for its other audio or its other correction, goes missing.
     """
-    for first, *others in groups:
-        for other in others:
-            known = {each.id: each for each in files.known_files(session, ids=(first, other))}
-            if len(known) < 2:  # another process has been quicker
+    left = [[*group] for group in groups]
+    while left := [group for group in left if len(group) > 1]:
+        pairs = [(group[0], group.pop()) for group in left]
+        known = {t.id: t for t in files.known_files(session, ids=chain.from_iterable(pairs))}
+        joins, apart = [], {}
+        for group, (first, other) in zip(left, pairs, strict=True):
+            here, gone = known.get(first), known.get(other)
+            if not here or not gone:  # another process has been quicker
                 continue
-            here, gone = known[first], known[other]
             if here.audio_id == gone.audio_id and _agree(here.correction, gone.correction):
-                moves.join_tracks(session, [Join(other, first, kept=min(first, other))])
-                first = min(first, other)
+                group[0] = min(first, other)
+                joins.append(Join(other, first, kept=group[0]))
             else:
-                files.mark_missing(session, {other: gone.path})
+                apart[other] = gone.path
+        moves.join_tracks(session, joins)
+        files.mark_missing(session, apart)
 
 
 def _finished_moves(session: Session) -> list[Pair]:
@@ -112,11 +123,20 @@ def _finished_moves(session: Session) -> list[Pair]:
     return _pairs(tracks, lambda track, copy: _lead(track, copy) > 0)
 
 
+def _new_owners(session: Session) -> dict[int, int]:
+    """For each forgotten track that has a tag to undo, the track that has its file now."""
+    tracks = moves.forgotten_with_copies(session)
+    paths = {track.path for track in tracks if not track.leaving}
+    # A forgotten file that is still in its place, outside the library, can be undone there.
+    unplaced = (t for t in tracks if t.path in paths or not t.leaving or not os.path.exists(t.path))
+    return {track.id: copy.id for track, copy in _pairs([*unplaced], lambda track, copy: True)}
+
+
 def _pairs(tracks: Sequence[Copy], is_late_enough: Callable[[Copy, Copy], bool]) -> list[Pair]:
-    """A copy with the same folder and name wins, then one with the same name, then the latest."""
+    """The same path wins, then the same folder and name, then the same name, then the latest."""
     pairs: list[Pair] = []
     copies = sorted((t for t in tracks if not t.leaving), key=lambda copy: copy.found_ns or 0)
-    for names in (2, 1, 0):
+    for names in (_WHOLE_PATH, 2, 1, 0):
         paired = {each.id for pair in pairs for each in pair}
         # By look-up, since thousands of files may have the same audio.
         free: defaultdict[object, list[Copy]] = defaultdict(list)

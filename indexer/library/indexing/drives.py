@@ -27,11 +27,16 @@ def emptied_folders(offline: Sequence[Path], drives: Iterable[Drive]) -> list[Pa
 
 
 def updated_drives(known: Sequence[Drive], seen: Iterable[Path]) -> list[Drive]:
-    """`known`, with a new record for each of the folders `seen` that holds anything."""
+    """`known`, with a new record for each of the folders `seen` that holds anything.
+
+    A plain folder that is no longer there is dropped.
+    """
     drives = {drive.path: drive for drive in known}
     for path in seen:
         if _holds_anything(path) and (drive := _as_now(path)):
             drives[path] = drive
+        elif path in drives and not drives[path].is_mount and not _as_now(path):
+            del drives[path]
     return [*drives.values()]
 
 

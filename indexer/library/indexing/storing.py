@@ -44,8 +44,10 @@ def store_batch(
     )
     matches = match_by_audio(records, known, audio_ids, _unplugged(session, roots))
     batch = _Batch(session, known, {track.id for track in matches.values()})
+    unmatched = [each for each in results if each.file.path not in matches]
+    borrowed = _analyses_of_copies(session, unmatched, known)
     for result in results:
-        batch.add(result, matches.get(result.file.path))
+        batch.add(borrowed.get(result.file.path, result), matches.get(result.file.path))
     return batch.save(failed)
 
 
@@ -53,7 +55,6 @@ class _Batch:
     def __init__(self, session: Session, known: Sequence[KnownFile], taken: set[int]) -> None:
         self._session, self._known = session, known
         self._residents = {track.path: track for track in reversed(known) if track.id not in taken}
-        self._analysed = {t.audio_id: t for t in known if _has_fresh_chroma(t) and t.reader_version}
         self._stored = Stored(Changes())
         self._old: dict[int, FileResult] = {}
         self._new: list[FileResult] = []
@@ -65,12 +66,12 @@ class _Batch:
         was_misread = track and result.features and file.duration != track.duration
         if track and _has_fresh_chroma(track) and not was_misread:
             self._keep_analysis(result, track)
-        elif not (analysed := result if result.features else self._analysis_of_copy(result)):
+        elif not result.features:
             self._stored.undecoded.append(file.path)
-        elif track := track or self._continued(analysed):
-            self._replace_analysis(analysed, track)
+        elif track := track or self._continued(result):
+            self._replace_analysis(result, track)
         else:
-            self._new.append(analysed)
+            self._new.append(result)
 
     def save(self, failed: Sequence[FailedFile]) -> Stored:
         session, changes = self._session, self._stored.changes
@@ -118,16 +119,6 @@ class _Batch:
         elif track.audio_id != file.audio_id:
             changes.new_audio[track.id] = file.path
 
-    def _analysis_of_copy(self, result: FileResult) -> FileResult | None:
-        """A library that is copied to another drive need not be decoded again."""
-        if not (copy := self._analysed.get(result.file.audio_id)):
-            return None
-        return FileResult(
-            replace(result.file, duration=copy.duration, warning=copy.warning),
-            analyses.load_features(self._session, [copy.id])[copy.id],
-            analyses.pack_frames(analyses.load_frames(self._session, [copy.id])[copy.id]),
-        )
-
     def _continued(self, result: FileResult) -> KnownFile | None:
         """The track that was at this path, if the file is unchanged or holds the same music."""
         resident = self._residents.get(result.file.path)
@@ -137,6 +128,27 @@ class _Batch:
         return (
             resident if is_same_music(old, analyses.unpack_frames(result.packed_frames)) else None
         )
+
+
+def _analyses_of_copies(
+    session: Session, results: Sequence[FileResult], known: Sequence[KnownFile]
+) -> dict[Path, FileResult]:
+    """For files that were only hashed. A library copied to another drive needs no decoding."""
+    analysed = {t.audio_id: t for t in known if _has_fresh_chroma(t) and t.reader_version}
+    hashed = (result.file for result in results if not result.features)
+    pairs = [(file, analysed[file.audio_id]) for file in hashed if file.audio_id in analysed]
+    if not pairs:
+        return {}
+    ids = [*{copy.id for _, copy in pairs}]
+    features, frames = analyses.load_features(session, ids), analyses.load_frames(session, ids)
+    return {
+        file.path: FileResult(
+            replace(file, duration=copy.duration, warning=copy.warning),
+            features[copy.id],
+            analyses.pack_frames(frames[copy.id]),
+        )
+        for file, copy in pairs
+    }
 
 
 def _unplugged(session: Session, roots: Sequence[Path]) -> list[Path]:

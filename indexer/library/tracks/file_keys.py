@@ -11,6 +11,7 @@ from indexer.detection.methods import KeyMethod
 from indexer.detection.model import estimate_key
 from indexer.detection.notes import keys_by_notes
 from indexer.detection.template import keys_by_template, tonal_sequence
+from indexer.system import host
 from indexer.theory.keys import MAJOR_SCALE, Key
 from indexer.theory.notation import Notation, format_key
 
@@ -43,7 +44,8 @@ def file_key(path: Path, method: KeyMethod = KeyMethod.MODEL) -> FileKey:
     from indexer.tags.reading import read_tags
 
     path = Path(os.path.abspath(os.path.expanduser(path)))
-    extracted, tags = extract(path), read_tags(path)
+    opened = Path(host.long_path(path))
+    extracted, tags = extract(opened), read_tags(opened)
     frames = extracted.chromagram.frames
     estimate = estimate_key(frames, extracted.chromagram.texture)
     key, runner_up, confidence = estimate.key, estimate.runner_up, estimate.confidence

@@ -106,6 +106,15 @@ def test_a_new_drive_may_be_a_backup_until_the_old_folder_is_forgotten(music, ol
     music.assert_whole_in(music.new)
 
 
+@pytest.mark.parametrize("place", ["new", "old"])
+def test_undo_finds_files_that_were_forgotten_before_they_were_scanned_again(music, place):
+    music.library.forget(music.old)
+    music.old.rename(folder := music.base / place)
+    assert music.scan(folder).added == 2
+    assert [step.status for step in music.library.undo()] == ["restored"] * 2
+    assert contents(folder) == music.originals
+
+
 def test_the_scan_gives_the_command_that_settles_it(music, tonal):
     shutil.copytree(music.old, music.new)
     shutil.rmtree(music.old)
@@ -168,8 +177,9 @@ def test_several_paths_to_one_file_are_one_track(music):
     assert music.library.show(music.old / "0 hard link.flac").track.path.name == "a.flac"
 
 
-def test_two_tracks_become_one_when_their_files_do(music):
-    shutil.copytree(music.old, music.new)
+def test_several_tracks_become_one_when_their_files_do(music):
+    for name in ("first", "second"):
+        shutil.copytree(music.old / "album", music.new / name)
     music.scan(music.new)
     for path in music.new.glob("*/*"):
         path.unlink()
