@@ -2,7 +2,7 @@
 
 import csv
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -18,7 +18,10 @@ from indexer.features.extraction import extract
 from indexer.features.spectrum import SAMPLE_RATE, Floats
 from indexer.theory.keys import Key
 from indexer.theory.notation import parse_key
+from training.chord_labels import Labels, Span, block_chords, by_frame
+from training.midi import read_midi
 from training.scores import read_song
+from training.synthesis.arranging import arrange
 from training.synthesis.keyless import KEYLESS
 from training.synthesis.parts import Note
 from training.synthesis.studio import Part, Studio
@@ -35,6 +38,8 @@ class Example:
     key: Key | None
     frames: NDArray[np.uint8]
     texture: Floats | None = None
+    chords: Labels | None = None
+    """One label a frame; see `training.chord_labels`."""
 
     @cached_property
     def sounding(self) -> NDArray[np.uint8]:
@@ -54,11 +59,12 @@ class Example:
         return self.texture
 
 
-def analyse(name: str, group: str, key: Key | None, audio: Floats) -> Example:
+def analyse(name: str, group: str, key: Key | None, audio: Floats, spans: Sequence[Span] = ()) -> Example:
     extractor = ChromaExtractor()
     extractor.feed(audio)
     chromagram = extractor.finish()
-    return Example(name, group, key, chromagram.frames, chromagram.texture)
+    chords = by_frame(spans, len(chromagram.frames)) if spans else None
+    return Example(name, group, key, chromagram.frames, chromagram.texture, chords)
 
 
 def recordings(folder: Path) -> Iterator[Example]:
@@ -104,9 +110,22 @@ def composed(studio: Studio, count: int, seed: int) -> Iterator[Example]:
         rng = Random(f"{seed} piece {number}")
         piece = style(rng)
         audio = studio.record(rng, piece.parts, dry=piece.dry)
-        if rng.random() < 0.3:
-            audio = soxr.resample(audio, SAMPLE_RATE * 2 ** rng.uniform(-0.03, 0.03), SAMPLE_RATE)
-        yield analyse(style.__name__, str(number), piece.key, audio)
+        speed = 2 ** rng.uniform(-0.03, 0.03) if rng.random() < 0.3 else 1
+        if speed != 1:
+            audio = soxr.resample(audio, SAMPLE_RATE * speed, SAMPLE_RATE)
+        spans = [Span(start / speed, end / speed, label) for start, end, label in piece.chords]
+        yield analyse(style.__name__, str(number), piece.key, audio, spans)
+
+
+def arranged(studio: Studio, folder: Path, seed: int) -> Iterator[Example]:
+    """The MIDI files that `labels.tsv` names, played by a band. Their last track has the chords."""
+    for name, group, key in _labels(folder):
+        *piano, chords = read_midi(folder / name)
+        if not piano:
+            continue
+        rng = Random(f"{seed} {name}")
+        parts = arrange(rng, [note for track in piano for note in track], chords)
+        yield analyse(name, group, key, studio.record(rng, parts), block_chords(chords))
 
 
 def songs(studio: Studio, folder: Path, seed: int) -> Iterator[Example]:

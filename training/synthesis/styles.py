@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from indexer.theory.keys import KEYS, Key
+from training.chord_labels import Span, from_intervals
 from training.synthesis import harmony as h
 from training.synthesis.harmony import Chord, Idiom, pick
 from training.synthesis.parts import (
@@ -36,6 +37,8 @@ _ENSEMBLES: Instruments = (0, 0, 0, 0, 1, 6, 6, 19, 24, 40, 48, 52)
 class Piece:
     key: Key
     parts: Sequence[Part]
+    chords: Sequence[Span]
+    """Empty where the chords go unheard."""
     dry: bool = False
 
 
@@ -71,7 +74,7 @@ def band(rng: Random) -> Piece:
     ]
     if rng.random() < 0.5:
         parts.append(Part(rng.choice(KEYBOARDS), comping(rng, chords, 4, "close", 57), 0.6))
-    return _perform(rng, idiom, parts, rng.uniform(85, 170))
+    return _perform(rng, idiom, parts, rng.uniform(85, 170), chords)
 
 
 def blues(rng: Random) -> Piece:
@@ -89,7 +92,7 @@ def blues(rng: Random) -> Piece:
     if rng.random() < 0.5:
         parts.append(Part(rng.choice(BASSES), walking_bass(rng, chords)))
         parts.append(Part(rng.choice(list(KITS)), looped(drum_bar(rng, False), 4, len(chords))))
-    return _perform(rng, idiom, parts, rng.uniform(70, 150))
+    return _perform(rng, idiom, parts, rng.uniform(70, 150), chords)
 
 
 def swing(rng: Random) -> Piece:
@@ -107,7 +110,7 @@ def swing(rng: Random) -> Piece:
         Part(32, walking_bass(rng, chords)),
         Part(rng.choice(("jazz", "brush")), looped(drum_bar(rng, False), 4, len(chords)), 0.5),
     ]
-    return _perform(rng, idiom, parts, rng.uniform(110, 240))
+    return _perform(rng, idiom, parts, rng.uniform(110, 240), chords)
 
 
 def guitar(rng: Random) -> Piece:
@@ -120,7 +123,8 @@ def guitar(rng: Random) -> Piece:
         notes = comping(rng, chords, 4, rng.choice(("guitar", "guitar", "rooted")), 52)
     else:
         notes = melody(rng, chords, 4, centre=60, final=rng.choice((0, None)))
-    return _perform(rng, idiom, [Part(rng.choice(GUITARS), notes)], rng.uniform(70, 180))
+        chords = []
+    return _perform(rng, idiom, [Part(rng.choice(GUITARS), notes)], rng.uniform(70, 180), chords)
 
 
 def folk(rng: Random) -> Piece:
@@ -148,7 +152,8 @@ def folk(rng: Random) -> Piece:
         parts.append(Part(rng.choice((0, 0, 21, 24, 25, 46)), notes))
     elif backing == "drone":
         parts.append(Part(21, looped([Note(0, bar, 48), Note(0, bar, 55)], bar, len(chords)), 0.5))
-    return _perform(rng, idiom, parts, rng.uniform(95, 210))
+    played = chords if backing == "chords" else []
+    return _perform(rng, idiom, parts, rng.uniform(95, 210), played, bar)
 
 
 def baroque(rng: Random) -> Piece:
@@ -170,7 +175,7 @@ def baroque(rng: Random) -> Piece:
         notes += melody(rng, chords, bar, centre=centre, step=step, density=rng.uniform(0.2, 1))
     if rng.random() < 0.5:
         notes += [Note(i * bar, 1, at_or_above(c.tones[0], 41)) for i, c in enumerate(chords)]
-    return _perform(rng, idiom, [Part(instrument, notes)], rng.uniform(60, 115))
+    return _perform(rng, idiom, [Part(instrument, notes)], rng.uniform(60, 115), chords, bar)
 
 
 def exercise(rng: Random) -> Piece:
@@ -187,7 +192,8 @@ def exercise(rng: Random) -> Piece:
     scale = [Note(beat, 1, 60 + step) for beat, step in enumerate(steps)]
     notes = rng.choices((blocks, blocks + tune, tune, scale), (5, 3, 1.5, 0.7))[0]
     instrument = rng.choice(("sine", "sine", "soft", "soft", "saw", "square", 0))
-    piece = _perform(rng, idiom, [Part(instrument, notes)], rng.uniform(55, 130))
+    played = [] if notes in (tune, scale) else chords
+    piece = _perform(rng, idiom, [Part(instrument, notes)], rng.uniform(55, 130), played, 2)
     return replace(piece, dry=rng.random() < 0.8)
 
 
@@ -222,7 +228,7 @@ def _loop(
     if rng.random() < (0.1 if club else 0.35):
         parts.append(Part("speaker", []))
     parts = [replace(part, notes=looped(part.notes, beats, times)) for part in parts]
-    return _perform(rng, idiom, parts, tempo)
+    return _perform(rng, idiom, parts, tempo, chords * times, bar)
 
 
 def _phrase(rng: Random, idiom: Idiom) -> list[Chord]:
@@ -240,12 +246,21 @@ def _at_least(chords: list[Chord], count: int) -> list[Chord]:
     return chords * -(-count // len(chords))
 
 
-def _perform(rng: Random, idiom: Idiom, parts: Sequence[Part], tempo: float) -> Piece:
-    """Give parts written in C and in beats a key, a tempo and a balance."""
+def _perform(rng: Random, idiom: Idiom, parts: Sequence[Part], tempo: float, chords: Sequence[Chord], bar: float = 4) -> Piece:
+    """Give parts written in C and in beats a key, a tempo and a balance. A chord lasts a bar."""
     semitones, beat = rng.randrange(-5, 7), 60 / tempo
     played = []
     for part in parts:
         up = 0 if part.instrument in KITS else semitones
         notes = [Note(n.start * beat, n.length * beat, n.pitch + up) for n in part.notes]
         played.append(replace(part, notes=notes, level=part.level * 2 ** rng.uniform(-1, 1)))
-    return Piece(KEYS[12 * idiom.is_minor].transposed(semitones), played)
+    spans = [
+        Span(index * bar * beat, (index + 1) * bar * beat, _label(chord.transposed(semitones)))
+        for index, chord in enumerate(chords)
+    ]
+    return Piece(KEYS[12 * idiom.is_minor].transposed(semitones), played, spans)
+
+
+def _label(chord: Chord) -> int:
+    root = chord.tones[0]
+    return from_intervals(root, [(tone - root) % 12 for tone in chord.tones])
