@@ -12,6 +12,8 @@ FROM (
         "texture": ["FLOAT"], "descriptor": "VARCHAR", "key": "UTINYINT", "confidence": "FLOAT",
         "runner_up": "UTINYINT", "no_key_reason": "VARCHAR", "probabilities": ["FLOAT"],
         "sections": [{"start": "FLOAT", "key": "UTINYINT"}],
-        "opening_key": "UTINYINT", "closing_key": "UTINYINT"
+        "opening_key": "UTINYINT", "closing_key": "UTINYINT",
+        "chord_starts": ["UINTEGER"], "chord_indices": ["UTINYINT"], "chord_loop": ["UTINYINT"],
+        "scales": ["VARCHAR"]
     }]'), max_depth := 2)
 );

@@ -11,6 +11,7 @@ from indexer.detection.keyless import FEWEST_FRAMES
 from training import examples
 from training.examples import Example, share_of
 from training.synthesis.studio import Studio
+from training.synthesis.styles import STYLES
 
 FOLDS = 5
 RESERVED_SHARE = 0.15  # of Billboard's artists: never trained on, and scored only on request
@@ -38,7 +39,7 @@ def gather(sources: Sources, seed: int, cache: Path) -> Sets:
         "labelled": lambda: examples.recordings(sources.labelled),
         "unlabelled": lambda: examples.recordings(sources.unlabelled),
         "excerpts": lambda: chain(*(examples.excerpts(folder, seed) for folder in folders)),
-        "composed": lambda: examples.composed(studio, _PIECES, seed),
+        "composed": lambda: examples.composed(studio, STYLES, _PIECES, seed),
         "songs": lambda: examples.songs(studio, sources.scores, seed),
         "keyless": lambda: examples.keyless(studio, _KEYLESS_SOUNDS, seed),
     }

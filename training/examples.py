@@ -2,7 +2,7 @@
 
 import csv
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -25,7 +25,7 @@ from training.synthesis.arranging import arrange
 from training.synthesis.keyless import KEYLESS
 from training.synthesis.parts import Note
 from training.synthesis.studio import Part, Studio
-from training.synthesis.styles import PIANOS, SOLOISTS, STYLES
+from training.synthesis.styles import PIANOS, SOLOISTS, Piece
 
 _LONGEST_SONG = 200  # seconds; longer ones cost much and teach no more
 
@@ -53,13 +53,21 @@ class Example:
         return self.key.index
 
     @property
+    def known_chords(self) -> Labels:
+        if self.chords is None:
+            raise ValueError(f"{self.name} has no chord labels")
+        return self.chords
+
+    @property
     def known_texture(self) -> Floats:
         if self.texture is None:
             raise ValueError(f"{self.name} came as chroma, and has no texture")
         return self.texture
 
 
-def analyse(name: str, group: str, key: Key | None, audio: Floats, spans: Sequence[Span] = ()) -> Example:
+def analyse(
+    name: str, group: str, key: Key | None, audio: Floats, spans: Sequence[Span] = ()
+) -> Example:
     extractor = ChromaExtractor()
     extractor.feed(audio)
     chromagram = extractor.finish()
@@ -103,10 +111,12 @@ def billboard(path: Path) -> Iterator[Example]:
             yield Example(title, artist.casefold(), parse_key(key), frames)
 
 
-def composed(studio: Studio, count: int, seed: int) -> Iterator[Example]:
+def composed(
+    studio: Studio, styles: Sequence[Callable[[Random], Piece]], count: int, seed: int
+) -> Iterator[Example]:
     """`count` new pieces, of each style in turn."""
     for number in range(count):
-        style = STYLES[number % len(STYLES)]
+        style = styles[number % len(styles)]
         rng = Random(f"{seed} piece {number}")
         piece = style(rng)
         audio = studio.record(rng, piece.parts, dry=piece.dry)

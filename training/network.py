@@ -7,7 +7,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from indexer.detection.network import DILATIONS, STEP, in_whole_steps, pooling, standardise
+from indexer.detection.layer import standardise
+from indexer.detection.network import DILATIONS, STEP, in_whole_steps, pooling
 from indexer.features.spectrum import Floats
 
 # Twice as many channels scored no better: the labelled data is the limit.

@@ -1,4 +1,4 @@
-"""The key of a track, by the shipped model. training/ makes its weights."""
+"""The key and the chords of a track, by the shipped models. training/ makes their weights."""
 
 import hashlib
 from functools import cache
@@ -7,20 +7,58 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.detection.chord_network import ChordNetwork
+from indexer.detection.chords import decode_chords
 from indexer.detection.ensemble import KeyModel
 from indexer.detection.estimate import KeyEstimate
+from indexer.detection.harmony import Harmony, summarise_harmony
+from indexer.detection.keyless import REASONS
+from indexer.features.spectrum import Floats
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
+CHORD_WEIGHTS = Path(__file__).with_name("chord_weights.npz")
+_DIGEST = hashlib.sha256(WEIGHTS.read_bytes() + CHORD_WEIGHTS.read_bytes()).hexdigest()
 # New weights change the version by themselves. Raise the number when code changes the answers.
-MODEL_VERSION = f"1-{hashlib.sha256(WEIGHTS.read_bytes()).hexdigest()[:10]}"
+MODEL_VERSION = f"2-{_DIGEST[:10]}"
 
 
-def estimate_key(frames: NDArray[np.uint8], texture: NDArray[np.float32]) -> KeyEstimate:
+def estimate_key(frames: NDArray[np.uint8], texture: Floats) -> KeyEstimate:
     """Judge a track by the `frames` and `texture` of its `Chromagram`."""
-    return _shipped_model().estimate(frames, texture)
+    return _key_model().estimate(frames, texture)
+
+
+def estimate_harmony(frames: NDArray[np.uint8], estimate: KeyEstimate) -> Harmony:
+    """The chords, progression and scale of a track whose key is known."""
+    return _harmony(frames, _chord_probabilities(frames), estimate)
+
+
+def estimate_key_and_harmony(
+    frames: NDArray[np.uint8], texture: Floats
+) -> tuple[KeyEstimate, Harmony]:
+    """Both of the above, for one pass of the chord network."""
+    chords = _chord_probabilities(frames)
+    estimate = _key_model().estimate(frames, texture)
+    return estimate, _harmony(frames, chords, estimate)
+
+
+def _chord_probabilities(frames: NDArray[np.uint8]) -> Floats:
+    return _chord_network().probabilities(frames[frames.any(axis=1)])
+
+
+def _harmony(frames: NDArray[np.uint8], chords: Floats, estimate: KeyEstimate) -> Harmony:
+    sounding = np.asarray(frames.any(axis=1))
+    if estimate.no_key_reason in REASONS.values():  # what is not music has no chords
+        chords, sounding = chords[:0], np.zeros_like(sounding)
+    return summarise_harmony(decode_chords(chords, sounding), frames, estimate)
 
 
 @cache
-def _shipped_model() -> KeyModel:
+def _key_model() -> KeyModel:
     with np.load(WEIGHTS) as weights:
         return KeyModel(dict(weights))
+
+
+@cache
+def _chord_network() -> ChordNetwork:
+    with np.load(CHORD_WEIGHTS) as weights:
+        return ChordNetwork(dict(weights))

@@ -17,8 +17,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.detection.layer import CircularLayer
-from indexer.features.chroma import CHROMA_SCALE
+from indexer.detection.layer import CircularLayer, standardise
 from indexer.features.spectrum import Floats
 
 Number = TypeVar("Number", np.uint8, np.float32)
@@ -31,7 +30,6 @@ PASSAGE_HOP = 4
 
 _END_STEPS = 3.5  # the opening and the close fade with this time constant, 2.6 s
 _END_WEIGHT = 0.5  # they are noisier than the mean, and start out counting for less
-_FLAT_VARIANCE = 0.05  # frames that vary less than this are not scaled up in full
 _CHUNK = 112  # steps at once: few enough to stay in the processor's cache
 
 
@@ -43,15 +41,6 @@ class Scores:
     """Shape (24,)."""
     passages: Floats
     """Shape (n, 24). Passage i starts at step i * PASSAGE_HOP."""
-
-
-def standardise(frames: NDArray[np.uint8] | Floats) -> Floats:
-    """Give each frame's bass, and its treble, a mean of 0 and a variance of nearly 1."""
-    halves = frames.reshape(-1, 12) / np.float32(CHROMA_SCALE)
-    mean = np.full((12, 1), 1 / 12, np.float32)
-    halves = halves - halves @ mean
-    scaled = halves / np.sqrt(np.square(halves) @ mean + np.float32(_FLAT_VARIANCE))
-    return np.asarray(scaled, np.float32).reshape(-1, 24)
 
 
 def in_whole_steps(frames: NDArray[Number]) -> NDArray[Number]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from indexer.detection.estimate import Section
 from indexer.detection.network import PASSAGE, PASSAGE_HOP, STEP
+from indexer.detection.viterbi import best_path
 from indexer.features.spectrum import FRAME_SECONDS, Floats
 from indexer.theory.keys import KEYS, Key
 
@@ -43,20 +44,3 @@ def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> t
         sections.append(Section(start, KEYS[key]))
         passed += length
     return tuple(sections)
-
-
-def best_path(evidence: Floats, change_cost: float) -> list[int]:
-    """The state for each row that makes the most of the evidence, less the cost of its changes.
-
-    This is Viterbi's algorithm. librosa's is compiled by numba, which a scan does not load.
-    """
-    totals = np.zeros((len(evidence) + 1, evidence.shape[1]))
-    for row, gains in enumerate(evidence):
-        totals[row + 1] = np.maximum(totals[row], totals[row].max() - change_cost) + gains
-    leaders = totals.argmax(axis=1)
-    path, state = [], int(leaders[-1])
-    for row in reversed(range(len(evidence))):
-        path.append(state)
-        if totals[row, state] < totals[row, leaders[row]] - change_cost:
-            state = int(leaders[row])
-    return path[::-1]

@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.detection.chords import ChordSequence
 from indexer.detection.estimate import KeyEstimate, Section
+from indexer.detection.harmony import Harmony
 from indexer.store.records import Versions
 from indexer.store.session import Session, json_rows
 from indexer.store.tracks import index_of, key_at
+from indexer.theory.chords import CHORDS
 from indexer.theory.keys import KEYS
+from indexer.theory.scales import Scale
 
 # Each write leaves its chroma in a row group of its own, which costs every later look-up about
 # 15 microseconds. Past this many, each write also merges a run of them.
@@ -41,6 +45,8 @@ class Features:
     descriptor: bytes
     estimate: KeyEstimate
     """As detected, without the user's correction."""
+    harmony: Harmony | None = None
+    """None for a track that was analysed before there were chords, until a scan renews it."""
 
 
 def pack_frames(frames: NDArray[np.uint8]) -> bytes:
@@ -106,6 +112,16 @@ def _columns(features: Features) -> dict[str, object]:
         "sections": [{"start": float(s.start), "key": s.key.index} for s in estimate.sections],
         "opening_key": index_of(estimate.opening_key),
         "closing_key": index_of(estimate.closing_key),
+        **(_harmony_columns(features.harmony) if features.harmony else {}),
+    }
+
+
+def _harmony_columns(harmony: Harmony) -> dict[str, object]:
+    return {
+        "chord_starts": harmony.chords.starts.tolist(),
+        "chord_indices": harmony.chords.chords.tolist(),
+        "chord_loop": [chord.index for chord in harmony.loop],
+        "scales": harmony.scales,
     }
 
 
@@ -130,4 +146,15 @@ def _features(row: tuple[Any, ...]) -> Features:
             reason,
             tuple(Section(each["start"], KEYS[each["key"]]) for each in sections),
         ),
+        harmony=None if row[20] is None else _harmony(*row[20:24]),
+    )
+
+
+def _harmony(
+    starts: list[int], chords: list[int], loop: list[int], scales: list[str | None]
+) -> Harmony:
+    return Harmony(
+        ChordSequence(np.array(starts, np.int64), np.array(chords, np.uint8)),
+        tuple(CHORDS[index] for index in loop),
+        tuple(Scale(name) if name else None for name in scales),
     )

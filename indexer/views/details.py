@@ -14,6 +14,9 @@ from indexer.views.tracks import key_cell, track_record
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _FILLS = "█▓▒░"  # tell the keys of a timeline apart where there is no colour
 _SECTIONS_SHOWN = 40
+_CHORDS_A_LINE = 8
+_CHORD_WIDTH = 8  # of the longest symbol, such as F#maj7, and a gap
+_CHORD_LINES_SHOWN = 8
 
 
 def print_details(details: TrackDetails, output: Format) -> None:
@@ -21,7 +24,9 @@ def print_details(details: TrackDetails, output: Format) -> None:
         _print_facts(details)
         _print_chroma(details.chroma_summary.tolist(), details.track.key)
         _print_timeline(details)
+        _print_chords(details)
         return
+    key = details.track.key
     record = {
         **track_record(details.track),
         "detected_key": details.detected_key,
@@ -32,6 +37,12 @@ def print_details(details: TrackDetails, output: Format) -> None:
         "pitch_class_counts": details.pitch_class_counts.tolist(),
         "contour": details.contour,
         "tonal_sequence": details.tonal_sequence,
+        "chords": [
+            {"start": each.start, "chord": each.chord.harte(key) if each.chord else "N"}
+            for each in details.chords
+        ],
+        "progression": details.progression,
+        "scale": details.scale,
     }
     if output == Format.JSON:
         print_json(record)
@@ -60,9 +71,13 @@ def _print_facts(details: TrackDetails) -> None:
         )
     elif key:
         print_field("Confidence", f"{track.confidence:.2f}; the runner-up is {track.runner_up}")
+    print_field("Scale", details.scale or "")
+    if key and details.progression:
+        symbols = " ".join(chord.symbol(key) for chord in details.progression_chords)
+        print_field("Progression", f"{' '.join(details.progression)} ({symbols})")
     if track.tag_text:
-        verdict = f" (differs: {track.mismatch})" if track.mismatch else ""
-        print_field("Tag", track.tag_text + (verdict if track.tagged_key else " (not a key)"))
+        remark = f" (differs: {track.mismatch})" if track.mismatch else ""
+        print_field("Tag", track.tag_text + (remark if track.tagged_key else " (not a key)"))
     if details.detected_key:
         hertz = 440 * 2 ** (details.tuning / 1200)
         print_field("Tuning", f"A = {hertz:.1f} Hz ({round(details.tuning):+} cents)")
@@ -102,3 +117,19 @@ def _print_timeline(details: TrackDetails) -> None:
         print(f"{clock(section.start):>8}  {legend}")
     if (hidden := len(sections) - _SECTIONS_SHOWN) > 0:
         print(f"and {hidden} more sections, which --format json has")
+
+
+def _print_chords(details: TrackDetails) -> None:
+    """In lines like a chord chart's, each with the time of its first chord."""
+    chords = [(each.start, each.chord) for each in details.chords if each.chord]
+    if not chords:
+        return
+    count = min(_CHORDS_A_LINE, (columns() - 10) // _CHORD_WIDTH)
+    shown = chords[: count * _CHORD_LINES_SHOWN]
+    print(f"\n{paint('Chords', DIM)}")
+    for first in range(0, len(shown), count):
+        line = shown[first : first + count]
+        symbols = "".join(chord.symbol(details.track.key).ljust(_CHORD_WIDTH) for _, chord in line)
+        print(f"{clock(line[0][0]):>8}  {symbols.rstrip()}")
+    if hidden := len(chords) - len(shown):
+        print(f"and {hidden} more, which --format json has")

@@ -6,7 +6,7 @@ import pytest
 from indexer.detection import network
 from indexer.detection.model import WEIGHTS
 from indexer.detection.network import DILATIONS, PASSAGE, PASSAGE_HOP, STEP, KeyNetwork
-from indexer.detection.sections import best_path
+from indexer.detection.viterbi import best_path
 
 
 @pytest.fixture(scope="module")

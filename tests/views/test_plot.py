@@ -6,6 +6,8 @@ import pytest
 from matplotlib.image import imread
 
 from indexer.detection.estimate import Section
+from indexer.detection.chords import TimedChord
+from indexer.theory.chords import Chord, Quality
 from indexer.errors import UsageError
 from indexer.store.records import Filters
 from indexer.store.tracks import list_tracks
@@ -49,3 +51,11 @@ def test_no_other_kind_of_file_is_written(tmp_path, tracks):
     with pytest.raises(UsageError, match=r"\.png or \.svg"):
         write_plot(tmp_path / "song.mp3", tracks[0], [], frames(C))
     assert not (tmp_path / "song.mp3").exists()
+
+
+def test_each_triad_has_a_row_with_its_name_and_numeral(tmp_path, tracks):
+    played = [None, Chord(9, Quality.MINOR_SEVENTH), Chord(10, Quality.MAJOR)]
+    chords = [TimedChord(3.0 * place, chord) for place, chord in enumerate(played)]
+    write_plot(tmp_path / "a.svg", tracks[0], [Section(0, C)], frames(C), chords)
+    texts = {text.strip() for text in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()}
+    assert {"Am", "vi", "bVII"} <= texts

@@ -16,6 +16,7 @@ from training.synthesis.parts import (
     drum_bar,
     looped,
     melody,
+    rhythm,
     shifted,
     voicing,
     walking_bass,
@@ -197,6 +198,29 @@ def exercise(rng: Random) -> Piece:
     return replace(piece, dry=rng.random() < 0.8)
 
 
+def stem(rng: Random) -> Piece:
+    """A few bars on one instrument, as producers share them: a bass line, a hook or chords."""
+    modes = {h.POP_MINOR: 8, h.TONAL_MINOR: 2, h.JAZZ_MINOR: 1.5, h.PHRYGIAN_MINOR: 1.5}
+    idiom = pick(rng, {**modes, h.DORIAN_MINOR: 1.5, h.POP_MAJOR: 4, h.JAZZ_MAJOR: 1})
+    chords, bar = _at_least(idiom.progression(rng), 4), rng.choice((2, 4, 4))
+    role = rng.choice(("bass", "hook", "chords"))
+    if role == "bass":
+        notes = bass_line(rng, chords, bar, rng.randrange(28, 42))
+    elif role == "hook":
+        notes = melody(rng, chords, bar, centre=rng.randrange(55, 78), step=rng.choice((0.25, 0.5)))
+    else:
+        notes = comping(rng, chords, bar, rng.choice(("close", "rooted")), rng.randrange(50, 66))
+    sounds = ("saw", "sub", "square", *BASSES) if role == "bass" else SYNTHS + BELLS
+    times = rng.choice((1, 2))
+    parts = [Part(rng.choice(sounds), looped(notes, bar * len(chords), times))]
+    if rng.random() < 0.3:
+        drums = looped(drum_bar(rng, rng.random() < 0.5), 4, bar * len(chords) * times // 4)
+        parts.append(Part(rng.choice(list(KITS)), drums))
+    played = chords * times if role == "chords" else []
+    piece = _perform(rng, idiom, parts, rng.uniform(80, 160), played, bar)
+    return replace(piece, dry=rng.random() < 0.5)
+
+
 STYLES: tuple[Callable[[Random], Piece], ...] = (
     dance,
     hip_hop,
@@ -246,7 +270,14 @@ def _at_least(chords: list[Chord], count: int) -> list[Chord]:
     return chords * -(-count // len(chords))
 
 
-def _perform(rng: Random, idiom: Idiom, parts: Sequence[Part], tempo: float, chords: Sequence[Chord], bar: float = 4) -> Piece:
+def _perform(
+    rng: Random,
+    idiom: Idiom,
+    parts: Sequence[Part],
+    tempo: float,
+    chords: Sequence[Chord],
+    bar: float = 4,
+) -> Piece:
     """Give parts written in C and in beats a key, a tempo and a balance. A chord lasts a bar."""
     semitones, beat = rng.randrange(-5, 7), 60 / tempo
     played = []

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.detection.model import MODEL_VERSION, estimate_key
+from indexer.detection.model import MODEL_VERSION, estimate_key_and_harmony
 from indexer.detection.template import tonal_sequence
 from indexer.features.contour import contour
 from indexer.features.summary import chroma_summary
@@ -51,6 +51,7 @@ def derive(
 ) -> Features:
     """Add to what was taken from the audio all that follows from it."""
     summary = chroma_summary(frames)
+    estimate, harmony = estimate_key_and_harmony(frames, texture)
     return Features(
         versions=CURRENT,
         tuning=tuning,
@@ -61,7 +62,8 @@ def derive(
         tonal_sequence=tonal_sequence(frames),
         texture=texture,
         descriptor=describe(frames),
-        estimate=estimate_key(frames, texture),
+        estimate=estimate,
+        harmony=harmony,
     )
 
 

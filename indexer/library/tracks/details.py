@@ -5,11 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.detection.chords import TimedChord
 from indexer.detection.estimate import Section
+from indexer.detection.model import estimate_harmony
 from indexer.store import analyses
 from indexer.store.database import Database
 from indexer.store.records import Track
+from indexer.theory.chords import Chord
 from indexer.theory.keys import KEYS, Key
+from indexer.theory.scales import Scale
 
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
@@ -20,6 +24,13 @@ class TrackDetails:
     detected_key: Key | None
     """The model's key, whether or not the user has corrected it."""
     sections: tuple[Section, ...]
+    chords: tuple[TimedChord, ...]
+    progression: tuple[str, ...] | None
+    """The loop of chords that fills most time, in Roman numerals of the track's key."""
+    progression_chords: tuple[Chord, ...]
+    """The same loop as triads; empty if there is none."""
+    scale: Scale | None
+    """None unless the evidence is clear."""
     tuning: float
     """Cents from A = 440 Hz."""
     chroma_summary: NDArray[np.float32]
@@ -36,10 +47,15 @@ def track_details(database: Database, track: Track) -> TrackDetails:
         features = analyses.load_features(session, [track.id])[track.id]
         frames = analyses.load_frames(session, [track.id])[track.id]
     estimate = features.estimate
+    harmony = features.harmony or estimate_harmony(frames, estimate)
     return TrackDetails(
         track=track,
         detected_key=estimate.key,
         sections=_corrected(estimate.sections, estimate.key, track.key),
+        chords=harmony.chords.timed(),
+        progression=harmony.progression(track.key),
+        progression_chords=harmony.loop,
+        scale=harmony.scale(track.key),
         tuning=features.tuning,
         chroma_summary=features.chroma_summary,
         center_of_effect=features.center_of_effect,
