@@ -96,8 +96,11 @@ SELECT
     [key_name(step) FOR step IN tonal_sequence] AS tonal_sequence,
     album_artist, warning,
     -- A frame is 2,048 samples at 11,025 Hz.
-    [{'start': round(change[1]::DOUBLE * 2048 / 11025, 2), 'chord': chord_name(change[2], catalogue.key)}
-     FOR change IN list_zip(chord_starts, chord_indices)] AS chords,
+    CASE WHEN chord_starts IS NOT NULL THEN [
+        {'start': round(change[1]::DOUBLE * 2048 / 11025, 2),
+         'chord': chord_name(change[2], catalogue.key)}
+        FOR change IN list_zip(chord_starts, chord_indices)
+    ] END AS chords,
     CASE WHEN catalogue.key IS NOT NULL AND len(chord_loop) > 0
         THEN [roman_numeral(triad, catalogue.key) FOR triad IN chord_loop]
     END AS progression,

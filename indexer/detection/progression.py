@@ -10,7 +10,7 @@ from indexer.theory.chords import CHORDS, NO_CHORD, Chord
 from indexer.theory.keys import Key
 
 _LENGTHS = range(2, 9)  # chords in a loop
-_OVERLAP = 2  # a passage plays a loop if it goes once round, and this many chords further
+_OVERLAP = 3  # a passage plays a loop if it goes round once, and then again or this many chords on
 _SHORTEST_CHORD = 3  # frames. A briefer one is a passing chord or an error, and is left out.
 _LEAST_SHARE = 1 / 3  # of the time with chords: a judgement, about the share of a song's choruses
 _TRIADS = np.array([chord.triad.index for chord in CHORDS])
@@ -47,12 +47,13 @@ def _places_of_loops(sequence: Loop) -> dict[Loop, set[int]]:
     """Each loop, in its lowest rotation, with the places in the sequence that belong to it."""
     places: dict[Loop, set[int]] = defaultdict(set)
     for length in _LENGTHS:
-        for start in range(len(sequence) - length - _OVERLAP + 1):
+        overlap = min(length, _OVERLAP)
+        for start in range(len(sequence) - length - overlap + 1):
             end = start + length
-            if sequence[start : start + _OVERLAP] == sequence[end : end + _OVERLAP]:
+            if sequence[start : start + overlap] == sequence[end : end + overlap]:
                 rotations = _rotations(sequence[start:end])
                 if len(set(rotations)) == length:  # or it is a shorter loop, played twice
-                    places[min(rotations)].update(range(start, end + _OVERLAP))
+                    places[min(rotations)].update(range(start, end + overlap))
     return places
 
 

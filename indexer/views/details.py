@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from indexer.library.tracks.details import TrackDetails
-from indexer.text import clock, printable
+from indexer.text import clock, printable, rounded_down
 from indexer.theory.keys import MAJOR_SCALE, Key, note_names
 from indexer.theory.notation import Notation, format_key
 from indexer.views.formats import Format
@@ -70,7 +70,9 @@ def _print_facts(details: TrackDetails) -> None:
             "Confidence", f"your own key; the model detects {details.detected_key or 'none'}"
         )
     elif key:
-        print_field("Confidence", f"{track.confidence:.2f}; the runner-up is {track.runner_up}")
+        print_field(
+            "Confidence", f"{rounded_down(track.confidence)}; the runner-up is {track.runner_up}"
+        )
     print_field("Scale", details.scale or "")
     if key and details.progression:
         symbols = " ".join(chord.symbol(key) for chord in details.progression_chords)

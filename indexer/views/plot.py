@@ -24,9 +24,9 @@ from indexer.features.contour import fold_registers
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.features.summary import chroma_summary
 from indexer.store.records import Track
-from indexer.text import clock, printable
+from indexer.text import clock, printable, rounded_down
 from indexer.theory.chords import Chord
-from indexer.theory.keys import FIFTH, KEYS, MAJOR_SCALE, Key, note_names
+from indexer.theory.keys import FIFTH, MAJOR_SCALE, Key, note_names
 from indexer.theory.notation import Notation, format_key
 from indexer.theory.numerals import roman_numeral
 from indexer.views.terminal import shorten
@@ -100,7 +100,7 @@ def _key_line(track: Track) -> str:
     if track.corrected:
         return f"{key}, as you set it"
     runner_up = f", runner-up {track.runner_up}" if track.runner_up else ""
-    return f"{key}, confidence {track.confidence:.2f}{runner_up}"
+    return f"{key}, confidence {rounded_down(track.confidence)}{runner_up}"
 
 
 def _draw_sections(axes: Axes, sections: Sequence[Section], seconds: float) -> None:
@@ -109,17 +109,14 @@ def _draw_sections(axes: Axes, sections: Sequence[Section], seconds: float) -> N
     ends = [*(section.start for section in sections[1:]), seconds]
     for section, end in zip(sections, ends, strict=False):
         key = section.key
-        colour = hsv_to_rgb((_hue(key), 0.42, 0.86) if key.is_minor else (_hue(key), 0.28, 0.98))
+        # Relative keys share a hue, and neighbours on the circle of fifths have near ones.
+        hue = (10 - key.signature * FIFTH) % 12 / 12
+        colour = hsv_to_rgb((hue, 0.42, 0.86) if key.is_minor else (hue, 0.28, 0.98))
         axes.axvspan(section.start, end, facecolor=tuple(colour), edgecolor="white")
         room = (end - section.start) / seconds / _LETTER_WIDTH
         names = (str(key), format_key(key, Notation.STANDARD))
         if name := next((name for name in names if len(name) <= room), None):
             axes.text((section.start + end) / 2, 0.45, name, ha="center", va="center")
-
-
-def _hue(key: Key) -> float:
-    """Relative keys share a hue, and neighbours on the circle of fifths have near ones."""
-    return (10 - key.signature * FIFTH) % 12 / 12
 
 
 def _chord_rows(chords: Sequence[TimedChord], key: Key | None, seconds: float) -> _Rows:
@@ -138,9 +135,10 @@ def _chord_rows(chords: Sequence[TimedChord], key: Key | None, seconds: float) -
 def _draw_chords(axes: Axes, rows: _Rows, key: Key | None, seconds: float) -> None:
     """A row for each triad, since the chords of a whole song are too narrow to hold their names."""
     for row, (triad, spans) in enumerate(rows.items()):
-        colour = hsv_to_rgb((_hue(KEYS[triad.index]), 0.7, 0.55 if triad.is_minor else 0.85))
         axes.axhline(row, color="#e8e8ec", linewidth=0.6, zorder=0)
-        axes.broken_barh(spans, (row - 0.4, 0.8), facecolor=tuple(colour))
+        axes.broken_barh(
+            spans, (row - 0.4, 0.8), facecolor=_COLOURS(0.35 if triad.is_minor else 0.68)
+        )
     axes.set(xlim=(0, seconds), ylim=(-0.5, max(len(rows), 1) - 0.5), xticks=[])
     axes.set_yticks(range(len(rows)), [triad.symbol(key) for triad in rows])
     if key:

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from indexer import Library
+from indexer.demo.encoding import write_audio
 from indexer.theory.chords import CHORDS
 from indexer.theory.keys import KEYS
 from indexer.theory.numerals import roman_numeral
@@ -12,7 +13,6 @@ from indexer.views.details import print_details
 from indexer.views.formats import Format
 from tests.clustering.made_up import add_tracks
 from tests.detection.test_chords import played
-from indexer.demo.encoding import write_audio
 from tests.music import RATE
 
 FIELDS = ("chords", "progression", "scale")
@@ -76,7 +76,7 @@ def test_sql_spells_every_chord_and_numeral_as_python_does(database):
     library = Library(database.path)
     assert stored(library) == ([{"start": 0, "chord": "N"}], None, None)
     rows = library.sql(
-        """SELECT chord_name(c::UTINYINT, k::UTINYINT), roman_numeral((c % 24)::UTINYINT, k::UTINYINT)
+        """SELECT chord_name(c::UTINYINT, k::UTINYINT), roman_numeral(c % 24, k::UTINYINT)
         FROM range(24) keys(k), range(60) chords(c) ORDER BY k, c"""
     ).rows
     assert [tuple(row) for row in rows] == [

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from indexer.detection.estimate import Section
 from indexer.detection.chords import TimedChord
-from indexer.theory.chords import Chord, Quality
+from indexer.detection.estimate import Section
 from indexer.errors import UsageError
 from indexer.store.records import Filters
 from indexer.store.tracks import list_tracks
+from indexer.theory.chords import Chord, Quality
 from indexer.theory.notation import parse_key
 from indexer.views.plot import write_plot
 from tests.clustering.made_up import add_tracks, frames

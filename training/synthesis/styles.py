@@ -16,7 +16,6 @@ from training.synthesis.parts import (
     drum_bar,
     looped,
     melody,
-    rhythm,
     shifted,
     voicing,
     walking_bass,
