@@ -11,6 +11,8 @@ WITH sides AS (
             starts_with(path, prefix) FOR prefix IN getvariable('offline')::VARCHAR[]
         ]) IS true AS absent
     FROM files
+    -- As a rule nothing is leaving, and then no path need be looked at.
+    WHERE len(getvariable('leaving')::VARCHAR[]) > 0 OR audio_id IN (SELECT audio_id FROM files WHERE missing)
 )
 SELECT id, path, audio_id, found_ns, correction, missing, absent, leaving
 FROM sides

@@ -119,11 +119,6 @@ def known_files(
     return found
 
 
-def paths_with_stamp(session: Session, stamp: Stamp) -> list[Path]:
-    rows = session.rows("tracks_by_stamp", size=stamp.size, mtime_ns=stamp.mtime_ns)
-    return [text_to_path(path) for (path,) in rows]
-
-
 def new_track_ids(session: Session, count: int) -> list[int]:
     return sorted(row[0] for row in session.rows("new_track_ids", count=count))
 

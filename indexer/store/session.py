@@ -34,6 +34,7 @@ def json_rows(rows: Iterable[Mapping[str, object]]) -> str:
 class Session:
     def __init__(self, connection: "DuckDBPyConnection") -> None:
         self.connection = connection
+        self._given: set[str] = set()
 
     def rows(self, query: str, **variables: object) -> list[tuple[Any, ...]]:
         """Run queries/`query`.sql, and return the rows of its last statement."""
@@ -75,6 +76,9 @@ class Session:
 
     def _set(self, **variables: object) -> None:
         for name, value in variables.items():
+            if value is None and name not in self._given:  # a variable starts as null
+                continue
+            self._given.add(name)
             plain = list(value) if isinstance(value, tuple) else value
             self.connection.execute(f'SET VARIABLE "{name}" = ?', [plain])
 

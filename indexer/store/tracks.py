@@ -4,7 +4,16 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from indexer.store.records import BY_PATH, Correction, Counts, Filters, LastClustering, Order, Track
+from indexer.store.records import (
+    BY_PATH,
+    Correction,
+    Counts,
+    Filters,
+    LastClustering,
+    Order,
+    Stamp,
+    Track,
+)
 from indexer.store.session import Session
 from indexer.store.text import fold, path_to_text, text_to_path
 from indexer.theory.keys import KEYS, Key
@@ -38,6 +47,11 @@ def track_at(session: Session, spellings: Sequence[Path]) -> Track | None:
     for track_id, missing in session.rows("track_at_path", paths=[*map(path_to_text, spellings)]):
         return list_tracks(session, Filters(ids=(track_id,), missing=missing))[0]
     return None
+
+
+def paths_with_stamp(session: Session, stamp: Stamp) -> list[Path]:
+    rows = session.rows("tracks_by_stamp", size=stamp.size, mtime_ns=stamp.mtime_ns)
+    return [text_to_path(path) for (path,) in rows]
 
 
 def suggest_track(session: Session, words: str) -> Track | None:

@@ -16,7 +16,7 @@ from indexer.library.daemon.state import daemon_lock
 from indexer.library.daemon.tagger import Tagger
 from indexer.library.indexing.changes import KINDS, Changes
 from indexer.library.indexing.comparison import compare_with_disk
-from indexer.library.indexing.copies import PossibleMove, finish_moves, possible_moves
+from indexer.library.indexing.copies import PossibleMove, finish_moves
 from indexer.library.indexing.folders import remember_folders
 from indexer.library.indexing.paths import covering_paths, is_within
 from indexer.library.indexing.pipeline import Pipeline
@@ -177,8 +177,9 @@ class _Daemon:
             self._clusters.request(idle=not self._pipeline.queued)
 
     def _finish_moves(self) -> None:
-        self._after_changes(Changes(moved={i: path for i, _, path in finish_moves(self._database)}))
-        told, self._possible_moves = self._possible_moves, possible_moves(self._database, ())
+        moves = finish_moves(self._database)
+        self._after_changes(Changes(moved={track: path for track, _, path in moves.finished}))
+        told, self._possible_moves = self._possible_moves, moves.possible
         for move in self._possible_moves:
             if move.folder not in (each.folder for each in told):
                 log.info("%s", move)

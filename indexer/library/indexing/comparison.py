@@ -76,6 +76,8 @@ def compare_with_disk(
     def is_gone(name: str) -> bool:
         return name not in listing.files and not (name + os.sep).startswith(unseen)
 
+    unlisted = known.tracks.keys() - listing.files.keys()
+    gone = [(known.tracks[name], name) for name in unlisted if is_gone(name)]
     changed, known_audio = {}, {}
     for name, stamp in listing.files.items():
         if full or known.stamps.get(name) != stamp[:3]:
@@ -86,7 +88,7 @@ def compare_with_disk(
         changed=changed,
         known_audio=known_audio,
         unchanged=len(listing.files) - len(changed),
-        gone={i: Path(n) for n, i in known.tracks.items() if is_gone(n) and i not in joining},
+        gone={track: Path(name) for track, name in sorted(gone) if track not in joining},
         same_files=same_files,
         unreadable=[
             FailedFile(Path(name), _NO_STAMP, cause, transient=True)

@@ -46,35 +46,27 @@ class PossibleMove:
         )
 
 
-def finish_moves(database: Database) -> list[tuple[int, int, Path]]:
+@dataclass(frozen=True, slots=True)
+class Moves:
+    finished: list[tuple[int, int, Path]]
+    """For each track that went to a copy: its id, the id that the copy had, and its new path."""
+    possible: list[PossibleMove]
+
+
+def finish_moves(database: Database, just_missing: Collection[int] = ()) -> Moves:
     """Carry each track whose file is gone for certain over to a copy that was found after it.
 
     The tagging history of a forgotten track goes likewise to the track that has its file now.
-    Returns for each track that moved its id, the id that the copy had, and its new path.
     """
     with database.read() as session:
-        if not _finished_moves(session) and not _new_owners(session):
-            return []  # as usual, and then the database is not written
+        if not _finished_moves(session) and not _new_owners(session):  # as usual
+            return Moves([], _possible_moves(session, just_missing))
     with database.write() as session:
         pairs = _finished_moves(session)
         moves.join_tracks(session, [*map(as_join, pairs)])
         moves.reassign_journal(session, _new_owners(session))
-    return [(track.id, copy.id, copy.path) for track, copy in pairs]
-
-
-def possible_moves(database: Database, just_missing: Collection[int]) -> list[PossibleMove]:
-    """Where `forget` would carry tracks over to their copies."""
-    with database.read() as session:
-        offline = offline_folders(files.list_folders(session), moves.list_drives(session))
-        if not offline and not just_missing:
-            return []
-        pairs = pairs_on_forgetting(session, offline, missing=bool(just_missing), offline=offline)
-    counts = Counter(
-        next((folder for folder in offline if is_within(track.path, [folder])), None)
-        for track, _ in pairs
-        if not track.missing or track.id in just_missing
-    )
-    return [PossibleMove(folder, tracks) for folder, tracks in counts.items()]
+        finished = [(track.id, copy.id, copy.path) for track, copy in pairs]
+        return Moves(finished, _possible_moves(session, just_missing))
 
 
 def pairs_on_forgetting(
@@ -121,6 +113,20 @@ def _finished_moves(session: Session) -> list[Pair]:
     emptied = emptied_folders(offline, drives)
     tracks = moves.tracks_with_copies(session, leaving=emptied, missing=True, offline=offline)
     return _pairs(tracks, lambda track, copy: _lead(track, copy) > 0)
+
+
+def _possible_moves(session: Session, just_missing: Collection[int]) -> list[PossibleMove]:
+    """Where `forget` would carry tracks over to their copies."""
+    offline = offline_folders(files.list_folders(session), moves.list_drives(session))
+    if not offline and not just_missing:
+        return []
+    pairs = pairs_on_forgetting(session, offline, missing=bool(just_missing), offline=offline)
+    counts = Counter(
+        next((folder for folder in offline if is_within(track.path, [folder])), None)
+        for track, _ in pairs
+        if not track.missing or track.id in just_missing
+    )
+    return [PossibleMove(folder, tracks) for folder, tracks in counts.items()]
 
 
 def _new_owners(session: Session) -> dict[int, int]:

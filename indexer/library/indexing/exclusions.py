@@ -1,6 +1,7 @@
 """The files and folders that a scan passes over: the user's, and those that other programs keep."""
 
 import fnmatch
+import glob
 import os
 import re
 from collections.abc import Sequence
@@ -33,22 +34,25 @@ class Exclusions:
     def __init__(self, roots: Sequence[Path], patterns: Sequence[str]) -> None:
         self._roots = roots
         own = [os.path.expanduser(each).replace("\\", "/").rstrip("/") for each in patterns]
-        self._names = _any_of([each for each in (*_SYSTEM, *own) if "/" not in each])
-        # Ours are tried only where they can match, which spares most files a second look.
+        names = [each for each in (*_SYSTEM, *own) if "/" not in each]
+        # Every file of the library comes this way, and a set is quicker than a pattern.
+        self._plain_names = {each.lower() for each in names if not glob.has_magic(each)}
+        self._names = _any_of([each for each in names if glob.has_magic(each)])
         self._system_paths = _any_of([f"*/{each}" for each in _SYSTEM if "/" in each])
-        self._own_paths = _any_of([f"*/{each.lstrip('/')}" for each in own if "/" in each])
+        paths = [f"*/{each.lstrip('/')}" for each in own if "/" in each]
+        self._own_paths = _any_of(paths) if paths else None
 
     def match(self, name: str, path: str) -> bool:
-        if self._names.match(name):
+        if name.lower() in self._plain_names or self._names.match(name):
             return True
         if name in _AT_THE_TOP:
             above = Path(path).parent
             if above in self._roots or os.path.ismount(above):
                 return True
-        path = path.replace(os.sep, "/")
-        is_system = name.startswith(("S-1-", "#")) and self._system_paths.match(path)
-        return bool(is_system or self._own_paths.match(path))
+        if name.startswith(("S-1-", "#")) and self._system_paths.match(path.replace(os.sep, "/")):
+            return True
+        return bool(self._own_paths and self._own_paths.match(path.replace(os.sep, "/")))
 
 
 def _any_of(patterns: Sequence[str]) -> re.Pattern[str]:
-    return re.compile("|".join(map(fnmatch.translate, patterns)) or "(?!)", re.IGNORECASE)
+    return re.compile("|".join(map(fnmatch.translate, patterns)), re.IGNORECASE)

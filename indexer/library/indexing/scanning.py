@@ -10,7 +10,7 @@ from threading import Event
 from indexer.library.clusters.clustering import assign_new_tracks
 from indexer.library.indexing.changes import Changes
 from indexer.library.indexing.comparison import Differences, compare_with_disk
-from indexer.library.indexing.copies import PossibleMove, finish_moves, possible_moves
+from indexer.library.indexing.copies import Moves, PossibleMove, finish_moves
 from indexer.library.indexing.folders import remember_folders
 from indexer.library.indexing.paths import covering_paths
 from indexer.library.indexing.pipeline import Pipeline
@@ -78,10 +78,10 @@ def scan(
     version = reader_version(settings)
     found = compare_with_disk(database, walker, scopes, version, full=full, named=scopes)
     changes, unsettled = _read_files(database, settings, walker, found, full, progress, stop)
-    renewal, moves, joined = Renewal(), [], 0
+    renewal, moves, joined = Renewal(), Moves([], []), 0
     if not stop.is_set():
-        joined = sum(changes.join(*each) for each in finish_moves(database))
-        moves = possible_moves(database, changes.missing)
+        moves = finish_moves(database, changes.missing)
+        joined = sum(changes.join(*each) for each in moves.finished)
         renewal = _renew(database, settings, progress, stop)
     if not stop.is_set():
         assign_new_tracks(database, progress)
@@ -100,7 +100,7 @@ def scan(
         interrupted=stop.is_set(),
         warnings=tuple(changes.warnings),
         passed_over=dict(found.passed_over.most_common()),
-        possible_moves=tuple(moves),
+        possible_moves=tuple(moves.possible),
         renewed=len(renewal.renewed),
         keys_changed=renewal.keys_changed,
     )

@@ -6,6 +6,7 @@ import stat
 from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 from threading import Event
 
@@ -87,7 +88,7 @@ class _Walk:
         if device_above not in (None, device):
             self.listing.mounts.append(folder)
         prefix = os.path.join(folder, "")
-        for entry in sorted(entries, key=lambda entry: entry.name):
+        for entry in sorted(entries, key=attrgetter("name")):
             if self._exclusions.match(entry.name, path := prefix + entry.name):
                 continue
             try:
@@ -126,8 +127,8 @@ class _Walk:
         if stat.S_ISREG(found.st_mode):
             stamp = (found.st_size, found.st_mtime_ns, found.st_ctime_ns, found.st_ino % 2**64)
             # The whole stamp must agree, since some shares give one inode to many files, or none.
-            first = self._first_paths.setdefault((found.st_dev, *stamp), path)
-            if first == path or not found.st_ino:
+            first = self._first_paths.setdefault(stamp, path)
+            if first == path or not found.st_ino or host.stat(first).st_dev != found.st_dev:
                 self.listing.files[path] = stamp
             else:
                 self.listing.aliases[path] = first

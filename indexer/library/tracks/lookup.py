@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from indexer.errors import NoSuchTrackError
-from indexer.store import files, tracks
+from indexer.store import tracks
 from indexer.store.database import Database
 from indexer.store.records import BY_PATH, Filters, Order, Stamp, Track
 from indexer.store.session import Session
@@ -69,7 +69,7 @@ def _track_at(session: Session, path: Path) -> Track | None:
         return track
     with suppress(OSError):
         status = host.stat(spellings[0])
-        for other in files.paths_with_stamp(session, Stamp.of(status)):
+        for other in tracks.paths_with_stamp(session, Stamp.of(status)):
             if status.st_ino and os.path.samestat(status, host.stat(other)):
                 return tracks.track_at(session, [other])
     return None
