@@ -108,5 +108,5 @@ def show(
     if plot:
         from indexer.views.plot import write_plot
 
-        write_plot(plot, details.track, details.sections, details.frames)
+        write_plot(plot, details.track, details.sections, details.frames, details.chords)
     print_details(details, output)

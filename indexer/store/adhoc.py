@@ -42,7 +42,7 @@ def run_select(session: Session, sql: str) -> Result:
 def exported_tracks(session: Session) -> Result:
     """The session's selection, less the long sequences, which no spreadsheet cell would hold."""
     tracks = session.connection.sql(query_text("export_tracks"))
-    short = tracks.project("* EXCLUDE (contour, tonal_sequence)")
+    short = tracks.project("* EXCLUDE (contour, tonal_sequence, chords)")
     return Result(tuple(short.columns), short.fetchall())
 
 
