@@ -64,7 +64,7 @@ def look_at(path: Path) -> Look:
             for name, text in part.get("tags", {}).items()
         },
         by_mutagen={k.lower(): plain(v) for k, v in (loaded.items() if loaded else ())},
-        id3_version=data[:6] if data.startswith(b"ID3") else b"",
+        id3_version=data[:5] if data.startswith(b"ID3") else b"",
         id3v1=data[-128:] if data[-128:].startswith(b"TAG") else b"",
         mode=path.stat().st_mode,
     )
@@ -91,9 +91,12 @@ def harm(old: Look, new: Look, *, comment: bool) -> list[str]:
     ]
     if not old.sound:
         found.append("ffmpeg cannot decode the original")
-    if old.id3_version not in (b"", new.id3_version):
+    if old.id3_version.replace(b"\2", b"\3") not in (b"", new.id3_version):  # v2.2 becomes v2.3
         found.append("ID3 version")
-    fields = old.by_mutagen.keys() | new.by_mutagen.keys()
+    # A new tag repeats the names from the file's other tags, which ffprobe showed before.
+    was_shown = set(old.by_ffprobe.values())
+    copies = {f for f, text in new.by_mutagen.items() if text.strip("[]'\"") in was_shown}
+    fields = old.by_mutagen.keys() | (new.by_mutagen.keys() - (set() if old.by_mutagen else copies))
     found += [
         f for f in fields if old.by_mutagen.get(f) != new.by_mutagen.get(f) and not is_ours(f)
     ]

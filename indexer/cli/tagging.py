@@ -1,9 +1,11 @@
 """The commands that change files: tag and undo."""
 
+import signal
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
+from threading import Event
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -60,6 +62,7 @@ def tag(
     from indexer.library.tagging.steps import Status, TagOptions
     from indexer.library.tagging.writing import apply_tagging, plan_tagging
     from indexer.views.progress import progress_bar
+    from indexer.views.tagging import tell_causes
 
     flags: dict[str, Any] = {
         "overwrite": overwrite,
@@ -76,12 +79,14 @@ def tag(
         tell("No tracks to tag. `tonal scan FOLDER` adds tracks, and `tonal list` shows them.")
     ended = _offer(
         plan.steps,
-        lambda advance: apply_tagging(database, plan, advance),
+        lambda advance, stop: apply_tagging(database, plan, advance, stop),
         "Write",
+        "`tonal undo` takes back what was written, and `tonal tag` does the rest.",
         output,
         yes=yes,
         dry_run=dry_run,
     )
+    tell_causes(ended or plan.steps, options.threshold)
     if any(step.status == Status.WRITTEN for step in ended):
         tell("`tonal undo` takes this back. DJ software shows new tags once told to reload them.")
     raise typer.Exit(any(step.status == Status.FAILED for step in ended))
@@ -90,6 +95,7 @@ def tag(
 @command("undo", "tonal undo", "tonal undo --list")
 def undo(
     database: "Database",
+    settings: "Settings",
     yes: _Yes = False,
     dry_run: _DryRun = False,
     show_runs: Annotated[bool, typer.Option("--list", help="Show the runs instead.")] = False,
@@ -110,7 +116,7 @@ def undo(
             tell("No files have been tagged.")
         return
     with progress_bar("Reading tags") as advance:
-        plan = plan_undo(database, run, advance)
+        plan = plan_undo(database, run, advance, settings.exclude)
     for later in plan.passed_over:
         tell(
             f"Run {later.id} still stands in {counted(later.standing, 'file')} that cannot be "
@@ -122,8 +128,9 @@ def undo(
         tell("Nothing to undo.")
     ended = _offer(
         plan.steps,
-        lambda advance: apply_undo(database, plan, advance),
+        lambda advance, stop: apply_undo(database, plan, advance, stop),
         "Restore",
+        "`tonal undo` does the rest.",
         output,
         yes=yes,
         dry_run=dry_run,
@@ -133,8 +140,9 @@ def undo(
 
 def _offer(
     steps: Sequence["Step"],
-    carry_out: Callable[[Progress], Sequence["Step"]],
+    carry_out: Callable[[Progress, Event], Sequence["Step"]],
     verb: str,
+    if_stopped: str,
     output: Format,
     *,
     yes: bool,
@@ -153,16 +161,44 @@ def _offer(
             print_plan(steps, f"To {verb.lower()}")
     question = f"{verb} {counted(planned, 'file')}?"
     agreed = not dry_run and (not must_ask or (can_ask and typer.confirm(question, err=True)))
-    ended = steps
+    ended, stop, signals = steps, Event(), list[int]()
     if agreed:
-        with progress_bar("Writing") as advance:
-            ended = carry_out(advance)
+        with _stopping_at_signal(stop) as signals, progress_bar("Writing") as advance:
+            ended = carry_out(advance, stop)
         tell_surprises(steps, ended)
     if output != Format.TABLE:
         print_steps(ended, output)
+    if signals and (left := sum(step.status == Status.PLANNED for step in ended)):
+        done = [step for step in ended if step.status != Status.PLANNED]
+        first = Status.WRITTEN if verb == "Write" else Status.RESTORED
+        tell(f"Stopped: {summary(done, first)}, {left:,} not begun. {if_stopped}")
+        raise typer.Exit(128 + signals[0])
     if steps:
         tell(f"{summary(ended)}." + ("" if agreed else " Nothing was written."))
     if must_ask and not can_ask:
         tell("There is no terminal to ask on; add --yes to go ahead.")
         raise typer.Exit(1)
     return ended if agreed else ()
+
+
+@contextmanager
+def _stopping_at_signal(stop: Event) -> Iterator[list[int]]:
+    """Ctrl-C and SIGTERM set `stop`, and go into the list. A second one acts as it did before."""
+    received: list[int] = []
+
+    def restore() -> None:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+    def receive(number: int, _frame: object) -> None:
+        received.append(number)
+        stop.set()
+        restore()
+
+    handlers = {n: signal.getsignal(n) for n in (signal.SIGINT, signal.SIGTERM)}
+    for number in (number for number, handler in handlers.items() if handler != signal.SIG_IGN):
+        signal.signal(number, receive)
+    try:
+        yield received
+    finally:
+        restore()

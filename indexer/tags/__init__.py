@@ -1,1 +1,1 @@
-"""Reading tags, and changing the key in them without touching another byte."""
+"""Reading tags, and writing keys into them through mutagen."""

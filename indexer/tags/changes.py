@@ -1,142 +1,167 @@
 """Which fields a new key goes into, and how to take that back. Nothing here touches a file."""
 
 import json
-from base64 import b64decode, b64encode
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from indexer.tags.fields import Field, Role, Tag
-from indexer.tags.reading import key_text_of
-from indexer.theory.notation import read_key
+from indexer.tags.code_pages import decoded
+from indexer.tags.fields import (
+    COMMENT_ROLES,
+    KEY_ROLES,
+    V1_COMMENT,
+    Family,
+    Field,
+    Role,
+    Tag,
+    role_of,
+)
+from indexer.tags.patches import Patch
+from indexer.tags.reading import key_field_texts, names_of, values_of
+from indexer.theory.notation import with_key_first, with_key_replaced
 
-# What DJ software itself puts between the key and the rest of a comment.
-_SEPARATOR = " - "
+NewFields = dict[Tag, list[Field]]
 
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """The text to store, and where.
-
-    `earlier` holds what we wrote to this file before, which a comment may still begin with.
-    """
+    """The text to store, and where. `earlier` holds what we wrote to this file's comment before."""
 
     text: str
     in_key_fields: bool = True
     in_comment: bool = False
     in_shared_field: bool = False
     earlier: frozenset[str] = frozenset()
+    encoding: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Edit:
-    old: Field | None
-    new: Field
+class Edit(NamedTuple):
+    """One field's text before and after. `old` is None for a field that we add."""
+
+    family: str
+    name: str
+    old: str | None
+    new: str
 
 
-@dataclass(frozen=True, slots=True)
-class Change:
-    """The edits to one tag, and all that undoing them needs. `created` is `Tag.missing` before."""
+class Change(NamedTuple):
+    """All that undoing needs. A change that version 1.0 made has no patch, but its whole record."""
 
-    dialect: str
-    created: int
     edits: tuple[Edit, ...]
+    patch: Patch | None = None
+    record: str | None = None
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), default=lambda raw: b64encode(raw).decode())
+        return json.dumps({"fields": self.edits, "patch": self.patch})
 
-    @staticmethod
-    def from_json(text: str) -> "Change":
-        def field(stored: dict[str, Any]) -> Field:
-            role, raw = Role(stored["role"]), b64decode(stored["raw"])
-            return Field(stored["name"], role, stored["text"], raw, stored["place"])
-
+    @classmethod
+    def from_json(cls, text: str) -> "Change":
         stored = json.loads(text)
-        edits = (Edit(e["old"] and field(e["old"]), field(e["new"])) for e in stored["edits"])
-        return Change(stored["dialect"], stored["created"], tuple(edits))
+        return cls(tuple(Edit(*edit) for edit in stored["fields"]), Patch(*stored["patch"]))
 
 
-def change_for(tag: Tag, request: Request) -> Change | None:
-    """None if the tag already says what is asked for."""
-    edits = _key_edits(tag, request) if request.in_key_fields else []
-    if all(edit.old == edit.new for edit in edits):
-        edits = []
-    if request.in_comment and (edit := _comment_edit(tag, request)).old != edit.new:
-        edits.append(edit)
-    return Change(tag.dialect, tag.missing, tuple(edits)) if edits else None
+def changed(tags: Sequence[Tag], request: Request) -> NewFields:
+    """The new fields of each tag that has to change. The first of `tags` is the main one."""
+    main, key = tags[0], request.text
+    known = {key, *request.earlier, *key_field_texts(tags)}
+    new = {tag: [_with_key(field, request, known) for field in tag.fields] for tag in tags}
+    fields, others = new[main], [Tag(new[tag]) for tag in tags[1:]]
+
+    def index_of(role: Role) -> int | None:
+        return next((i for i, f in enumerate(fields) if f.role == role and main.is_usual(f)), None)
+
+    def put(role: Role, text: str, name: str = "") -> None:
+        if (index := index_of(role)) is not None:
+            fields[index] = _edited(fields[index], text)
+        elif main.name_for(role):
+            fields.append(Field(name or main.name_for(role), role, text, edited=True))
+
+    if request.in_comment:
+        index = index_of(Role.COMMENT)
+        own = "" if index is None else fields[index].text
+        shown = own or _comment([Tag(fields), *others], request.encoding)[1]
+        put(Role.COMMENT, with_key_first(shown, key, known))
+    if request.in_key_fields:
+        put(Role.KEY, key)
+        if request.in_shared_field and index_of(Role.SHARED_KEY) is None:
+            put(Role.SHARED_KEY, key)
+    # Players show one tag alone, and prefer ours once it has any text. So it repeats the others.
+    if fields != main.fields and main.is_blank:
+        for role, text in _shown(others, request.encoding):
+            put(role, text)
+        name, comment = _comment(others, request.encoding)
+        if comment and not request.in_comment:
+            put(Role.COMMENT, comment, name * (name == V1_COMMENT and main.family == Family.ID3))
+    return {tag: fields for tag, fields in new.items() if fields != tag.fields}
 
 
-def applied(tag: Tag, change: Change) -> list[Field]:
-    """The fields of the tag for which `change` was made, after it."""
-    fields = list(tag.fields)
-    for edit in change.edits:
-        if edit.old:
-            fields[fields.index(edit.old)] = edit.new
-        else:
-            fields = tag.adding(fields, edit.new)
-    return fields
+def edits_of(new_fields: NewFields) -> tuple[Edit, ...]:
+    """For what `changed` gave, in which each field keeps its place and new ones come last."""
+    return tuple(
+        Edit(tag.family, new.name, tag.fields[i].text if i < len(tag.fields) else None, new.text)
+        for tag, fields in new_fields.items()
+        for i, new in enumerate(fields)
+        if new.edited
+    )
 
 
-def reverted(tag: Tag, change: Change) -> list[Field] | None:
-    """The fields without `change`, or None if the key is not the one that it wrote.
+def reverted(tags: Sequence[Tag], edits: Sequence[Edit]) -> NewFields | None:
+    """The fields without `edits`, or None if the key is not the one that they wrote.
 
-    A comment that someone has edited since stays as it is.
+    A comment that someone has edited since stays as it is. So do names that we copied, once the
+    tag has any other text.
     """
-    restored: dict[int, Field | None] = {}
-    for edit in change.edits:
-        index = next((i for i in _holding(tag, edit.new) if i not in restored), None)
-        if index is None and edit.new.role != Role.COMMENT:
+    restored: dict[tuple[Tag, int], Field | None] = {}
+    copies = []
+    for edit in edits:
+        places = (
+            (tag, index)
+            for tag in tags
+            for index, field in enumerate(tag.fields)
+            if (tag.family, field.name.lower(), field.text)
+            == (edit.family, edit.name.lower(), edit.new)
+        )
+        place = next((place for place in places if place not in restored), None)
+        role = role_of(edit.name)
+        if place is None and role in KEY_ROLES:
             return None
-        if index is not None:
-            old = edit.old
-            if old and (tag.dialect, tag.fields[index].place) != (change.dialect, old.place):
-                # Another program has saved the tag in a form that the old bytes do not fit.
-                old = tag.make(old.name, old.text, like=tag.fields[index])
-            restored[index] = old
-    fields = (restored.get(index, field) for index, field in enumerate(tag.fields))
-    return [field for field in fields if field] if restored else None
+        if place:
+            field = place[0].fields[place[1]]
+            restored[place] = None if edit.old is None else _edited(field, edit.old)
+            copies += [place] * (role not in (*KEY_ROLES, *COMMENT_ROLES))
+    for tag, index in copies:
+        if any(f.text and (tag, i) not in restored for i, f in enumerate(tag.fields)):
+            restored[tag, index] = tag.fields[index]
+    return {
+        tag: [*filter(None, (restored.get((tag, i), f) for i, f in enumerate(tag.fields)))]
+        for tag, _ in restored
+    } or None
 
 
-def _holding(tag: Tag, field: Field) -> list[int]:
-    return [
-        index
-        for index, other in enumerate(tag.fields)
-        if tag.same_name(other.name, field.name) and other.text == field.text
-    ]
+def _edited(field: Field, text: str) -> Field:
+    legacy = field.legacy and max(text, default="") <= "\xff"
+    return field if text == field.text else replace(field, text=text, legacy=legacy, edited=True)
 
 
-def _edit(tag: Tag, old: Field, text: str) -> Edit:
-    return Edit(old, old if old.text == text else tag.make(old.name, text, like=old))
+def _with_key(field: Field, request: Request, known: Collection[str]) -> Field:
+    """Every key in the file gives way to the new one, so that no two programs disagree."""
+    if field.role in COMMENT_ROLES:
+        return _edited(field, with_key_replaced(field.text, request.text, known))
+    holds_key = field.role == Role.SHARED_KEY and key_field_texts([Tag([field])])
+    is_key = holds_key or (field.role == Role.KEY and field.text)
+    return _edited(field, request.text) if is_key and request.in_key_fields else field
 
 
-def _key_edits(tag: Tag, request: Request) -> list[Edit]:
-    """Every field that holds a key gets the new one, so that no two programs disagree."""
-    edits = [
-        _edit(tag, field, request.text)
-        for field in tag.fields
-        if field.role == Role.KEY or (field.role == Role.SHARED_KEY and read_key(field.text))
-    ]
-    if not any(tag.same_name(edit.new.name, tag.key_name) for edit in edits):
-        edits.append(Edit(None, tag.make(tag.key_name, request.text)))
-    if request.in_shared_field and tag.shared_key_name and not _first(tag.fields, Role.SHARED_KEY):
-        edits.append(Edit(None, tag.make(tag.shared_key_name, request.text)))
-    return edits
+def _shown(tags: Sequence[Tag], encoding: str | None) -> Iterator[tuple[Role, str]]:
+    yield from ((role, "; ".join(values)) for role, values in names_of(tags, encoding).items())
+    for role in (Role.YEAR, Role.TRACK, Role.BPM):
+        yield from ((role, value) for value in values_of(tags, role)[:1])
 
 
-def _comment_edit(tag: Tag, request: Request) -> Edit:
-    own = _first(tag.fields, Role.COMMENT)
-    shown = own or _first(tag.fields, Role.SPARE_COMMENT)
-    comment = shown.text if shown else ""
-    opening, _, rest = comment.partition(_SEPARATOR)
-    known = {read_key(request.text), read_key(key_text_of(tag.fields) or "")} - {None}
-    # A lone letter, as in "A - side", counts as a key only where we know that we wrote it.
-    if opening in {request.text, *request.earlier} or (
-        len(opening) > 1 and read_key(opening) in known
-    ):
-        comment = rest
-    text = request.text + _SEPARATOR + comment if comment else request.text
-    return _edit(tag, own, text) if own else Edit(None, tag.make(tag.comment_name, text))
-
-
-def _first(fields: Sequence[Field], role: Role) -> Field | None:
-    return next((field for field in fields if field.role == role), None)
+def _comment(tags: Sequence[Tag], encoding: str | None) -> tuple[str, str]:
+    """The field and the text that players show as the comment."""
+    for tag in tags:
+        for field in tag.fields:
+            if field.role == Role.COMMENT and field.text.strip():
+                return field.name, decoded(field, encoding, tag.fields)
+    return "", ""

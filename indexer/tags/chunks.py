@@ -1,162 +1,147 @@
-"""The formats that keep an ID3 tag in a chunk: WAV, AIFF, DSDIFF and DSF."""
+"""The formats that keep an ID3 tag in a chunk: WAV, AIFF, DSDIFF and DSF.
+
+mutagen puts a new chunk where the header says that the file ends, which in a file with a wrong
+length is inside the audio. So it saves the tag, and we place the chunk.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
-from indexer.tags.fields import (
+from indexer.features.payload import id3_length
+from indexer.tags.fields import Field, Tag, role_of
+from indexer.tags.id3 import Id3
+from indexer.tags.splices import (
     ByteOrder,
-    Field,
-    Role,
     Splice,
     UnsafeError,
     bounded,
-    decode,
     number,
-    pack,
     read_at,
     shifted,
     size_of,
 )
-from indexer.tags.id3 import Id3, id3_length
 
-_NATIVE_ROLES = {
-    b"IART": Role.ARTIST,
-    b"INAM": Role.TITLE,
-    b"IPRD": Role.ALBUM,
-    b"IGNR": Role.GENRE,
-    b"AUTH": Role.ARTIST,
-    b"NAME": Role.TITLE,
-}
+_AUDIO = (b"data", b"SSND", b"DSD ", b"DST ")
+BARE_TAG = b"ID3"  # the name that we give an ID3 tag that was appended without a chunk
 
 
-@dataclass(frozen=True, slots=True)
-class Chunk:
+class Chunk(NamedTuple):
     name: bytes
     start: int
     content: int
     length: int
-
-    @property
-    def end(self) -> int:
-        """A chunk of odd length is followed by a byte of padding."""
-        return self.content + self.length + self.length % 2
+    end: int  # after the byte that pads an odd length
 
 
-@dataclass(frozen=True, slots=True)
 class Form:
-    """How one format of the IFF family writes a length, and names its tag and its audio."""
+    """The chunks of the WAV, AIFF or DSDIFF file at `start`."""
 
-    width: int
-    order: ByteOrder
-    tag_name: bytes
-    audio_names: tuple[bytes, ...]
+    def __init__(self, file: BinaryIO, start: int) -> None:
+        self.file, self._start, magic = file, start, read_at(file, start, 4)
+        self.order: ByteOrder = "little" if magic == b"RIFF" else "big"
+        self._width = 8 if magic == b"FRM8" else 4
+        self._length = int.from_bytes(read_at(file, start + 4, self._width), self.order)
+        self._end = start + 4 + self._width + self._length
+        self.chunks = bounded(self.walk(start + 8 + self._width, size_of(file)))
 
-    def chunks(self, file: BinaryIO, start: int, end: int) -> Iterator[Chunk]:
-        header_length = 4 + self.width
-        while start + header_length <= end:
-            header = read_at(file, start, header_length)
-            if len(header) < header_length or not all(32 <= byte < 127 for byte in header[:4]):
+    def walk(self, start: int, end: int) -> Iterator[Chunk]:
+        while (content := start + 4 + self._width) <= end:
+            header = read_at(self.file, start, 12)
+            name, length = header[:4], number(header, 4, self._width, self.order)
+            if name in (b"ID3\2", b"ID3\3", b"ID3\4"):
+                chunk = Chunk(
+                    BARE_TAG, start, start, id3_length(header), start + id3_length(header)
+                )
+            elif all(32 <= byte < 127 for byte in name):
+                chunk = Chunk(name, start, content, length, content + length + length % 2)
+            else:
                 return
-            length = number(header, 4, self.width, self.order)
-            chunk = Chunk(header[:4], start, start + header_length, length)
             yield chunk
             start = chunk.end
 
-    def top_chunks(self, file: BinaryIO) -> list[Chunk]:
-        return bounded(self.chunks(file, 8 + self.width, size_of(file)))
+    def replacing(self, chunk: Chunk, content: bytes) -> Splice:
+        if chunk.length % 2 and read_at(self.file, chunk.end - 1, 1).isalnum():
+            raise UnsafeError(f"its {chunk.name.decode().strip()} chunk runs into the next chunk")
+        stored = chunk.name + len(content).to_bytes(self._width, self.order) + content
+        end = min(chunk.end, size_of(self.file))
+        return Splice(chunk.start, end, stored + bytes(len(content) % 2))
 
+    def place_for_tag(self, audio_end: int) -> Chunk:
+        """After the last chunk, unless samples may go on there: then before the audio."""
+        audio = next((c for c in self.chunks if c.name in _AUDIO), None)
+        if audio is None:
+            raise UnsafeError("its chunks do not lead to any audio")
+        follows = [c.start for c in self.chunks if c.name == BARE_TAG] + [audio_end]
+        adds_up = self._end in follows and any(c.end == self._end for c in self.chunks)
+        at = self._end if adds_up and audio.length and audio.end <= self._end else audio.start
+        return Chunk(b"id3 " if self.order == "little" else b"ID3 ", at, at, 0, at)
 
-WAV = Form(4, "little", b"id3 ", (b"data",))
-AIFF = Form(4, "big", b"ID3 ", (b"SSND",))
-DSDIFF = Form(8, "big", b"ID3 ", (b"DSD ", b"DST "))
-
-
-def native_fields(file: BinaryIO, form: Form) -> Iterator[Field]:
-    """The texts of RIFF INFO and of AIFF's own chunks, which we read but never change."""
-    for top in form.top_chunks(file):
-        chunks = [top]
-        if top.name == b"LIST" and read_at(file, top.content, 4) == b"INFO":
-            chunks = bounded(form.chunks(file, top.content + 4, top.end))
-        for chunk in chunks:
-            if role := _NATIVE_ROLES.get(chunk.name):
-                raw = read_at(file, chunk.content, chunk.length)
-                yield Field(chunk.name.decode(), role, decode(raw.split(b"\0")[0], "utf-8"), raw)
+    def resized(self, splices: Sequence[Splice]) -> list[Splice]:
+        """The new length of the whole, which takes in an ID3 chunk that was left outside it."""
+        # A recorder that cannot seek leaves that length at nothing, or at the most.
+        if self._length in (0, 256**self._width - 1):
+            return []
+        outside = (c.end for c in self.chunks if c.name.lower() == b"id3 " and c.start >= self._end)
+        end = next(outside, self._end)
+        growth = end - self._end + sum(s.growth for s in splices if s.start < end or s.end == end)
+        return [shifted(self.file, self._start + 4, self._width, self.order, growth)]
 
 
 class ChunkedId3(Id3):
-    """The ID3 chunk of a WAV, AIFF or DSDIFF file."""
-
-    def __init__(self, file: BinaryIO, form: Form) -> None:
-        self._file, self._form = file, form
-        self._chunks = form.top_chunks(file)
-        self._form_length = int.from_bytes(read_at(file, 4, form.width), form.order)
-        self._chunk = chunk = next((c for c in self._chunks if c.name.lower() == b"id3 "), None)
-        start = chunk.content if chunk else 0
-        length = id3_length(file, start) if chunk and chunk.length else 0
-        super().__init__(file, start, length)
-        if chunk and (length > chunk.length or (chunk.length and not length)):
-            self.flaw = "its ID3 chunk is damaged"
-        # An empty chunk is a structure of its own, which undoing must leave.
-        self.missing += not chunk
-
-    def splices(self, fields: Sequence[Field], prune: int = 0) -> list[Splice]:
-        form, chunk = self._form, self._chunk
-        content = self._render(fields, prune)
-        if chunk is None:
-            name, start = form.tag_name, self._place_for_chunk()
-            end = start
-        else:
-            name, start, end = chunk.name, chunk.start, chunk.end
-            spare = chunk.length - self._length
-            content += read_at(self._file, chunk.content + self._length, spare)
-            if end > size_of(self._file):
-                end = size_of(self._file)
-            elif chunk.length % 2 and read_at(self._file, end - 1, 1).isalnum():
-                raise UnsafeError("its ID3 chunk runs into the next chunk")
-        stored = name + pack(len(content), form.width, form.order) + content
-        stored += bytes(len(content) % 2)
-        splice = Splice(start, end, stored if content or prune < 3 else b"")
-        # A recorder that cannot seek leaves the length of the whole at nothing, or at the most.
-        if self._form_length in (0, 256**form.width - 1):
-            return [splice]
-        return [shifted(self._file, 4, form.width, form.order, splice.growth), splice]
-
-    def _place_for_chunk(self) -> int:
-        """After the last chunk if the lengths add up. If not, it could be played as sound there."""
-        audio = next((c for c in self._chunks if c.name in self._form.audio_names), None)
-        if audio is None:
-            raise UnsafeError("its chunks do not lead to any audio")
-        end = 4 + self._form.width + self._form_length
-        adds_up = audio.end <= end <= size_of(self._file) and any(
-            chunk.end == end for chunk in self._chunks
+    def __init__(self, form: Form, chunk: Chunk) -> None:
+        self.form, self.chunk = form, chunk
+        header = read_at(form.file, chunk.content, min(chunk.length, 10))
+        if header and not (header.startswith(b"ID3") and id3_length(header) <= chunk.length):
+            raise UnsafeError("its ID3 chunk is damaged")
+        super().__init__(
+            form.file, chunk.content, chunk.content + bool(header) * id3_length(header)
         )
-        return end if adds_up and audio.length else audio.start
+
+    def replaced_by(self, tag: bytes) -> list[Splice]:
+        spare = read_at(self.file, self.end, self.start + self.chunk.length - self.end)
+        splice = self.form.replacing(self.chunk, tag + spare)
+        return [splice if tag else splice._replace(data=b"")]
+
+
+class TextChunks(Tag):
+    """The texts of a RIFF INFO list, or of AIFF's own chunks. mutagen reads neither."""
+
+    def __init__(self, form: Form, info: Chunk | None) -> None:
+        self._form, self._info = form, info
+        chunks = bounded(form.walk(info.content + 4, info.end)) if info else form.chunks
+        # In AIFF, COMM describes the samples.
+        self._chunks = [c for c in chunks if c.name != b"COMM" and role_of(c.name.decode())]
+        values = (
+            (c.name, read_at(form.file, c.content, min(c.length, 2**12))) for c in self._chunks
+        )
+        super().__init__(
+            [Field.of(n.decode(), v.split(b"\0")[0], v, legacy=True) for n, v in values]
+        )
+
+    def save(self, fields: Sequence[Field]) -> list[Splice]:
+        form, splices = self._form, []
+        for chunk, old, new in zip(self._chunks, self.fields, fields, strict=True):
+            if new.edited:
+                rest = read_at(form.file, chunk.content, chunk.length)[len(old.value) :]
+                splices.append(form.replacing(chunk, new.value + rest))
+        if self._info:
+            growth = sum(splice.growth for splice in splices)
+            splices.append(shifted(form.file, self._info.start + 4, 4, form.order, growth))
+        return splices
 
 
 class DsfId3(Id3):
     """The tag at the end of a DSF file. The header holds the file's length and the tag's start."""
 
-    _FILE_LENGTH, _TAG_POINTER, _FORMAT_CHUNK = 12, 20, 28
+    def __init__(self, file: BinaryIO, start: int, end: int) -> None:
+        head = read_at(file, 0, 92)
+        pointer, audio_end = number(head, 20, 8, "little"), 80 + number(head, 84, 8, "little")
+        header = read_at(file, min(pointer, end), 10) if pointer else b""
+        if not header.startswith(b"ID3") and (pointer or audio_end > end):
+            raise UnsafeError("it is cut short, before the place for its tag")
+        super().__init__(file, pointer or end, pointer + id3_length(header) if pointer else end)
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        pointer = self._number_at(self._TAG_POINTER)
-        data_chunk = self._FORMAT_CHUNK + self._number_at(self._FORMAT_CHUNK + 4)
-        audio_end = data_chunk + self._number_at(data_chunk + 4)
-        length = id3_length(file, pointer) if pointer else 0
-        super().__init__(file, pointer or size_of(file), length)
-        if not length and (pointer or audio_end > size_of(file)):
-            self.flaw = "it is cut short, before the place for its tag"
-
-    def splices(self, fields: Sequence[Field], prune: int = 0) -> list[Splice]:
-        (splice,) = super().splices(fields, prune)
-        pointer = pack(splice.start if splice.data else 0, 8, "little")
-        return [
-            shifted(self._file, self._FILE_LENGTH, 8, "little", splice.growth),
-            Splice(self._TAG_POINTER, self._TAG_POINTER + 8, pointer),
-            splice,
-        ]
-
-    def _number_at(self, start: int) -> int:
-        return int.from_bytes(read_at(self._file, start, 8), "little")
+    def replaced_by(self, tag: bytes) -> list[Splice]:
+        splice = Splice(self.start, self.end, tag)
+        pointer = Splice(20, 28, (self.start if tag else 0).to_bytes(8, "little"))
+        return [shifted(self.file, 12, 8, "little", splice.growth), pointer, splice]

@@ -1,130 +1,131 @@
-"""Tell a file's format from its content, and find the tag in which that format keeps a key."""
+"""Tell a file's format from its content, and find all of its tags."""
 
 import re
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
-from enum import StrEnum
-from typing import BinaryIO
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, BinaryIO
 
-from indexer.tags import chunks
+from indexer.features.payload import Payload
 from indexer.tags.ape import Ape
-from indexer.tags.asf import ASF_HEADER, Asf
-from indexer.tags.fields import MAX_PARTS, Field, Tag, UnsafeError, read_at
-from indexer.tags.id3 import Id3, id3_length
-from indexer.tags.id3v1 import read_id3v1
+from indexer.tags.asf import Asf
+from indexer.tags.chunks import BARE_TAG, ChunkedId3, DsfId3, Form, TextChunks
+from indexer.tags.comparison import probe
+from indexer.tags.fields import Field, Role, Tag
+from indexer.tags.id3 import Id3
+from indexer.tags.id3v1 import Id3v1
 from indexer.tags.mp4 import Mp4
 from indexer.tags.ogg import OggComments
+from indexer.tags.splices import OversizeError, Splice, UnsafeError, read_at
 from indexer.tags.vorbis import FlacComments
 
-
-class Family(StrEnum):
-    """Formats that keep their tags alike."""
-
-    ID3 = "ID3"  # MP3, TTA, and AAC without a container
-    WAV = "WAV"
-    AIFF = "AIFF"
-    DSDIFF = "DSDIFF"
-    DSF = "DSF"
-    FLAC = "FLAC"
-    OGG = "Ogg"
-    MP4 = "MP4"
-    ASF = "WMA"
-    APE = "APE"  # Monkey's Audio, WavPack, Musepack, TAK and OptimFROG
-
-
-_SIGNATURES = {
-    Family.FLAC: rb"fLaC",
-    Family.OGG: rb"OggS",
-    Family.APE: rb"MAC |wvpk|MPCK|MP\+|tBaK|OFR ",
-    Family.WAV: rb"RIFF....WAVE",
-    Family.AIFF: rb"FORM....AIF[FC]",
-    Family.DSDIFF: rb"FRM8........DSD ",
-    Family.DSF: rb"DSD \x1c",
-    Family.MP4: rb"....(?:ftyp|moov|mdat|wide|free|skip)",
-    Family.ASF: re.escape(ASF_HEADER),
-}
-_FORMS = {Family.WAV: chunks.WAV, Family.AIFF: chunks.AIFF, Family.DSDIFF: chunks.DSDIFF}
-# The opening of some other container (a word, Matroska, an MPEG program), which may hold MP3.
-_OTHER_CONTAINER = re.compile(rb"[ -~]{3}|\x1a\x45\xdf\xa3|\0\0\x01[\xb3\xba]")
-_LONGEST_MPEG_FRAME = 2881
-# How far we look past the zeros that some taggers leave between their tag and the audio.
-_LONGEST_GAP = 2**14
+# How each format begins, FFmpeg's name for it, and the kind of tag in which it keeps a key.
+_FORMATS: list[tuple[bytes, str | None, Any]] = [
+    (rb"\xff[\xe2-\xe7\xf2-\xf7\xfa-\xff][\x10-\xef]", "mp3", Id3),
+    (rb"TTA1", "tta", Id3),
+    (rb"fLaC", "flac", FlacComments),
+    (rb"OggS", "ogg", OggComments),
+    (rb"MAC |wvpk|MPCK|MP\+|tBaK|OFR ", None, Ape),
+    (rb"RIFF....WAVE|FORM....AIF[FC]|FRM8........DSD ", None, ChunkedId3),
+    (rb"DSD \x1c", "dsf", DsfId3),
+    (rb"....(?:ftyp|moov|mdat|wide|free|skip)", "mov", Mp4),
+    (rb"\x30\x26\xb2\x75\x8e\x66\xcf\x11", "asf", Asf),
+]
+_END_TAGS = {"ID3v2": Id3, "APEv2": Ape, "ID3v1": Id3v1}  # the one that says the most first
 
 
-class TaglessError(UnsafeError):
-    def __init__(self) -> None:
-        super().__init__("its format has no tags that we can write")
-
-
-@dataclass(frozen=True, slots=True)
 class Container:
-    family: Family
-    tag: Tag
+    """The `tags` of an open file, the best first. They read from the file, so keep that open.
+
+    `main` is the one in which the format keeps a key, or None if we write no tags in the format.
+    """
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.file, self.payload = file, Payload(file)
+        start, head = self.payload.start, self.payload.read(16)
+        known = (each[1:] for each in _FORMATS if re.match(each[0], head, re.DOTALL))
+        demuxer, kind = next(known, (None, None))
+        seen = None if demuxer else probe(self.payload)
+        self.demuxer: str | None = seen.demuxer if seen else demuxer
+        if (
+            self.demuxer == "mp3"
+        ):  # It has no signature, and a recorded stream begins with anything.
+            kind = Id3
+        self._form = Form(file, start) if kind is ChunkedId3 else None
+        found = dict(self._chunk_tags(self._form)) if self._form else {}
+        for tag in (tag for name in _END_TAGS for tag in self.payload.tags if tag.kind == name):
+            if tag.start not in found:
+                found[tag.start] = _parsed(_END_TAGS[tag.kind], file, tag.start, tag.end)
+        self.main = _parsed(self._main_tag, kind, found)
+        self.tags = [*dict.fromkeys(filter(None, [self.main, *found.values()]))]
+        named = {field.role for tag in self.tags for field in tag.fields if field.text.strip()}
+        is_named = kind is Id3 or named & {Role.TITLE, Role.ARTIST}
+        if not is_named and (seen := seen or probe(self.payload)):
+            texts = seen.texts.items()
+            fields = (Field.of(name, text.encode(errors="surrogateescape")) for name, text in texts)
+            self.tags.append(Tag([field for field in fields if field.role not in {None, *named}]))
+
+    def splices(self, new_fields: Mapping[Tag, Sequence[Field]]) -> list[Splice]:
+        """What gives each of these tags its new fields."""
+        if flaw := next((tag.flaw for tag in new_fields if tag.flaw), None):
+            raise UnsafeError(flaw)
+        with refusing():
+            return self.completed([s for tag, new in new_fields.items() for s in tag.save(new)])
+
+    def completed(self, splices: list[Splice]) -> list[Splice]:
+        start = self.payload.start
+        inside = [splice for splice in splices if splice.end > start]
+        return splices + self._form.resized(inside) if self._form and inside else splices
+
+    def _main_tag(self, kind: Any, found: Mapping[int, Tag]) -> Tag | None:
+        file, start, end = self.file, self.payload.start, self.payload.end
+        if read_at(file, start, 3) == b"ID3":
+            raise UnsafeError("its ID3 tag states a wrong length")
+        if kind in (Id3, ChunkedId3, None) and read_at(file, 0, 3) == b"ID3":
+            return found[0]
+        if form := self._form:
+            chunks = (found[c.content] for c in form.chunks if c.name.lower() == b"id3 ")
+            return next(chunks, None) or ChunkedId3(form, form.place_for_tag(end))
+        if kind is Ape:
+            starts = [t.start for t in self.payload.tags if t.kind == "APEv2" and t.start >= end]
+            return found[starts[-1]] if starts else Ape(file, end, end)
+        if kind in (Id3, None):
+            return Id3(file, 0, 0) if kind else None
+        tag: Tag = kind(file, start, end)
+        if start and kind in (Mp4, Asf, DsfId3):
+            tag.flaw = "an ID3 tag stands before its header"
+        return tag
+
+    def _chunk_tags(self, form: Form) -> Iterator[tuple[int, Tag]]:
+        for chunk in form.chunks:
+            if chunk.name.lower() == b"id3 ":
+                yield chunk.content, _parsed(ChunkedId3, form, chunk)
+            elif chunk.name == BARE_TAG and chunk.start < self.payload.end:
+                yield chunk.content, _parsed(Id3, self.file, chunk.start, chunk.end)
+        for chunk in form.chunks:
+            if chunk.name == b"LIST" and read_at(self.file, chunk.content, 4) == b"INFO":
+                yield chunk.content, TextChunks(form, chunk)
+        yield self.payload.start, TextChunks(form, None)
 
 
-def open_container(file: BinaryIO) -> Container:
-    """Parse the tag of an open file. The result reads from the file, so keep that open."""
-    start = 0
-    for _ in range(MAX_PARTS):
-        if not (length := id3_length(file, start)):
-            break
-        start += length
-    head = read_at(file, start, _LONGEST_GAP)
-    gap = len(head) - len(head.lstrip(b"\0"))
-    if start and _family(head[gap:]) in (Family.FLAC, Family.OGG, Family.APE):
-        start, head = start + gap, head[gap:]
-    family = _family(head)
-    match family:
-        case Family.FLAC:
-            return Container(family, FlacComments(file, start))
-        case Family.OGG:
-            return Container(family, OggComments(file, start))
-        case Family.APE:
-            return Container(family, Ape(file))
-        case Family.MP4 | Family.ASF | Family.DSF if start:
-            raise UnsafeError(f"an ID3 tag stands before its {family} header")
-        case Family.MP4:
-            return Container(family, Mp4(file))
-        case Family.ASF:
-            return Container(family, Asf(file))
-        case Family.DSF:
-            return Container(family, chunks.DsfId3(file))
-        case Family.WAV | Family.AIFF | Family.DSDIFF if not start:
-            return Container(family, chunks.ChunkedId3(file, _FORMS[family]))
-    if not (start or head.startswith(b"TTA1") or _is_mpeg_audio(file, head, gap)):
-        raise TaglessError
-    # Players stop showing ID3v1 once ID3v2 has any text, so its first must repeat it.
-    return Container(Family.ID3, Id3(file, 0, id3_length(file, 0), seed=read_id3v1(file)))
-
-
-def side_fields(file: BinaryIO, family: Family) -> Iterator[Field]:
-    """The fields of the other tags in a file, the better kinds first. We never change these."""
-    if form := _FORMS.get(family):
-        yield from chunks.native_fields(file, form)
-    with suppress(UnsafeError):
-        if family == Family.ID3:
-            yield from Ape(file).fields
-        elif length := id3_length(file, 0):
-            yield from Id3(file, 0, length).fields
-    yield from Id3(file, 0, 0, seed=read_id3v1(file)).fields
-
-
-def _family(head: bytes) -> Family | None:
-    found = (family for family, sign in _SIGNATURES.items() if re.match(sign, head, re.DOTALL))
-    return next(found, None)
-
-
-def _is_mpeg_audio(file: BinaryIO, head: bytes, gap: int) -> bool:
-    """MP3 has no signature, and a recording of a stream begins in the middle of a frame."""
-    if _OTHER_CONTAINER.match(head):
-        return False
-    from mutagen import MutagenError
-    from mutagen.mp3 import MPEGInfo
-
+@contextmanager
+def refusing() -> Iterator[None]:
+    """On a damaged file mutagen raises more than its own errors."""
     try:
-        stream = MPEGInfo(file, 0)
-    except MutagenError:
-        return False
-    first: int = vars(stream)["frame_offset"]
-    return first == gap or (not stream.sketchy and first <= gap + _LONGEST_MPEG_FRAME)
+        yield
+    except (UnsafeError, OSError):
+        raise
+    except Exception as error:
+        raise UnsafeError(
+            f"its tags are damaged, or of a kind that mutagen rejects: {error}"
+        ) from error
+
+
+def _parsed(make: Callable[..., Any], *arguments: object) -> Any:
+    """The tag, or one that stands for it and says why it cannot be read."""
+    try:
+        with refusing():
+            return make(*arguments)
+    except OversizeError:
+        raise
+    except UnsafeError as error:
+        return Tag(flaw=str(error))

@@ -1,169 +1,115 @@
-"""What all tag formats have in common: a list of fields, and splices that store another list.
+"""Where each field lives in each family of tags, and what all tags have in common."""
 
-A tag is never written afresh. Each field keeps the bytes that it was read from, and a change
-replaces those of one field and the lengths and offsets that depend on them. Padding stays as it
-is, so putting the old field back gives the old file.
-"""
-
-import os
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import islice
-from typing import BinaryIO, ClassVar, Literal, TypeVar
 
-# A tag is read whole, by every scan worker at once. Real ones with a booklet of scans reach 20 MB.
-MAX_TAG_BYTES = 64 * 2**20
-# Likewise for fields, chunks or pages. An audiobook with chapters has a few hundred.
-MAX_PARTS = 50_000
+from mutagen import PaddingInfo
 
-ByteOrder = Literal["big", "little"]
-Part = TypeVar("Part")
+from indexer.tags.splices import Splice, UnsafeError
+
+Family = StrEnum("Family", "ID3 VORBIS APE MP4 ASF OTHER")
+# SHARED_KEY is a field that some programs fill with a key and others with data of their own.
+# NOTE is a comment with a description, which players do not show as the comment.
+Role = StrEnum(
+    "Role",
+    "TITLE ARTIST ALBUM ALBUM_ARTIST COMPOSER GENRE YEAR TRACK BPM KEY SHARED_KEY COMMENT NOTE",
+)
+KEY_ROLES, COMMENT_ROLES = (Role.KEY, Role.SHARED_KEY), (Role.COMMENT, Role.NOTE)
+
+_ITUNES = "----:com.apple.iTunes:"
+# The name that we write in each `Family`, and last the other names that we read. Conversions
+# carry names from one family into another, so each name is read in all of them.
+_NAMES = {
+    Role.TITLE: ("TIT2", "TITLE", "Title", "©nam", "Title", "INAM NAME"),
+    Role.ARTIST: ("TPE1", "ARTIST", "Artist", "©ART", "Author", "IART AUTH"),
+    Role.ALBUM: ("TALB", "ALBUM", "Album", "©alb", "WM/AlbumTitle", "IPRD"),
+    Role.ALBUM_ARTIST: ("TPE2", "ALBUMARTIST", "Album Artist", "aART", "WM/AlbumArtist", ""),
+    Role.COMPOSER: ("TCOM", "COMPOSER", "Composer", "©wrt", "WM/Composer", "IMUS"),
+    Role.GENRE: ("TCON", "GENRE", "Genre", "©gen", "WM/Genre", "gnre IGNR"),
+    Role.YEAR: ("TYER", "DATE", "Year", "©day", "WM/Year", "TDRC ICRD"),
+    Role.TRACK: ("TRCK", "TRACKNUMBER", "Track", "", "WM/TrackNumber", "ITRK IPRT"),
+    Role.BPM: ("TBPM", "BPM", "BPM", "tmpo", "WM/BeatsPerMinute", "TEMPO fBPM IBPM"),
+    Role.KEY: ("TKEY", "INITIALKEY", "INITIALKEY", _ITUNES + "initialkey", "WM/InitialKey", "TKE"),
+    Role.SHARED_KEY: ("", "KEY", "", "", "", "IKEY KeySignature"),
+    Role.COMMENT: ("COMM", "COMMENT", "Comment", "©cmt", "WM/Comments", "DESCRIPTION ICMT ANNO"),
+}
+V1_COMMENT = "COMM:ID3v1 Comment"  # mutagen's name for it
+_IGNORED_IN_NAMES = re.compile("^txxx:|^----:[^:]*:|[ _-]")
 
 
-class UnsafeError(Exception):
-    """The file is not laid out as its format demands, so no change to it is sure to be harmless."""
+def _bare(name: str) -> str:
+    return _IGNORED_IN_NAMES.sub("", name.lower())
 
 
-class OversizeError(UnsafeError):
-    def __init__(self) -> None:
-        super().__init__(
-            f"its tags exceed {MAX_TAG_BYTES >> 20} MB or {MAX_PARTS:,} fields; "
-            "remove some pictures with a tag editor"
-        )
+_ROLES = {_bare(V1_COMMENT): Role.COMMENT, "comments": Role.COMMENT} | {
+    _bare(name): role
+    for role, (*written, others) in _NAMES.items()
+    for name in filter(None, [*written, *others.split()])
+}
 
 
-class Role(StrEnum):
-    ARTIST = "artist"
-    TITLE = "title"
-    ALBUM = "album"
-    GENRE = "genre"
-    BPM = "bpm"
-    KEY = "key"
-    # A field that some programs fill with a key and others with data of their own.
-    SHARED_KEY = "shared key"
-    COMMENT = "comment"
-    # What players show when the comment is missing, so a new comment must take its text over.
-    SPARE_COMMENT = "spare comment"
+def role_of(name: str) -> Role | None:
+    return _ROLES.get(_bare(name)) or (Role.NOTE if name.startswith("COMM:") else None)
 
 
 @dataclass(frozen=True, slots=True)
 class Field:
-    """One entry of a tag.
+    """One entry of a tag. A NUL in `text` parts its values.
 
-    `text` is decoded without loss, for fields that have a role: a NUL parts its values, and bytes
-    that are not text are surrogates. `raw` is the entry as the file stores it. `place` tells apart
-    the lists of a format that has several.
+    `raw` is the entry as it was read, and is saved as it is unless the field is `edited`. A
+    `legacy` text is in an unknown code page, and has one character for each byte, as in Latin-1.
     """
 
     name: str
     role: Role | None
-    text: str
-    raw: bytes
-    place: int = 0
+    text: str = ""
+    raw: bytes = b""
+    legacy: bool = False
+    edited: bool = False
 
-
-@dataclass(frozen=True, slots=True)
-class Splice:
-    """The bytes from `start` up to `end` of a file give way to `data`."""
-
-    start: int
-    end: int
-    data: bytes
-
-    @property
-    def growth(self) -> int:
-        return len(self.data) - (self.end - self.start)
-
-
-class Tag(ABC):
-    """The tag of one open file, or the place where it would go."""
-
-    roles: ClassVar[Mapping[str, Role]]  # by lower-case name
-    dialect: str  # raw fields can pass between tags of one dialect
-    key_name: str
-    comment_name: str
-    shared_key_name: str | None = None
-    fields: Sequence[Field] = ()
-    missing = 0  # how many nested structures must be made before a field can be stored
-    flaw: str | None = None  # why the tag, though partly readable, must not be changed
-
-    @abstractmethod
-    def make(self, name: str, text: str, like: Field | None = None) -> Field:
-        """A field that holds `text`, in the encoding and language of `like` if that is given."""
-
-    @abstractmethod
-    def splices(self, fields: Sequence[Field], prune: int = 0) -> list[Splice]:
-        """What stores `fields`, and takes away up to `prune` structures that are left empty."""
+    @classmethod
+    def of(cls, name: str, value: bytes, raw: bytes = b"", *, legacy: bool = False) -> "Field":
+        """A field whose value ought to be UTF-8, unless it is known to be `legacy`."""
+        try:
+            text = value.decode("latin-1" if legacy else "utf-8")
+        except UnicodeDecodeError:
+            text, legacy = value.decode("latin-1"), True
+        return cls(name, role_of(name), text.rstrip("\0"), raw, legacy)
 
     @property
-    def stored_fields(self) -> Sequence[Field]:
-        """The fields that are in the file, not those that a new tag would start with."""
-        return self.fields
-
-    def role_of(self, name: str) -> Role | None:
-        return self.roles.get(name.lower())
-
-    def same_name(self, name: str, other: str) -> bool:
-        return name.lower() == other.lower()
-
-    def adding(self, fields: Sequence[Field], field: Field) -> list[Field]:
-        return [*fields, field]
+    def value(self) -> bytes:
+        return self.text.encode("latin-1" if self.legacy else "utf-8")
 
 
-def size_of(file: BinaryIO) -> int:
-    return file.seek(0, os.SEEK_END)
+class Tag:
+    """One tag of an open file, or the place where it would go. This base class is read-only."""
+
+    family = Family.OTHER
+
+    def __init__(self, fields: Sequence[Field] = (), flaw: str | None = None) -> None:
+        self.fields = list(fields)
+        self.flaw = flaw  # why the tag, though it may be partly readable, must not be changed
+
+    @property
+    def is_blank(self) -> bool:
+        return not any(field.text.strip() for field in self.fields)
+
+    def name_for(self, role: Role) -> str:
+        """Empty if a field of that role is not one that we add to this tag."""
+        return dict(zip(Family, _NAMES[role][:-1], strict=False)).get(self.family, "")
+
+    def is_usual(self, field: Field) -> bool:
+        """Whether the field has the very name that we would give it."""
+        fold = str.lower if self.family in (Family.VORBIS, Family.APE) else str
+        return field.role is not None and fold(field.name) == fold(self.name_for(field.role))
+
+    def save(self, fields: Sequence[Field]) -> list[Splice]:
+        """What makes the tag hold `fields`. mutagen saves into a copy of the tag in memory."""
+        raise UnsafeError("it has a key in a place that we cannot change")
 
 
-def read_at(file: BinaryIO, start: int, length: int) -> bytes:
-    """Up to `length` bytes. A length that the file only claims to have takes no memory."""
-    length = min(length, size_of(file) - start)
-    if start < 0 or length <= 0:
-        return b""
-    if length > MAX_TAG_BYTES:
-        raise OversizeError
-    file.seek(start)
-    return file.read(length)
-
-
-def bounded(parts: Iterable[Part]) -> list[Part]:
-    found = list(islice(parts, MAX_PARTS + 1))
-    if len(found) > MAX_PARTS:
-        raise OversizeError
-    return found
-
-
-def number(data: bytes, start: int, width: int, order: ByteOrder) -> int:
-    return int.from_bytes(data[start : start + width], order)
-
-
-def pack(value: int, width: int, order: ByteOrder) -> bytes:
-    if not 0 <= value < 256**width:
-        raise UnsafeError("a length or an offset would outgrow what its format can hold")
-    return value.to_bytes(width, order)
-
-
-def shifted(file: BinaryIO, start: int, width: int, order: ByteOrder, by: int) -> Splice:
-    """The splice that adds `by` to a number in the file."""
-    value = int.from_bytes(read_at(file, start, width), order)
-    return Splice(start, start + width, pack(value + by, width, order))
-
-
-def joined(fields: Iterable[Field]) -> bytes:
-    return b"".join(field.raw for field in fields)
-
-
-def decode(data: bytes, codec: str) -> str:
-    """Text that `encode` turns back into the same bytes, whether or not they were valid."""
-    if codec.startswith("utf-16"):
-        return (data + b"\0" * (len(data) % 2)).decode(codec, "surrogatepass")
-    return data.decode(codec, "surrogateescape")
-
-
-def encode(text: str, codec: str) -> bytes:
-    errors = "surrogatepass" if codec.startswith("utf-16") else "surrogateescape"
-    try:
-        return text.encode(codec, errors)
-    except UnicodeEncodeError as error:
-        raise UnsafeError("a text in its tags is too damaged to be stored again") from error
+def keep_padding(info: PaddingInfo) -> int:
+    """Use the padding that there is, and add none."""
+    return max(int(info.padding), 0)

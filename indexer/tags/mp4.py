@@ -1,127 +1,139 @@
+# mypy: disable-error-code="no-untyped-call"
 """The iTunes item list of an MP4 file, at moov/udta/meta/ilst."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from io import BytesIO
-from typing import BinaryIO, ClassVar
+from typing import BinaryIO, NamedTuple
 
-from indexer.tags.fields import (
-    Field,
-    Role,
-    Splice,
-    Tag,
-    UnsafeError,
-    decode,
-    encode,
-    joined,
-    number,
-    read_at,
-    size_of,
-)
-from indexer.tags.mp4_atoms import Atom, atom, atoms, children, first_child_at, moved_offsets
+from mutagen.mp4 import MP4Tags
+
+from indexer.tags.fields import Family, Field, Tag, keep_padding
+from indexer.tags.splices import Splice, UnsafeError, bounded, number, read_at, shifted
 
 _PATH = (b"moov", b"udta", b"meta", b"ilst")
-_FREEFORM = "----"
-_HANDLER = atom(b"hdlr", bytes(8) + b"mdirappl" + bytes(9))
-_UTF8 = b"\0\0\0\1\0\0\0\0"  # a value's type and locale
+_LEADS_TO_OFFSETS = b"moov trak mdia minf stbl moof traf mfra meta".split()
+
+
+class Atom(NamedTuple):
+    kind: bytes
+    start: int
+    content: int
+    end: int
+
+    def children(self, file: BinaryIO) -> list["Atom"]:
+        # "meta" begins with a version, except where QuickTime wrote it.
+        versioned = self.kind == b"meta" and read_at(file, self.content + 4, 4) != b"hdlr"
+        return bounded(_atoms(file, self.content + 4 * versioned, self.end))
+
+    def read(self, file: BinaryIO) -> bytes:
+        return read_at(file, self.content, self.end - self.content)
 
 
 class Mp4(Tag):
     """An item goes by its atom's name, or by "----:mean:name" if it is free-form."""
 
-    roles: ClassVar = {
-        "©art": Role.ARTIST,
-        "©nam": Role.TITLE,
-        "©alb": Role.ALBUM,
-        "©gen": Role.GENRE,
-        "gnre": Role.GENRE,
-        "tmpo": Role.BPM,
-        "----:com.apple.itunes:initialkey": Role.KEY,
-        "----:com.apple.itunes:key": Role.SHARED_KEY,
-        "©cmt": Role.COMMENT,
-    }
-    dialect = "MP4"
-    key_name = "----:com.apple.iTunes:initialkey"
-    comment_name = "©cmt"
+    family = Family.MP4
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self._top = atoms(file, 0, size_of(file))
-        self._path = self._descend(self._top, _PATH)
-        if not self._path:
+    def __init__(self, file: BinaryIO, start: int, end: int) -> None:
+        self.file, self._root = file, Atom(b"", start, start, end)
+        self.path = self._descend(self._root, _PATH)
+        if not self.path:
             raise UnsafeError("its MP4 index (the moov atom) is missing or cut short")
-        self.missing = len(_PATH) - len(self._path)
-        inside = children(file, self._path[-1])
-        self._end = inside[-1].end if inside else first_child_at(file, self._path[-1])
-        if not self.missing:
-            start = self._path[-1].content
-            items = read_at(file, start, self._end - start)
-            self.fields = [self._field(items[a.start - start : a.end - start]) for a in inside]
-        rest = self._path[-1].end - self._end
-        if rest < 0 or read_at(file, self._end, rest).strip(b"\0"):
+        last, inside = self.path[-1], self.path[-1].children(file)
+        self._end = inside[-1].end if inside else last.content
+        items = BytesIO(last.read(file) if last.kind == b"ilst" else b"")
+        atoms = bounded(_atoms(items, 0, len(items.getvalue())))
+        super().__init__([_field(item, items) for item in atoms])
+        if read_at(file, self._end, last.end - self._end).strip(b"\0"):
             self.flaw = "its MP4 tags are damaged"
-        for part in children(file, self._path[2]) if self.missing < 2 else ():
+        for part in self.path[2].children(file) if self.path[2:] else ():
             if part.kind == b"hdlr" and part.read(file)[8:12] in (b"mdta", b"ID32"):
                 self.flaw = "its tags are not of the iTunes kind, and the two cannot be mixed"
 
-    def same_name(self, name: str, other: str) -> bool:
-        return name == other
+    def save(self, fields: Sequence[Field]) -> list[Splice]:
+        tags = MP4Tags()
+        for field in fields:
+            if field.edited and field.name.startswith("----"):
+                tags[field.name] = field.value.split(b"\0")
+            elif field.edited:
+                tags[field.name] = field.text.split("\0")
+            else:  # This is where mutagen keeps the items that it saves unparsed.
+                tags._failed_atoms.setdefault(field.name[:4], []).append(field.raw)
+        start, end = (self.path[2].start, self.path[2].end) if self.path[2:] else (self._end,) * 2
+        meta = read_at(self.file, start, end - start)
+        tags.save(copy := BytesIO(_atom(b"moov", _atom(b"udta", meta))), padding=keep_padding)
+        parents = self.path[:2]
+        return self.resized(parents, Splice(start, end, copy.getvalue()[8 * len(parents) :]))
 
-    def make(self, name: str, text: str, like: Field | None = None) -> Field:
-        kind, *labels = name.split(":", 2)
-        parts = [
-            atom(label_kind, bytes(4) + label.encode("latin-1"))
-            for label_kind, label in zip((b"mean", b"name"), labels, strict=False)
-        ]
-        parts += [atom(b"data", _UTF8 + encode(value, "utf-8")) for value in text.split("\0")]
-        return self._field(atom(kind.encode("latin-1"), b"".join(parts)))
+    def resized(self, parents: Sequence[Atom], change: Splice) -> list[Splice]:
+        """`change`, with the lengths of the atoms around it and the offsets that it moves."""
+        splices = [change, *self._moved_offsets(self._root, change)] if change.growth else [change]
+        for parent in parents:
+            if parent.content - parent.start == 16:
+                splices.append(shifted(self.file, parent.start + 8, 8, "big", change.growth))
+            elif any(read_at(self.file, parent.start, 4)):  # 0 means up to the end
+                splices.append(shifted(self.file, parent.start, 4, "big", change.growth))
+        return splices
 
-    def splices(self, fields: Sequence[Field], prune: int = 0) -> list[Splice]:
-        parents = list(self._path)
-        if self.missing:
-            stored = joined(fields)
-            for kind in reversed(_PATH[len(parents) :]):
-                stored = atom(kind, (bytes(4) + _HANDLER) * (kind == b"meta") + stored)
-            change = Splice(self._end, self._end, stored)
-        elif prune and not fields:
-            gone = parents.pop()
-            while len(_PATH) - len(parents) < prune and self._holds_only(parents[-1], gone):
-                gone = parents.pop()
-            change = Splice(gone.start, gone.end, b"")
-        else:
-            change = Splice(parents[-1].content, self._end, joined(fields))
-        sizes = [size for parent in parents for size in parent.resized(self._file, change.growth)]
-        return [*sizes, change, *moved_offsets(self._file, self._top, change)]
+    def _moved_offsets(self, parent: Atom, change: Splice) -> Iterator[Splice]:
+        """mutagen would correct only the first fragment of a fragmented file."""
+        for part in parent.children(self.file):
+            if part.kind in _LEADS_TO_OFFSETS:
+                yield from self._moved_offsets(part, change)
+            elif part.kind == b"iloc" or (parent.kind, part.kind) == (b"stbl", b"saio"):
+                raise UnsafeError("it holds items at fixed places, which a longer tag would move")
+            elif part.kind in (b"stco", b"co64", b"tfhd", b"tfra"):
+                table = bytearray(content := part.read(self.file))
+                first, count, stride, width = _offset_layout(part.kind, content)
+                for at in range(first, min(first + count * stride, len(content)), stride):
+                    if (offset := number(content, at, width)) >= change.end:
+                        table[at : at + width] = (offset + change.growth).to_bytes(width)
+                if table != content:
+                    yield Splice(part.content, part.end, bytes(table))
 
-    def _holds_only(self, parent: Atom, child: Atom) -> bool:
-        return all(a == child or a.kind == b"hdlr" for a in children(self._file, parent))
-
-    def _descend(self, within: list[Atom], kinds: Sequence[bytes]) -> list[Atom]:
+    def _descend(self, parent: Atom, kinds: Sequence[bytes]) -> list[Atom]:
         """The longest chain of atoms along `kinds`. A file may have several "udta"."""
-        chains = (
-            [part, *self._descend(children(self._file, part), kinds[1:])]
-            for part in within
-            if kinds and part.kind == kinds[0]
-        )
-        return max(chains, key=len, default=[])
-
-    def _field(self, raw: bytes) -> Field:
-        name = raw[4:8].decode("latin-1")
-        if name != _FREEFORM and not self.role_of(name):
-            return Field(name, None, "", raw)
-        values = []
-        for part in atoms(BytesIO(raw), 8, len(raw)):
-            content = raw[part.content : part.end]
-            if part.kind == b"data":
-                values.append(content)
-            elif name.startswith(_FREEFORM):
-                name += ":" + content[4:].decode("latin-1")
-        role = self.role_of(name)
-        text = "\0".join(_value_text(name, value) for value in values) if role else ""
-        return Field(name, role, text, raw)
+        parts = (p for p in parent.children(self.file) if p.kind == kinds[0]) if kinds else ()
+        return max(([p, *self._descend(p, kinds[1:])] for p in parts), key=len, default=[])
 
 
-def _value_text(name: str, value: bytes) -> str:
-    if name in ("tmpo", "gnre"):
-        # A genre is its number in ID3v1, plus one.
-        return str(max(number(value, 8, 8, "big") - (name == "gnre"), 0))
-    return decode(value[8:], "utf-16-be" if value[3:4] == b"\2" else "utf-8").rstrip("\0")
+def _atom(kind: bytes, content: bytes) -> bytes:
+    return (8 + len(content)).to_bytes(4) + kind + content
+
+
+def _atoms(file: BinaryIO, start: int, end: int) -> Iterator[Atom]:
+    """The whole atoms from `start` on, up to the first that does not fit before `end`."""
+    while start + 8 <= end and any((header := read_at(file, start, 16))[:8]):
+        length, content = number(header, 0, 4) or end - start, start + 8
+        if length == 1:
+            length, content = number(header, 8, 8), start + 16
+        if not content <= start + length <= end:
+            return
+        yield Atom(header[4:8], start, content, start + length)
+        start += length
+
+
+def _field(item: Atom, file: BinaryIO) -> Field:
+    parts = [(part.kind, part.read(file)) for part in item.children(file)]
+    labels = [content[4:] for kind, content in parts if kind != b"data" and item.kind == b"----"]
+    name = b":".join([item.kind, *labels]).decode("latin-1")
+    values = []
+    for value in (content for kind, content in parts if kind == b"data"):
+        if name in ("tmpo", "gnre"):  # A genre is its number in ID3v1, plus one.
+            values.append(b"%d" % max(number(value, 8, 8) - (name == "gnre"), 0))
+        elif value[3:4] == b"\2":
+            values.append(value[8:].decode("utf-16-be", "replace").encode())
+        elif name != "covr":
+            values.append(value[8:])
+    return Field.of(name, b"\0".join(values), item.read(file))
+
+
+def _offset_layout(kind: bytes, content: bytes) -> tuple[int, int, int, int]:
+    """Where a table's first offset is, how many there are, how far apart, and how wide."""
+    width = 8 if kind == b"co64" or content[:1] == b"\1" else 4
+    if kind == b"tfhd":
+        return 8, number(content, 0, 4) & 1, 8, 8
+    if kind == b"tfra":
+        numbering = sum((number(content, 8, 4) >> shift & 3) + 1 for shift in (0, 2, 4))
+        return 16 + width, number(content, 12, 4), 2 * width + numbering, width
+    return 8, number(content, 4, 4), width, width

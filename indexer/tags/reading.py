@@ -6,22 +6,25 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.errors import FileError, UnreadableFileError
-from indexer.tags.containers import open_container, side_fields
-from indexer.tags.fields import Field, OversizeError, Role, UnsafeError
+from indexer.system import host
+from indexer.tags.code_pages import decoded
+from indexer.tags.containers import Container
+from indexer.tags.fields import COMMENT_ROLES, Role, Tag
 from indexer.tags.id3v1 import genre_name
+from indexer.tags.splices import UnsafeError
 from indexer.theory.keys import Key
-from indexer.theory.notation import read_key
+from indexer.theory.notation import keys_in_comment, read_key
 
 MAX_TEXT = 500  # characters; the longest titles of classical movements have about 300
-_FASTEST_BPM = 1000
-_SURROGATE = re.compile("[\ud800-\udfff]")
 _CONTROLS = re.compile("[\x01-\x1f\x7f-\x9f\ufeff\ufffe]+")
-_NUMBER = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
+_TEMPO = re.compile(r"(\d{1,6})(?!\d)(?:[.,](\d+))?", re.ASCII)
+_FASTEST_BPM = 1000
+NAME_ROLES = (Role.ARTIST, Role.TITLE, Role.ALBUM, Role.GENRE, Role.ALBUM_ARTIST, Role.COMPOSER)
 
 
 @dataclass(frozen=True, slots=True)
 class Tags:
-    """`key_text` is the key field as it stands, and `key` what it spells if we can read it."""
+    """`key_text` is the key as it stands in the file, and `key` what it spells if we can tell."""
 
     artist: str | None = None
     title: str | None = None
@@ -30,76 +33,77 @@ class Tags:
     bpm: float | None = None
     key_text: str | None = None
     key: Key | None = None
+    album_artist: str | None = None
+    composer: str | None = None
 
 
-def read_tags(path: Path) -> Tags:
+def read_tags(path: Path, encoding: str | None = None) -> Tags:
     """The tags of a file of any format; empty if it has none, or none that can be parsed.
 
-    Texts are valid Unicode on one line, of at most `MAX_TEXT` characters, with "; " between
-    several values. Raises `FileError` if the file cannot be read, or if its tags exceed
-    `MAX_TAG_BYTES` (64 MB) or `MAX_PARTS` (50,000) fields.
+    `encoding` is the code page of texts that are not Unicode, or None to guess it. Texts are on
+    one line, of at most `MAX_TEXT` characters, with "; " between several values. Raises
+    `FileError` if the file cannot be read, or if its tags exceed 64 MB or 50,000 fields.
     """
     try:
-        with path.open("rb") as file:
-            container = open_container(file)
-            own = container.tag.fields
-            sources = (own, list(side_fields(file, container.family)))
-    except OversizeError as error:
+        with open(host.long_path(path), "rb") as file:
+            tags = Container(file).tags
+    except UnsafeError as error:
         raise FileError(path, str(error)) from error
-    except UnsafeError:
-        return Tags()
     except OSError as error:
         raise UnreadableFileError(path, error.strerror or str(error)) from error
-
-    def text(role: Role) -> str | None:
-        values = _values(sources[0], role) or _values(sources[1], role)[:1]
-        if role == Role.GENRE:
-            values = [name for value in values for name in genre_name(value).split("\0") if name]
-        return "; ".join(dict.fromkeys(values))[:MAX_TEXT] or None
-
-    key_text = key_text_of(own)
-    return Tags(
-        artist=text(Role.ARTIST),
-        title=text(Role.TITLE),
-        album=text(Role.ALBUM),
-        genre=text(Role.GENRE),
-        bpm=_bpm(text(Role.BPM) or ""),
-        key_text=key_text,
-        key=read_key(key_text or ""),
-    )
+    names = names_of(tags, encoding)
+    texts = {role.value: "; ".join(values)[:MAX_TEXT] for role, values in names.items()}
+    texts.setdefault("artist", texts.get("album_artist", ""))
+    bpm = next(filter(None, map(_bpm, values_of(tags, Role.BPM))), None)
+    key_text = key_text_of(tags)
+    named = {name: text or None for name, text in texts.items()}
+    return Tags(**named, bpm=bpm, key_text=key_text, key=read_key(key_text or ""))
 
 
-def key_text_of(fields: Sequence[Field]) -> str | None:
+def names_of(tags: Sequence[Tag], encoding: str | None) -> dict[Role, list[str]]:
+    """Each name from the best tag that has it, and there from its usual field before any other."""
+    names: dict[Role, list[str]] = {}
+    for tag in tags:
+        for role in (role for role in NAME_ROLES if role not in names):
+            fields = [field for field in tag.fields if field.role == role and field.text]
+            fields = [*filter(tag.is_usual, fields)] or fields
+            values = _values([decoded(field, encoding, tag.fields) for field in fields])
+            if role == Role.GENRE:
+                values = _values([genre_name(value) for value in values])
+            if values:
+                names[role] = values
+    return names
+
+
+def values_of(tags: Sequence[Tag], role: Role) -> list[str]:
+    return _values([decoded(f, None) for tag in tags for f in tag.fields if f.role == role])
+
+
+def key_field_texts(tags: Sequence[Tag]) -> list[str]:
+    return [*values_of(tags, Role.KEY), *filter(read_key, values_of(tags, Role.SHARED_KEY))]
+
+
+def comment_key_texts(tags: Sequence[Tag]) -> list[str]:
+    comments = (f.text for tag in tags for f in tag.fields if f.role in COMMENT_ROLES)
+    return [text[span] for text in comments for span in keys_in_comment(text)]
+
+
+def key_text_of(tags: Sequence[Tag]) -> str | None:
     """The first text that spells a key, or else whatever a field meant for a key holds."""
-    texts = key_texts_of(fields)
+    texts = key_field_texts(tags) + comment_key_texts(tags)
     return next(filter(read_key, texts), texts[0] if texts else None)
 
 
-def key_texts_of(fields: Sequence[Field]) -> list[str]:
-    return [*_values(fields, Role.KEY), *filter(read_key, _values(fields, Role.SHARED_KEY))]
-
-
-def printable(text: str) -> str:
-    """Text that a database and a terminal can take."""
-    text = text[:MAX_TEXT]
-    if _SURROGATE.search(text):
-        # Bytes that are not UTF-8 mostly come from an old Windows tagger.
-        text = _SURROGATE.sub(_from_windows, text)
-    return _CONTROLS.sub(" ", text.replace("\0", " ")).strip()
-
-
-def _from_windows(found: re.Match[str]) -> str:
-    byte = ord(found[0]) - 0xDC00
-    return bytes([byte]).decode("cp1252", "replace") if 0x80 <= byte <= 0xFF else "\ufffd"
-
-
-def _values(fields: Sequence[Field], role: Role) -> list[str]:
-    texts = (field.text[:MAX_TEXT] for field in fields if field.role == role)
-    values = (printable(value) for text in texts for value in text.split("\0"))
-    return [value for value in values if value]
+def _values(texts: Sequence[str]) -> list[str]:
+    """Texts that a database and a terminal can take."""
+    values = (_CONTROLS.sub(" ", v).strip() for text in texts for v in text[:MAX_TEXT].split("\0"))
+    return [*dict.fromkeys(filter(None, values))]
 
 
 def _bpm(text: str) -> float | None:
-    found = _NUMBER.match(text)
-    bpm = float(found[0].replace(",", ".")) if found else 0
+    found = _TEMPO.match(text)
+    bpm = float(f"{found[1]}.{found[2] or 0}") if found else 0
+    if bpm > _FASTEST_BPM and found and not found[2]:
+        # The point was left out, as in 12600 or 1285. Hardly any music is faster than 300.
+        bpm = next(bpm / 10**places for places in range(1, 5) if bpm / 10**places <= 300)
     return bpm if 0 < bpm <= _FASTEST_BPM else None

@@ -1,131 +1,89 @@
+# mypy: disable-error-code="no-untyped-call, assignment"
 """Vorbis comments, and their place in a FLAC file."""
 
 from collections.abc import Iterator, Sequence
-from typing import BinaryIO, ClassVar
+from io import BytesIO
+from typing import Any, BinaryIO
 
-from indexer.tags.fields import (
-    MAX_PARTS,
-    Field,
-    OversizeError,
-    Role,
-    Splice,
-    Tag,
-    UnsafeError,
-    bounded,
-    decode,
-    encode,
-    joined,
-    number,
-    pack,
-    read_at,
-    size_of,
-)
+from mutagen import flac
 
-# The names that APEv2 shares with Vorbis comments.
-PLAIN_ROLES = {
-    "artist": Role.ARTIST,
-    "title": Role.TITLE,
-    "album": Role.ALBUM,
-    "genre": Role.GENRE,
-    "bpm": Role.BPM,
-    "initialkey": Role.KEY,
-    "initial_key": Role.KEY,
-    "initial key": Role.KEY,
-    "key": Role.SHARED_KEY,
-    "comment": Role.COMMENT,
-}
+from indexer.tags.fields import Family, Field, Tag, keep_padding
+from indexer.tags.splices import Splice, bounded, number, read_at
 
-_NO_COMMENTS = b"\5\0\0\0tonal\0\0\0\0"
-_COMMENT_BLOCK, _LAST_BLOCK = 4, 0x80
+COMMENT_BLOCK, LAST_BLOCK = 4, 0x80
+
+
+def _counted(data: bytes) -> bytes:
+    return len(data).to_bytes(4, "little") + data
 
 
 class VorbisComments(Tag):
-    """A vendor string and a counted list of NAME=value. What follows the list is kept."""
+    """A vendor string and a counted list of NAME=value.
 
-    roles: ClassVar = PLAIN_ROLES | {"description": Role.SPARE_COMMENT, "tempo": Role.BPM}
-    dialect = "Vorbis comments"
-    key_name = "INITIALKEY"
-    comment_name = "COMMENT"
-    shared_key_name = "KEY"
+    mutagen alters an entry that is not UTF-8, or has no valid name. So it lays out the blocks or
+    pages, and gets the entries from us as bytes.
+    """
+
+    family = Family.VORBIS
 
     def __init__(self, stored: bytes) -> None:
-        at = 4 + number(stored, 0, 4, "little")
-        self._vendor = stored[:at]
-        count = number(stored, at, 4, "little")
-        at += 4
-        fields: list[Field] = []
-        while len(fields) < count:
-            end = at + 4 + number(stored, at, 4, "little")
-            if end > len(stored):
-                break
-            if len(fields) == MAX_PARTS:
-                raise OversizeError
-            fields.append(self._field(stored[at:end]))
-            at = end
-        if len(fields) < count or at > len(stored):
+        at = 8 + number(stored, 0, 4, "little")
+        self._vendor, count = stored[: at - 4], number(stored, at - 4, 4, "little")
+        super().__init__(bounded(_fields(stored, at, count)))
+        at += sum(len(field.raw) for field in self.fields)
+        self.rest = stored[at:]
+        if len(self.fields) < count or at > len(stored):
             self.flaw = "its Vorbis comments are cut short"
-        self.fields, self._rest = fields, stored[at:]
 
-    def make(self, name: str, text: str, like: Field | None = None) -> Field:
-        entry = encode(f"{name}={text}", "utf-8")
-        return self._field(pack(len(entry), 4, "little") + entry)
+    def render(self, fields: Sequence[Field]) -> bytes:
+        raws = (_counted(f"{f.name}=".encode() + f.value) if f.edited else f.raw for f in fields)
+        return self._vendor + len(fields).to_bytes(4, "little") + b"".join(raws)
 
-    def _render(self, fields: Sequence[Field]) -> bytes:
-        return self._vendor + pack(len(fields), 4, "little") + joined(fields) + self._rest
+    def saved_by(self, audio: Any, header: bytes, comments: bytes) -> bytes:
+        audio.tags.write = lambda framing=False: comments
+        audio.save(copy := BytesIO(header), padding=keep_padding)
+        return copy.getvalue()
 
-    def _field(self, raw: bytes) -> Field:
-        equals = raw.find(b"=", 4)
-        name = decode(raw[4:equals], "utf-8") if equals > 0 else ""
-        role = self.role_of(name)
-        return Field(name, role, decode(raw[equals + 1 :], "utf-8") if role else "", raw)
+
+class _Flac(flac.FLAC):
+    METADATA_BLOCKS = (flac.StreamInfo, flac.Padding)  # All others pass through unparsed.
 
 
 class FlacComments(VorbisComments):
-    """The comment block of the FLAC stream at `start`. Seek points do not count the blocks."""
-
-    def __init__(self, file: BinaryIO, start: int) -> None:
-        self._blocks = bounded(_blocks(file, start + 4))
-        found = [i for i, (kind, _, _) in enumerate(self._blocks) if kind & 0x7F == _COMMENT_BLOCK]
-        self.missing = int(not found)
-        # A new block goes second, because the stream's description must come first.
-        self._index = found[0] if found else 1
-        if not self._blocks:
-            raise UnsafeError("its FLAC header is cut short")
-        if found:
-            _, block_start, end = self._blocks[self._index]
-            super().__init__(read_at(file, block_start + 4, end - block_start - 4))
-        else:
-            super().__init__(_NO_COMMENTS)
-        if not self._blocks[-1][0] & _LAST_BLOCK:
+    def __init__(self, file: BinaryIO, start: int, end: int) -> None:
+        self.file, self.start = file, start
+        self.blocks = bounded(_blocks(file, start + 4, end))
+        found = ((a + 4, b - a - 4) for kind, a, b in self.blocks if kind & 0x7F == COMMENT_BLOCK)
+        span = next(found, None)
+        super().__init__(read_at(file, *span) if span else _counted(b"tonal") + bytes(4))
+        if not self.blocks or not self.blocks[-1][0] & LAST_BLOCK:
             self.flaw = "its FLAC metadata blocks are damaged"
 
-    def splices(self, fields: Sequence[Field], prune: int = 0) -> list[Splice]:
-        content = self._render(fields)
-        sized = pack(len(content), 3, "big") + content
-        kind_before, start_before, end_before = self._blocks[self._index - 1]
-        if self.missing:
-            block = bytes([_COMMENT_BLOCK | kind_before & _LAST_BLOCK]) + sized
-            return [
-                Splice(start_before, start_before + 1, bytes([kind_before & ~_LAST_BLOCK])),
-                Splice(end_before, end_before, block),
-            ]
-        kind, start, end = self._blocks[self._index]
-        if prune and not fields and self._index:
-            return [
-                Splice(start_before, start_before + 1, bytes([kind_before | kind & _LAST_BLOCK])),
-                Splice(start, end, b""),
-            ]
-        return [Splice(start + 1, end, sized)]
+    def save(self, fields: Sequence[Field]) -> list[Splice]:
+        end = self.blocks[-1][2]
+        header = read_at(self.file, self.start, end - self.start)
+        audio = _Flac(BytesIO(header))
+        if audio.tags is None:
+            audio.add_tags()
+        saved = self.saved_by(audio, header, self.render(fields) + self.rest)
+        return [Splice(self.start, end, saved)]
 
 
-def _blocks(file: BinaryIO, start: int) -> Iterator[tuple[int, int, int]]:
-    """The type byte, start and end of each whole metadata block."""
-    size = size_of(file)
-    while len(header := read_at(file, start, 4)) == 4:
-        end = start + 4 + number(header, 1, 3, "big")
-        if end > size or header[0] & 0x7F == 0x7F:  # That type is forbidden: this is audio.
+def _fields(stored: bytes, at: int, count: int) -> Iterator[Field]:
+    for _ in range(count):
+        if (end := at + 4 + number(stored, at, 4, "little")) > len(stored):
             return
-        yield header[0], start, end
-        if header[0] & _LAST_BLOCK:
+        name, _equals, value = stored[at + 4 : end].partition(b"=")
+        yield Field.of(name.decode("latin-1"), value, stored[at:end])
+        at = end
+
+
+def _blocks(file: BinaryIO, start: int, limit: int) -> Iterator[tuple[int, int, int]]:
+    """The type byte, start and end of each whole metadata block. Type 127 is the audio's start."""
+    kind = 0
+    while not kind & LAST_BLOCK and len(header := read_at(file, start, 4)) == 4:
+        kind, end = header[0], start + 4 + number(header, 1, 3)
+        if end > limit or kind & 0x7F == 0x7F:
             return
+        yield kind, start, end
         start = end

@@ -3,24 +3,30 @@
 import errno
 import os
 import stat
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from indexer.errors import FileError
 from indexer.system import host
-from indexer.tags.changes import Change, Request, applied, change_for, reverted
-from indexer.tags.containers import Container, TaglessError, open_container
-from indexer.tags.fields import Field, UnsafeError
-from indexer.tags.reading import key_text_of, key_texts_of
-from indexer.tags.replacing import protection, replace_spliced, require_writable_folder
+from indexer.tags import version_1
+from indexer.tags.changes import Change, Edit, NewFields, Request, changed, edits_of, reverted
+from indexer.tags.comparison import compare
+from indexer.tags.containers import Container, refusing
+from indexer.tags.fields import Field, Tag
+from indexer.tags.patches import Patch
+from indexer.tags.reading import key_text_of
+from indexer.tags.replacing import Copy, protection
+from indexer.tags.splices import Splice, UnsafeError
 
+_NO_ROOM = {
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "the disk quota is used up",
+    errno.EFBIG: "files of this size are not allowed here",
+}
 _ADVICE = {
-    errno.ENOSPC: "the disk is full; make room for a copy of the file",
-    errno.EDQUOT: "the disk quota is used up; make room for a copy of the file",
-    errno.EFBIG: "files of this size are not allowed here; make room for a copy of the file",
     errno.EROFS: "the drive is read-only",
     errno.ENOENT: "the file is not there; plug its drive in, or scan again",
 }
@@ -30,95 +36,113 @@ class ProtectedError(FileError):
     """The file is sound, but is not one that we write to."""
 
 
-@dataclass(frozen=True, slots=True)
+class NoRoomError(FileError):
+    """The drive has no room for a copy of the file."""
+
+
 class OpenTrack:
-    """A file that is open for its key to be looked at, and then changed once at most."""
+    """A file that is open for its tags to be looked at, and for a changed copy to be made."""
 
-    path: Path
-    status: os.stat_result
-    _file: BinaryIO
-    _container: Container
+    def __init__(self, path: Path, status: os.stat_result, file: BinaryIO) -> None:
+        self.path, self.status, self._file = path, status, file
+        self._container = Container(file)
+        self.tags = self._container.tags
+        self.key_text = key_text_of(self.tags)
+        if self._container.main is None:
+            raise ProtectedError(path, "its format has no tags that we can write")
 
-    @property
-    def key_text(self) -> str | None:
-        return key_text_of(self._container.tag.fields)
-
-    @property
-    def key_texts(self) -> list[str]:
-        """What each of its key fields says, for they need not agree."""
-        return key_texts_of(self._container.tag.fields)
-
-    def key_text_without(self, change: Change) -> str | None:
-        return key_text_of(reverted(self._container.tag, change) or ())
+    def edits_for(self, request: Request) -> tuple[Edit, ...]:
+        """What `request` would change. Raises if that plainly cannot be done."""
+        return edits_of(self._saved(request)[0])
 
     def change_for(self, request: Request) -> Change | None:
-        """What `request` would change, if anything. Raises if that plainly cannot be done."""
-        tag = self._container.tag
-        if change := change_for(tag, request):
-            self.require_writable()
-            tag.splices(applied(tag, change))
-        return change
+        """The same with its reverse patch, for which the whole file is read."""
+        new, splices = self._saved(request)
+        return Change(edits_of(new), Patch.reversing(self._file, splices)) if new else None
 
     def holds(self, change: Change) -> bool:
         """Whether `change` was made, and its key is still there."""
-        return reverted(self._container.tag, change) is not None
+        return reverted(self.tags, change.edits) is not None
 
-    def apply(self, change: Change, *, keep_mtime: bool = False) -> os.stat_result:
-        """Make a change that `change_for` gave, and return the status of the new file."""
-        tag = self._container.tag
-        keys = (e.new.text for e in change.edits if tag.same_name(e.new.name, tag.key_name))
-        return self._store(applied(tag, change), 0, next(keys, None), keep_mtime)
+    def copy_with(self, request: Request) -> Copy:
+        return self._copy(*self._saved(request), request.text)
 
-    def revert(self, change: Change, *, keep_mtime: bool = False) -> os.stat_result:
-        """Take back a change that the file `holds`, and return the status of the new file."""
-        fields = reverted(self._container.tag, change)
-        if fields is None:
+    def copy_without(self, change: Change) -> Copy:
+        """With the original bytes if nothing else has touched the file, else with the old texts."""
+        if (new := reverted(self.tags, change.edits)) is None:
             raise UnsafeError("its key has been changed since")
-        return self._store(fields, change.created, None, keep_mtime)
+        self.require_writable()
+        if change.patch and (splices := change.patch.splices(self._file)):
+            return self._copy({}, splices)
+        if change.record:
+            with suppress(UnsafeError), refusing():
+                splices = version_1.reversed_splices(self.tags, change.record, new)
+                return self._copy(new, self._container.completed(splices))
+        return self._copy(new, self._container.splices(new))
 
     def require_writable(self) -> None:
         if cause := protection(self.path):
             raise ProtectedError(self.path, cause)
-        require_writable_folder(self.path)
-        if flaw := self._container.tag.flaw:
-            raise UnsafeError(flaw)
+        if host.is_read_only(self.path.parent):
+            raise UnsafeError("its folder is read-only, and a copy must be made there")
 
-    def _store(
-        self, fields: Sequence[Field], prune: int, key: str | None, keep_mtime: bool
-    ) -> os.stat_result:
-        # FFmpeg takes a while to load, and a plan or a dry run has no use for it.
-        from indexer.tags.comparison import compare
+    def _saved(self, request: Request) -> tuple[NewFields, list[Splice]]:
+        if type(main := self.tags[0]) is Tag:
+            raise UnsafeError(main.flaw)
+        if new := changed(self.tags, request):
+            self.require_writable()
+        return new, self._container.splices(new)
 
-        self.require_writable()
-        container = self._container
+    def _copy(self, new: NewFields, splices: Sequence[Splice], key: str | None = None) -> Copy:
+        def check(copy: BinaryIO) -> str | None:
+            tags = Container(copy).tags
+            if new:
+                _require_fields(
+                    tags,
+                    [
+                        f
+                        for tag in self.tags
+                        if type(tag) is not Tag
+                        for f in new.get(tag, tag.fields)
+                    ],
+                )
+            compare(self._file, copy, self._container.demuxer, key, copied=self.tags[0].is_blank)
+            return key_text_of(tags)
 
-        def check(copy_path: Path, copy: BinaryIO) -> None:
-            new = open_container(copy)
-            if new.family != container.family or new.tag.flaw or list(new.tag.fields) != fields:
-                raise UnsafeError("its tags did not read back as they were written")
-            touched = set(container.tag.stored_fields) ^ set(new.tag.stored_fields)
-            compare(container, self.path, copy_path, touched, key)
+        (copy := Copy(self.path, self.status)).write(self._file, splices, check)
+        return copy
 
-        splices = container.tag.splices(fields, prune)
-        return replace_spliced(
-            self.path, self._file, self.status, splices, check, keep_mtime=keep_mtime
-        )
+
+def _require_fields(tags: Sequence[Tag], wanted: Sequence[Field]) -> None:
+    """The fields that were not edited must have their old bytes, and the rest their new texts."""
+    found = [field for tag in tags if type(tag) is not Tag for field in tag.fields]
+    kept = Counter((f.name, f.raw) for f in wanted if not f.edited)
+    lost = {name for name, _ in kept - Counter((field.name, field.raw) for field in found)}
+    old, new = ({(f.name, f.text) for f in fields if f.text} for fields in (wanted, found))
+    if strays := lost | {name for name, _ in old ^ new}:
+        raise UnsafeError(f"its {', '.join(sorted(strays))} did not read back as they should")
 
 
 @contextmanager
 def open_track(path: Path) -> Iterator[OpenTrack]:
     """Open a file, or the target of a link. What goes wrong in the block becomes a `FileError`."""
-    try:
+    with file_errors(path):
         target = Path(host.long_path(os.path.realpath(path)))
         status = host.stat(target)
         if not stat.S_ISREG(status.st_mode):
             raise UnsafeError("it is not a file")
         with target.open("rb") as file:
-            yield OpenTrack(target, status, file, open_container(file))
-    except TaglessError as error:
-        raise ProtectedError(path, str(error)) from error
+            yield OpenTrack(target, status, file)
+
+
+@contextmanager
+def file_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
     except UnsafeError as error:
         raise FileError(path, str(error)) from error
     except OSError as error:
+        if cause := _NO_ROOM.get(error.errno or 0):
+            raise NoRoomError(path, f"{cause}; make room for a copy of the file") from error
         cause = _ADVICE.get(error.errno or 0) or error.strerror or str(error)
         raise FileError(path, cause) from error

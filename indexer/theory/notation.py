@@ -1,6 +1,9 @@
+# ruff: noqa: RUF001
 """Keys as text: the three notations that we write, and the many spellings that we read."""
 
 import re
+import unicodedata
+from collections.abc import Collection
 from enum import StrEnum
 from functools import lru_cache
 
@@ -21,17 +24,56 @@ _C_ON_OPENKEY = 1
 # No spelling comes near this length, and a longer text need not reach the patterns.
 _LONGEST = 64
 
-_NATURALS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
-_SIGNS = str.maketrans({"♯": "#", "♭": "b", "\N{MINUS SIGN}": "-", "\ufe0e": "", "\ufe0f": ""})
-_FLAGS = re.IGNORECASE | re.ASCII
-_NAME = re.compile(
-    r"(?P<letter>[a-g])(?:(?P<sharp> ?#|[ _-]?sharp)|(?P<flat>b|[ _-]?flat))?"
-    r"(?:[ _:-]?(?P<mode>major|maj|minor|min|m))?",
-    _FLAGS,
+_LETTERS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11, "h": 11}
+_SYLLABLES = {"do": 0, "ut": 0, "re": 2, "mi": 4, "fa": 5, "sol": 7, "la": 9, "si": 11}
+_RUSSIAN = {"до": 0, "ре": 2, "ми": 4, "фа": 5, "соль": 7, "ля": 9, "си": 11}
+_NOTES = _LETTERS | _SYLLABLES | _RUSSIAN
+# The words are in lower case and without accents, as the text is by the time it meets them.
+_SHARPS = "#|sharp|iss?|diese|diesis|sostenido|sustenido|диез"
+_FLATS = "b|flat|ess?|(?<=[ae])ss?|bemol|bemolle|бемоль"
+_GERMAN = ("dur", "moll", "mol")  # beside these, B is B flat
+# A mode is named by its third.
+_MAJORS = (
+    "major|maj|dur|majeur|maggiore|mayor|maior|groot|мажор|ionian|lydian|mixolydian|ion|lyd|mix"
 )
-_CODE = re.compile(r"(?P<number>0?[1-9]|1[0-2]) ?(?P<letter>[abdm])", _FLAGS)
-_DETUNING = re.compile(r" ?[+-] ?\d{1,2}(?:\.\d+)? ?(?:cents?|ct|c)?$", _FLAGS)
-_TWO_SPELLINGS = re.compile(r"(.+?) ?\((.+)\)|(.+?)(?: ?/ ?| - )(.+)")
+_MINORS = (
+    "(?:(?:natural|harmonic|melodic) )?minor|min|m|moll?|mineur|minore|menor|klein|минор"
+    "|aeolian|dorian|phrygian|locrian|aeo|dor|phr|loc"
+)
+_SIGNS = str.maketrans({"♯": "#", "♭": "b", "\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})
+_NAME = re.compile(
+    rf"(?P<note>{'|'.join(_NOTES)})(?:[ _-]?(?:(?P<sharp>{_SHARPS})|(?P<flat>{_FLATS})))?"
+    rf"(?:[ _:-]?(?P<mode>{_MAJORS}|(?P<minor>{_MINORS})))?",
+    re.IGNORECASE,
+)
+# The letter I is for Ionian, in the wheel that has a letter for each mode.
+_CODE = re.compile(r"(?P<number>0?[1-9]|1[0-2]) ?(?P<letter>[abdmi])", re.IGNORECASE | re.ASCII)
+# What DJ programs put beside a key: a label, a detuning, an energy level or a tempo.
+_EXTRA = r"(?:energy ?\d+|[\d.]+ ?bpm)"
+_EXTRAS = re.compile(
+    rf"^(?:initial )?key ?[:=] ?|^(?:(?:{_EXTRA}|[\d.]+) [-|] )+"
+    rf"|(?: ?[+-] ?[\d.]+ ?(?:cents?|ct|c)?| ?[-|,]? {_EXTRA})+$",
+    re.IGNORECASE,
+)
+_TWO_SPELLINGS = re.compile(r"(.+?) ?\((.+)\)|(.+?)(?: ?/ ?| - )(.+)|(\d+[abAB]) (.+)")
+
+# What DJ programs put between a key and the rest of a comment.
+_SEPARATOR = " - "
+_COMMENT_PARTS = re.compile(r"(?:^|(?<= - )|(?<=[|;,\0\n]))\s*+((?:(?! - )[^|;,\0\n])+)")
+_CAMELOT = r"(?:0?[1-9]|1[0-2])[AB]"
+_ENGLISH = r"[A-G][#b♯♭]?(?: ?(?:[Mm]in(?:or)?|[Mm]aj(?:or)?)|m)?"
+# Keys that cannot be words, and so count even where other text follows them.
+_KEY_IN_PROSE = re.compile(
+    rf"(?:^({_CAMELOT}(?:/{_CAMELOT})?|[A-G](?:[#♯♭]m?|bm))"
+    rf"|\b(?i:key) ?[:=] ?(?!A (?!m[ai])[a-z])({_CAMELOT}|{_ENGLISH})"
+    rf"|[\[(]({_CAMELOT})(?=[])]))(?![\w#♯♭'’/-])"
+)
+# What a whole part of a comment must be like to count: "Do", "as" and "FM" do not.
+_KEY_ALONE = re.compile(
+    rf"(?:\d\d?[ABabdm]|{_ENGLISH})(?:(?:/| \().+)?"
+    rf"|.+[ -](?i:(?=\w{{4}}|dur)(?:{_MAJORS}|{_MINORS}))"
+)
+_LONGEST_COMMENT = 2000  # characters that are searched; more is a text pasted in, not a DJ's note
 
 
 def format_key(key: Key, notation: Notation) -> str:
@@ -70,29 +112,77 @@ def parse_key(text: str) -> Key:
     )
 
 
+def keys_in_comment(comment: str, known: Collection[str] = ()) -> list[slice]:
+    """Where a comment states a key, as "8A - Energy 6", "8A long intro" and "Key: Am" do.
+
+    A lone letter, as in "A - side", counts only beside an energy level, or if it is `known` to be
+    the file's key.
+    """
+    spans = []
+    for part in _COMMENT_PARTS.finditer(comment, 0, _LONGEST_COMMENT):
+        text, start = part[1].rstrip(), part.start(1)
+        # After a comma or in a later line, a short word is more likely prose than a key.
+        stands_apart = start == 0 or comment[:start].endswith((_SEPARATOR, "| ", "|", "\0"))
+        is_letter = len(text) == 1 and text not in known and " - Energy " not in comment
+        if stands_apart and not is_letter and _KEY_ALONE.fullmatch(text) and read_key(text):
+            spans.append(slice(start, start + len(text)))
+        elif found := _KEY_IN_PROSE.search(text):
+            first, last = found.span(found.lastindex or 0)
+            if (first or stands_apart) and read_key(text[first:last]):
+                spans.append(slice(start + first, start + last))
+    return spans
+
+
+def with_key_replaced(comment: str, text: str, known: Collection[str] = ()) -> str:
+    """The comment with `text` in place of each key that disagrees with it."""
+    for span in reversed(keys_in_comment(comment, known)):
+        if read_key(comment[span]) != read_key(text):
+            comment = comment[: span.start] + text + comment[span.stop :]
+    return comment
+
+
+def with_key_first(comment: str, text: str, known: Collection[str] = ()) -> str:
+    """The comment that begins with `text`, which takes the place of any key that stood apart."""
+    spans = keys_in_comment(comment, known)
+    for span in reversed(spans):
+        before, after = comment[: span.start], comment[span.stop :]
+        if before.endswith(_SEPARATOR) and (not after or after.startswith(_SEPARATOR)):
+            comment = before.removesuffix(_SEPARATOR) + after
+    if spans and spans[0].start == 0:
+        return text + comment[spans[0].stop :]
+    return text + _SEPARATOR + comment if comment else text
+
+
 @lru_cache(maxsize=1024)
 def _read_tidy(text: str) -> Key | None:
-    text = _DETUNING.sub("", text)
+    letters = unicodedata.normalize("NFD", text)
+    text = _EXTRAS.sub("", "".join(c for c in letters if unicodedata.category(c) != "Mn"))
     pair = _TWO_SPELLINGS.fullmatch(text)
     if not pair:
         return _read_one(text)
     first, second = (part.strip() for part in pair.groups() if part)
     key, other = _read_one(first), _read_one(second)
+    if not key or not other:
+        return None
+    names = [name for part in (first, second) if (name := _NAME.fullmatch(part))]
     # In "D#/Eb minor" the mode is given once, for both spellings.
-    if key and other and (name := _NAME.fullmatch(first)) and not name["mode"]:
-        key = Key(key.tonic, other.mode)
-    return key if key == other else None
+    if key.tonic == other.tonic and _NAME.fullmatch(first) and not names[0]["mode"]:
+        return other
+    # "8A/9A" and "Am/Em" begin in one key and move to another, but "C/G" is a chord.
+    moves = "/" in text and (not names or (len(names) == 2 and any(n["mode"] for n in names)))
+    return key if key == other or moves else None
 
 
 def _read_one(text: str) -> Key | None:
     if code := _CODE.fullmatch(text):
         letter = code["letter"].lower()
-        fifths = int(code["number"]) - (_C_ON_CAMELOT if letter in "ab" else _C_ON_OPENKEY)
+        fifths = int(code["number"]) - (_C_ON_OPENKEY if letter in "dm" else _C_ON_CAMELOT)
         major = Key(fifths * FIFTH % 12, Mode.MAJOR)
         return major.relative if letter in "am" else major
     name = _NAME.fullmatch(text)
-    if not name or name["mode"] == "M":
+    if not name or name["mode"] == "M" or (note := name["note"].lower()) not in _NOTES:
         return None
-    tonic = _NATURALS[name["letter"].lower()] + bool(name["sharp"]) - bool(name["flat"])
-    is_minor = (name["mode"] or "").lower() in {"m", "min", "minor"}
-    return Key(tonic % 12, Mode.MINOR if is_minor else Mode.MAJOR)
+    tonic = _NOTES[note] + bool(name["sharp"]) - bool(name["flat"])
+    if note == "b" and (name["mode"] or "").lower() in _GERMAN and not name["sharp"]:
+        tonic = 10
+    return Key(tonic % 12, Mode.MINOR if name["minor"] else Mode.MAJOR)

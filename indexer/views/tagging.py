@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from indexer.library.tagging.steps import Status, Step
+from indexer.library.tagging.steps import Cause, Status, Step
 from indexer.store.journal import TagRun
-from indexer.text import counted, printable
+from indexer.text import counted, printable, rounded_down
 from indexer.views.formats import Format
 from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, print_table
@@ -16,6 +16,24 @@ _RUN_FIELDS = ("id", "started_at", "files", "standing")
 _LONGEST_KEY = 14  # columns; a key field may hold any text
 # The files that will change come last, next to the question.
 _HEADINGS = {Status.SKIPPED: "Skipped", Status.FAILED: "Cannot be changed", Status.PLANNED: ""}
+# Why `tag` left some tracks, and what the user can do about it.
+_CAUSES = {
+    Cause.UNSURE: "confidence below {threshold:g}. `tonal list --unsure` shows them; "
+    "`tonal set-key` settles one, and a lower --threshold writes more",
+    Cause.NO_KEY: "no key was found. `tonal set-key` gives one a key",
+    Cause.OTHER_KEY: "another key is in the file. `tonal list --mismatched` shows them, "
+    "and --overwrite replaces it",
+    Cause.OTHER_TEXT: "the key field holds a text that is not a key. --overwrite replaces it",
+    Cause.OTHER_SPELLING: "the same key is there in other words. --overwrite respells it",
+}
+# Other reasons are told as they are. Most end in advice, and these get theirs here.
+_ADVICE = {
+    "the file is read-only": "Allow writing to it, and tag again",
+    "the file has several hard links": "Tag a copy that has none",
+    "its format has no tags": "`tonal export` lists the keys; or convert it, as to FLAC",
+    "the same file as": "Nothing more is needed",
+}
+_LAST_ADVICE = "Save its tags afresh in a tag editor, and tag again"
 
 
 def print_plan(steps: Sequence[Step], heading: str) -> None:
@@ -44,10 +62,34 @@ def tell_surprises(planned: Sequence[Step], ended: Sequence[Step]) -> None:
             tell(f"{after.path}: left as it was: {after.reason}")
 
 
-def summary(steps: Sequence[Step]) -> str:
-    """As in "3 files written, 1 skipped"."""
+def tell_causes(steps: Sequence[Step], threshold: float) -> None:
+    """How many tracks `tag` left for each cause, the commonest first, with the next step."""
+    left = [step for step in steps if step.status in (Status.SKIPPED, Status.FAILED)]
+    if left:
+        tell(
+            f"{counted(len(left), 'track')} left as {'it was' if len(left) == 1 else 'they were'}:"
+        )
+    counts = Counter(_explanation(step, threshold) for step in left).most_common()
+    for explanation, count in counts:
+        tell(f"  {count:>{len(f'{counts[0][1]:,}')},}  {explanation}.")
+
+
+def _explanation(step: Step, threshold: float) -> str:
+    if step.cause:
+        return _CAUSES[step.cause].format(threshold=threshold)
+    reason = step.reason or ""
+    if reason.startswith("the same file as"):
+        reason = "the same file as another track"
+    advice = next((text for start, text in _ADVICE.items() if reason.startswith(start)), None)
+    if "folder is read-only" in reason or "drive is read-only" in reason or "denied" in reason:
+        advice = "Allow writing there, and tag again"
+    return reason if "; " in reason else f"{reason}. {advice or _LAST_ADVICE}"
+
+
+def summary(steps: Sequence[Step], always: Status | None = None) -> str:
+    """As in "3 files written, 1 skipped". The status `always` is counted even if no file has it."""
     counts = Counter(step.status for step in steps)
-    (first, number), *rest = [(kind, counts[kind]) for kind in Status if counts[kind]]
+    (first, number), *rest = [(k, counts[k]) for k in Status if counts[k] or k == always]
     return ", ".join([f"{counted(number, 'file')} {first}", *(f"{n:,} {kind}" for kind, n in rest)])
 
 
@@ -87,7 +129,7 @@ def _print_files(steps: Sequence[Step]) -> None:
         (
             step.path,
             *(shorten(text or "-", _LONGEST_KEY) for text in (step.old, step.new)),
-            None if step.confidence is None else f"{step.confidence:.2f}",
+            None if step.confidence is None else rounded_down(step.confidence),
         )
         for step in steps
     )

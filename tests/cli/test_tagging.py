@@ -1,11 +1,31 @@
 import os
+import signal
+import subprocess
+import sys
 
 import pytest
 
 from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
+from indexer.library.tagging.steps import Status, Step
 from indexer.tags.reading import read_tags
+from indexer.views.tagging import print_plan
 from tests.music import write_piece
+
+# Gets a signal just as its first file is replaced.
+SIGNALLED_RUN = """
+import signal, sys
+from pathlib import Path
+from indexer.cli.main import main
+
+replace, number = Path.replace, int(sys.argv.pop())
+def signalled(copy, target):
+    replace(copy, target)
+    signal.raise_signal(number)
+Path.replace = signalled
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main()
+"""
 
 
 @pytest.fixture
@@ -44,3 +64,33 @@ def test_on_a_terminal_it_asks(tonal, song):
         assert read_tags(song).key_text == key
     os.close(keyboard)
     os.close(terminal)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_between_files_and_says_how_far_it_got(tonal, song, database, number):
+    def signalled(*arguments):
+        command = [sys.executable, "-c", SIGNALLED_RUN, "--db", database.path, *arguments]
+        result = subprocess.run([*command, str(int(number))], capture_output=True, text=True)
+        assert result.returncode == 128 + number
+        assert len(os.listdir(song.parent)) == 2
+        return result.stderr
+
+    song.with_name("locked.mp3").chmod(0o644)
+    told = signalled("tag", "--yes", "--threshold=0")
+    assert "1 file written, 1 not begun. `tonal undo` takes back" in told
+    tonal("tag", "--yes", "--threshold=0", "--notation=camelot")
+    assert "1 file restored, 1 not begun" in signalled("undo", "--yes")
+
+
+def test_it_ends_with_what_it_left_and_why(tonal, song):
+    told = tonal("tag", "--threshold=0", "--yes").stderr
+    assert "1 track left as it was:\n  1  the file is read-only. Allow writing" in told
+    told = tonal("tag", "--threshold=1", "--dry-run").stderr
+    assert "2  confidence below 1. `tonal list --unsure` shows them" in told
+
+
+def test_a_confidence_is_never_shown_as_more_than_it_is(capsys, tmp_path):
+    steps = [Step(1, tmp_path, None, "Am", sure, Status.SKIPPED) for sure in (0.7999, 0.8, 0.29)]
+    print_plan(steps, "To write")
+    rows = capsys.readouterr().out.strip().splitlines()[-3:]
+    assert [row.split()[-1] for row in rows] == ["0.79", "0.80", "0.29"]

@@ -55,7 +55,13 @@ def test_the_comment_begins_with_the_key_once(tmp_path, kind):
         (b"COMMENT=A - side", (), "11B - A - side"),
         (b"COMMENT=A - live", ("A",), "11B - live"),
         (b"COMMENT=4d - Energy 6", (), "11B - Energy 6"),
-        (b"COMMENT=2B - or not", (), "11B - 2B - or not"),
+        (b"COMMENT=2B - or not", (), "11B - or not"),
+        (b"COMMENT=8A/9A - Energy 6", (), "11B - Energy 6"),
+        (b"COMMENT=5A", (), "11B"),
+        (b"COMMENT=5A long intro", (), "11B long intro"),
+        (b"COMMENT=Energy 6 - 5A", (), "11B - Energy 6"),
+        (b"COMMENT=Cm - 5A - Energy 6", (), "11B - Energy 6"),
+        (b"COMMENT=Am I dreaming", (), "11B - Am I dreaming"),
         (b"COMMENT=", (), "11B"),
         (b"DESCRIPTION=shown instead", (), "11B - shown instead"),
     ],
@@ -106,3 +112,12 @@ def test_undoing_leaves_a_key_that_has_been_changed(tmp_path):
     with pytest.raises(FileError, match="changed since"):
         undo(path, change)
     assert path.read_bytes() == theirs
+
+
+def test_a_patch_is_not_applied_to_another_file_with_the_same_key(tmp_path):
+    change = write(lay_out(tmp_path, "plain.mp3"), "Am")
+    write(other := lay_out(tmp_path, "full.mp3"), "Am")
+    undo(other, change)
+    assert mutagen_tags(other) == mutagen_tags(lay_out(tmp_path, "again.mp3", full("mp3")))
+    with pytest.raises(FileError, match="changed since"):
+        undo(other, change)

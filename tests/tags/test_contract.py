@@ -1,32 +1,50 @@
 """The promise of `tag`, which every format keeps: the key changes, and nothing else does."""
 
 import random
-import zlib
+from dataclasses import replace
 
 import pytest
-from mutagen.id3 import BitPaddedInt
 from mutagen.ogg import OggPage
 
 from indexer.errors import FileError
-from indexer.tags.changes import Change, Request
+from indexer.tags.changes import Request
 from indexer.tags.reading import read_tags
-from indexer.tags.writing import open_track
-from tests.tags.specimens import ID3V1, SPECIMENS, ffmpeg_tags, lay_out, load, sound
+from indexer.tags.version_1 import read_change
+from indexer.tags.writing import file_errors, open_track
+from tests.tags.specimens import (
+    ID3V1,
+    KINDS,
+    SPECIMENS,
+    ffmpeg_tags,
+    frame,
+    lay_out,
+    load,
+    mp3_with,
+    plain,
+    sound,
+)
 
 KEY_FIELDS = {"tkey", "tke", "initialkey", "wm/initialkey", "----:com.apple.itunes:initialkey"}
+# These have their names in another tag than the one that gets the key, which must repeat them.
+NAMES_ARE_COPIED = {"info.wav", "v1.wav", "v1 only.wv"}
 every_specimen = pytest.mark.parametrize("name", SPECIMENS)
 
 
 def write(path, text, **options):
+    request = Request(text, **options)
     with open_track(path) as track:
-        if change := track.change_for(Request(text, **options)):
-            track.apply(change)
-    return change
+        if not (change := track.change_for(request)):
+            return None
+        copy = track.copy_with(request)
+    with file_errors(path):
+        copy.replace(keep_mtime=False)
+    return change.to_json()
 
 
 def undo(path, change):
     with open_track(path) as track:
-        track.revert(Change.from_json(change.to_json()))
+        copy = track.copy_without(read_change(change))
+    copy.replace(keep_mtime=False)
 
 
 def mutagen_tags(path):
@@ -42,19 +60,25 @@ def without_key(tags):
 def test_the_key_changes_and_nothing_else_does(tmp_path, name):
     path = lay_out(tmp_path, name)
     original, samples = path.read_bytes(), sound(path)
-    by_mutagen, by_ffmpeg = mutagen_tags(path), ffmpeg_tags(path)
+    by_mutagen, by_ffmpeg, by_us = mutagen_tags(path), ffmpeg_tags(path), read_tags(path)
 
     write(path, "F#m")
 
     assert str(read_tags(path).key) == "F# minor"
     (key,) = (value for field, value in mutagen_tags(path).items() if field in KEY_FIELDS)
     assert "F#m" in repr(key)
-    assert without_key(mutagen_tags(path)) == without_key(by_mutagen)
-    assert set(without_key(by_ffmpeg).values()) <= set(ffmpeg_tags(path).values())
+    if name in NAMES_ARE_COPIED:
+        assert by_us.title in repr(mutagen_tags(path))
+    else:
+        assert without_key(mutagen_tags(path)) == without_key(by_mutagen)
+    assert replace(read_tags(path), key=None, key_text=None) == by_us
+    if name != "falsely unsynchronised.mp3":  # FFmpeg believed the flag, and showed noise.
+        assert set(without_key(by_ffmpeg).values()) <= set(ffmpeg_tags(path).values())
     assert sound(path) == samples
     tagged = path.read_bytes()
     assert tagged.endswith(ID3V1) == original.endswith(ID3V1)
-    assert tagged[:6] == original[:6] or not original.startswith(b"ID3")
+    if original.startswith(b"ID3"):
+        assert tagged[:5] == original[:5].replace(b"\2", b"\3")
     assert [entry.name for entry in tmp_path.iterdir()] == [name]
 
 
@@ -105,18 +129,27 @@ def test_ogg_pages_stay_numbered_and_checksummed(tmp_path, name):
     assert b"".join(page.write() for page in pages) == path.read_bytes()
 
 
-def test_id3_checksums_and_footers_stay_true(tmp_path):
-    def tagged(name):
-        write(path := lay_out(tmp_path, name), "F#m")
-        data = path.read_bytes()
-        return data, 10 + BitPaddedInt(data[6:10])
+@pytest.mark.parametrize("name", ["checksummed v2.3.mp3", "checksummed v2.4.mp3", "footer.mp3"])
+def test_no_stale_id3_checksum_or_footer_is_left(tmp_path, name):
+    write(path := lay_out(tmp_path, name), "F#m")
+    data = path.read_bytes()
+    assert (data[5], data[10:14]) == (0, b"TKEY")
+    assert data[load(name, data).size :] == plain("mp3")
 
-    data, end = tagged("checksummed v2.3.mp3")
-    assert int.from_bytes(data[20:24]) == zlib.crc32(data[24 : end - 20])
-    data, end = tagged("checksummed v2.4.mp3")
-    assert BitPaddedInt(data[17:22]) == zlib.crc32(data[22:end])
-    data, end = tagged("footer.mp3")
-    assert data[end : end + 10] == b"3DI" + data[3:10]
+
+def test_every_frame_of_id3v22_is_carried_over(tmp_path):
+    frames = {b"TT2": b"\0Title", b"PIC": b"\0JPG\3\0\xff\xd8", b"TCP": b"\x001", b"XYZ": b"mine"}
+    body = b"".join(frame(name, content, version=2) for name, content in frames.items())
+    write(path := lay_out(tmp_path, "a.mp3", mp3_with(body, version=2)), "F#m")
+    tag = load(path.name, path.read_bytes())
+    assert (tag["TIT2"], tag["TCMP"]) == ("Title", "1")
+    assert (tag["APIC:"].mime, tag["APIC:"].data) == ("image/jpeg", b"\xff\xd8")
+    assert tag.unknown_frames == [frame(b"XYZ0", b"mine")]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_journal_does_not_grow_with_the_cover(tmp_path, kind):
+    assert len(write(lay_out(tmp_path, f"full.{kind}"), "F#m")) < 3000
 
 
 def test_audio_that_chapters_point_into_stays_in_place(tmp_path):

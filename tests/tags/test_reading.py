@@ -5,8 +5,8 @@ import pytest
 from mutagen import id3
 
 from indexer.errors import FileError
-from indexer.tags.fields import MAX_PARTS, MAX_TAG_BYTES
 from indexer.tags.reading import MAX_TEXT, Tags, read_tags
+from indexer.tags.splices import MAX_PARTS, MAX_TAG_BYTES
 from tests.tags.specimens import (
     KINDS,
     SPECIMENS,

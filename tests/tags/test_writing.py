@@ -3,18 +3,17 @@
 import os
 import subprocess
 import sys
-from dataclasses import replace
 
 import pytest
 
 from indexer.errors import FileError
 from indexer.system import host
-from indexer.tags import mp4
 from indexer.tags.changes import Request
 from indexer.tags.leftovers import clear_leftovers, is_leftover
+from indexer.tags.mp4 import Mp4
 from indexer.tags.reading import read_tags
-from indexer.tags.vorbis import FlacComments
-from indexer.tags.writing import ProtectedError, open_track
+from indexer.tags.vorbis import VorbisComments
+from indexer.tags.writing import ProtectedError, file_errors, open_track
 from tests.tags.specimens import (
     chapter,
     flac_with,
@@ -28,29 +27,30 @@ from tests.tags.specimens import (
 )
 from tests.tags.test_contract import write
 
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions, links and limits")
-
 # Writes a key, and dies without a chance to tidy up at the given step. The steps are the calls
 # that the writer makes to the system, and the blocks that it copies.
 KILLED_WRITER = """
 import os, sys
+import av
 from pathlib import Path
-from indexer.tags import comparison, replacing
+from indexer.tags import splices
 from indexer.tags.changes import Request
 from indexer.tags.writing import open_track
+
+STEPS = {"spliced", "write", "replace", "flush_file", "flush_folder"}
 
 def write(path, steps):
     def count(frame, event, called):
         nonlocal steps
         if event == "c_call" and called.__name__ in {"read", "flush", "fsync", "replace", "open"}:
-            if Path(frame.f_code.co_filename).name != "fields.py" and (steps := steps - 1) < 0:
+            if frame.f_code.co_name in STEPS and (steps := steps - 1) < 0:
                 os.kill(os.getpid(), 9)
     with open_track(path) as track:
-        change = track.change_for(Request("F#m"))
         sys.setprofile(count)
-        track.apply(change)
+        copy = track.copy_with(Request("F#m"))
+    copy.replace(keep_mtime=False)
 
-replacing._BLOCK = 2**15
+splices._BLOCK = 2**12
 for folder in Path(sys.argv[1]).iterdir():
     if not os.fork():
         write(folder / "full.mp3", int(folder.name))
@@ -67,7 +67,7 @@ def refused(path, cause, kind=FileError):
     assert set(path.parent.iterdir()) == neighbours
 
 
-@posix
+@pytest.mark.posix
 def test_a_kill_at_any_step_leaves_the_old_file_or_the_new(tmp_path):
     old = lay_out(tmp_path, "full.mp3").read_bytes()
     write(tmp_path / "full.mp3", "F#m")
@@ -88,8 +88,8 @@ def test_a_kill_at_any_step_leaves_the_old_file_or_the_new(tmp_path):
         assert os.listdir(folder) == ["full.mp3"]
 
 
-@posix
-@pytest.mark.parametrize("share", [0, 0.5, 1])
+@pytest.mark.posix
+@pytest.mark.parametrize("share", [0, 0.5, 0.999])
 def test_running_out_of_room_midway(tmp_path, share):
     import resource
 
@@ -108,7 +108,7 @@ def test_a_full_disk(tmp_path, monkeypatch):
     refused(lay_out(tmp_path, "full.flac"), "the disk is full")
 
 
-@posix
+@pytest.mark.posix
 def test_permissions_and_owner_are_kept(tmp_path):
     path = lay_out(tmp_path, "full.mp3")
     if os.geteuid() == 0:
@@ -135,12 +135,13 @@ def test_the_modification_time_is_kept_on_request(tmp_path, keep):
     path = lay_out(tmp_path, "full.mp3")
     os.utime(path, ns=(10**18, 10**18))
     with open_track(path) as track:
-        status = track.apply(track.change_for(Request("Am")), keep_mtime=keep)
+        copy = track.copy_with(Request("Am"))
+    status = copy.replace(keep_mtime=keep)
     assert (path.stat().st_mtime_ns == 10**18) == keep
     assert (status.st_size, status.st_mtime_ns) == (path.stat().st_size, path.stat().st_mtime_ns)
 
 
-@posix
+@pytest.mark.posix
 def test_a_link_is_followed_and_stays_a_link(tmp_path):
     target = lay_out(tmp_path, "x" * 250 + ".mp3", plain("flac"))
     (link := tmp_path / "link.ogg").symlink_to(target.name)
@@ -149,7 +150,7 @@ def test_a_link_is_followed_and_stays_a_link(tmp_path):
     assert load("flac", target.read_bytes())["INITIALKEY"] == ["Am"]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid these names")
+@pytest.mark.linux
 @pytest.mark.parametrize("name", ["café", "\udce9", "http:%d\n'.m3u8"])
 def test_any_name_will_do(tmp_path, name):
     write(path := lay_out(tmp_path, name, plain("mp3")), "Am")
@@ -165,7 +166,7 @@ def test_protected_files_are_left(tmp_path):
         refused(lay_out(tmp_path, "a.mp3", plain(kind)), "no tags", ProtectedError)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can tell")
+@pytest.mark.linux
 def test_a_stalled_download_is_left(tmp_path):
     path = lay_out(tmp_path, "plain.mp3")
     with path.open("ab"):
@@ -173,7 +174,7 @@ def test_a_stalled_download_is_left(tmp_path):
     assert write(path, "Am")
 
 
-@posix
+@pytest.mark.posix
 def test_a_read_only_folder(tmp_path):
     path = lay_out(tmp_path, "plain.mp3")
     tmp_path.chmod(0o555)
@@ -190,7 +191,7 @@ def test_a_read_only_folder(tmp_path):
         (lambda: mp3_with(b"", version=5), "unknown kind"),
         (lambda: mp3_with(chapter(900)), "chapters"),
         (lambda: flac_with(b"TITLE=a", count=2), "cut short"),
-        (lambda: id3_tag(frame(b"TIT2", b"\0Title")) + flac_with(), "hide its title"),
+        (lambda: id3_tag(frame(b"TPUB", b"\0Label")) + flac_with(), "hide its publisher"),
         (lambda: full("opus").replace(b"Rock", b"Rot!"), "pages that hold its comments"),
         (lambda: plain("dsf")[:-100], "cut short"),
         (lambda: plain("m4a")[:-100], "moov"),
@@ -201,7 +202,7 @@ def test_what_cannot_be_changed_safely_is_refused(tmp_path, make, cause):
     refused(lay_out(tmp_path, "track", make()), cause)
 
 
-def test_a_tag_that_mutagen_rejects_is_checked_by_ffmpeg_alone(tmp_path):
+def test_an_ape_tag_that_is_not_utf8(tmp_path):
     latin = full("wv").replace("Sinéad".encode(), b"Sin\xe9ad ")
     write(path := lay_out(tmp_path, "a.wv", latin), "Am")
     assert (read_tags(path).artist, read_tags(path).key_text) == ("Sinéad", "Am")
@@ -209,36 +210,45 @@ def test_a_tag_that_mutagen_rejects_is_checked_by_ffmpeg_alone(tmp_path):
 
 def test_a_file_that_changes_meanwhile_is_left(tmp_path):
     path = lay_out(tmp_path, "full.mp3")
-    with pytest.raises(FileError, match="meanwhile"), open_track(path) as track:  # noqa: PT012
-        change = track.change_for(Request("Am"))
-        with path.open("ab") as file:
-            file.write(b"TAG" + b"Theirs".ljust(125, b"\0"))
-        track.apply(change)
+    with open_track(path) as track:
+        copy = track.copy_with(Request("Am"))
+    with path.open("ab") as file:
+        file.write(b"TAG" + b"Theirs".ljust(125, b"\0"))
+    with pytest.raises(FileError, match="meanwhile"), file_errors(path):
+        copy.replace(keep_mtime=False)
+    assert os.listdir(tmp_path) == [path.name]
     assert b"Theirs" in path.read_bytes()
     assert read_tags(path).key is None
 
 
 def test_ffmpeg_catches_a_writer_that_forgets_the_offsets(tmp_path, monkeypatch):
-    monkeypatch.setattr(mp4, "moved_offsets", lambda *_: [])
-    refused(lay_out(tmp_path, "index first.m4a"), "how its audio is read")
+    monkeypatch.setattr(Mp4, "_moved_offsets", lambda *_: [])
+    refused(lay_out(tmp_path, "index first and bare.m4a"), "how its audio is read")
 
 
-def test_mutagen_catches_a_parser_that_loses_a_field(tmp_path, monkeypatch):
-    parse = FlacComments.__init__
+def test_ffmpeg_catches_a_parser_that_loses_a_field(tmp_path, monkeypatch):
+    parse = VorbisComments.__init__
 
-    def lossy(self, *where):
-        parse(self, *where)
+    def lossy(self, stored):
+        parse(self, stored)
         self.fields = [field for field in self.fields if field.name != "cover"]
 
-    monkeypatch.setattr(FlacComments, "__init__", lossy)
-    refused(lay_out(tmp_path, "full.flac"), "would also change cover")
+    monkeypatch.setattr(VorbisComments, "__init__", lossy)
+    refused(lay_out(tmp_path, "full.flac"), "would hide its cover")
 
 
-def test_our_own_parser_catches_a_writer_that_garbles_a_field(tmp_path, monkeypatch):
-    splices = FlacComments.splices
-
-    def garbling(self, *wanted):
-        return [replace(s, data=s.data.replace(b"\xf6", b"?")) for s in splices(self, *wanted)]
-
-    monkeypatch.setattr(FlacComments, "splices", garbling)
+def test_reading_back_catches_a_writer_that_garbles_a_field(tmp_path, monkeypatch):
+    render = VorbisComments.render
+    monkeypatch.setattr(VorbisComments, "render", lambda *a: render(*a).replace(b"\xf6", b"?"))
     refused(lay_out(tmp_path, "not utf-8.flac"), "did not read back")
+
+
+def test_reading_back_catches_a_drive_that_garbles_the_middle_of_an_mp3(tmp_path, monkeypatch):
+    path = lay_out(tmp_path, "a.mp3", plain("mp3") * 60)
+
+    def garble(descriptor):
+        os.lseek(descriptor, path.stat().st_size // 2, os.SEEK_SET)
+        os.write(descriptor, b"noise")
+
+    monkeypatch.setattr(host, "flush_file", garble)
+    refused(path, "check the drive")

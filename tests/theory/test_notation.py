@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from indexer.errors import UsageError
 from indexer.theory.keys import KEYS
-from indexer.theory.notation import Notation, format_key, parse_key, read_key
+from indexer.theory.notation import Notation, format_key, keys_in_comment, parse_key, read_key
 
 SPELLINGS = {
     "A minor": ["Am", "Amin", "A minor", "Aminor", "8A", "08a", "1m", "1M", "8A (Am)", "Am / 8A"],
@@ -22,6 +22,18 @@ SPELLINGS = {
     "Bb major": ["bb", "BB"],
     "B minor": ["bm"],
 }
+OTHER_LANGUAGES_AND_PROGRAMS = {
+    "A minor": "A aeolian|a-Moll|La mineur|La minore|la menor|Lam|ля минор|8A - Energy 6|8A/9A"
+    "|Am/Em|Energy 7 - 8A|8A - 126|Am 128 BPM|Key: Am|8A Am|A harmonic minor",
+    "D minor": "D dorian|D Phrygian|Ré mineur|d-moll",
+    "Ab major": "Ab ionian|04I|As-Dur|La bémol majeur|Lab maggiore|Ab mixolydian",
+    "B minor": "Hm|h-Moll|Si mineur|B mineur",
+    "B major": "H|H-Dur|Si mayor|B lydian",
+    "Bb major": "B-Dur|Bb-Dur|Sib|Si bemolle maggiore|Bes groot",
+    "Bb minor": "b-Moll|ais-Moll",
+    "F# minor": "Fis-Moll|Fa dièse mineur|Fa# minore|Fa sostenido menor|fiss moll",
+    "Eb major": "Es-Dur|Es|Mi bemol mayor",
+}
 keys, notations = st.sampled_from(KEYS), st.sampled_from(Notation)
 seeded = settings(derandomize=True, deadline=None, database=None)
 
@@ -32,10 +44,53 @@ def test_spellings_found_in_files(name, spellings):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "o", "H", "13A", "0B", "8", "8C", "CM", "8A (Cm)", "C/G", "Ambient", "A" * 999]
+    "text",
+    [
+        "",
+        "o",
+        "All",
+        "None",
+        "-",
+        "A - side",
+        "13A",
+        "0B",
+        "8",
+        "8C",
+        "CM",
+        "8A (Cm)",
+        "C/G",
+        "Ambient",
+        "A" * 999,
+    ],
 )
 def test_what_is_not_one_key_is_not_read(text):
     assert read_key(text) is None
+
+
+@pytest.mark.parametrize(("name", "spellings"), OTHER_LANGUAGES_AND_PROGRAMS.items())
+def test_modes_other_languages_and_what_programs_add(name, spellings):
+    assert [text for text in spellings.split("|") if str(read_key(text)) != name] == []
+
+
+@pytest.mark.parametrize(
+    ("comment", "found"),
+    [
+        ("5A - Energy 6", ["5A"]),
+        ("C - Energy 6", ["C"]),
+        ("8A/9A - Energy 6", ["8A/9A"]),
+        ("8A long intro", ["8A"]),
+        ("F#m warm-up", ["F#m"]),
+        ("warm-up - 126 - Am", ["Am"]),
+        ("Bought in 2019. Key: A minor, 126 BPM", ["A minor"]),
+        ("peak time [11B]", ["11B"]),
+        ("a-Moll", ["a-Moll"]),
+        *((text, []) for text in ("A - side", "A", "Am I dreaming", "A minor miracle", "4AD")),
+        *((text, []) for text in ("3d mix", "Do", "FM", "Side B, track 2", "Flat 4B", "B-side")),
+        *((text, []) for text in ("Key: A great one", "Sim", "La mix", "0A 1B2C")),
+    ],
+)
+def test_keys_in_comments(comment, found):
+    assert [comment[span] for span in keys_in_comment(comment)] == found
 
 
 def test_the_three_notations():
@@ -46,8 +101,8 @@ def test_the_three_notations():
 def test_errors_say_what_to_write():
     with pytest.raises(UsageError, match="'C major' or 'C minor'"):
         parse_key("CM")
-    with pytest.raises(UsageError, match=r"'H moll' is not a key.*11A"):
-        parse_key("H moll")
+    with pytest.raises(UsageError, match=r"'X moll' is not a key.*11A"):
+        parse_key("X moll")
 
 
 @seeded

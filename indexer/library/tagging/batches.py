@@ -1,4 +1,4 @@
-"""How `tag` and `undo` go about their files: in batches, one process at a time, crash or no crash.
+"""`tag` and `undo` change files in batches, one process at a time, and recover from a crash.
 
 A batch is noted in the journal, its files are replaced with the database closed, and the results
 are stored. A lock is held throughout, so an entry that is under way when the lock is free was cut
@@ -19,11 +19,12 @@ from indexer.store.database import Database
 from indexer.store.journal import Entry, FileState, State
 from indexer.store.locks import lock_file
 from indexer.store.records import Stamp
-from indexer.tags.changes import Change
 from indexer.tags.leftovers import clear_leftovers
-from indexer.tags.writing import OpenTrack, open_track
+from indexer.tags.replacing import Copy
+from indexer.tags.version_1 import read_change
+from indexer.tags.writing import OpenTrack, file_errors, open_track
 
-# A few seconds of copying: enough to hide the database's sessions, and short to wait behind.
+# A few seconds of copying: long beside opening the database, and short for others to wait.
 _BATCH_FILES = 200
 _BATCH_BYTES = 500 * 2**20
 _RETRY = 0.02
@@ -56,7 +57,7 @@ def batches(jobs: Sequence[Job], size_of: Callable[[Job], int]) -> Iterator[Sequ
         size += size_of(job)
         if end == len(jobs) or end - start == _BATCH_FILES or size >= _BATCH_BYTES:
             if start:
-                time.sleep(2 * _RETRY)  # Whoever is waiting gets a turn.
+                time.sleep(2 * _RETRY)  # A process that is waiting for the lock can take it now.
             yield jobs[start:end]
             start, size = end, 0
 
@@ -96,14 +97,14 @@ def audio_id_of(path: Path) -> str:
     return identify(path)
 
 
-def file_state(
-    track: OpenTrack, indexed: Stamp | None, new: os.stat_result, text: str | None
-) -> FileState:
-    """A file that we have just replaced. If others changed it before, a scan must still look."""
-    stamp = Stamp.of(new)
-    return FileState(
-        text, stamp if Stamp.of(track.status) == indexed else replace(stamp, ctime_ns=0)
-    )
+def put_in_place(copy: Copy | FileError, indexed: Stamp | None, *, keep_mtime: bool) -> FileState:
+    """Replace a file with its copy, or raise. If others changed it before, a scan must look."""
+    if isinstance(copy, FileError):
+        raise copy
+    with file_errors(copy.path):
+        stamp = Stamp.of(copy.replace(keep_mtime=keep_mtime))
+    is_known = Stamp.of(copy.opened_as) == indexed
+    return FileState(copy.key_text, stamp if is_known else replace(stamp, ctime_ns=0))
 
 
 @contextmanager
@@ -122,7 +123,7 @@ def _lock(database: Database) -> Iterator[None]:
 
 
 def _settle(database: Database) -> None:
-    """Ask each file how far its change got. One that cannot be reached is asked next time."""
+    """See in each file how far its change got. One that cannot be reached is left for later."""
     with database.read() as session:
         entries = journal.list_entries(session, (State.WRITING, State.UNDOING))
     results = Results()
@@ -130,7 +131,7 @@ def _settle(database: Database) -> None:
         with suppress(FileError), open_track(entry.path) as track:
             require_same_audio(track, entry.stamp, entry.audio_id)
             absent = State.UNDONE if entry.state == State.UNDOING else None
-            state = State.WRITTEN if track.holds(Change.from_json(entry.change)) else absent
+            state = State.WRITTEN if track.holds(read_change(entry.change)) else absent
             untouched = Stamp.of(track.status) == entry.stamp
             results.note(
                 entry, state, FileState(track.key_text, entry.stamp if untouched else None)

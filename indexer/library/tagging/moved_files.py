@@ -2,24 +2,26 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from threading import Event
 
 from indexer.errors import FileError
+from indexer.library.indexing.walk import Walker
 from indexer.library.tagging.batches import audio_id_of
 from indexer.store.database import Database
 from indexer.store.files import list_folders
 from indexer.store.journal import Entry
-from indexer.store.records import Filters
+from indexer.store.records import Filters, Stamp
 from indexer.store.tracks import list_tracks
-from indexer.tags.leftovers import is_leftover
+from indexer.system import host
 
-_SIZE_STEP = 1024  # bytes; more than a key and a comment add
+_SIZE_STEP = 1024  # bytes; more than a key, a comment and copied names add
 
 
-def relocated(database: Database, entries: Sequence[Entry]) -> list[Entry]:
+def relocated(database: Database, entries: Sequence[Entry], exclude: Sequence[str]) -> list[Entry]:
     """The entries, with a new path for each whose file is elsewhere in the remembered folders.
 
     A file that the index does not know is a candidate if it has the lost one's name or inode, or
@@ -27,7 +29,7 @@ def relocated(database: Database, entries: Sequence[Entry]) -> list[Entry]:
     """
     lost_by_clue: defaultdict[tuple[str, object], list[Entry]] = defaultdict(list)
     for entry in entries:
-        if not os.path.exists(entry.path):
+        if not os.path.exists(host.long_path(entry.path)):
             lost_by_clue["name", entry.path.name].append(entry)
             if entry.stamp:
                 for near in (-1, 0, 1):  # After a crash, the index has the size before tagging.
@@ -39,11 +41,15 @@ def relocated(database: Database, entries: Sequence[Entry]) -> list[Entry]:
         folders = list_folders(session)
         indexed = {track.path for track in list_tracks(session, Filters())}
     found: dict[int, Path] = {}
-    for path in (path for path in _files_in(folders) if path not in indexed):
+    listed = map(Path, Walker(folders, exclude, Event()).walk(folders).files)
+    for path in (path for path in listed if path not in indexed):
         with suppress(OSError, FileError):
-            status = path.stat()
-            size = status.st_size // _SIZE_STEP
-            clues = (("inode", status.st_ino), ("name", path.name), ("size", size))
+            stamp = Stamp.of(host.stat(path))
+            clues = (
+                ("inode", stamp.inode),
+                ("name", path.name),
+                ("size", stamp.size // _SIZE_STEP),
+            )
             lost = [
                 e for clue in clues for e in lost_by_clue.get(clue, ()) if e.track_id not in found
             ]
@@ -51,9 +57,3 @@ def relocated(database: Database, entries: Sequence[Entry]) -> list[Entry]:
             if match := next((entry for entry in lost if entry.audio_id == audio_id), None):
                 found[match.track_id] = path
     return [replace(entry, path=found.get(entry.track_id, entry.path)) for entry in entries]
-
-
-def _files_in(folders: Iterable[Path]) -> Iterator[Path]:
-    for root in folders:
-        for folder, _, names in os.walk(root):
-            yield from (Path(folder, name) for name in names if not is_leftover(name))

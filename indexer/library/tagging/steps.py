@@ -21,6 +21,8 @@ class TagOptions:
     vorbis_key: bool = False
     """Also add the field KEY to FLAC and Ogg files."""
     keep_mtime: bool = False
+    encoding: str | None = None
+    """The code page of names that are copied into a new tag, or None to guess it."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.threshold <= 1:
@@ -33,6 +35,7 @@ class TagOptions:
             threshold=settings.threshold,
             comment=settings.comment,
             keep_mtime=settings.keep_mtime,
+            encoding=settings.tag_encoding,
         )
 
 
@@ -43,6 +46,16 @@ class Status(StrEnum):
     UNCHANGED = "unchanged"
     SKIPPED = "skipped"
     FAILED = "failed"
+
+
+class Cause(StrEnum):
+    """The kinds of reason for which `tag` skips a track. Each has its own next step."""
+
+    UNSURE = "unsure"
+    NO_KEY = "no key"
+    OTHER_KEY = "other key"
+    OTHER_TEXT = "other text"
+    OTHER_SPELLING = "other spelling"
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +69,9 @@ class Step:
     confidence: float | None = None
     status: Status = Status.PLANNED
     reason: str | None = None
+    cause: Cause | None = None
 
-    def ended(self, status: Status, reason: str | None = None) -> "Step":
-        return replace(self, status=status, reason=reason)
+    def ended(
+        self, status: Status, reason: str | None = None, cause: Cause | None = None
+    ) -> "Step":
+        return replace(self, status=status, reason=reason, cause=cause)

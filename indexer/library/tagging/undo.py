@@ -1,28 +1,39 @@
 """Taking a tagging run back: first a plan, which touches nothing, and then the work."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
+from pathlib import Path
+from threading import Event
 
 from indexer.errors import FileError, UsageError
 from indexer.library.tagging.batches import (
     Results,
     batches,
-    file_state,
     locked_batch,
+    put_in_place,
     recover,
     require_same_audio,
 )
+from indexer.library.tagging.copies import copies
 from indexer.library.tagging.moved_files import relocated
 from indexer.library.tagging.steps import Status, Step
 from indexer.progress import Progress, no_progress
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import Entry, FileState, State, TagRun
-from indexer.tags.changes import Change
+from indexer.tags.replacing import Copy
+from indexer.tags.version_1 import read_change
 from indexer.tags.writing import open_track
 
 _STANDING = (State.WRITING, State.WRITTEN, State.UNDOING, State.STUCK)
 _CHANGED_SINCE = "its key has been changed since"
+
+
+class _ChangedSinceError(FileError):
+    def __init__(self, path: Path, key_text: str | None) -> None:
+        super().__init__(path, _CHANGED_SINCE)
+        self.key_text = key_text
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,9 +56,15 @@ def list_runs(database: Database) -> list[TagRun]:
 
 
 def plan_undo(
-    database: Database, run_id: int | None = None, progress: Progress = no_progress
+    database: Database,
+    run_id: int | None = None,
+    progress: Progress = no_progress,
+    exclude: Sequence[str] = (),
 ) -> UndoPlan:
-    """Decide how to take back one run: by default the last that still stands."""
+    """Decide how to take back one run: by default the last that still stands.
+
+    A file that has moved is not looked for where a pattern of `exclude` matches.
+    """
     runs = [run for run in list_runs(database) if run_id in (None, run.id)]
     if run_id is not None and not runs:
         raise UsageError(f"there is no run {run_id}; `tonal undo --list` shows the runs")
@@ -56,11 +73,11 @@ def plan_undo(
         with database.read() as session:
             entries = journal.list_entries(session, _STANDING, run.id)
         planned = []
-        for done, entry in enumerate(relocated(database, entries), start=1):
+        for done, entry in enumerate(relocated(database, entries, exclude), start=1):
             if step := _decide(entry):
                 planned.append((entry, step))
             progress(done, len(entries))
-        # A file that is gone for good must not bar the way to earlier runs.
+        # A file that is gone for good must not keep earlier runs from being undone.
         hopeless = all(e.state == State.STUCK and s.status == Status.FAILED for e, s in planned)
         if planned and not (hopeless and run_id is None):
             return UndoPlan(run, [s for _, s in planned], passed_over, [e for e, _ in planned])
@@ -69,24 +86,38 @@ def plan_undo(
     return UndoPlan(None, [], passed_over, [])
 
 
-def apply_undo(database: Database, plan: UndoPlan, progress: Progress = no_progress) -> list[Step]:
-    """Carry out a plan, and return its steps as they ended. A file that fails can be retried."""
+def apply_undo(
+    database: Database, plan: UndoPlan, progress: Progress = no_progress, stop: Event | None = None
+) -> list[Step]:
+    """Carry out a plan, and return its steps as they ended.
+
+    A file that fails can be retried. Those that `stop` cuts off stay planned.
+    """
     recover(database, (step.path for step in plan.steps))
     jobs = list(zip(plan._entries, plan.steps, strict=True))
     keep_mtime = bool(plan.run and plan.run.keep_mtime)
-    ended: list[Step] = []
+    ended: dict[int, Step] = {}
     for batch in batches(jobs, lambda job: job[0].stamp.size if job[0].stamp else 0):
+        if stop and stop.is_set():
+            break
         with locked_batch(database) as results:
             # The index stops calling these files tagged before they stop being so.
-            ahead = Results()
+            ahead, planned = Results(), []
             for entry, step in batch:
                 if step.status == Status.PLANNED:
                     ahead.note(entry, State.UNDOING, FileState(entry.old_text))
+                    planned.append((entry, step))
+                else:
+                    ended[entry.track_id] = _leave(entry, step, results)
             ahead.store(database)
-            for entry, step in batch:
-                ended.append(_carry_out(entry, step, results, keep_mtime))
-                progress(len(ended), len(jobs))
-    return ended
+            with closing(copies(lambda job: _copy(job[0]), planned, stop)) as made:
+                for (entry, step), copy in made:
+                    ended[entry.track_id] = _finish(entry, step, copy, results, keep_mtime)
+                    progress(len(ended), len(jobs))
+            for entry, step in planned:
+                if entry.track_id not in ended:
+                    results.note(entry, State.WRITTEN, FileState(step.old))
+    return [ended.get(step.track_id, step) for step in plan.steps]
 
 
 def _decide(entry: Entry) -> Step | None:
@@ -98,7 +129,7 @@ def _decide(entry: Entry) -> Step | None:
         with open_track(entry.path) as file:
             require_same_audio(file, entry.stamp, entry.audio_id)
             step = replace(step, old=file.key_text)
-            if file.holds(Change.from_json(entry.change)):
+            if file.holds(read_change(entry.change)):
                 file.require_writable()
                 return step
     except FileError as error:
@@ -111,24 +142,31 @@ def _decide(entry: Entry) -> Step | None:
     return step.ended(Status.SKIPPED, _CHANGED_SINCE)
 
 
-def _carry_out(entry: Entry, step: Step, results: Results, keep_mtime: bool) -> Step:
+def _leave(entry: Entry, step: Step, results: Results) -> Step:
     if step.status == Status.FAILED:
         results.note(entry, State.STUCK)
-        return step
-    if step.status != Status.PLANNED:
+    else:
         state = State.UNDONE if step.status == Status.UNCHANGED else State.SUPERSEDED
         results.note(entry, state, FileState(step.old))
-        return step
-    change = Change.from_json(entry.change)
+    return step
+
+
+def _copy(entry: Entry) -> Copy:
+    with open_track(entry.path) as file:
+        if not file.holds(change := read_change(entry.change)):
+            raise _ChangedSinceError(entry.path, file.key_text)
+        return file.copy_without(change)
+
+
+def _finish(
+    entry: Entry, step: Step, copy: Copy | FileError, results: Results, keep_mtime: bool
+) -> Step:
     try:
-        with open_track(entry.path) as file:
-            if not file.holds(change):
-                results.note(entry, State.SUPERSEDED, FileState(file.key_text))
-                return step.ended(Status.SKIPPED, _CHANGED_SINCE)
-            text = file.key_text_without(change)
-            status = file.revert(change, keep_mtime=keep_mtime)
+        results.note(entry, State.UNDONE, put_in_place(copy, entry.stamp, keep_mtime=keep_mtime))
+    except _ChangedSinceError as error:
+        results.note(entry, State.SUPERSEDED, FileState(error.key_text))
+        return step.ended(Status.SKIPPED, _CHANGED_SINCE)
     except FileError as error:
         results.note(entry, State.STUCK, FileState(step.old))
         return step.ended(Status.FAILED, error.cause)
-    results.note(entry, State.UNDONE, file_state(file, entry.stamp, status, text))
     return step.ended(Status.RESTORED)

@@ -1,6 +1,7 @@
 """Writing keys into files: first a plan, which touches nothing, and then the run."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
@@ -10,21 +11,30 @@ from indexer.library.settings import Settings
 from indexer.library.tagging.batches import (
     Results,
     batches,
-    file_state,
     locked_batch,
+    put_in_place,
     recover,
     require_same_audio,
 )
-from indexer.library.tagging.steps import Status, Step, TagOptions
+from indexer.library.tagging.copies import copies, in_parallel
+from indexer.library.tagging.steps import Cause, Status, Step, TagOptions
 from indexer.progress import Progress, no_progress
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import Entry, History, State
-from indexer.store.records import Filters, Stamp, Track
+from indexer.store.records import Filters, Stamp, Track, is_unsure
 from indexer.store.tracks import list_tracks
-from indexer.tags.changes import Change, Request
+from indexer.tags.changes import Change, Edit, Request
+from indexer.tags.reading import comment_key_texts, key_field_texts
+from indexer.tags.replacing import Copy
 from indexer.tags.writing import OpenTrack, ProtectedError, open_track
 from indexer.theory.notation import format_key, read_key
+
+_REASONS = {
+    Cause.OTHER_KEY: "has another key; --overwrite replaces it",
+    Cause.OTHER_TEXT: "its key field holds a text that is not a key; --overwrite replaces it",
+    Cause.OTHER_SPELLING: "has this key in other words; --overwrite respells it",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +45,14 @@ class _Write:
     indexed: Stamp
     planned: Stamp
     request: Request
+    edits: tuple[Edit, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class _Prepared:
+    write: _Write
     change: Change
+    stamp: Stamp
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,66 +114,93 @@ def apply_tagging(
         if stop and stop.is_set():
             break
         with locked_batch(database) as results:
+            ready = []
+            for write, found in zip(batch, in_parallel(_prepare, batch), strict=True):
+                if isinstance(found, _Prepared):
+                    ready.append(found)
+                elif found is None:  # Another run, such as the daemon's, has been quicker.
+                    ended[write.step.track_id] = write.step.ended(Status.UNCHANGED)
+                else:
+                    ended[write.step.track_id] = _stopped(write.step, found)
+            if not ready:
+                continue
             with database.write() as session:
                 run_id = run_id or journal.start_run(session, keep_mtime=plan.options.keep_mtime)
-                entries = [_entry(run_id, write) for write in batch]
-                journal.add_entries(session, entries)
-            for write, entry in zip(batch, entries, strict=True):
-                if stop and stop.is_set():
-                    results.note(entry, None)
-                    continue
-                ended[entry.track_id] = _carry_out(write, entry, plan.options, results)
-                progress(len(ended), len(plan._writes))
+                entries = {job.write.step.track_id: _entry(run_id, job) for job in ready}
+                journal.add_entries(session, entries.values())
+            with closing(copies(_copy, ready, stop)) as made:
+                for job, copy in made:
+                    entry = entries.pop(job.write.step.track_id)
+                    ended[entry.track_id] = _finish(job.write, copy, entry, plan.options, results)
+                    progress(len(ended), len(plan._writes))
+            for entry in entries.values():
+                results.note(entry, None)
     return [ended.get(step.track_id, step) for step in plan.steps]
 
 
 def _decide(track: Track, history: History, options: TagOptions) -> Step | _Write:
     step = Step(track.id, track.path, track.tag_text, None)
     if track.key is None:
-        return step.ended(Status.SKIPPED, f"no key: {track.no_key_reason}")
+        return step.ended(Status.SKIPPED, f"no key: {track.no_key_reason}", Cause.NO_KEY)
     text = format_key(track.key, options.notation)
     step = replace(step, new=text, confidence=track.confidence)
-    if track.confidence < options.threshold:
-        return step.ended(Status.SKIPPED, f"confidence is below {options.threshold:g}")
+    if is_unsure(track.key, track.confidence, options.threshold):
+        reason = f"confidence is below {options.threshold:g}"
+        return step.ended(Status.SKIPPED, reason, Cause.UNSURE)
     try:
         with open_track(track.path) as file:
             step = replace(step, old=file.key_text)
             request = _request(file, track, text, history, options)
-            if request is None:
-                return step.ended(Status.SKIPPED, "has another key; --overwrite replaces it")
-            if change := file.change_for(request):
+            if isinstance(request, Cause):
+                return step.ended(Status.SKIPPED, _REASONS[request], request)
+            if edits := file.edits_for(request):
                 require_same_audio(file, history.stamp, track.audio_id)
                 if not request.in_key_fields:
                     step = replace(step, new=step.old, reason="the comment alone changes")
                 planned = Stamp.of(file.status)
                 return _Write(
-                    step, file.path, track.audio_id, history.stamp, planned, request, change
+                    step, file.path, track.audio_id, history.stamp, planned, request, edits
                 )
     except FileError as error:
         return _stopped(step, error)
     if step.old != text:
-        return step.ended(Status.SKIPPED, "has this key in other words; --overwrite respells it")
+        return step.ended(Status.SKIPPED, _REASONS[Cause.OTHER_SPELLING], Cause.OTHER_SPELLING)
     return step.ended(Status.UNCHANGED)
 
 
 def _request(
     file: OpenTrack, track: Track, text: str, history: History, options: TagOptions
-) -> Request | None:
-    """None if the file must keep a key of someone else's, which a comment would contradict."""
-    foreign = set(file.key_texts) - {history.own_key}
-    may_replace = not foreign or options.overwrite or track.corrected
-    if not may_replace and any(read_key(other) != track.key for other in foreign):
-        return None
+) -> Request | Cause:
+    """What to write, or why the file must keep what something else wrote."""
+    in_fields = set(key_field_texts(file.tags)) - {history.own_key}
+    in_comments = set(comment_key_texts(file.tags)) - {history.own_key, *history.own_comments}
+    may_replace = options.overwrite or track.corrected
+    others = {read_key(other) for other in in_fields | in_comments} - {track.key}
+    if others and not may_replace:
+        return Cause.OTHER_KEY if any(others) else Cause.OTHER_TEXT
     return Request(
         text,
-        in_key_fields=may_replace,
+        in_key_fields=may_replace or not in_fields,
         in_comment=options.comment,
         in_shared_field=options.vorbis_key,
         earlier=history.own_comments,
+        encoding=options.encoding,
     )
 
 
-def _entry(run_id: int, write: _Write) -> Entry:
+def _prepare(write: _Write) -> _Prepared | None:
+    """The change with its reverse patch, which must be in the journal before the file changes."""
+    with open_track(write.step.path) as file:
+        if (change := file.change_for(write.request)) is None:
+            return None
+        if change.edits != write.edits:
+            raise FileError(write.step.path, "its tags have changed since the plan; try again")
+        require_same_audio(file, write.planned, write.audio_id)
+        return _Prepared(write, change, Stamp.of(file.status))
+
+
+def _entry(run_id: int, job: _Prepared) -> Entry:
+    write = job.write
     return Entry(
         run_id=run_id,
         track_id=write.step.track_id,
@@ -166,27 +210,27 @@ def _entry(run_id: int, write: _Write) -> Entry:
         new_text=write.request.text,
         in_key=write.request.in_key_fields,
         in_comment=write.request.in_comment,
-        change=write.change.to_json(),
+        change=job.change.to_json(),
     )
 
 
-def _carry_out(write: _Write, entry: Entry, options: TagOptions, results: Results) -> Step:
-    step = write.step
+def _copy(job: _Prepared) -> Copy:
+    with open_track(job.write.step.path) as file:
+        if Stamp.of(file.status) != job.stamp:
+            raise FileError(file.path, "another program changed it meanwhile; try again")
+        return file.copy_with(job.write.request)
+
+
+def _finish(
+    write: _Write, copy: Copy | FileError, entry: Entry, options: TagOptions, results: Results
+) -> Step:
     try:
-        with open_track(step.path) as file:
-            change = file.change_for(write.request)
-            if change is None:  # Another run, such as the daemon's, has been quicker.
-                results.note(entry, None)
-                return step.ended(Status.UNCHANGED)
-            if change != write.change:
-                raise FileError(step.path, "its tags have changed since the plan; try again")
-            require_same_audio(file, write.planned, write.audio_id)
-            status = file.apply(change, keep_mtime=options.keep_mtime)
+        state = put_in_place(copy, write.indexed, keep_mtime=options.keep_mtime)
     except FileError as error:
         results.note(entry, None)
-        return _stopped(step, error)
-    results.note(entry, State.WRITTEN, file_state(file, write.indexed, status, step.new))
-    return step.ended(Status.WRITTEN, step.reason)
+        return _stopped(write.step, error)
+    results.note(entry, State.WRITTEN, state)
+    return write.step.ended(Status.WRITTEN, write.step.reason)
 
 
 def _stopped(step: Step, error: FileError) -> Step:

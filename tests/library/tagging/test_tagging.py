@@ -1,11 +1,12 @@
 """Tagging and undoing on a scanned library."""
 
+import errno
 import os
 import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from threading import Event
+from threading import Event, Lock
 
 import pytest
 
@@ -13,7 +14,7 @@ from indexer.errors import UsageError
 from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
 from indexer.library.tagging import batches
-from indexer.library.tagging.steps import TagOptions
+from indexer.library.tagging.steps import Cause, TagOptions
 from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
 from indexer.library.tagging.writing import apply_tagging, plan_tagging, tag_tracks
 from indexer.store.database import Database
@@ -21,11 +22,12 @@ from indexer.store.files import forget_tracks
 from indexer.store.journal import histories
 from indexer.store.records import Filters, Stamp
 from indexer.store.tracks import list_tracks, save_corrections
-from indexer.tags.leftovers import temporary_name
+from indexer.system import host
+from indexer.tags.leftovers import is_leftover, temporary_name
 from indexer.tags.reading import read_tags
 from indexer.theory.notation import Notation, parse_key
 from tests.music import write_piece
-from tests.tags.specimens import lay_out, with_tags
+from tests.tags.specimens import frame, id3_tag, lay_out, with_tags
 from tests.tags.test_contract import mutagen_tags
 
 PIECES = {"a.mp3": "C major", "b.flac": "A minor", "c.m4a": "E major"}
@@ -232,7 +234,9 @@ def test_a_file_that_is_away_bars_no_earlier_run_and_is_undone_on_its_return(cra
 def test_a_killed_run_can_be_undone(crate, when):
     original = crate.contents()
     crate.kill("tag", "--yes", "--threshold=0", when)
-    assert len(crate.contents()) == len(original) + (when == "before")
+    leftovers = crate.contents().keys() - original.keys()
+    assert all(map(is_leftover, leftovers))
+    assert leftovers or when == "after"
     assert read_tags(crate.a).key_text == "C"
     assert all(t.tag_text in (None, read_tags(t.path).key_text) for t in crate.tracks())
     assert statuses(crate.undo()) == ["restored"] * (1 + (when == "after"))
@@ -283,3 +287,54 @@ def test_a_scan_passes_leftovers_by_and_the_next_run_clears_them(crate):
     assert len(crate.tracks()) == 4
     crate.tag()
     assert not os.path.exists(leftover)
+
+
+def test_a_stopped_undo_is_finished_by_the_next(crate):
+    original, stop = crate.contents(), Event()
+    crate.tag()
+    steps = apply_undo(crate.database, plan_undo(crate.database), lambda *_: stop.set(), stop)
+    assert statuses(steps) == ["restored", "planned", "planned"]
+    assert (crate.contents().keys(), crate.keys()) == (original.keys(), [None, "Am", "E"])
+    assert statuses(crate.undo()) == ["restored"] * 2
+    assert crate.contents() == original
+
+
+def test_room_for_one_copy_at_a_time_is_enough(crate, monkeypatch):
+    create, lock = host.create_like, Lock()
+
+    def crowded(original, copy):
+        with lock:
+            if any(map(is_leftover, os.listdir(crate.music))):
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return create(original, copy)
+
+    monkeypatch.setattr(host, "create_like", crowded)
+    assert statuses(crate.tag()) == ["written"] * 3
+
+
+def test_a_key_in_a_comment_or_another_tag_is_the_files_key(crate):
+    crate.retag(COMMENT="5A - Energy 6")
+    crate.a.write_bytes(with_tags("wv", {"Key": "Dm"}, crate.a.read_bytes()))
+    assert [step.cause for step in crate.tag()[:2]] == [Cause.OTHER_KEY] * 2
+    crate.tag(overwrite=True)
+    assert mutagen_tags(crate.b)["comment"] == ["Am - Energy 6"]
+    assert statuses(crate.tag()) == ["unchanged"] * 3
+
+
+def test_a_comment_that_agrees_stays_and_the_key_field_is_filled(crate):
+    crate.retag(COMMENT="8A long intro")
+    crate.tag()
+    assert (crate.keys()[1], mutagen_tags(crate.b)["comment"]) == ("Am", ["8A long intro"])
+
+
+@pytest.mark.parametrize("text", [b"o", b"All", b"None", b"-"])
+def test_a_text_that_means_no_key_is_not_called_one(crate, text):
+    crate.a.write_bytes(id3_tag(frame(b"TKEY", b"\0" + text)) + crate.a.read_bytes())
+    assert "not a key" in crate.plan().steps[0].reason
+
+
+def test_undo_does_not_follow_a_file_into_the_trash(crate):
+    crate.tag()
+    (crate.music / ".Trash").mkdir()
+    crate.a.rename(crate.music / ".Trash" / "a.mp3")
+    assert statuses(crate.undo()) == ["failed", "restored", "restored"]
