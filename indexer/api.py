@@ -128,7 +128,8 @@ class Library:
 
     def undo(self) -> list[Step]:
         """Take back the last tagging run that still stands."""
-        return undo.apply_undo(self._database, undo.plan_undo(self._database))
+        plan = undo.plan_undo(self._database, exclude=self._settings.exclude)
+        return undo.apply_undo(self._database, plan)
 
     def similar(
         self,

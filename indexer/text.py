@@ -25,7 +25,7 @@ def utf8_name(path: str | os.PathLike[str]) -> str:
 
 def rounded_down(confidence: float) -> str:
     """To two places, so that one below the threshold is never shown as if it reached it."""
-    return f"{int(round(100 * confidence, 2)) / 100:.2f}"
+    return f"{int(round(100 * confidence, 6)) / 100:.2f}"
 
 
 def clock(seconds: float) -> str:

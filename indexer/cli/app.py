@@ -112,9 +112,9 @@ def _settings(config: _ConfigOption = None) -> "Settings":
     return load_settings(config)
 
 
-def _read_threshold(config: _ConfigOption = None) -> Callable[[], float]:
-    """For a command that needs the settings only to mark the unsure keys of a table."""
-    return lambda: _settings(config).threshold
+def _read_settings(config: _ConfigOption = None) -> Callable[[], "Settings"]:
+    """For a command that needs the settings only at times, as to mark a table's unsure keys."""
+    return lambda: _settings(config)
 
 
 # A command's parameter of one of these names is filled by the function, from its own options.
@@ -122,7 +122,7 @@ _SHARED: dict[str, Callable[..., object]] = {
     "filters": _filters,
     "database": _database,
     "settings": _settings,
-    "read_threshold": _read_threshold,
+    "read_settings": _read_settings,
 }
 
 

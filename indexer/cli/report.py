@@ -1,6 +1,5 @@
 """The command that draws the library as a web page."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +11,7 @@ from indexer.errors import UsageError
 from indexer.store.records import Filters
 
 if TYPE_CHECKING:
+    from indexer.library.settings import Settings
     from indexer.store.database import Database
 
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def report(
     database: "Database",
     filters: Filters,
-    read_threshold: Callable[[], float],
+    settings: "Settings",
     file: Annotated[Path, typer.Argument(metavar="FILE.html", help="The page to write.")],
     words: WordsArgument = None,
 ) -> None:
@@ -36,7 +36,7 @@ def report(
         raise UsageError(f"the report is a web page, so end its name in .html, not '{file.name}'")
     filters = replace(filters, words=tuple(words or ()))
     overview = library_overview(database, filters)
-    replace_file(file, report_page(overview, read_threshold()).encode())
+    replace_file(file, report_page(overview, settings.threshold).encode())
     if not overview.tracks:
         tell(EMPTY_LIBRARY if filters == Filters() else "no track passes the filters; try fewer")
     tell(f"Wrote {file}, with {counted(len(overview.tracks), 'track')}. Open it in a browser.")

@@ -23,12 +23,13 @@ from indexer.views.formats import Format, TrackFormat
 from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
+    from indexer.library.settings import Settings
     from indexer.store.database import Database
 
 
 @command("key", "tonal key song.mp3", "tonal key *.flac --method template --format json")
 def key(
-    read_threshold: Callable[[], float],
+    settings: "Settings",
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Any audio files.")],
     method: Annotated[KeyMethod, typer.Option(help="The detector.")] = KeyMethod.MODEL,
     output: TrackFormatOption = TrackFormat.TABLE,
@@ -43,10 +44,10 @@ def key(
         for done, file in enumerate(files):
             progress(done, len(files))
             try:
-                results.append(file_key(file, method))
+                results.append(file_key(file, method, settings.tag_encoding))
             except FileError as error:
                 tell(f"tonal: {error}")
-    print_file_keys(results, output, read_threshold() if output == TrackFormat.TABLE else 0)
+    print_file_keys(results, output, settings.threshold)
     if len(results) < len(files):
         raise typer.Exit(1)
 
@@ -60,7 +61,7 @@ def key(
 def list_tracks(
     database: "Database",
     filters: Filters,
-    read_threshold: Callable[[], float],
+    read_settings: Callable[[], "Settings"],
     words: WordsArgument = None,
     missing: Annotated[
         bool, typer.Option("--missing", help="The tracks whose files are gone.")
@@ -82,7 +83,7 @@ def list_tracks(
 
     filters = replace(filters, words=tuple(words or ()), missing=missing)
     tracks = find_tracks(database, filters, Order(sort, reverse, limit))
-    threshold = read_threshold() if output == TrackFormat.TABLE else 0
+    threshold = read_settings().threshold if output == TrackFormat.TABLE else 0
     print_tracks(
         tracks, output, relative_to=relative_to, with_tags=filters.mismatched, threshold=threshold
     )

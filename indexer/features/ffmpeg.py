@@ -19,7 +19,8 @@ OPEN_OPTIONS = {"format_whitelist": ",".join(_DEMUXERS), "protocol_whitelist": "
 
 # Before 19, PyAV refuses a file whose tags are not UTF-8, unless told otherwise. From 19 it takes
 # the file, and refuses to be told.
-_ANY_TAGS = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+_PYAV_VERSION = int(av.__version__.split(".")[0])
+_ANY_TAGS = {"metadata_errors": "surrogateescape"} if _PYAV_VERSION < 19 else {}
 
 
 def open_media(file: Any, **options: Any) -> InputContainer:

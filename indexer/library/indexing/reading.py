@@ -60,7 +60,7 @@ def _still_right(path: Path, known: KnownAudio) -> KnownAudio | None:
 def _record(
     job: ReadJob, path: Path, audio_id: str, duration: float, warning: str | None
 ) -> FileRecord:
-    tags = read_tags(path)
+    tags = read_tags(path, job.tag_encoding)
     return FileRecord(
         path=job.path,
         stamp=job.stamp,
@@ -70,6 +70,8 @@ def _record(
         artist=tags.artist,
         title=tags.title,
         album=tags.album,
+        album_artist=tags.album_artist,
+        composer=tags.composer,
         genre=tags.genre,
         bpm=tags.bpm,
         tag_text=tags.key_text,

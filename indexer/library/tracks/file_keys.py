@@ -38,14 +38,16 @@ class FileKey:
         return format_key(self.key, Notation.CAMELOT) if self.key else None
 
 
-def file_key(path: Path, method: KeyMethod = KeyMethod.MODEL) -> FileKey:
+def file_key(
+    path: Path, method: KeyMethod = KeyMethod.MODEL, tag_encoding: str | None = None
+) -> FileKey:
     """Raises `FileError` if the file is not audio that can be read."""
     from indexer.features.extraction import extract  # FFmpeg loads only where audio is read
     from indexer.tags.reading import read_tags
 
     path = Path(os.path.abspath(os.path.expanduser(path)))
     opened = Path(host.long_path(path))
-    extracted, tags = extract(opened), read_tags(opened)
+    extracted, tags = extract(opened), read_tags(opened, tag_encoding)
     frames = extracted.chromagram.frames
     estimate = estimate_key(frames, extracted.chromagram.texture)
     key, runner_up, confidence = estimate.key, estimate.runner_up, estimate.confidence
