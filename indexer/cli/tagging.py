@@ -183,7 +183,8 @@ def _offer(
 
 @contextmanager
 def _stopping_at_signal(stop: Event) -> Iterator[list[int]]:
-    """Ctrl-C and SIGTERM set `stop`, and go into the list. A second one acts as it did before."""
+    """Ctrl-C and SIGTERM set `stop`, and go into the list. The fourth acts as usual, in case the
+    run is stuck waiting."""
     received: list[int] = []
 
     def restore() -> None:
@@ -193,7 +194,8 @@ def _stopping_at_signal(stop: Event) -> Iterator[list[int]]:
     def receive(number: int, _frame: object) -> None:
         received.append(number)
         stop.set()
-        restore()
+        if len(received) == 3:
+            restore()
 
     handlers = {n: signal.getsignal(n) for n in (signal.SIGINT, signal.SIGTERM)}
     for number in (number for number, handler in handlers.items() if handler != signal.SIG_IGN):

@@ -3,19 +3,11 @@
 import json
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 from indexer.tags.code_pages import decoded
-from indexer.tags.fields import (
-    COMMENT_ROLES,
-    KEY_ROLES,
-    V1_COMMENT,
-    Family,
-    Field,
-    Role,
-    Tag,
-    role_of,
-)
+from indexer.tags.fields import COMMENTS, KEYS, V1_COMMENT, Family, Field, Role, Tag, role_of
 from indexer.tags.patches import Patch
 from indexer.tags.reading import key_field_texts, names_of, values_of
 from indexer.theory.notation import with_key_first, with_key_replaced
@@ -95,13 +87,14 @@ def changed(tags: Sequence[Tag], request: Request) -> NewFields:
     return {tag: fields for tag, fields in new.items() if fields != tag.fields}
 
 
-def edits_of(new_fields: NewFields) -> tuple[Edit, ...]:
-    """For what `changed` gave, in which each field keeps its place and new ones come last."""
+def edits_of(tags: Sequence[Tag], new_fields: NewFields) -> tuple[Edit, ...]:
+    """Key fields that stay as they are come too, or in undoing one could pass for another."""
+    has_new_key = any(f.edited and f.role in KEYS for new in new_fields.values() for f in new)
     return tuple(
-        Edit(tag.family, new.name, tag.fields[i].text if i < len(tag.fields) else None, new.text)
-        for tag, fields in new_fields.items()
-        for i, new in enumerate(fields)
-        if new.edited
+        Edit(tag.family, new.name, old.text if old else None, new.text)
+        for tag in tags
+        for old, new in zip_longest(tag.fields, new_fields.get(tag, tag.fields))
+        if new.edited or (has_new_key and new.role == Role.KEY and new.text and tag.is_parsed)
     )
 
 
@@ -111,31 +104,30 @@ def reverted(tags: Sequence[Tag], edits: Sequence[Edit]) -> NewFields | None:
     A comment that someone has edited since stays as it is. So do names that we copied, once the
     tag has any other text.
     """
-    restored: dict[tuple[Tag, int], Field | None] = {}
-    copies = []
-    for edit in edits:
-        places = (
-            (tag, index)
-            for tag in tags
-            for index, field in enumerate(tag.fields)
-            if (tag.family, field.name.lower(), field.text)
-            == (edit.family, edit.name.lower(), edit.new)
-        )
-        place = next((place for place in places if place not in restored), None)
-        role = role_of(edit.name)
-        if place is None and role in KEY_ROLES:
-            return None
-        if place:
-            field = place[0].fields[place[1]]
-            restored[place] = None if edit.old is None else _edited(field, edit.old)
-            copies += [place] * (role not in (*KEY_ROLES, *COMMENT_ROLES))
-    for tag, index in copies:
-        if any(f.text and (tag, i) not in restored for i, f in enumerate(tag.fields)):
-            restored[tag, index] = tag.fields[index]
-    return {
-        tag: [*filter(None, (restored.get((tag, i), f) for i, f in enumerate(tag.fields)))]
-        for tag, _ in restored
-    } or None
+    places = [
+        ((tag.family, field.name.lower(), field.text), tag, field)
+        for tag in tags
+        for field in tag.fields
+    ]
+    new = {tag: list(tag.fields) for tag in tags}
+    copies: list[tuple[Tag, Field]] = []
+    for family, name, old, text in edits:
+        place = next((each for each in places if each[0] == (family, name.lower(), text)), None)
+        if place is None:
+            if role_of(name) in KEYS:
+                return None
+            continue
+        places.remove(place)
+        _, tag, field = place
+        if old is not None:
+            new[tag][new[tag].index(field)] = _edited(field, old)
+        elif field.role in KEYS + COMMENTS:
+            new[tag].remove(field)
+        else:
+            copies.append((tag, field))
+    if copies and all((tags[0], field) in copies for field in new[tags[0]] if field.text):
+        new[tags[0]] = [field for field in new[tags[0]] if not field.text]
+    return {tag: fields for tag, fields in new.items() if fields != tag.fields} or None
 
 
 def _edited(field: Field, text: str) -> Field:
@@ -145,7 +137,7 @@ def _edited(field: Field, text: str) -> Field:
 
 def _with_key(field: Field, request: Request, known: Collection[str]) -> Field:
     """Every key in the file gives way to the new one, so that no two programs disagree."""
-    if field.role in COMMENT_ROLES:
+    if field.role in COMMENTS:
         return _edited(field, with_key_replaced(field.text, request.text, known))
     holds_key = field.role == Role.SHARED_KEY and key_field_texts([Tag([field])])
     is_key = holds_key or (field.role == Role.KEY and field.text)

@@ -5,21 +5,12 @@ length is inside the audio. So it saves the tag, and we place the chunk.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, Literal, NamedTuple
 
 from indexer.features.payload import id3_length
 from indexer.tags.fields import Field, Tag, role_of
 from indexer.tags.id3 import Id3
-from indexer.tags.splices import (
-    ByteOrder,
-    Splice,
-    UnsafeError,
-    bounded,
-    number,
-    read_at,
-    shifted,
-    size_of,
-)
+from indexer.tags.splices import Splice, UnsafeError, bounded, number, read_at, shifted, size_of
 
 _AUDIO = (b"data", b"SSND", b"DSD ", b"DST ")
 BARE_TAG = b"ID3"  # the name that we give an ID3 tag that was appended without a chunk
@@ -38,7 +29,7 @@ class Form:
 
     def __init__(self, file: BinaryIO, start: int) -> None:
         self.file, self._start, magic = file, start, read_at(file, start, 4)
-        self.order: ByteOrder = "little" if magic == b"RIFF" else "big"
+        self.order: Literal["big", "little"] = "little" if magic == b"RIFF" else "big"
         self._width = 8 if magic == b"FRM8" else 4
         self._length = int.from_bytes(read_at(file, start + 4, self._width), self.order)
         self._end = start + 4 + self._width + self._length

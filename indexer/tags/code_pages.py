@@ -41,11 +41,11 @@ _COMMONEST = (  # Korean and Chinese characters, in names and titles
     "이다는의에가하고지을로한서기은사리도아나어를대자시인그수스일해라정내요게만보주마니부상전우오구"
     "的一是不了我你人在有天爱愛心情花月风風夜歌大中小之子上生美好海光星梦夢雨水山春红紅张張王李周林"
 )
-_RARE_JAMO = re.compile("[ᄁᄄᄈᄊᄍ캬ᅤᅨᅫᅬᅭᅯ-ᅲᆩᆪᆬ-ᆮᆰ-ᆶᆹᆺᆽ-ᇂ]")
+_RARE_JAMO = "[ᄁᄄᄈᄊᄍ캬ᅤᅨᅫᅬᅭᅯ-ᅲᆩᆪᆬ-ᆮᆰ-ᆶᆹᆺᆽ-ᇂ]"
 _ASCII, _COMMON, _SIGN, _RARE, _UNLIKELY = 4.5, 8.5, 10, 21, 9
 _SIGNS = "’‘“”„–—…«»°©®™´¡¿№·•×½²³ºªµ€£§¥،؟\xa0"
 _LETTER, _NOT_LATIN = r"[^\W\d_]", r"[\u0370-\u1fff\u3040-\uffef]"
-_UNLIKELY_SPELLINGS = re.compile(
+_UNLIKELY_SPELLINGS = (
     # Two scripts in a word, a sign within one, and a space between Chinese characters
     rf"[a-z](?={_NOT_LATIN})|{_NOT_LATIN}(?=[a-z])|{_LETTER}[“„«¡¿©№×³€£§¥]|[£¥³]{_LETTER}|{_NOT_LATIN}\d"
     r"|[一-鿿](?= [一-鿿])"
@@ -55,15 +55,13 @@ _UNLIKELY_SPELLINGS = re.compile(
     r"|ń[aeiou]|đ[lr]|[eioöü][^\Waeıioöuü]+ı"
 )
 # Western letters where a Central European, Turkish or Baltic one would stand.
-_UNLIKELY_IN_WESTERN = re.compile(
+_UNLIKELY_IN_WESTERN = (
     r"ñ(?![aeiouáéíóú])|è(?=[aeiouík]|n[aoiyý]|[^\x00-\x7f])|[aeioy]æ|[ìù]\B|[nvmb]ì|ø[iaíá]|[pt]øe"
     r"|œ(?![ui]|$)|ê(?![tmnlvcpsr]|\b)|[hijzk]ê|êpn|ï[aou]|\w\wõ(?!e)|ðl[ae]|ý(?![rstn])|[kj][âû]"
     r"|[à-ÿ](?=[à-ÿ]{2})"
 )
 # A short text in another code page can pass for UTF-8, but then as letters that are seldom seen.
-_NOT_IN_UTF8 = re.compile(
-    "[\ufffd\u0180-\u019f\u0220-\u02af\u0350-\u0383\u0460-\u048f\u0700-\u07ff]"
-)
+_NOT_IN_UTF8 = "[\ufffd\u0180-\u019f\u0220-\u02af\u0350-\u0383\u0460-\u048f\u0700-\u07ff]"
 _SAMPLE = 200  # bytes of each text, which is plenty for a guess
 _CUT_AT = (28, 30, _SAMPLE)  # ID3v1 cuts a text off after so many bytes, even within a character
 
@@ -84,7 +82,7 @@ def _decode(value: bytes, codec: str) -> str:
 
 
 def _is_utf8(value: bytes) -> bool:
-    return not _NOT_IN_UTF8.search(_decode(value, "utf-8"))
+    return not re.search(_NOT_IN_UTF8, _decode(value, "utf-8"))
 
 
 @lru_cache(maxsize=16)
@@ -102,9 +100,9 @@ def _cost(value: bytes, codec: str) -> float:
     if re.search(_NOT_LATIN, text) and not re.search(rb"[\x80-\xff]\S", value):
         cost += _RARE  # A lone "è" or "à" is more likely than one letter of another script.
     for pattern in [_UNLIKELY_SPELLINGS] + [_UNLIKELY_IN_WESTERN] * (codec == "cp1252"):
-        cost += _UNLIKELY * len(pattern.findall(text.replace("İ", "i").lower()))
+        cost += _UNLIKELY * len(re.findall(pattern, text.replace("İ", "i").lower()))
     if codec in _DOUBLE_BYTE:
-        cost += 3 * len(_RARE_JAMO.findall(unicodedata.normalize("NFD", text)))
+        cost += 3 * len(re.findall(_RARE_JAMO, unicodedata.normalize("NFD", text)))
         return cost + sum(_double_byte_cost(character, codec) for character in others)
     for word in re.findall(f"{_LETTER}+", text):
         if not word.isascii() and word != word.lower() and not word.istitle():

@@ -6,7 +6,7 @@ from io import BytesIO
 from typing import BinaryIO, NamedTuple
 
 from indexer.features.payload import Payload
-from indexer.tags.fields import COMMENT_ROLES, KEY_ROLES, Role, role_of
+from indexer.tags.fields import COMMENTS, KEYS, Role, role_of
 from indexer.tags.splices import UnsafeError, read_at, size_of
 from indexer.theory.notation import read_key, with_key_replaced
 
@@ -66,7 +66,7 @@ def compare(
     if old.pictures != new.pictures and not (head.startswith(b"ID3") and head[5] & 0x80):
         raise UnsafeError("writing the key would change its pictures")
     # A name that was `copied` into a new tag may read differently: FFmpeg knows no code pages.
-    roles = {*KEY_ROLES, *COMMENT_ROLES, *map(role_of, new.texts if copied else ())} - {None}
+    roles = {*KEYS, *COMMENTS, *map(role_of, new.texts if copied else ())} - {None}
     shown = {"", *(text.strip() for text in new.texts.values())}
     lost = (
         name

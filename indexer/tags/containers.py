@@ -15,7 +15,7 @@ from indexer.tags.id3 import Id3
 from indexer.tags.id3v1 import Id3v1
 from indexer.tags.mp4 import Mp4
 from indexer.tags.ogg import OggComments
-from indexer.tags.splices import OversizeError, Splice, UnsafeError, read_at
+from indexer.tags.splices import MAX_TAG_BYTES, OversizeError, Splice, UnsafeError, read_at
 from indexer.tags.vorbis import FlacComments
 
 # How each format begins, FFmpeg's name for it, and the kind of tag in which it keeps a key.
@@ -46,10 +46,10 @@ class Container:
         demuxer, kind = next(known, (None, None))
         seen = None if demuxer else probe(self.payload)
         self.demuxer: str | None = seen.demuxer if seen else demuxer
-        if (
-            self.demuxer == "mp3"
-        ):  # It has no signature, and a recorded stream begins with anything.
-            kind = Id3
+        # MP3 has no signature, and a recording of a stream may begin with anything.
+        kind = Id3 if self.demuxer == "mp3" else kind
+        if sum(tag.end - tag.start for tag in self.payload.tags) > MAX_TAG_BYTES:
+            raise OversizeError
         self._form = Form(file, start) if kind is ChunkedId3 else None
         found = dict(self._chunk_tags(self._form)) if self._form else {}
         for tag in (tag for name in _END_TAGS for tag in self.payload.tags if tag.kind == name):
@@ -72,8 +72,8 @@ class Container:
             return self.completed([s for tag, new in new_fields.items() for s in tag.save(new)])
 
     def completed(self, splices: list[Splice]) -> list[Splice]:
-        start = self.payload.start
-        inside = [splice for splice in splices if splice.end > start]
+        """With the new length of a file of chunks, which all of its tags share."""
+        inside = [splice for splice in splices if splice.end > self.payload.start]
         return splices + self._form.resized(inside) if self._form and inside else splices
 
     def _main_tag(self, kind: Any, found: Mapping[int, Tag]) -> Tag | None:
@@ -115,9 +115,7 @@ def refusing() -> Iterator[None]:
     except (UnsafeError, OSError):
         raise
     except Exception as error:
-        raise UnsafeError(
-            f"its tags are damaged, or of a kind that mutagen rejects: {error}"
-        ) from error
+        raise UnsafeError(f"its tags are damaged ({error})") from error
 
 
 def _parsed(make: Callable[..., Any], *arguments: object) -> Any:

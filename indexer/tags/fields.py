@@ -16,7 +16,7 @@ Role = StrEnum(
     "Role",
     "TITLE ARTIST ALBUM ALBUM_ARTIST COMPOSER GENRE YEAR TRACK BPM KEY SHARED_KEY COMMENT NOTE",
 )
-KEY_ROLES, COMMENT_ROLES = (Role.KEY, Role.SHARED_KEY), (Role.COMMENT, Role.NOTE)
+KEYS, COMMENTS = (Role.KEY, Role.SHARED_KEY), (Role.COMMENT, Role.NOTE)
 
 _ITUNES = "----:com.apple.iTunes:"
 # The name that we write in each `Family`, and last the other names that we read. Conversions
@@ -36,7 +36,7 @@ _NAMES = {
     Role.COMMENT: ("COMM", "COMMENT", "Comment", "©cmt", "WM/Comments", "DESCRIPTION ICMT ANNO"),
 }
 V1_COMMENT = "COMM:ID3v1 Comment"  # mutagen's name for it
-_IGNORED_IN_NAMES = re.compile("^txxx:|^----:[^:]*:|[ _-]")
+_IGNORED_IN_NAMES = re.compile(r"^txxx:|^----:[^:]*:|\(.*\)|[ _-]")
 
 
 def _bare(name: str) -> str:
@@ -95,6 +95,11 @@ class Tag:
     @property
     def is_blank(self) -> bool:
         return not any(field.text.strip() for field in self.fields)
+
+    @property
+    def is_parsed(self) -> bool:
+        """False for what only FFmpeg found, and for a tag that could not be read."""
+        return type(self) is not Tag
 
     def name_for(self, role: Role) -> str:
         """Empty if a field of that role is not one that we add to this tag."""

@@ -4,6 +4,7 @@
 import re
 import zlib
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from io import BytesIO
 from typing import Any, BinaryIO
 
@@ -49,14 +50,15 @@ class Id3(Tag):
         # Some taggers set either flag and do nothing else.
         if flags & _UNSYNCHRONISED and version < 4 and not _FALSE_SYNC.search(body):
             body = body.replace(b"\xff\0", b"\xff")
-        if flags & _EXTENDED and not body[:4].isalnum():
-            body = body[BitPaddedInt(body[:4]) + 4 * (version == 3) :]
+        is_extended = flags & _EXTENDED and not body[:4].isalnum()
+        self.extension = body[: BitPaddedInt(body[:4]) + 4 * (version == 3) if is_extended else 0]
+        body = body[len(self.extension) :]
         # iTunes wrote v2.4 tags with the plain sizes of v2.3.
         ways = [bounded(split_frames(body, version, bits)) for bits in (7, 8)[version < 4 :]]
         frames = max(ways, key=lambda way: sum(frame[:3].isalnum() for frame in way))
         self._rest = body[sum(map(len, frames)) :]
         frames = [_standardised(frame, version, flags) for frame in frames]
-        super().__init__([self._field(frame) for frame in frames if frame[10:]])
+        super().__init__([_field(frame, self._version) for frame in frames if frame[10:]])
         if size > len(stored) - 10 or max(stored[6:10]) > 0x7F:
             self.flaw = "its ID3 tag states a wrong length"
 
@@ -70,7 +72,7 @@ class Id3(Tag):
             tag.unknown_frames.append(self._rest.ljust(11, b"\0"))
         for field in (field for field in fields if field.edited):
             name, _, description = field.name.partition(":")
-            frame = self._parse(field.raw)
+            frame = _parse(field.raw, self._version)
             if frame is None:
                 frame = Frames[name](encoding=Encoding.LATIN1, lang="eng", desc=description)
             if frame.encoding == Encoding.LATIN1 and max(field.text, default="") > "\xff":
@@ -93,30 +95,37 @@ class Id3(Tag):
         by_byte = any(number(chapter, 8, 4) not in (0, 0xFFFFFFFF) for chapter in chapters)
         return (by_byte and not self.start) or any(f.name == "ASPI" for f in self.fields)
 
-    def _field(self, raw: bytes) -> Field:
-        frame = self._parse(raw) if raw.startswith((b"T", b"COM")) else None
-        if frame is None or not hasattr(frame, "text"):
-            return Field(raw[:4].decode("latin-1"), None, raw=raw)
-        name = f"{frame.FrameID}:{getattr(frame, 'desc', '')}".removesuffix(":")
-        legacy = frame.encoding == Encoding.LATIN1
-        return Field(name, role_of(name), str(frame).rstrip("\0"), raw, legacy)
 
-    def _parse(self, raw: bytes) -> Any:
-        """mutagen's frame, or None. mutagen drops a text that is not in the encoding it states."""
-        if not 10 < len(raw) <= _LONGEST_TEXT:
-            return None
-        if raw[9] & (0x80 if self._version == 3 else 0x08):
-            try:
-                if len(zlib.decompressobj().decompress(raw[14:], _LONGEST_TEXT)) == _LONGEST_TEXT:
-                    return None
-            except zlib.error:
+def _field(raw: bytes, version: int) -> Field:
+    parse = _parse_short if len(raw) < 1000 else _parse
+    frame = parse(raw, version) if raw.startswith((b"T", b"COM")) else None
+    if frame is None or not hasattr(frame, "text"):
+        return Field(raw[:4].decode("latin-1"), None, raw=raw)
+    name = f"{frame.FrameID}:{getattr(frame, 'desc', '')}".removesuffix(":")
+    legacy = frame.encoding == Encoding.LATIN1
+    return Field(name, role_of(name), str(frame).rstrip("\0"), raw, legacy)
+
+
+def _parse(raw: bytes, version: int) -> Any:
+    """mutagen's frame, or None. mutagen drops a text that is not in the encoding it states."""
+    if not 10 < len(raw) <= _LONGEST_TEXT:
+        return None
+    if raw[9] & (0x80 if version == 3 else 0x08):
+        try:
+            if len(zlib.decompressobj().decompress(raw[14:], _LONGEST_TEXT)) == _LONGEST_TEXT:
                 return None
-        mended = raw[:10] + b"\0" + raw[11:]
-        if raw[10] == Encoding.UTF16:
-            mended = raw[:11] + raw[11:].decode("utf-16-le", "replace").encode("utf-16-le")
-        tags = (BytesIO(tag_of(each, self._version)) for each in (raw, mended))
-        frames = (f for tag in tags for f in ID3(tag, translate=False, load_v1=False).values())
-        return next(frames, None)
+        except zlib.error:
+            return None
+    mended = raw[:10] + b"\0" + raw[11:]
+    if raw[10] == Encoding.UTF16:
+        mended = raw[:11] + raw[11:].decode("utf-16-le", "replace").encode("utf-16-le")
+    tags = (BytesIO(tag_of(each, version)) for each in (raw, mended))
+    frames = (f for tag in tags for f in ID3(tag, translate=False, load_v1=False).values())
+    return next(frames, None)
+
+
+# Tagging reads each frame four times, and an album's files share most. This holds a batch's worth.
+_parse_short = lru_cache(maxsize=4096)(_parse)
 
 
 def _standardised(frame: bytes, version: int, tag_flags: int) -> bytes:

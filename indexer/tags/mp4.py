@@ -55,6 +55,8 @@ class Mp4(Tag):
         for field in fields:
             if field.edited and field.name.startswith("----"):
                 tags[field.name] = field.value.split(b"\0")
+            elif field.edited and field.name == "tmpo":
+                tags[field.name] = [round(float(field.text))]
             elif field.edited:
                 tags[field.name] = field.text.split("\0")
             else:  # This is where mutagen keeps the items that it saves unparsed.

@@ -10,7 +10,14 @@ from mutagen import MutagenError, oggflac, oggopus, oggspeex, oggvorbis
 from mutagen.ogg import OggPage
 
 from indexer.tags.fields import Field
-from indexer.tags.splices import MAX_TAG_BYTES, OversizeError, Splice, UnsafeError, number, read_at
+from indexer.tags.splices import (
+    MAX_PARTS,
+    MAX_TAG_BYTES,
+    OversizeError,
+    Splice,
+    UnsafeError,
+    read_at,
+)
 from indexer.tags.vorbis import VorbisComments
 
 # By the start of a codec's first packet: its class, and the bytes before the comments.
@@ -31,7 +38,7 @@ class OggComments(VorbisComments):
         self.pages: list[Any] = []
         serial = None
         for page in _pages(file, start):
-            if page.offset - start > MAX_TAG_BYTES:
+            if page.offset - start > MAX_TAG_BYTES or len(self.pages) > MAX_PARTS:
                 raise OversizeError
             if serial is None and not page.first:
                 raise UnsafeError("its Ogg stream is not Vorbis, Opus, FLAC or Speex")
@@ -64,7 +71,7 @@ class OggComments(VorbisComments):
             end = page.offset + page.size
             if page.serial == self.pages[0].serial:
                 # A page that was damaged must not come out looking sound.
-                error = number(read_at(self.file, page.offset, 26), 22, 4) ^ _checksum(page)
+                error = int.from_bytes(read_at(self.file, page.offset + 22, 4)) ^ _checksum(page)
                 page.sequence += by
                 numbers = page.sequence.to_bytes(4, "little") + (_checksum(page) ^ error).to_bytes(
                     4
@@ -77,7 +84,7 @@ class OggComments(VorbisComments):
 
 
 def _checksum(page: OggPage) -> int:
-    return number(page.write(), 22, 4)
+    return int.from_bytes(page.write()[22:26])
 
 
 def _pages(file: BinaryIO, start: int) -> Iterator[Any]:

@@ -9,7 +9,7 @@ from indexer.errors import FileError, UnreadableFileError
 from indexer.system import host
 from indexer.tags.code_pages import decoded
 from indexer.tags.containers import Container
-from indexer.tags.fields import COMMENT_ROLES, Role, Tag
+from indexer.tags.fields import COMMENTS, Role, Tag
 from indexer.tags.id3v1 import genre_name
 from indexer.tags.splices import UnsafeError
 from indexer.theory.keys import Key
@@ -84,7 +84,7 @@ def key_field_texts(tags: Sequence[Tag]) -> list[str]:
 
 
 def comment_key_texts(tags: Sequence[Tag]) -> list[str]:
-    comments = (f.text for tag in tags for f in tag.fields if f.role in COMMENT_ROLES)
+    comments = (f.text for tag in tags for f in tag.fields if f.role in COMMENTS)
     return [text[span] for text in comments for span in keys_in_comment(text)]
 
 

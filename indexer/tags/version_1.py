@@ -9,7 +9,6 @@ import json
 import zlib
 from base64 import b64decode
 from collections.abc import Sequence
-from itertools import takewhile
 from typing import Any
 
 from mutagen.id3 import BitPaddedInt
@@ -23,12 +22,14 @@ from indexer.tags.ogg import OggComments
 from indexer.tags.splices import Splice, UnsafeError
 from indexer.tags.vorbis import COMMENT_BLOCK, LAST_BLOCK
 
-_ASF_EXTENSION = bytes.fromhex("b503bf5f2ea9cf118ee300c00c205365")
-_ASF_LISTS = (
+_ASF_EXTENSION = "b503bf5f2ea9cf118ee300c00c205365"
+_ASF_LISTS = (  # the GUIDs of the objects that hold attributes
     "40a4d0d207e3d21197f000a0c95ea850",
     "eacbf8c5af5b77488467aa8c44fa4cca",
     "941c23449894d149a1411d134e457054",
 )
+
+Edits = Sequence[dict[str, Any]]  # each has an "old" field or None, and a "new" one
 
 
 def read_change(text: str) -> Change:
@@ -48,38 +49,21 @@ def read_change(text: str) -> Change:
 def reversed_splices(tags: Sequence[Tag], record: str, new: NewFields) -> list[Splice]:
     """Raises unless the fields have the bytes that it wrote. Takes copied names out of `new`."""
     stored, tag = json.loads(record), tags[0]
-    swaps = [
-        (
-            b64decode(e["new"]["raw"]),
-            b64decode(e["old"]["raw"] if e["old"] else ""),
-            e["new"]["place"],
-        )
-        for e in stored["edits"]
-    ]
-    created = stored["created"]
+    edits, created = stored["edits"], stored["created"]
     if tag.family == Family.ID3 and created:
         # It began a tag that had no text with a copy of ID3v1.
         originals = {(field.name, field.text) for field in tags[-1].fields if tags[-1] is not tag}
         if all((field.name, field.text) in originals for field in new[tag] if field.text):
             new[tag] = [field for field in new[tag] if not field.text]
-    undo = {
-        Family.ID3: _id3,
-        Family.VORBIS: _vorbis,
-        Family.APE: _ape,
-        Family.MP4: _mp4,
-        Family.ASF: _asf,
-    }
-    return undo[tag.family](tag, swaps, created, new[tag])
+    undo = {"id3": _id3, "vorbis": _vorbis, "ape": _ape, "mp4": _mp4, "asf": _asf}[tag.family]
+    return undo(tag, edits, created, new[tag])
 
 
-Swaps = Sequence[tuple[bytes, bytes, int]]  # a field's new bytes, its old ones, and its ASF list
-
-
-def _swapped(data: bytes, swaps: Swaps) -> bytes:
-    for new, old, _ in swaps:
-        if new not in data:
+def _swapped(data: bytes, edits: Edits) -> bytes:
+    for edit in edits:
+        if (new := b64decode(edit["new"]["raw"])) not in data:
             raise UnsafeError("another program has saved its tags since")
-        data = data.replace(new, old, 1)
+        data = data.replace(new, b64decode(edit["old"]["raw"] if edit["old"] else ""), 1)
     return data
 
 
@@ -88,36 +72,19 @@ def _add(data: bytearray, at: int, width: int, by: int) -> None:
     data[at : at + width] = value.to_bytes(width, "little")
 
 
-def _id3(tag: Any, swaps: Swaps, created: int, fields: Sequence[Field]) -> list[Splice]:
-    header, size = tag.stored[:10], BitPaddedInt(tag.stored[6:10])
-    version, old = header[3], tag.stored[10 : 10 + size]
-    at = (BitPaddedInt(old[:4]) + 4 * (version == 3)) * (header[5] & 0x40 and not old[:4].isalnum())
-    extension, body = old[:at], _swapped(old[at:], swaps)
-    bits = 7 if version == 4 else 8
+def _id3(tag: Any, edits: Edits, created: int, fields: Sequence[Field]) -> list[Splice]:
+    version, size, extension = tag.stored[3], BitPaddedInt(tag.stored[6:10]), tag.extension
+    tagged = tag.stored[10 + len(extension) : 10 + size]
+    body, bits = _swapped(tagged, edits), 7 if version == 4 else 8
     if created and not any(field.text for field in fields):
-        copies = takewhile(
-            lambda f: f.startswith((b"T", b"COM")), split_frames(body, version, bits)
-        )
-        body = body[sum(map(len, copies)) :]
+        while body.startswith((b"T", b"COM")):  # the copy of ID3v1
+            body = body[len(next(split_frames(body, version, bits))) :]
     if tag.points_into_audio():
-        body = body.ljust(size - at, b"\0")
-    if at >= 10 and (extension[4] & 0x80, extension[5] & 0x20)[version - 3]:  # a CRC
-        covered = [
-            each if version == 4 else b"".join(split_frames(each, 3, 8))
-            for each in (old[at:], body)
-        ]
-        start, width = (7 + bool(extension[5] & 0x40), 5) if version == 4 else (10, 4)
-        crc = (
-            BitPaddedInt(extension[start : start + width], bits)
-            ^ zlib.crc32(covered[0])
-            ^ zlib.crc32(covered[1])
-        )
-        extension = (
-            extension[:start]
-            + BitPaddedInt.to_str(crc, bits, width=width)
-            + extension[start + width :]
-        )
-    header = header[:6] + BitPaddedInt.to_str(at + len(body))
+        body = body.ljust(len(tagged), b"\0")
+    if len(extension) == (12 if version == 4 else 14):  # It holds a CRC, and nothing else.
+        width, covered = (5, body) if version == 4 else (4, b"".join(split_frames(body, 3, 8)))
+        extension = extension[:-width] + BitPaddedInt.to_str(zlib.crc32(covered), bits, width=width)
+    header = tag.stored[:6] + BitPaddedInt.to_str(len(extension) + len(body))
     data = header + extension + body + (b"3DI" + header[3:]) * (len(tag.stored) > 10 + size)
     if created > 1 and not body.strip(b"\0"):
         data = b""
@@ -126,17 +93,15 @@ def _id3(tag: Any, swaps: Swaps, created: int, fields: Sequence[Field]) -> list[
     return [*tag.replaced_by(data)]
 
 
-def _vorbis(tag: Any, swaps: Swaps, created: int, fields: Sequence[Field]) -> list[Splice]:
+def _vorbis(tag: Any, edits: Edits, created: int, fields: Sequence[Field]) -> list[Splice]:
     comments = tag.render(fields) + tag.rest
     if isinstance(tag, OggComments):
         return _ogg(tag, comments)
     index = next(i for i, block in enumerate(tag.blocks) if block[0] & 0x7F == COMMENT_BLOCK)
     (kind_before, before, _), (kind, start, end) = tag.blocks[index - 1], tag.blocks[index]
     if created and not fields:
-        return [
-            Splice(before, before + 1, bytes([kind_before | kind & LAST_BLOCK])),
-            Splice(start, end, b""),
-        ]
+        flag = Splice(before, before + 1, bytes([kind_before | kind & LAST_BLOCK]))
+        return [flag, Splice(start, end, b"")]
     return [Splice(start + 1, end, len(comments).to_bytes(3) + comments)]
 
 
@@ -144,9 +109,8 @@ def _ogg(tag: OggComments, comments: bytes) -> list[Splice]:
     """Each page kept its number of segments, and the last took up the difference."""
     first, *others = OggPage.to_packets(tag.pages)
     lead = first[:1] + len(comments).to_bytes(3) if tag.lead == 4 else first[: tag.lead]
-    segments = [
-        p[at : at + 255] for p in (lead + comments, *others) for at in range(0, len(p) + 1, 255)
-    ]
+    packets = [lead + comments, *others]
+    segments = [each[at : at + 255] for each in packets for at in range(0, len(each) + 1, 255)]
     splices = []
     for page in tag.pages:
         start, end = page.offset, page.offset + page.size
@@ -156,45 +120,43 @@ def _ogg(tag: OggComments, comments: bytes) -> list[Splice]:
             packets[-1] += segment
             packets += [b""] * (len(segment) < 255)
         page.complete, page.packets = not packets[-1], packets if packets[-1] else packets[:-1]
-        page.position = (
-            max(page.position, 0)
-            if len(packets) > 1
-            else min(page.position, -1 if page.position else 0)
-        )
+        if len(packets) > 1:  # A position of -1 says that no packet ends on the page.
+            page.position = max(page.position, 0)
         splices.append(Splice(start, end, page.write() if own else b""))
     return [*splices, *tag.renumbered(-sum(not splice.data for splice in splices))]
 
 
-def _ape(tag: Any, swaps: Swaps, created: int, fields: Sequence[Field]) -> list[Splice]:
-    data = bytearray(_swapped(tag.stored, swaps))
+def _ape(tag: Any, edits: Edits, created: int, fields: Sequence[Field]) -> list[Splice]:
+    data = bytearray(_swapped(tag.stored, edits))
     for edge in {len(data) - 32, *[0] * data.startswith(b"APETAGEX")}:
         _add(data, edge + 12, 4, len(data) - len(tag.stored))
         _add(data, edge + 16, 4, len(fields) - len(tag.fields))
     return [Splice(tag.start, tag.end, b"" if created and not fields else bytes(data))]
 
 
-def _mp4(tag: Any, swaps: Swaps, created: int, fields: Sequence[Field]) -> list[Splice]:
+def _mp4(tag: Any, edits: Edits, created: int, fields: Sequence[Field]) -> list[Splice]:
     *parents, gone = tag.path
     if fields or not created:
-        change = Splice(gone.content, gone.end, _swapped(gone.read(tag.file), swaps))
+        change = Splice(gone.content, gone.end, _swapped(gone.read(tag.file), edits))
         return [*tag.resized(tag.path, change)]
-    while len(parents) > 4 - created and all(
-        a == gone or a.kind == b"hdlr" for a in parents[-1].children(tag.file)
-    ):
+    for parent in reversed(parents[4 - created :]):
+        if any(atom != gone and atom.kind != b"hdlr" for atom in parent.children(tag.file)):
+            break
         gone = parents.pop()
     return [*tag.resized(parents, Splice(gone.start, gone.end, b""))]
 
 
-def _asf(tag: Any, swaps: Swaps, created: int, fields: Sequence[Field]) -> list[Splice]:
+def _asf(tag: Any, edits: Edits, created: int, fields: Sequence[Field]) -> list[Splice]:
     header = bytearray(tag.stored)
-    for new, old, place in swaps:
-        at, growth = header.index(bytes.fromhex(_ASF_LISTS[place])), len(old) - len(new)
-        header[at:] = _swapped(bytes(header[at:]), [(new, old, place)])
+    for edit in edits:
+        at = header.index(bytes.fromhex(_ASF_LISTS[place := edit["new"]["place"]]))
+        restored = _swapped(bytes(header[at:]), [edit])
+        growth, header[at:] = at + len(restored) - len(header), restored
         _add(header, at + 16, 8, growth)
-        _add(header, at + 24, 2, -(not old))
+        _add(header, at + 24, 2, 0 if edit["old"] else -1)
         if place:
-            _add(header, header.index(_ASF_EXTENSION) + 16, 8, growth)
-            _add(header, header.index(_ASF_EXTENSION) + 42, 4, growth)
+            _add(header, (at := header.index(bytes.fromhex(_ASF_EXTENSION))) + 16, 8, growth)
+            _add(header, at + 42, 4, growth)
         elif created and not any(header[at + 24 : at + 26]):
             del header[at : at + 26]
             _add(header, 24, 4, -1)

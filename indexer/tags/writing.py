@@ -50,22 +50,31 @@ class OpenTrack:
         self.key_text = key_text_of(self.tags)
         if self._container.main is None:
             raise ProtectedError(path, "its format has no tags that we can write")
+        if not self.tags[0].is_parsed:
+            raise UnsafeError(self.tags[0].flaw)
 
     def edits_for(self, request: Request) -> tuple[Edit, ...]:
         """What `request` would change. Raises if that plainly cannot be done."""
-        return edits_of(self._saved(request)[0])
+        if new := changed(self.tags, request):
+            self.require_writable()
+            self._container.splices(new)
+        return edits_of(self.tags, new)
 
     def change_for(self, request: Request) -> Change | None:
         """The same with its reverse patch, for which the whole file is read."""
-        new, splices = self._saved(request)
-        return Change(edits_of(new), Patch.reversing(self._file, splices)) if new else None
+        if not (new := changed(self.tags, request)):
+            return None
+        patch = Patch.reversing(self._file, self._container.splices(new))
+        return Change(edits_of(self.tags, new), patch)
 
     def holds(self, change: Change) -> bool:
         """Whether `change` was made, and its key is still there."""
         return reverted(self.tags, change.edits) is not None
 
     def copy_with(self, request: Request) -> Copy:
-        return self._copy(*self._saved(request), request.text)
+        self.require_writable()
+        new = changed(self.tags, request)
+        return self._copy(new, self._container.splices(new), request.text)
 
     def copy_without(self, change: Change) -> Copy:
         """With the original bytes if nothing else has touched the file, else with the old texts."""
@@ -86,26 +95,11 @@ class OpenTrack:
         if host.is_read_only(self.path.parent):
             raise UnsafeError("its folder is read-only, and a copy must be made there")
 
-    def _saved(self, request: Request) -> tuple[NewFields, list[Splice]]:
-        if type(main := self.tags[0]) is Tag:
-            raise UnsafeError(main.flaw)
-        if new := changed(self.tags, request):
-            self.require_writable()
-        return new, self._container.splices(new)
-
     def _copy(self, new: NewFields, splices: Sequence[Splice], key: str | None = None) -> Copy:
         def check(copy: BinaryIO) -> str | None:
             tags = Container(copy).tags
             if new:
-                _require_fields(
-                    tags,
-                    [
-                        f
-                        for tag in self.tags
-                        if type(tag) is not Tag
-                        for f in new.get(tag, tag.fields)
-                    ],
-                )
+                _require_fields(_fields(self.tags, new), _fields(tags, {}))
             compare(self._file, copy, self._container.demuxer, key, copied=self.tags[0].is_blank)
             return key_text_of(tags)
 
@@ -113,9 +107,12 @@ class OpenTrack:
         return copy
 
 
-def _require_fields(tags: Sequence[Tag], wanted: Sequence[Field]) -> None:
+def _fields(tags: Sequence[Tag], new: NewFields) -> list[Field]:
+    return [field for tag in tags if tag.is_parsed for field in new.get(tag, tag.fields)]
+
+
+def _require_fields(wanted: Sequence[Field], found: Sequence[Field]) -> None:
     """The fields that were not edited must have their old bytes, and the rest their new texts."""
-    found = [field for tag in tags if type(tag) is not Tag for field in tag.fields]
     kept = Counter((f.name, f.raw) for f in wanted if not f.edited)
     lost = {name for name, _ in kept - Counter((field.name, field.raw) for field in found)}
     old, new = ({(f.name, f.text) for f in fields if f.text} for fields in (wanted, found))

@@ -5,7 +5,17 @@ from mutagen import asf, id3
 
 from indexer.errors import FileError
 from indexer.tags.reading import read_tags
-from tests.tags.specimens import KINDS, flac_with, full, lay_out, load, with_tags
+from tests.tags.specimens import (
+    KINDS,
+    flac_with,
+    frame,
+    full,
+    id3_tag,
+    lay_out,
+    load,
+    plain,
+    with_tags,
+)
 from tests.tags.test_contract import mutagen_tags, undo, write
 
 MIXED_IN_KEY = base64.b64encode(b'{"key": "8A", "source": "mixedinkey"}')
@@ -112,6 +122,14 @@ def test_undoing_leaves_a_key_that_has_been_changed(tmp_path):
     with pytest.raises(FileError, match="changed since"):
         undo(path, change)
     assert path.read_bytes() == theirs
+
+
+def test_a_key_in_one_tag_is_not_taken_for_the_one_that_another_was_to_get(tmp_path):
+    tags = (id3_tag(frame(b"TKEY", b"\0" + key)) for key in (b"Am", b"Cm"))
+    original = b"".join(tags) + plain("mp3")
+    change = write(lay_out(tmp_path, "a.mp3", original), "Am")
+    with pytest.raises(FileError, match="changed since"):
+        undo(lay_out(tmp_path, "never written.mp3", original), change)
 
 
 def test_a_patch_is_not_applied_to_another_file_with_the_same_key(tmp_path):

@@ -156,6 +156,7 @@ def test_a_key_that_cannot_be_replaced_is_not_contradicted(tmp_path):
     ("make", "bpm"),
     [
         (lambda: with_tags("mp3", [id3.TXXX(desc="BPM", text="126")]), 126),
+        (lambda: with_tags("mp3", [id3.TXXX(desc="BPM (beats per minute)", text="126")]), 126),
         (lambda: flac_with(b"TBPM=126"), 126),
         (lambda: with_tags("m4a", {"tmpo": [0], "----:com.apple.iTunes:BPM": b"126"}), 126),
         (lambda: mp3_with(frames(TBPM="12600")), 126),
