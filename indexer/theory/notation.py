@@ -66,7 +66,7 @@ _ENGLISH = r"[A-G][#b♯♭]?(?: ?(?:[Mm]in(?:or)?|[Mm]aj(?:or)?)|m)?"
 _KEY_IN_PROSE = re.compile(
     rf"(?:^({_CAMELOT}(?:/{_CAMELOT})?|[A-G](?:[#♯♭]m?|bm))"
     rf"|\b(?i:key) ?[:=] ?(?!A (?!m[ai])[a-z])({_CAMELOT}|{_ENGLISH})"
-    rf"|[\[(]({_CAMELOT})(?=[])]))(?![\w#♯♭'’/-])"
+    rf"|[\[(]({_CAMELOT}|[A-G][#b]?m|[A-G][#b])(?=[])]))(?![\w#♯♭'’/-])"
 )
 # What a whole part of a comment must be like to count: "Do", "as" and "FM" do not.
 _KEY_ALONE = re.compile(
@@ -137,7 +137,7 @@ def with_key_replaced(comment: str, text: str, known: Collection[str] = ()) -> s
     """The comment with `text` in place of each key that disagrees with it."""
     for span in reversed(keys_in_comment(comment, known)):
         if read_key(comment[span]) != read_key(text):
-            comment = comment[: span.start] + text + comment[span.stop :]
+            comment = _with_key_at(comment, span, text)
     return comment
 
 
@@ -149,8 +149,17 @@ def with_key_first(comment: str, text: str, known: Collection[str] = ()) -> str:
         if before.endswith(_SEPARATOR) and (not after or after.startswith(_SEPARATOR)):
             comment = before.removesuffix(_SEPARATOR) + after
     if spans and spans[0].start == 0:
-        return text + comment[spans[0].stop :]
+        return _with_key_at(comment, spans[0], text)
     return text + _SEPARATOR + comment if comment else text
+
+
+def _with_key_at(comment: str, span: slice, text: str) -> str:
+    before, after = comment[: span.start], comment[span.stop :]
+    found = keys_in_comment(before + text + after, {text})
+    # "8A long intro" becomes "Am - long intro", since in "Am long intro" no key would be found.
+    if after.startswith(" ") and all(each.start != span.start for each in found):
+        after = _SEPARATOR + after.removeprefix(_SEPARATOR).lstrip()
+    return before + text + after
 
 
 @lru_cache(maxsize=1024)

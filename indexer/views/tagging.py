@@ -26,14 +26,19 @@ _CAUSES = {
     Cause.OTHER_TEXT: "the key field holds a text that is not a key. --overwrite replaces it",
     Cause.OTHER_SPELLING: "the same key is there in other words. --overwrite respells it",
 }
-# Other reasons are told as they are. Most end in advice, and these get theirs here.
+# Other reasons are told as they are. Most end in advice, and the rest get it by these words.
 _ADVICE = {
     "the file is read-only": "Allow writing to it, and tag again",
-    "the file has several hard links": "Tag a copy that has none",
-    "its format has no tags": "`tonal export` lists the keys; or convert it, as to FLAC",
+    "read-only": "Allow writing there, and tag again",
+    "denied": "Run as a user who may write there",
+    "hard links": "Tag a copy that has none",
+    "no tags that": "`tonal export` lists the keys; or convert it, as to FLAC",
     "the same file as": "Nothing more is needed",
+    "cut short": "Get a whole copy of it",
+    "its ": "Save its tags afresh in a tag editor, and tag again",
+    "key": "Remove the old key in a tag editor, and tag again",
 }
-_LAST_ADVICE = "Save its tags afresh in a tag editor, and tag again"
+_LAST_ADVICE = "Check the file and its drive, and tag again"
 
 
 def print_plan(steps: Sequence[Step], heading: str) -> None:
@@ -80,10 +85,8 @@ def _explanation(step: Step, threshold: float) -> str:
     reason = step.reason or ""
     if reason.startswith("the same file as"):
         reason = "the same file as another track"
-    advice = next((text for start, text in _ADVICE.items() if reason.startswith(start)), None)
-    if "folder is read-only" in reason or "drive is read-only" in reason or "denied" in reason:
-        advice = "Allow writing there, and tag again"
-    return reason if "; " in reason else f"{reason}. {advice or _LAST_ADVICE}"
+    advice = next((text for words, text in _ADVICE.items() if words in reason), _LAST_ADVICE)
+    return reason if "; " in reason else f"{reason}. {advice}"
 
 
 def summary(steps: Sequence[Step], always: Status | None = None) -> str:

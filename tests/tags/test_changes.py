@@ -132,6 +132,13 @@ def test_a_key_in_one_tag_is_not_taken_for_the_one_that_another_was_to_get(tmp_p
         undo(lay_out(tmp_path, "never written.mp3", original), change)
 
 
+def test_a_key_that_runs_on_into_the_comment_is_found_by_the_next_run(tmp_path):
+    path = lay_out(tmp_path, "a.flac", flac_with(b"COMMENT=5A long intro"))
+    for text, in_comment in (("Am", True), ("C", False), ("8A", True)):
+        write(path, text, in_comment=in_comment)
+        assert comments(path) == [f"{text} - long intro"]
+
+
 def test_a_patch_is_not_applied_to_another_file_with_the_same_key(tmp_path):
     change = write(lay_out(tmp_path, "plain.mp3"), "Am")
     write(other := lay_out(tmp_path, "full.mp3"), "Am")
