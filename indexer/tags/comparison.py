@@ -68,11 +68,8 @@ def compare(
     # A name that was `copied` into a new tag may read differently: FFmpeg knows no code pages.
     roles = {*KEYS, *COMMENTS, *map(role_of, new.texts if copied else ())} - {None}
     shown = {"", *(text.strip() for text in new.texts.values())}
-    lost = (
-        name
-        for name, text in old.texts.items()
-        if with_key_replaced(text, key).strip() not in shown
-    )
+    forms = {name: {text, with_key_replaced(text, key)} for name, text in old.texts.items()}
+    lost = (name for name in forms if shown.isdisjoint(map(str.strip, forms[name])))
     if hidden := sorted(name for name in lost if name.isprintable() and role_of(name) not in roles):
         raise UnsafeError(f"writing the key would hide its {', '.join(hidden)} from players")
     keys = {read_key(text) for name, text in new.texts.items() if role_of(name) == Role.KEY}

@@ -32,6 +32,7 @@ _NOTES = _LETTERS | _SYLLABLES | _RUSSIAN
 _SHARPS = "#|sharp|iss?|diese|diesis|sostenido|sustenido|диез"
 _FLATS = "b|flat|ess?|(?<=[ae])ss?|bemol|bemolle|бемоль"
 _GERMAN = ("dur", "moll", "mol")  # beside these, B is B flat
+_GERMAN_MINOR = re.compile("h|[a-h]iss?|[cdfg]ess?|[ae]ss?")  # a German note alone, in lower case
 # A mode is named by its third.
 _MAJORS = (
     "major|maj|dur|majeur|maggiore|mayor|maior|groot|мажор|ionian|lydian|mixolydian|ion|lyd|mix"
@@ -90,8 +91,9 @@ def format_key(key: Key, notation: Notation) -> str:
 def read_key(text: str) -> Key | None:
     """The key that a text spells, or None if it spells none, or could mean two.
 
-    Letter case carries no meaning: "a" is A major and "bb" is B flat major. The exception is a
-    lone capital M, as in "CM", which some programs write for major and others for minor.
+    Letter case carries no meaning: "a" is A major and "bb" is B flat major. The exceptions are a
+    German note alone, as in "Fis" (major) and "fis" (minor), and a lone capital M, as in "CM",
+    which some programs write for major and others for minor.
     """
     text = " ".join(text.translate(_SIGNS).split())
     return _read_tidy(text) if len(text) <= _LONGEST else None
@@ -194,4 +196,5 @@ def _read_one(text: str) -> Key | None:
     tonic = _NOTES[note] + bool(name["sharp"]) - bool(name["flat"])
     if note == "b" and (name["mode"] or "").lower() in _GERMAN and not name["sharp"]:
         tonic = 10
-    return Key(tonic % 12, Mode.MINOR if name["minor"] else Mode.MAJOR)
+    is_minor = name["minor"] or _GERMAN_MINOR.fullmatch(text)
+    return Key(tonic % 12, Mode.MINOR if is_minor else Mode.MAJOR)

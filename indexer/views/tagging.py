@@ -25,6 +25,8 @@ _CAUSES = {
     "and --overwrite replaces it",
     Cause.OTHER_TEXT: "the key field holds a text that is not a key. --overwrite replaces it",
     Cause.OTHER_SPELLING: "the same key is there in other words. --overwrite respells it",
+    Cause.UNFINISHED: "cut short and changed just now, so it may be a stalled download. "
+    "Let it finish, or tag again in ten minutes",
 }
 # Other reasons are told as they are. Most end in advice, and the rest get it by these words.
 _ADVICE = {

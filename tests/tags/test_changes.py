@@ -139,6 +139,11 @@ def test_a_key_that_runs_on_into_the_comment_is_found_by_the_next_run(tmp_path):
         assert comments(path) == [f"{text} - long intro"]
 
 
+def test_a_title_that_looks_like_a_key_is_neither_changed_nor_missed(tmp_path):
+    write(path := lay_out(tmp_path, "a.flac", flac_with(b"TITLE=5A - Intro")), "Am")
+    assert read_tags(path).title == "5A - Intro"
+
+
 def test_a_patch_is_not_applied_to_another_file_with_the_same_key(tmp_path):
     change = write(lay_out(tmp_path, "plain.mp3"), "Am")
     write(other := lay_out(tmp_path, "full.mp3"), "Am")

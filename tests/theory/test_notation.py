@@ -27,11 +27,13 @@ OTHER_LANGUAGES_AND_PROGRAMS = {
     "|Am/Em|Energy 7 - 8A|8A - 126|Am 128 BPM|Key: Am|8A Am|A harmonic minor",
     "D minor": "D dorian|D Phrygian|Ré mineur|d-moll",
     "Ab major": "Ab ionian|04I|As-Dur|La bémol majeur|Lab maggiore|Ab mixolydian",
-    "B minor": "Hm|h-Moll|Si mineur|B mineur",
+    "B minor": "h|Hm|h-Moll|Si mineur|B mineur",
     "B major": "H|H-Dur|Si mayor|B lydian",
     "Bb major": "B-Dur|Bb-Dur|Sib|Si bemolle maggiore|Bes groot",
     "Bb minor": "b-Moll|ais-Moll",
-    "F# minor": "Fis-Moll|Fa dièse mineur|Fa# minore|Fa sostenido menor|fiss moll",
+    "F# minor": "fis|Fis-Moll|Fa dièse mineur|Fa# minore|Fa sostenido menor|fiss moll",
+    "Eb minor": "es|dis",
+    "Db major": "Cis|Des|des-Dur",
     "Eb major": "Es-Dur|Es|Mi bemol mayor",
 }
 keys, notations = st.sampled_from(KEYS), st.sampled_from(Notation)

@@ -56,6 +56,7 @@ class Cause(StrEnum):
     OTHER_KEY = "other key"
     OTHER_TEXT = "other text"
     OTHER_SPELLING = "other spelling"
+    UNFINISHED = "unfinished"
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """Writing keys into files: first a plan, which touches nothing, and then the run."""
 
+import time
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -24,16 +25,20 @@ from indexer.store.database import Database
 from indexer.store.journal import Entry, History, State
 from indexer.store.records import Filters, Stamp, Track, is_unsure
 from indexer.store.tracks import list_tracks
+from indexer.system import host
 from indexer.tags.changes import Change, Edit, Request
 from indexer.tags.reading import comment_key_texts, key_field_texts
 from indexer.tags.replacing import Copy
 from indexer.tags.writing import OpenTrack, ProtectedError, open_track
 from indexer.theory.notation import format_key, read_key
 
+# Browsers and network file systems give a stalled transfer up after a few minutes.
+STALL_SECONDS = 600
 _REASONS = {
     Cause.OTHER_KEY: "has another key; --overwrite replaces it",
     Cause.OTHER_TEXT: "its key field holds a text that is not a key; --overwrite replaces it",
     Cause.OTHER_SPELLING: "has this key in other words; --overwrite respells it",
+    Cause.UNFINISHED: "may be a download that has stalled; try again in ten minutes",
 }
 
 
@@ -154,6 +159,8 @@ def _decide(track: Track, history: History, options: TagOptions) -> Step | _Writ
             if isinstance(request, Cause):
                 return step.ended(Status.SKIPPED, _REASONS[request], request)
             if edits := file.edits_for(request):
+                if track.warning and _may_still_grow(file):
+                    return step.ended(Status.SKIPPED, _REASONS[Cause.UNFINISHED], Cause.UNFINISHED)
                 require_same_audio(file, history.stamp, track.audio_id)
                 if not request.in_key_fields:
                     step = replace(step, new=step.old, reason="the comment alone changes")
@@ -166,6 +173,12 @@ def _decide(track: Track, history: History, options: TagOptions) -> Step | _Writ
     if step.old != text:
         return step.ended(Status.SKIPPED, _REASONS[Cause.OTHER_SPELLING], Cause.OTHER_SPELLING)
     return step.ended(Status.UNCHANGED)
+
+
+def _may_still_grow(file: OpenTrack) -> bool:
+    """Where the system cannot tell who is writing a file, only time can."""
+    is_recent = abs(time.time() - file.status.st_mtime) < STALL_SECONDS
+    return is_recent and host.is_being_written(file.path) is None
 
 
 def _request(

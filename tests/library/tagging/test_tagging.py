@@ -338,3 +338,14 @@ def test_undo_does_not_follow_a_file_into_the_trash(crate):
     (crate.music / ".Trash").mkdir()
     crate.a.rename(crate.music / ".Trash" / "a.mp3")
     assert statuses(crate.undo()) == ["failed", "restored", "restored"]
+
+
+def test_a_file_that_is_cut_short_waits_where_nobody_can_tell_if_it_grows(crate, monkeypatch):
+    crate.b.write_bytes(crate.b.read_bytes()[: crate.b.stat().st_size * 2 // 3])
+    crate.scan()
+    monkeypatch.setattr(host, "is_being_written", lambda _: False)
+    assert statuses(crate.plan().steps) == ["planned"] * 3
+    monkeypatch.setattr(host, "is_being_written", lambda _: None)
+    assert [step.cause for step in crate.plan().steps[:3]] == [None, Cause.UNFINISHED, None]
+    os.utime(crate.b, (10**9, 10**9))
+    assert statuses(crate.tag()) == ["written"] * 3
