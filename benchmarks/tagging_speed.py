@@ -59,9 +59,11 @@ def measure(music: Path, rounds: int) -> None:
 
     command("scan", music)
     library = Library(database)
+    for track in library.tracks():  # so that each is written, whatever its music and its tags
+        library.set_key(track.id, "Db major")
     ways = {
-        "Library.tag": lambda: library.tag(threshold=0, overwrite=True),
-        "tonal tag": lambda: command("tag", "--yes", "--threshold=0", "--overwrite"),
+        "Library.tag": lambda: library.tag(notation="openkey"),
+        "tonal tag": lambda: command("tag", "--yes", "--notation=openkey"),
     }
     times: dict[str, list[tuple[float, float]]] = {name: [] for name in ways}
     for _ in range(rounds):

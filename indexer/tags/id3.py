@@ -55,10 +55,12 @@ class Id3(Tag):
         body = body[len(self.extension) :]
         # iTunes wrote v2.4 tags with the plain sizes of v2.3.
         ways = [bounded(split_frames(body, version, bits)) for bits in (7, 8)[version < 4 :]]
-        frames = max(ways, key=lambda way: sum(frame[:3].isalnum() for frame in way))
+        frames = max(ways, key=lambda way: _soundness(way, body))
         self._rest = body[sum(map(len, frames)) :]
         frames = [_standardised(frame, version, flags) for frame in frames]
-        super().__init__([_field(frame, self._version) for frame in frames if frame[10:]])
+        # A text frame that has only the byte for its encoding is empty too.
+        filled = (frame for frame in frames if frame[10 + frame.startswith(b"T") :])
+        super().__init__([_field(frame, self._version) for frame in filled])
         if size > len(stored) - 10 or max(stored[6:10]) > 0x7F:
             self.flaw = "its ID3 tag states a wrong length"
 
@@ -94,6 +96,12 @@ class Id3(Tag):
         chapters = (f.raw[10:].partition(b"\0")[2] for f in self.fields if f.name == "CHAP")
         by_byte = any(number(chapter, 8, 4) not in (0, 0xFFFFFFFF) for chapter in chapters)
         return (by_byte and not self.start) or any(f.name == "ASPI" for f in self.fields)
+
+
+def _soundness(frames: Sequence[bytes], body: bytes) -> tuple[int, bool]:
+    """Greater for the way of splitting a body that finds more frames, or leaves only padding."""
+    rest = body[sum(map(len, frames)) :]
+    return sum(frame[:3].isalnum() for frame in frames), not rest.strip(b"\0")
 
 
 def _field(raw: bytes, version: int) -> Field:

@@ -137,6 +137,12 @@ def test_no_stale_id3_checksum_or_footer_is_left(tmp_path, name):
     assert data[load(name, data).size :] == plain("mp3")
 
 
+def test_a_last_frame_with_the_plain_size_that_itunes_wrote_stays_whole(tmp_path):
+    data = mp3_with(frame(b"PRIV", b"owner\0" + b"\xfe" * 700) + bytes(50), version=4)
+    write(path := lay_out(tmp_path, "a.mp3", data), "F#m")
+    assert load(path.name, path.read_bytes()).getall("PRIV")[0].data == b"\xfe" * 700
+
+
 def test_every_frame_of_id3v22_is_carried_over(tmp_path):
     frames = {b"TT2": b"\0Title", b"PIC": b"\0JPG\3\0\xff\xd8", b"TCP": b"\x001", b"XYZ": b"mine"}
     body = b"".join(frame(name, content, version=2) for name, content in frames.items())
