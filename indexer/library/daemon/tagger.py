@@ -10,7 +10,7 @@ from threading import Event
 
 from indexer.library.settings import Settings
 from indexer.library.tagging.steps import Status
-from indexer.library.tagging.writing import tag_tracks
+from indexer.library.tagging.writing import STALL_SECONDS, tag_tracks
 from indexer.library.tracks.lookup import find_tracks
 from indexer.store.database import Database
 from indexer.store.records import Filters, Stamp
@@ -19,10 +19,8 @@ from indexer.system import host
 log = logging.getLogger(__name__)
 
 # Replacing a file under a stalled download would lose the rest of it. Where the system tells who is
-# writing, a moment's quiet will do. Elsewhere we outwait the few minutes after which browsers and
-# network file systems give a stalled transfer up.
+# writing, a moment's quiet will do. Elsewhere we wait for `STALL_SECONDS`.
 _QUIET_SECONDS = 2
-_QUIET_SECONDS_UNSEEN = 600
 _LARGEST_RUN = 100
 
 
@@ -74,7 +72,7 @@ class Tagger:
             busy = host.is_being_written(file.path)
         except OSError:
             return True  # tagging it will fail, and say why
-        return quiet >= _QUIET_SECONDS_UNSEEN if busy is None else not busy
+        return quiet >= STALL_SECONDS if busy is None else not busy
 
     def _tag(self, ready: Sequence[int]) -> None:
         whole = []
