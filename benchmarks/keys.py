@@ -2,7 +2,8 @@
 
     python -m benchmarks.keys FOLDER [--out-of-fold FILE.npz]
 
-FOLDER holds audio and a labels.tsv with the columns `file` and `key`, and perhaps `artist`.
+FOLDER holds audio and a labels.tsv with the columns `file` and `key`, and perhaps `artist` and
+`genre`. Blues is scored by its tonic alone, and so is a table that has `tonic` in place of `key`.
 Essentia is left out unless it is installed. If the model was trained on this folder, pass the
 out-of-fold probabilities that training wrote: they replace the shipped model's answers.
 """
@@ -18,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.uncertainty import mean_interval
-from indexer.exchange.tables import read_sheet
+from indexer.exchange.tables import Row, read_table
 from indexer.library.evaluation.scores import key_credit
 from indexer.library.tracks.file_keys import file_key
 from indexer.theory.keys import KEYS, Key
@@ -64,6 +65,14 @@ def out_of_fold(path: Path, names: Sequence[str]) -> list[Key | None]:
     return [KEYS[chances[name].argmax()] if chances[name].any() else None for name in names]
 
 
+def credit_for(row: Row, found: Key | None) -> float:
+    if row.key and row.cells.get("genre") != "blues":
+        return key_credit(row.key, found)
+    return float(
+        found is not None and found.tonic == (row.key or parse_key(row.cells["tonic"])).tonic
+    )
+
+
 def with_interval(values: NDArray[np.float64], artists: Sequence[str]) -> str:
     low, high = mean_interval(100 * values, artists)
     return f"{100 * values.mean():.1f} ({low:.1f} to {high:.1f})"
@@ -76,25 +85,26 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--out-of-fold", type=Path)
     given = parser.parse_args()
-    rows = read_sheet(given.folder / "labels.tsv", ["key"])
-    truths = {row.path: key for row in rows if (key := row.key)}
-    artists = [row.cells.get("artist", str(row.path)) for row in rows if row.key]
+    table = read_table(given.folder / "labels.tsv", ["key", "tonic"])
+    rows = [row for row in table if row.key or row.cells.get("tonic")]
+    paths = [row.path for row in rows]
+    artists = [row.cells.get("artist", str(row.path)) for row in rows]
     tools: dict[str, Callable[[Path], Key | None]] = {"tonal": by_tonal}
     if importlib.util.find_spec("essentia"):
         tools["Essentia KeyExtractor"] = by_essentia
     tools["librosa with Krumhansl profiles"] = by_librosa
 
-    print(f"{len(truths)} files. Intervals are 95%, by a bootstrap over artists.\n")
+    print(f"{len(rows)} files. Intervals are 95%, by a bootstrap over artists.\n")
     print(
         "| Tool | Exact % | Weighted % | Points behind tonal | ms a file |\n|---|---|---|---|---|"
     )
     credits = {}
     for name, detect in tools.items():
-        keys, milliseconds = run(detect, [*truths])
+        keys, milliseconds = run(detect, paths)
         if detect is by_tonal and given.out_of_fold:
-            names = [path.relative_to(given.folder.absolute()).as_posix() for path in truths]
+            names = [path.relative_to(given.folder.absolute()).as_posix() for path in paths]
             keys = out_of_fold(given.out_of_fold, names)
-        credit = credits[name] = np.array([*map(key_credit, truths.values(), keys)])
+        credit = credits[name] = np.array([*map(credit_for, rows, keys)])
         behind = "" if detect is by_tonal else with_interval(credits["tonal"] - credit, artists)
         scores = f"{100 * (credit == 1).mean():.1f} | {with_interval(credit, artists)}"
         print(f"| {name} | {scores} | {behind} | {milliseconds:.0f} |", flush=True)

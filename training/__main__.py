@@ -1,100 +1,142 @@
-"""Rebuild the key model's weights, and print how they score in cross-validation."""
+"""Rebuild the weights of the chord and key models, and print how the keys score."""
 
 import argparse
 from collections.abc import Sequence
+from dataclasses import fields
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import torch
 
+from indexer.detection.chord_network import ChordNetwork
 from indexer.detection.ensemble import KeyModel
 from indexer.detection.keyless import REASONS
+from indexer.detection.model import CHORD_WEIGHTS, WEIGHTS
 from indexer.detection.network import KeyNetwork
 from training import report
-from training.corpus import FOLDS, Sets, Sources, assign_folds, gather, outside
-from training.fitting import Weights, fit_calibration, fit_gate, fit_network
+from training.augmentation import inputs_of
+from training.calibration import fit_calibration
+from training.chord_fitting import fit_chords
+from training.corpus import FOLDS, Sets, Sources, assign_folds, cached, gather, outside
+from training.examples import Example
+from training.key_fitting import KEY_SETS, fine_tune, pretrain
+from training.keyless_fitting import fit_keyless
+from training.layer import Weights
 
-SHIPPED = Path(__file__).parents[1] / "indexer" / "detection" / "weights.npz"
+_SCORED_PIECES = 1800  # of the composed ones: enough for each style's figure
 
 
 def main() -> None:
     given = _arguments()
     torch.set_num_threads(1)  # the order of sums, and so the weights, would vary with the cores
-    sources = Sources(given.billboard, given.labelled, given.unlabelled, given.scores, given.fonts)
-    sets = gather(sources, given.seed, given.cache)
+    sources = Sources(*(getattr(given, field.name) for field in fields(Sources)))
+    sets, reserved = gather(sources, given.seed, given.cache)
     folds = assign_folds(sets)
+    chord_weights = cached(
+        given.cache / f"chord-weights-{given.seed}.pickle", partial(fit_chords, sets, given.seed)
+    )
+    chords = ChordNetwork(chord_weights)
+    members = _fit_members(sets, folds, chords, given.seed, given.cache)
+    calibration = _calibration(sets, folds, chords, members)
+    weights = {name: np.concatenate([member[name] for member in members]) for name in members[0]}
+    np.savez(given.output / CHORD_WEIGHTS.name, allow_pickle=False, **chord_weights)
+    np.savez(given.output / WEIGHTS.name, allow_pickle=False, **weights, **calibration)
+
+    models = [KeyModel(member | calibration) for member in members]
+    out_of_fold = report.Detector(chords, lambda example: models[folds[example.group]])
+    if given.out_of_fold:
+        recordings = sets["labelled"] + sets["beats"]
+        names, probabilities = [e.name for e in recordings], out_of_fold.probabilities(recordings)
+        np.savez(given.out_of_fold, files=names, probabilities=probabilities)
+    _report(sets, out_of_fold)
+    if given.score_reserved:
+        ensemble = KeyModel(weights | calibration)
+        _report_reserved(reserved, report.Detector(chords, lambda _: ensemble))
+
+
+def _fit_members(
+    sets: Sets, folds: dict[str, int], chords: ChordNetwork, seed: int, cache: Path
+) -> list[Weights]:
+    """One for each fold, which it never sees."""
+    inputs = {example: inputs_of(example, chords) for name in KEY_SETS for example in sets[name]}
     members = []
     for fold in range(FOLDS):
-        print(f"Fitting member {fold + 1} of {FOLDS}", flush=True)
-        seen, seed = outside(sets, folds, fold), FOLDS * given.seed + fold
-        members.append(fit_network(seen, seed) | fit_gate(seen, seed))
-    weights = {name: np.concatenate([member[name] for member in members]) for name in members[0]}
-    weights |= _calibration(sets, folds, members)
-    np.savez(given.weights, allow_pickle=False, **weights)
-
-    models = [KeyModel(member | {"calibration": weights["calibration"]}) for member in members]
-    _report(sets, lambda example: models[folds[example.group]])
-    if given.out_of_fold:
-        probabilities = report.chances_of(
-            sets["labelled"], lambda example: models[folds[example.group]]
-        )
-        names = [example.name for example in sets["labelled"]]
-        np.savez(given.out_of_fold, files=names, probabilities=probabilities)
-    if given.score_reserved:
-        whole, songs = KeyModel(weights), sets["reserved"]
-        print("\nThe whole ensemble, on Billboard's reserved artists")
-        report.print_accuracy({"songs": songs, "30 s": report.clips_of(songs, 30)}, lambda _: whole)
-        report.print_sections(songs, lambda _: whole)
+        seen, own_seed = outside(sets, folds, fold), FOLDS * seed + fold
+        path = cache / f"key-member-{own_seed}.pickle"
+        module = cached(path, partial(pretrain, seen, inputs, own_seed))
+        members.append(fine_tune(module, seen, inputs, own_seed) | fit_keyless(seen, own_seed))
+    return members
 
 
-def _calibration(sets: Sets, folds: dict[str, int], members: Sequence[Weights]) -> Weights:
+def _calibration(
+    sets: Sets, folds: dict[str, int], chords: ChordNetwork, members: Sequence[Weights]
+) -> Weights:
     """Fitted on recordings alone: synthetic music would make the model too sure."""
     networks, songs = [KeyNetwork(member) for member in members], sets["billboard"]
+
+    def scores(example: Example) -> np.ndarray:
+        frames = example.sounding
+        return networks[folds[example.group]].score(frames, chords.probabilities(frames)).whole
+
     groups = (sets["labelled"], songs, report.clips_of(songs, 10))
-    scored = [
-        (np.array([networks[folds[e.group]].score(e.sounding).whole for e in group]), group)
-        for group in groups
-    ]
+    scored = [(np.array([scores(example) for example in group]), group) for group in groups]
     return {"calibration": fit_calibration(scored)}
 
 
-def _report(sets: Sets, model_for: report.ModelFor) -> None:
+def _report(sets: Sets, detector: report.Detector) -> None:
     songs = sets["billboard"]
     scored = {name: sets[name] for name in ("labelled", "billboard")}
     scored |= {f"billboard, {length} s": report.clips_of(songs, length) for length in (30, 10)}
-    for example in sets["songs"] + sets["composed"]:
+    for example in sets["songs"] + sets["composed"][:_SCORED_PIECES] + sets["stems"]:
         scored.setdefault(example.name, []).append(example)
     print("\nKeys, out of fold")
-    report.print_accuracy(scored, model_for)
+    report.print_accuracy(scored, detector)
     print("\nNo key, out of fold")
-    music = {name: sets[name] for name in ("labelled", "unlabelled", "excerpts", "composed")}
+    music = {name: sets[name] for name in ("labelled", "unlabelled", "beats", "excerpts", "stems")}
     others = {kind: [e for e in sets["keyless"] if e.name == kind] for kind in REASONS}
-    report.print_keyless(music | others, model_for)
+    report.print_keyless(music | others, detector)
     print("\nSections of Billboard's songs, out of fold")
-    report.print_sections(songs, model_for)
+    report.print_sections(songs, detector)
     for name in ("labelled", "billboard"):
         print(f"\nA vote among neighbours: {name}")
-        report.print_neighbour_vote(sets[name], model_for)
+        report.print_neighbour_vote(sets[name], detector)
+
+
+def _report_reserved(reserved: Sets, detector: report.Detector) -> None:
+    songs = reserved["billboard"]
+    scored = {"billboard": songs, "billboard, 30 s": report.clips_of(songs, 30)}
+    print("\nThe whole ensemble, on the reserved songs")
+    report.print_accuracy(scored | {"arranged": reserved["arranged"]}, detector)
+    report.print_sections(songs, detector)
 
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("python -m training", description=__doc__)
     for flag, meaning in {
         "--billboard": "the .npz of Billboard's chroma and keys",
-        "--labelled": "a folder of audio whose labels.tsv has the columns file, key and artist",
+        "--billboard-chords": "the .npz of its chords",
+        "--labelled": "a folder of audio whose labels.tsv has file, key, artist and genre",
         "--unlabelled": "a folder of audio whose labels.tsv has the column file",
+        "--charts": "a folder of .lab files whose labels.tsv has the columns file and key",
+        "--midi": "a folder of MIDI files whose labels.tsv has the columns file and key",
         "--scores": "a folder of MuseScore files, with a folder for each composer",
-        "--cache": "where to keep the analysed data; empty it when the data or its code changes",
+        "--cache": "where to keep finished steps; empty it when the data or the code changes",
     }.items():
         parser.add_argument(flag, type=Path, required=True, help=meaning)
-    parser.add_argument("--fonts", type=Path, nargs="+", required=True, help="General MIDI .sf2")
-    parser.add_argument("--weights", type=Path, default=SHIPPED, help="where to write the model")
-    parser.add_argument("--out-of-fold", type=Path, help="an .npz for the labelled set's results")
+    for flag, meaning in {
+        "--beats": "folders like --unlabelled, of loop-based music",
+        "--fonts": "General MIDI .sf2",
+    }.items():
+        parser.add_argument(flag, type=Path, nargs="+", required=True, help=meaning)
+    parser.add_argument("--output", type=Path, default=WEIGHTS.parent, help="the weights' folder")
+    parser.add_argument("--out-of-fold", type=Path, help="an .npz for the recordings' results")
     parser.add_argument("--score-reserved", action="store_true", help="for a final model only")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    tables = [folder / "labels.tsv" for folder in (given.labelled, given.unlabelled)]
-    for path in (given.billboard, *tables, given.scores, *given.fonts, given.weights.parent):
+    folders = (given.labelled, given.unlabelled, *given.beats, given.charts, given.midi)
+    others = (given.billboard, given.billboard_chords, given.scores, *given.fonts, given.output)
+    for path in (*(folder / "labels.tsv" for folder in folders), *others):
         if not path.exists():
             parser.error(f"{path} does not exist; training/README.md says what is needed")
     return given

@@ -1,56 +1,58 @@
-"""Random changes to chroma frames that leave the key as it is.
+"""The key network's inputs, and random changes to them that leave the key as it is.
 
-Transposition is not among them: the network cannot tell one tonic from another.
+Transposition is not among the changes: the network cannot tell one tonic from another.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.features.spectrum import Floats
+from indexer.detection.chord_network import ChordNetwork
+from indexer.detection.layer import standardise
+from indexer.detection.network import chord_channels
+from indexer.theory.chords import NO_CHORD
+from training.chord_labels import ROOT_ONLY, UNKNOWN
 from training.examples import Example
 
-_CROP_FRAMES = (44, 300)  # 8 to 56 s
-_THIRD = 200  # frames kept of a long piece's opening, of its middle and of its close
+Inputs = NDArray[np.float16]
+"""Shape (n, 72): for each frame, 24 values of standardised chroma and 48 of chords."""
+
+_CROP_FRAMES = (54, 300)  # 10 to 56 s
+_END = 120  # frames kept of a long piece's opening and of its close; its middle gives twice that
 
 
-class Augmenter:
-    def __init__(self, rng: np.random.Generator, recordings: Sequence[Example]) -> None:
-        self._rng = rng
-        # Real frames in all twelve keys at once make the clutter that synthetic music lacks.
-        frames = np.concatenate([example.sounding[::40] for example in recordings])
-        turns = [np.roll(frames.reshape(-1, 2, 12), turn, axis=2) for turn in range(12)]
-        self._clutter = np.concatenate(turns).reshape(-1, 24)
+def inputs_of(example: Example, network: ChordNetwork) -> Inputs:
+    """A chart has chords alone: its chroma is all zero."""
+    if len(example.frames):
+        chroma, chords = standardise(example.sounding), network.probabilities(example.sounding)
+    else:
+        probabilities = np.eye(UNKNOWN + 1, NO_CHORD + 1, dtype=np.float32)
+        probabilities[ROOT_ONLY:UNKNOWN, :24] = np.tile(np.eye(12), 2) / 2
+        chords = probabilities[example.known_chords]
+        chroma = np.zeros((len(chords), 24), np.float32)
+    return np.hstack([chroma, chord_channels(chords)], dtype=np.float16)
 
-    def vary(self, frames: NDArray[np.uint8], *, whole: float, smooth: bool) -> Floats:
-        """A variant, which keeps the piece's true opening and close with the chance `whole`.
 
-        Billboard's frames are smoother in time than ours. With `smooth` ours are at times made
-        alike, so that the network cannot tell the sources apart by that.
-        """
-        rng = self._rng
-        frames = self._abridged(frames) if rng.random() < whole else self._cropped(frames)
-        tempo = np.exp(rng.uniform(-0.25, 0.25))
-        clip = frames[np.arange(2 * rng.random(), len(frames) - 0.01, tempo).astype(int)]
-        varied: Floats = clip.astype(np.float32)
-        if smooth and rng.random() < 0.5:
-            varied[1:-1] += 0.25 * rng.random() * (varied[2:] + varied[:-2] - 2 * varied[1:-1])
-        if rng.random() < 0.6:
-            clutter = self._clutter[rng.integers(len(self._clutter), size=len(varied))]
-            varied += 0.4 * rng.random() * (clutter - varied)
-        gains = np.exp(rng.normal(0, 0.15, 2).repeat(12) + rng.normal(0, 0.08, 24))
-        varied *= gains.astype(np.float32)
-        return varied
+def vary(rng: np.random.Generator, inputs: Inputs, *, whole: float, masking: float) -> Inputs:
+    """A faster or slower clip, which keeps the true opening and close with the chance `whole`.
 
-    def _cropped(self, frames: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        length = int(np.exp(self._rng.uniform(*np.log(_CROP_FRAMES))))
-        if length >= len(frames) or self._rng.random() < 0.15:
-            return frames[:length]
-        return frames[self._rng.integers(len(frames) - length + 1) :][:length]
+    With the chance `masking` it loses its chroma or its chords, so that the network learns to use
+    each alone. That is also what lets it learn from charts.
+    """
+    frames = _abridged(rng, len(inputs)) if rng.random() < whole else _cropped(rng, len(inputs))
+    tempo = np.exp(rng.uniform(-0.25, 0.25))
+    clip = inputs[frames[np.arange(rng.random(), len(frames) - 0.01, tempo).astype(int)]]
+    if rng.random() < masking and clip[0, :24].any():
+        clip[:, slice(24) if rng.random() < 0.4 else slice(24, None)] = 0
+    return clip
 
-    def _abridged(self, frames: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        if len(frames) <= 3 * _THIRD:
-            return frames
-        middle = self._rng.integers(_THIRD, len(frames) - 2 * _THIRD + 1)
-        return np.concatenate([frames[:_THIRD], frames[middle:][:_THIRD], frames[-_THIRD:]])
+
+def _cropped(rng: np.random.Generator, count: int) -> NDArray[np.intp]:
+    length = min(count, int(np.exp(rng.uniform(*np.log(_CROP_FRAMES)))))
+    return np.arange(length) + (0 if rng.random() < 0.15 else rng.integers(count - length + 1))
+
+
+def _abridged(rng: np.random.Generator, count: int) -> NDArray[np.intp]:
+    if count <= 4 * _END:
+        return np.arange(count)
+    middle = rng.integers(_END, count - 3 * _END + 1)
+    return np.r_[:_END, middle : middle + 2 * _END, count - _END : count]

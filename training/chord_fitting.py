@@ -16,8 +16,9 @@ from training.examples import Example
 from training.layer import CircularLayer, Weights, export, one_cycle
 
 _CHANNELS = 12  # 20 scored no better, and the scan pays for each
-_STEPS = 4000
-_BATCH = {"billboard": 21, "arranged": 4, "composed": 6, "keyless": 1}  # crops from each set
+_STEPS = 5000
+# How many crops each set gives to a batch.
+_BATCH = {"billboard": 21, "arranged": 3, "composed": 5, "drills": 2, "keyless": 1}
 _CROP = 64  # frames
 _CLIP = 160  # frames: 30 s
 _CLUTTER = 0.4  # the most of another frame that is added to each

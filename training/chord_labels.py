@@ -7,6 +7,7 @@ a power chord or a suspension), or `UNKNOWN`.
 from collections.abc import Collection, Iterable
 from functools import cache
 from itertools import groupby
+from pathlib import Path
 from typing import NamedTuple
 
 import mir_eval
@@ -68,6 +69,12 @@ def block_chords(notes: Iterable[Note]) -> list[Span]:
         Span(b[0].start, b[0].start + b[-1].length, from_pitches([note.pitch for note in b]))
         for b in blocks
     ]
+
+
+def read_lab(path: Path) -> list[Span]:
+    """A .lab file: each line has a start, an end and a chord in Harte's notation."""
+    lines = map(str.split, path.read_text(encoding="utf-8").splitlines())
+    return [Span(float(start), float(end), from_harte(name)) for start, end, name in lines]
 
 
 def by_frame(spans: Iterable[Span], frames: int) -> Labels:

@@ -3,20 +3,25 @@
 import pickle
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
+from typing import TypeVar
 
 from indexer.detection.keyless import FEWEST_FRAMES
+from indexer.theory.chords import NO_CHORD
 from training import examples
 from training.examples import Example, share_of
+from training.synthesis.drills import drill
 from training.synthesis.studio import Studio
-from training.synthesis.styles import STYLES
+from training.synthesis.styles import STYLES, stem
+
+T = TypeVar("T")
 
 FOLDS = 5
-RESERVED_SHARE = 0.15  # of Billboard's artists: never trained on, and scored only on request
-_PIECES = 4500
-_KEYLESS_SOUNDS = 2400
+# Of the groups in these sets, this share is never trained on, and is scored only on request.
+RESERVED_SHARE = 0.15
+_PARTLY_RESERVED = ("billboard", "arranged", "charts")
 
 Sets = dict[str, list[Example]]
 
@@ -24,38 +29,53 @@ Sets = dict[str, list[Example]]
 @dataclass(frozen=True)
 class Sources:
     billboard: Path
+    billboard_chords: Path
     labelled: Path
     unlabelled: Path
+    beats: Sequence[Path]
+    charts: Path
+    midi: Path
     scores: Path
-    sound_fonts: Sequence[Path]
+    fonts: Sequence[Path]
 
 
-def gather(sources: Sources, seed: int, cache: Path) -> Sets:
-    """Analyse and synthesise each set, or take it from `cache` if an earlier run left it there."""
-    studio = Studio(sources.sound_fonts)
-    folders = (sources.labelled, sources.unlabelled)
+def gather(sources: Sources, seed: int, cache: Path) -> tuple[Sets, Sets]:
+    """The sets to train on, and the reserved ones. Each is made once, and kept in `cache`."""
+    studio = Studio(sources.fonts)
+    folders = (sources.labelled, sources.unlabelled, *sources.beats)
     makers: dict[str, Callable[[], Iterable[Example]]] = {
-        "billboard": lambda: examples.billboard(sources.billboard),
+        "billboard": lambda: examples.billboard(sources.billboard, sources.billboard_chords),
         "labelled": lambda: examples.recordings(sources.labelled),
         "unlabelled": lambda: examples.recordings(sources.unlabelled),
+        "beats": lambda: chain(*map(examples.recordings, sources.beats)),
         "excerpts": lambda: chain(*(examples.excerpts(folder, seed) for folder in folders)),
-        "composed": lambda: examples.composed(studio, STYLES, _PIECES, seed),
+        "charts": lambda: examples.charts(sources.charts),
+        "arranged": lambda: examples.arranged(studio, sources.midi, seed),
         "songs": lambda: examples.songs(studio, sources.scores, seed),
-        "keyless": lambda: examples.keyless(studio, _KEYLESS_SOUNDS, seed),
+        "composed": lambda: examples.composed(studio, STYLES, 4500, seed),
+        "stems": lambda: examples.composed(studio, [stem], 900, seed),
+        "drills": lambda: examples.composed(studio, [drill], 600, seed),
+        "keyless": lambda: examples.keyless(studio, 2400, seed),
     }
-    cache.mkdir(parents=True, exist_ok=True)
     sets: Sets = {}
     for name, make in makers.items():
-        path = cache / f"{name}-{seed}.pickle"
-        if not path.exists():
-            print(f"Making {name}", flush=True)
-            path.write_bytes(pickle.dumps(list(make())))
-        sets[name] = [
-            e for e in pickle.loads(path.read_bytes()) if len(e.sounding) >= FEWEST_FRAMES
-        ]
-    sets["reserved"] = [e for e in sets["billboard"] if share_of(e.group) < RESERVED_SHARE]
-    sets["billboard"] = [e for e in sets["billboard"] if share_of(e.group) >= RESERVED_SHARE]
-    return sets
+        found = cached(cache / f"{name}-{seed}.pickle", lambda make=make: list(make()))
+        sets[name] = [replace(e, group=e.group.casefold()) for e in found if _is_long_enough(e)]
+    reserved: Sets = {}
+    for name in _PARTLY_RESERVED:
+        reserved[name] = [e for e in sets[name] if share_of(e.group) < RESERVED_SHARE]
+        sets[name] = [e for e in sets[name] if share_of(e.group) >= RESERVED_SHARE]
+    return sets, reserved
+
+
+def cached(path: Path, make: Callable[[], T]) -> T:
+    """What an earlier run left at `path`, or else what `make` gives."""
+    if not path.exists():
+        print(f"Making {path.stem}", flush=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(pickle.dumps(make()))
+    found: T = pickle.loads(path.read_bytes())
+    return found
 
 
 def assign_folds(sets: Sets) -> dict[str, int]:
@@ -74,3 +94,9 @@ def assign_folds(sets: Sets) -> dict[str, int]:
 def outside(sets: Sets, folds: dict[str, int], fold: int) -> Sets:
     """What the member of this fold may learn from."""
     return {name: [e for e in found if folds[e.group] != fold] for name, found in sets.items()}
+
+
+def _is_long_enough(example: Example) -> bool:
+    if len(example.frames):
+        return len(example.sounding) >= FEWEST_FRAMES
+    return example.chords is not None and (example.chords < NO_CHORD).sum() >= FEWEST_FRAMES

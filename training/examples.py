@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from indexer.features.chroma import ChromaExtractor
 from indexer.features.extraction import extract
-from indexer.features.spectrum import SAMPLE_RATE, Floats
+from indexer.features.spectrum import FRAME_SECONDS, SAMPLE_RATE, Floats
 from indexer.theory.keys import Key
 from indexer.theory.notation import parse_key
-from training.chord_labels import Labels, Span, block_chords, by_frame
+from training.chord_labels import Labels, Span, block_chords, by_frame, from_harte, read_lab
 from training.midi import read_midi
 from training.scores import read_song
 from training.synthesis.arranging import arrange
@@ -40,6 +40,7 @@ class Example:
     texture: Floats | None = None
     chords: Labels | None = None
     """One label a frame; see `training.chord_labels`."""
+    genre: str = ""
 
     @cached_property
     def sounding(self) -> NDArray[np.uint8]:
@@ -51,6 +52,12 @@ class Example:
         if self.key is None:
             raise ValueError(f"{self.name} has no key; add a key column to labels.tsv")
         return self.key.index
+
+    @property
+    def accepted_keys(self) -> Floats:
+        """Shape (24,): 1 for the key. Labellers disagree on the mode of blues, so it has both."""
+        accepted = np.eye(24, dtype=np.float32)[self.label]
+        return accepted + np.roll(accepted, 12) * ("blues" in (self.genre, self.name))
 
     @property
     def known_chords(self) -> Labels:
@@ -76,15 +83,23 @@ def analyse(
 
 
 def recordings(folder: Path) -> Iterator[Example]:
-    """The files that `labels.tsv` names, with its `key` and `artist` columns if it has them."""
-    for name, group, key in _labels(folder):
+    """The files that `labels.tsv` names, with its `key`, `artist` and `genre` if it has them."""
+    for name, group, key, genre in _labels(folder):
         chromagram = extract(folder / name).chromagram
-        yield Example(name, group, key, chromagram.frames, chromagram.texture)
+        yield Example(name, group, key, chromagram.frames, chromagram.texture, genre=genre)
+
+
+def charts(folder: Path) -> Iterator[Example]:
+    """The .lab files of chords that `labels.tsv` names. They have no audio, so no frames."""
+    for name, group, key, _ in _labels(folder):
+        spans = read_lab(folder / name)
+        chords = by_frame(spans, round(spans[-1].end / FRAME_SECONDS))
+        yield Example(name, group, key, np.zeros((0, 24), np.uint8), chords=chords)
 
 
 def excerpts(folder: Path, seed: int) -> Iterator[Example]:
     """A few seconds of each recording, three times, at slightly different speeds."""
-    for name, group, _key in _labels(folder):
+    for name, group, *_ in _labels(folder):
         rng = Random(f"{seed} {name}")
         samples, rate = soundfile.read(folder / name, dtype="float32", always_2d=True)
         for _ in range(3):
@@ -103,12 +118,13 @@ def keyless(studio: Studio, count: int, seed: int) -> Iterator[Example]:
         yield analyse(kind.__name__, str(number), None, kind(rng, studio, 2 ** rng.uniform(2, 5.3)))
 
 
-def billboard(path: Path) -> Iterator[Example]:
-    with np.load(path) as data:
-        songs = np.split(data["chroma"], data["ends"][:-1])
-        for frames, *labels in zip(songs, data["title"], data["artist"], data["key"], strict=True):
-            title, artist, key = map(str, labels)
-            yield Example(title, artist.casefold(), parse_key(key), frames)
+def billboard(path: Path, chords_path: Path) -> Iterator[Example]:
+    with np.load(path) as data, np.load(chords_path) as chords:
+        labels = np.array([from_harte(str(name)) for name in chords["names"]], np.uint8)
+        songs = (np.split(a, data["ends"][:-1]) for a in (data["chroma"], labels[chords["chord"]]))
+        texts = (data[column].tolist() for column in ("title", "artist", "key"))
+        for frames, played, title, artist, key in zip(*songs, *texts, strict=True):
+            yield Example(title, artist, parse_key(key), frames, chords=played)
 
 
 def composed(
@@ -129,7 +145,7 @@ def composed(
 
 def arranged(studio: Studio, folder: Path, seed: int) -> Iterator[Example]:
     """The MIDI files that `labels.tsv` names, played by a band. Their last track has the chords."""
-    for name, group, key in _labels(folder):
+    for name, group, key, _ in _labels(folder):
         *piano, chords = read_midi(folder / name)
         if not piano:
             continue
@@ -159,11 +175,11 @@ def share_of(group: str) -> float:
     return int.from_bytes(hashlib.sha256(group.encode()).digest()[:4]) / 2**32
 
 
-def _labels(folder: Path) -> Iterator[tuple[str, str, Key | None]]:
+def _labels(folder: Path) -> Iterator[tuple[str, str, Key | None, str]]:
     with (folder / "labels.tsv").open(encoding="utf-8", newline="") as table:
         for row in csv.DictReader(table, delimiter="\t"):
             key = parse_key(row["key"]) if "key" in row else None
-            yield row["file"], row.get("artist", row["file"]), key
+            yield row["file"], row.get("artist", row["file"]), key, row.get("genre", "")
 
 
 def _without_rests(line: list[Note], stretch: float) -> list[Note]:

@@ -22,12 +22,13 @@ class KeyModel:
         self._weights = weights
         self._network = KeyNetwork(weights)
 
-    def estimate(self, frames: NDArray[np.uint8], texture: Floats) -> KeyEstimate:
+    def estimate(self, frames: NDArray[np.uint8], texture: Floats, chords: Floats) -> KeyEstimate:
+        """`chords` is the chord network's output for the frames that are not silent."""
         positions = np.flatnonzero(frames.any(axis=1))
         sounding = frames[positions]
         if len(sounding) < FEWEST_FRAMES:
             return _no_key("too short to judge" if len(sounding) else "silence")
-        probabilities, sections = self.classify(sounding, positions)
+        probabilities, sections = self.classify(sounding, chords, positions)
         if reason := why_not_music(sounding, texture, float(probabilities.max()), self._weights):
             return _no_key(reason)
         probabilities = _with_tuning_doubt(probabilities, cents=100 * float(texture[-1]))
@@ -39,10 +40,10 @@ class KeyModel:
         )
 
     def classify(
-        self, sounding: NDArray[np.uint8], positions: NDArray[np.intp]
+        self, sounding: NDArray[np.uint8], chords: Floats, positions: NDArray[np.intp]
     ) -> tuple[Floats, tuple[Section, ...]]:
         """Key probabilities and sections of frames that are taken to be music, and in tune."""
-        scores, calibration = self._network.score(sounding), self._weights["calibration"]
+        scores, calibration = self._network.score(sounding, chords), self._weights["calibration"]
         probabilities = calibrated(scores.whole, len(sounding), calibration)
         passages = calibrated(scores.passages, PASSAGE * STEP, calibration)
         home = KEYS[probabilities.argmax()]
@@ -62,10 +63,12 @@ class KeyModel:
 def calibrated(scores: Floats, frames: int | Floats, calibration: Floats) -> Floats:
     """Probabilities from scores, shape (..., 24), of clips that are `frames` long.
 
-    `calibration` holds the scores' scale, and the length at which a clip earns half of it.
+    `calibration` holds the scores' scale, the length at which a clip earns half of it, and the log
+    odds that are added to every minor key.
     """
-    scale, half_length = calibration
-    odds = np.exp((scores - scores.max(-1, keepdims=True)) * scale / (1 + half_length / frames))
+    scale, half_length, minor_bias = calibration
+    scaled = scores * scale / (1 + half_length / frames) + minor_bias * (np.arange(24) >= 12)
+    odds = np.exp(scaled - scaled.max(axis=-1, keepdims=True))
     probabilities: Floats = (odds / odds.sum(axis=-1, keepdims=True)).astype(np.float32)
     return probabilities
 

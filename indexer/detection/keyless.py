@@ -40,8 +40,9 @@ def why_not_music(
 
     `sounding` is the frames that are not silent, and `confidence` is that of their best key.
     """
-    hidden = np.maximum(describe(sounding, texture) @ weights["gate"] + weights["gate_bias"], 0)
-    scores = np.einsum("mh,mhk->mk", hidden, weights["verdict"]) + weights["verdict_bias"]
+    inputs = describe(sounding, texture)
+    hidden = np.maximum(inputs @ weights["sound_hidden"] + weights["sound_hidden_bias"], 0)
+    scores = np.einsum("mh,mhk->mk", hidden, weights["sound_kind"]) + weights["sound_kind_bias"]
     odds = np.exp(scores.mean(axis=0) - scores.mean(axis=0).max())
     if odds[0] * confidence >= _LEAST_ODDS * odds[1:].sum():
         return None

@@ -24,7 +24,7 @@ MODEL_VERSION = f"2-{_DIGEST[:10]}"
 
 def estimate_key(frames: NDArray[np.uint8], texture: Floats) -> KeyEstimate:
     """Judge a track by the `frames` and `texture` of its `Chromagram`."""
-    return _key_model().estimate(frames, texture)
+    return _key_model().estimate(frames, texture, _chord_probabilities(frames))
 
 
 def estimate_harmony(frames: NDArray[np.uint8], estimate: KeyEstimate) -> Harmony:
@@ -37,7 +37,7 @@ def estimate_key_and_harmony(
 ) -> tuple[KeyEstimate, Harmony]:
     """Both of the above, for one pass of the chord network."""
     chords = _chord_probabilities(frames)
-    estimate = _key_model().estimate(frames, texture)
+    estimate = _key_model().estimate(frames, texture, chords)
     return estimate, _harmony(frames, chords, estimate)
 
 

@@ -14,7 +14,7 @@ from indexer.theory.keys import KEYS, Key, Mode
 from indexer.theory.scales import Scale
 
 # For each scale, the pairs of a note that it has and the note that this replaces.
-_CONTRASTS: dict[Mode, dict[Scale, tuple[tuple[int, int], ...]]] = {
+CONTRASTS: dict[Mode, dict[Scale, tuple[tuple[int, int], ...]]] = {
     Mode.MAJOR: {
         Scale.MAJOR: ((4, 3), (5, 6), (11, 10)),
         Scale.MIXOLYDIAN: ((4, 3), (9, 8), (10, 11)),
@@ -36,7 +36,7 @@ _LEAST_RATIO = 3.0
 _BLUES_CHORDS = 0.9  # the least share of the time on I, IV and V
 _BLUES_USE = 0.05  # the least share of the time for IV, and for each blue note
 
-_CHORD_TONES = np.array(
+CHORD_TONES = np.array(
     [[(note - c.root) % 12 in INTERVALS[c.quality] for note in range(12)] for c in CHORDS]
 )
 
@@ -54,7 +54,7 @@ def scales_by_key(chords: NDArray[np.uint8], frames: NDArray[np.uint8]) -> tuple
         for values in (
             shares.reshape(-1, 12).sum(0),
             sounding,
-            (sounding + shares @ _CHORD_TONES) / 2,
+            (sounding + shares @ CHORD_TONES) / 2,
         )
     )
     return tuple(
@@ -81,7 +81,7 @@ def _is_blues(roots: list[float], notes: list[float]) -> bool:
 
 
 def _seven_note_scale(used: list[float], key: Key) -> Scale | None:
-    for scale, contrasts in _CONTRASTS[key.mode].items():
+    for scale, contrasts in CONTRASTS[key.mode].items():
         if all(
             used[has] >= max(_LEAST_USE, _LEAST_RATIO * used[lacks]) for has, lacks in contrasts
         ):

@@ -46,13 +46,13 @@ def indices(text):
 
 
 @pytest.mark.parametrize(
-    "chords", ["Am F C G Am F C G", "C E Am F C Ab Bb C", "Dm7 G7 Cmaj7 Dm7 G7 Cmaj7"]
+    "chords", ["Am F C G Am F C G", "C E Am D F Fm C Ab Bb C", "Dm7 G7 Cmaj7 Am7 Dm7 G7 Cmaj7"]
 )
 def test_chords_are_found_where_they_are(chords):
     found = harmony(played(chords))
     assert symbols(found) == chords
     starts = [each.start for each in found.chords.timed()]
-    assert starts == pytest.approx(1.5 * np.arange(len(starts)), abs=0.4)
+    assert starts == pytest.approx(1.5 * np.arange(len(starts)), abs=0.3)
 
 
 def test_silence_is_no_chord_but_a_short_rest_is_not():

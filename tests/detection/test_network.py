@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from indexer.detection import network
-from indexer.detection.model import WEIGHTS
+from indexer.detection.model import CHORD_WEIGHTS, WEIGHTS
 from indexer.detection.network import DILATIONS, PASSAGE, PASSAGE_HOP, STEP, KeyNetwork
 from indexer.detection.viterbi import best_path
 
@@ -19,7 +19,11 @@ def random_frames(count):
     return np.random.default_rng(count).integers(1, 90, (count, 24), np.uint8)
 
 
-def plain_scores(weights, member, frames):
+def random_chords(count):
+    return np.float32(np.random.default_rng(count).dirichlet(np.full(61, 0.05), count))
+
+
+def plain_scores(weights, member, frames, probabilities):
     """One member, one step at a time, on activations shaped (channels, 12)."""
 
     def layer(name, inputs):
@@ -32,34 +36,42 @@ def plain_scores(weights, member, frames):
         hidden = layer("hidden", summary).clip(0)
         return (layer("key", hidden) + layer("shortcut", summary)).ravel()
 
-    chroma = (
-        np.pad(frames, ((0, -len(frames) % STEP), (0, 0)), "edge").reshape(-1, STEP, 2, 12) / 32
-    )
-    chroma = (chroma - chroma.mean(3, keepdims=True)) / np.sqrt(chroma.var(3, keepdims=True) + 0.05)
-    activations = [np.mean([layer("chord", frame).clip(0) for frame in step], 0) for step in chroma]
-    for reach in DILATIONS:
-        known, nothing = dict(enumerate(activations)), np.zeros_like(activations[0])
+    def in_context(name, series, reach):
+        known, nothing = dict(enumerate(series)), np.zeros_like(series[0])
         around = [np.vstack([known.get(t + d, nothing) for d in (-reach, 0, reach)]) for t in known]
-        activations = [known[t] + layer(f"context{reach}", around[t]).clip(0) for t in known]
-    steps = np.concatenate([activations, chroma.mean(axis=1)], axis=1)
+        return np.array([layer(name, inputs).clip(0) for inputs in around])
+
+    def by_step(values):
+        whole = np.pad(values, ((0, -len(values) % STEP), (0, 0)), "edge")
+        return whole.reshape(-1, STEP, values.shape[1] // 12, 12)
+
+    chroma = by_step(frames) / 32
+    chroma = (chroma - chroma.mean(3, keepdims=True)) / np.sqrt(chroma.var(3, keepdims=True) + 0.05)
+    major, minor, dominant, minor7, major7 = by_step(probabilities[:, :60]).mean(1).swapaxes(0, 1)
+    chords = 2 * np.stack([major + dominant + major7, minor + minor7, dominant, minor7 + major7], 1)
+    activations = [np.mean([layer("chroma", frame).clip(0) for frame in s], 0) for s in chroma]
+    activations += in_context("chords", chords, 1)
+    for reach in DILATIONS:
+        activations += in_context(f"context{reach}", activations, reach)
+    steps = np.concatenate([activations, chroma.mean(axis=1), chords], axis=1)
     starts = range(0, len(steps) - PASSAGE + 1, PASSAGE_HOP)
     return [classify(steps), *(classify(steps[start : start + PASSAGE]) for start in starts)]
 
 
 @pytest.mark.parametrize("count", [4, 63, 64, 101])
 def test_the_network_matches_its_plain_twin(weights, count):
-    frames = random_frames(count)
-    expected = np.mean([plain_scores(weights, m, frames) for m in range(len(weights["key"]))], 0)
-    scores = KeyNetwork(weights).score(frames)
+    inputs = random_frames(count), random_chords(count)
+    expected = np.mean([plain_scores(weights, m, *inputs) for m in range(len(weights["key"]))], 0)
+    scores = KeyNetwork(weights).score(*inputs)
     np.testing.assert_allclose([scores.whole, *scores.passages], expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("count", [128, 132, 175, 176, 400])
 def test_chunks_leave_no_seam(weights, monkeypatch, count):
     monkeypatch.setattr(network, "_CHUNK", 1000)
-    whole = KeyNetwork(weights).score(random_frames(count))
+    whole = KeyNetwork(weights).score(random_frames(count), random_chords(count))
     monkeypatch.setattr(network, "_CHUNK", 32)
-    chunked = KeyNetwork(weights).score(random_frames(count))
+    chunked = KeyNetwork(weights).score(random_frames(count), random_chords(count))
     np.testing.assert_allclose(chunked.whole, whole.whole, atol=1e-4)
     np.testing.assert_allclose(chunked.passages, whole.passages, atol=1e-4)
 
@@ -67,15 +79,16 @@ def test_chunks_leave_no_seam(weights, monkeypatch, count):
 @pytest.mark.parametrize("semitones", [1, 7])
 def test_transposed_frames_give_transposed_scores(weights, semitones):
     def transposed(values):
-        return np.roll(values.reshape(-1, 2, 12), semitones, axis=2).reshape(values.shape)
+        return np.roll(values.reshape(-1, 12), semitones, axis=1).reshape(values.shape)
 
-    frames, score = random_frames(80), KeyNetwork(weights).score
-    expected = transposed(score(frames).whole)
-    np.testing.assert_allclose(score(transposed(frames)).whole, expected, atol=1e-4)
+    frames, chords, score = random_frames(80), random_chords(80), KeyNetwork(weights).score
+    expected = transposed(score(frames, chords).whole)
+    chords[:, :60] = transposed(chords[:, :60])
+    np.testing.assert_allclose(score(transposed(frames), chords).whole, expected, atol=1e-4)
 
 
-def test_the_model_is_under_a_megabyte():
-    assert WEIGHTS.stat().st_size < 1e6
+def test_the_models_are_under_a_megabyte():
+    assert WEIGHTS.stat().st_size + CHORD_WEIGHTS.stat().st_size < 1e6
 
 
 @pytest.mark.parametrize("cost", [0.1, 1, 3])

@@ -35,7 +35,7 @@ _ENSEMBLES: Instruments = (0, 0, 0, 0, 1, 6, 6, 19, 24, 40, 48, 52)
 
 @dataclass(frozen=True)
 class Piece:
-    key: Key
+    key: Key | None
     parts: Sequence[Part]
     chords: Sequence[Span]
     """Empty where the chords go unheard."""
