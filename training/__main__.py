@@ -63,9 +63,10 @@ def _fit_members(
     members = []
     for fold in range(FOLDS):
         seen, own_seed = outside(sets, folds, fold), FOLDS * seed + fold
-        path = cache / f"key-member-{own_seed}.pickle"
-        module = cached(path, partial(pretrain, seen, inputs, own_seed))
-        members.append(fine_tune(module, seen, inputs, own_seed) | fit_keyless(seen, own_seed))
+        first, second = (cache / f"key-{name}-{own_seed}.pickle" for name in ("member", "tuned"))
+        module = cached(first, partial(pretrain, seen, inputs, own_seed))
+        weights = cached(second, partial(fine_tune, module, seen, inputs, own_seed))
+        members.append(weights | fit_keyless(seen, own_seed))
     return members
 
 

@@ -11,6 +11,9 @@ from indexer.features.spectrum import Floats
 from training.examples import Example
 
 _LABEL_DOUBT = 0.002  # added to each label's probability, so that a wrong label pulls little
+# Where the third is faint, GTZAN's labels say minor and Billboard's major. A fitted bias would
+# follow Billboard, the larger set, so this one was chosen in cross-validation to balance them.
+_MINOR_BIAS = 0.4
 
 
 def fit_calibration(groups: Sequence[tuple[Floats, Sequence[Example]]]) -> Floats:
@@ -19,7 +22,7 @@ def fit_calibration(groups: Sequence[tuple[Floats, Sequence[Example]]]) -> Float
     accepted = [np.array([e.accepted_keys for e in found]) for _, found in groups]
 
     def parameters(free: NDArray[np.float64]) -> Floats:
-        return np.array([*np.exp(free[:2]), free[2]], np.float32)
+        return np.array([*np.exp(free), _MINOR_BIAS], np.float32)
 
     def cross_entropy(free: NDArray[np.float64]) -> float:
         total = 0.0
@@ -28,4 +31,4 @@ def fit_calibration(groups: Sequence[tuple[Floats, Sequence[Example]]]) -> Float
             total -= np.log((probabilities * keys).sum(axis=1) + _LABEL_DOUBT).mean()
         return total
 
-    return parameters(minimize(cross_entropy, [0.3, 3, -0.5], method="Nelder-Mead").x)
+    return parameters(minimize(cross_entropy, [0.3, 3], method="Nelder-Mead").x)

@@ -21,28 +21,28 @@ class Stage(NamedTuple):
     learning_rate: float
     masking: float
     """The chance that a clip loses its chroma or its chords."""
-    clutter: float
-    """The most of a random real frame that is added to each. Synthetic music lacks clutter."""
 
 
 _MAIN = {"billboard": 16, "charts": 14, "composed": 6, "stems": 2, "songs": 3, "arranged": 2}
-_PRETRAINING = Stage(_MAIN, 2400, 1e-2, masking=0.35, clutter=0.6)
-# The few recordings would be learnt by heart in the first stage, so they only adjust the head.
-# Their share is a balance. Where the third is faint, GTZAN's labels say minor and Billboard's
-# major, so more of them gains on the one set and loses on the other.
-_FINE_TUNING = Stage({**_MAIN, "charts": 6, "labelled": 8, "beats": 9}, 120, 3e-3, 0, 0.3)
+_PRETRAINING = Stage(_MAIN, 2400, 1e-2, masking=0.35)
+# The second stage adds our own recordings. The few labelled ones would soon be learnt by heart, so
+# their share is small. The others are model-labelled, by the member as the first stage left it.
+_FEWER = {"billboard": 15, "charts": 11, "composed": 5, "arranged": 1}
+_RECORDINGS = {"unlabelled": 5, "beats": 5, "labelled": 3}
+_FINE_TUNING = Stage(_MAIN | _FEWER | _RECORDINGS, 900, 5e-3, masking=0.45)
 KEY_SETS = tuple(_FINE_TUNING.batch)
 
-_HEAD = ("hidden", "key", "shortcut")
+_CLUTTER = 0.6  # the most of a random real frame that is added to each; synthetic music has none
 # The share of each set's clips that keep their true opening and close, where it is not the usual.
 _UNCROPPED = {"composed": 0.5, "stems": 0.8, "songs": 0.4, "labelled": 0.5}
 _USUALLY_UNCROPPED = 0.3
 _MINOR_WEIGHT = 1.3  # only one Billboard song in six is minor
 _SMOOTHING = 0.02
-# The beats have no keys, so they are model-labelled: the network's own scores are sharpened, and
-# leant towards minor until nine in ten are. That share is a judgement about hip-hop.
+_SECOND_SEEDS = 2**20  # added to the seed, so that the second stage draws other clips
+# The member's own scores are sharpened before it learns from them. They are also leant towards
+# minor, which it finds less often in real recordings than labellers do.
 _SHARPENING = 1.3
-_BEATS_MINOR_BIAS = 3.0
+_GUESS_MINOR_BIAS = 1.5
 
 
 def pretrain(sets: Sets, inputs: Mapping[Example, Inputs], seed: int) -> KeyModule:
@@ -55,9 +55,7 @@ def pretrain(sets: Sets, inputs: Mapping[Example, Inputs], seed: int) -> KeyModu
 def fine_tune(
     module: KeyModule, sets: Sets, inputs: Mapping[Example, Inputs], seed: int
 ) -> Weights:
-    for name, layer in module.layers.items():
-        layer.requires_grad_(name in _HEAD)
-    _learn(module, sets, inputs, _FINE_TUNING, seed)
+    _learn(module, sets, inputs, _FINE_TUNING, seed + _SECOND_SEEDS)
     return export(module.layers)
 
 
@@ -79,7 +77,7 @@ def _learn(
             clips += [
                 vary(rng, inputs[sets[name][i]], whole=whole, masking=stage.masking) for i in chosen
             ]
-        scores = module(_cluttered(batch_of(clips), clutter, stage.clutter))
+        scores = module(_cluttered(batch_of(clips), clutter))
         optimiser.zero_grad()
         _loss(scores, torch.cat(wanted)).backward()
         optimiser.step()
@@ -103,7 +101,7 @@ def _targets(
         return torch.from_numpy(np.array([example.accepted_keys for example in examples]))
     scores = module.eval()(batch_of([inputs[example] for example in examples]))
     module.train()
-    guesses: Tensor = _SHARPENING * scores + _BEATS_MINOR_BIAS * (torch.arange(24) >= 12)
+    guesses: Tensor = _SHARPENING * scores + _GUESS_MINOR_BIAS * (torch.arange(24) >= 12)
     return guesses.softmax(1)
 
 
@@ -113,9 +111,9 @@ def _clutter(songs: Sequence[Inputs]) -> Tensor:
     return torch.cat([frames.float().view(-1, 2, 12).roll(turn, 2) for turn in range(12)])
 
 
-def _cluttered(batch: Batch, clutter: Tensor, most: float) -> Batch:
+def _cluttered(batch: Batch, clutter: Tensor) -> Batch:
     in_clip = (batch.pooling[:, 0] > 0).float()
-    level = in_clip @ (most * torch.rand(in_clip.shape[1])) * batch.chroma[:, 0, 1].any(1)
+    level = in_clip @ (_CLUTTER * torch.rand(in_clip.shape[1])) * batch.chroma[:, 0, 1].any(1)
     level = level[:, None, None, None]
     added = level * clutter[torch.randint(len(clutter), batch.chroma.shape[:2])]
     return batch._replace(chroma=(batch.chroma + added) / (1 + level**2).sqrt())

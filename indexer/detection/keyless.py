@@ -17,8 +17,8 @@ REASONS = {
     "tone": "sounds like a single tone",
 }
 # The odds of music, times the key's confidence, must reach this: a clear key excuses an odd sound.
-# Chosen in cross-validation, where it takes the key from under 1% of recordings.
-_LEAST_ODDS = 0.3
+# Chosen in cross-validation, where it takes the key from under 2% of every set of music.
+_LEAST_ODDS = 0.15
 _PROFILE_RANKS = [0, 1, 2, 4, 7, 10]
 
 

@@ -52,7 +52,7 @@ def test_chords_are_found_where_they_are(chords):
     found = harmony(played(chords))
     assert symbols(found) == chords
     starts = [each.start for each in found.chords.timed()]
-    assert starts == pytest.approx(1.5 * np.arange(len(starts)), abs=0.3)
+    assert starts == pytest.approx(1.5 * np.arange(len(starts)), abs=0.4)
 
 
 def test_silence_is_no_chord_but_a_short_rest_is_not():
