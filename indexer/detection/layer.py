@@ -66,7 +66,8 @@ class CircularLayer:
         given, _, channels, time = inputs.shape
         waves: Floats = (BASIS @ inputs.reshape(given, 12, channels * time)).reshape(inputs.shape)
         if dilation := self._dilation:
-            around = np.zeros((given, 12, 3, channels, time), np.float32)
+            around = np.empty((given, 12, 3, channels, time), np.float32)
+            around[:, :, 0, :, :dilation] = around[:, :, 2, :, -dilation:] = 0
             around[:, :, 0, :, dilation:] = waves[..., :-dilation]
             around[:, :, 1] = waves
             around[:, :, 2, :, :-dilation] = waves[..., dilation:]

@@ -5,6 +5,7 @@ A chord that the voice hides in one verse is often plain in the next. The idea i
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
 
@@ -21,16 +22,29 @@ def mean_of_repeats(chroma: Floats) -> Floats:
     Time and memory grow with the square of n.
     """
     padded = np.pad(chroma, ((0, -len(chroma) % _BLOCK + _STRIDE), (0, 0)))
-    similarity = _passage_similarity(padded)
-    blocks = similarity.reshape(len(similarity), -1, _BLOCK)
-    places = blocks.argmax(axis=2) + np.arange(0, similarity.shape[1], _BLOCK)
-    scores = np.take_along_axis(similarity, places, axis=1)
-    best = np.argsort(-scores, axis=1, kind="stable")[:, :_MATCHES]
-    weights = np.take_along_axis(scores, best, axis=1).clip(0) ** 2
+    places, scores = _best_matches(_passage_similarity(padded))
+    weights = scores.clip(0) ** 2
     weights /= weights.sum(axis=1, keepdims=True) + np.float32(_SHRINKAGE)
-    matches = padded[np.take_along_axis(places, best, axis=1)[..., None] + np.arange(_STRIDE)]
+    matches = padded.take(places[..., None] + np.arange(_STRIDE), axis=0)
     means: Floats = weights[:, None] @ matches.reshape(*weights.shape, -1)
     return means.reshape(-1, 24)[: len(chroma)]
+
+
+def _best_matches(similarity: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """For each row, the columns and the values of the peaks of its best blocks, best first."""
+    rows = np.arange(len(similarity))
+    blocks = similarity.reshape(len(rows), -1, _BLOCK)
+    # NumPy reduces and sorts short axes slowly, so the blocks are halved down to their peaks.
+    peaks = similarity.ravel()
+    while len(peaks) > similarity.size // _BLOCK:
+        peaks = np.maximum(peaks[::2], peaks[1::2])
+    peaks = peaks.reshape(len(rows), -1)
+    best = np.empty((len(rows), min(_MATCHES, peaks.shape[1])), np.intp)
+    for rank in range(best.shape[1]):
+        best[:, rank] = peaks.argmax(axis=1)
+        peaks[rows, best[:, rank]] = -np.inf
+    places = _BLOCK * best + blocks[rows[:, None], best].argmax(axis=2)
+    return places, similarity[rows[:, None], places]
 
 
 def _passage_similarity(padded: Floats) -> Floats:
