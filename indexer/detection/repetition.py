@@ -35,7 +35,7 @@ def _best_matches(similarity: Floats) -> tuple[NDArray[np.intp], Floats]:
     rows = np.arange(len(similarity))
     blocks = similarity.reshape(len(rows), -1, _BLOCK)
     # NumPy reduces and sorts short axes slowly, so the blocks are halved down to their peaks.
-    peaks = similarity.ravel()
+    peaks: Floats = similarity.ravel()
     while len(peaks) > similarity.size // _BLOCK:
         peaks = np.maximum(peaks[::2], peaks[1::2])
     peaks = peaks.reshape(len(rows), -1)

@@ -1,6 +1,8 @@
 """One track in full."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
 
 from indexer.library.tracks.details import TrackDetails
 from indexer.text import clock, printable, rounded_down
@@ -123,7 +125,8 @@ def _print_timeline(details: TrackDetails) -> None:
 
 def _print_chords(details: TrackDetails) -> None:
     """In lines like a chord chart's, each with the time of its first chord."""
-    chords = [(each.start, each.chord) for each in details.chords if each.chord]
+    sounding = groupby((each for each in details.chords if each.chord), attrgetter("chord"))
+    chords = [(next(repeats).start, chord) for chord, repeats in sounding]
     if not chords:
         return
     count = min(_CHORDS_A_LINE, (columns() - 10) // _CHORD_WIDTH)
