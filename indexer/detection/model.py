@@ -24,24 +24,25 @@ MODEL_VERSION = f"2-{_DIGEST[:10]}"
 
 def estimate_key(frames: NDArray[np.uint8], texture: Floats) -> KeyEstimate:
     """Judge a track by the `frames` and `texture` of its `Chromagram`."""
-    return _key_model().estimate(frames, texture, _chord_probabilities(frames))
+    return _key_model().estimate(frames, texture, chord_probabilities(frames))
 
 
 def estimate_harmony(frames: NDArray[np.uint8], estimate: KeyEstimate) -> Harmony:
     """The chords, progression and scale of a track whose key is known."""
-    return _harmony(frames, _chord_probabilities(frames), estimate)
+    return _harmony(frames, chord_probabilities(frames), estimate)
 
 
 def estimate_key_and_harmony(
     frames: NDArray[np.uint8], texture: Floats
 ) -> tuple[KeyEstimate, Harmony]:
     """Both of the above, for one pass of the chord network."""
-    chords = _chord_probabilities(frames)
+    chords = chord_probabilities(frames)
     estimate = _key_model().estimate(frames, texture, chords)
     return estimate, _harmony(frames, chords, estimate)
 
 
-def _chord_probabilities(frames: NDArray[np.uint8]) -> Floats:
+def chord_probabilities(frames: NDArray[np.uint8]) -> Floats:
+    """Shape (n, 61): the chance of each of `CHORDS`, and of none, in each frame that sounds."""
     return _chord_network().probabilities(frames[frames.any(axis=1)])
 
 

@@ -111,7 +111,7 @@ def test_key_needs_no_database_and_does_the_rest_of_its_files(demo, tonal, metho
     [
         (("scan", "/no/such/place"), 1, "no such folder"),
         (("key", "/no/such.mp3"), 1, "No such file"),
-        (("list", "--key", "H#"), 2, "H#"),
+        (("list", "--key", "J#"), 2, "J#"),
         (("list", "--min-confidence", "80"), 2, "0 to 1"),
         (("show", "harbor", "ligths"), 1, "did you mean 'Harbour Lights"),
         (("sql", "DELETE FROM files"), 1, "read-only"),
