@@ -24,6 +24,7 @@ from indexer.library.tagging.steps import Step, TagOptions
 from indexer.library.tracks import corrections, details, file_keys, lookup, sql
 from indexer.library.tracks.details import TrackDetails
 from indexer.library.tracks.file_keys import FileKey
+from indexer.library.tracks.playlists import with_playlist_read
 from indexer.progress import Progress, no_progress
 from indexer.similarity.measures import Measure
 from indexer.store.adhoc import Result
@@ -49,7 +50,7 @@ _ALL = Filters()
 
 
 def detect_key(file: Location, *, method: KeyMethod | str = KeyMethod.MODEL) -> FileKey:
-    """The key of any audio file. It needs no database."""
+    """The key and the tempo of any audio file. It needs no database."""
     return file_keys.file_key(Path(file), _member(KeyMethod, method))
 
 
@@ -62,8 +63,9 @@ class Library:
     def __init__(
         self, database: Location | None = None, *, settings: Settings | None = None
     ) -> None:
-        self._database = Database(default_path() if database is None else Path(database))
         self._settings = settings or load_settings()
+        path = default_path() if database is None else Path(database)
+        self._database = Database(path, tempo_range=self._settings.tempo_range)
 
     def scan(
         self,
@@ -88,13 +90,13 @@ class Library:
         self,
         filters: Filters = _ALL,
         *,
-        sort: SortField | str = SortField.PATH,
+        sort: SortField | str | None = None,
         reverse: bool = False,
         limit: int | None = None,
     ) -> list[Track]:
         """As `tonal list`."""
-        order = Order(_member(SortField, sort), reverse, limit)
-        return lookup.find_tracks(self._database, self._with_threshold(filters), order)
+        order = Order(_member(SortField, sort) if sort else None, reverse, limit)
+        return lookup.find_tracks(self._database, self._resolved(filters), order)
 
     def show(self, track: TrackLike) -> TrackDetails:
         return details.track_details(self._database, self._find(track))
@@ -107,6 +109,12 @@ class Library:
         )
         return self._find(track_id)
 
+    def set_tempo(self, track: TrackLike, bpm: float | None) -> Track:
+        """Store a correction, or with None clear it. Returns the track as it is now."""
+        found = self._find(track)
+        corrections.set_tempo(self._database, found, bpm)
+        return self._find(found)
+
     def tag(
         self,
         filters: Filters = _ALL,
@@ -115,15 +123,17 @@ class Library:
         overwrite: bool = False,
         threshold: float | None = None,
         notation: Notation | str | None = None,
+        bpm: bool = False,
     ) -> list[Step]:
-        """Write keys into files, without asking. A file that fails is a step with that status."""
+        """Write keys, and with `bpm` tempos, without asking. A file that fails is a failed step."""
         options = replace(
             TagOptions.of(self._settings),
             overwrite=overwrite,
+            bpm=bpm,
             threshold=self._settings.threshold if threshold is None else threshold,
             notation=_member(Notation, notation or self._settings.notation),
         )
-        plan = writing.plan_tagging(self._database, self._with_threshold(filters), options)
+        plan = writing.plan_tagging(self._database, self._resolved(filters), options)
         return [*plan.steps] if dry_run else writing.apply_tagging(self._database, plan)
 
     def undo(self) -> list[Step]:
@@ -154,11 +164,11 @@ class Library:
             tempo_tolerance=self._settings.tempo_tolerance,
         )
         return similar.find_similar(
-            self._database, _wanted(track), self._with_threshold(filters), options
+            self._database, _wanted(track), self._resolved(filters), options
         )
 
     def duplicates(self, filters: Filters = _ALL) -> list[list[Track]]:
-        return duplicates.find_duplicates(self._database, self._with_threshold(filters))
+        return duplicates.find_duplicates(self._database, self._resolved(filters))
 
     def cluster(
         self, *, by: ClusterMethod | str = ClusterMethod.KEY, k: int | None = None
@@ -176,10 +186,10 @@ class Library:
 
     def export(self, file: Location, filters: Filters = _ALL) -> None:
         """Write the view `tracks` as Parquet or CSV, by the file's extension."""
-        results.export(self._database, self._with_threshold(filters), Path(file))
+        results.export(self._database, self._resolved(filters), Path(file))
 
-    def _with_threshold(self, filters: Filters) -> Filters:
-        return filters.with_threshold(self._settings.threshold)
+    def _resolved(self, filters: Filters) -> Filters:
+        return with_playlist_read(self._database, filters.with_threshold(self._settings.threshold))
 
     def _find(self, track: TrackLike) -> Track:
         return lookup.find_track(self._database, _wanted(track))

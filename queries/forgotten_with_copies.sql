@@ -11,8 +11,8 @@ WITH forgotten AS (
       AND audio_id IN (SELECT audio_id FROM forgotten)
       AND id NOT IN (SELECT track_id FROM journal)
 )
-SELECT id, path, audio_id, NULL, NULL, true, true, true FROM forgotten
+SELECT id, path, audio_id, NULL, NULL, NULL, true, true, true FROM forgotten
 WHERE audio_id IN (SELECT audio_id FROM copies)
 UNION ALL
-SELECT id, path, audio_id, NULL, NULL, false, false, false FROM copies
+SELECT id, path, audio_id, NULL, NULL, NULL, false, false, false FROM copies
 ORDER BY id;

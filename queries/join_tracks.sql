@@ -12,7 +12,8 @@ UPDATE files SET
     inode = file.inode, missing = file.missing, artist = file.artist, title = file.title,
     album = file.album, album_artist = file.album_artist, genre = file.genre, bpm = file.bpm,
     tag_text = file.tag_text, tagged_key = file.tagged_key, search_text = file.search_text,
-    warning = file.warning, correction = coalesce(file.correction, old.correction)
+    warning = file.warning, correction = coalesce(file.correction, old.correction),
+    own_tempo = coalesce(file.own_tempo, old.own_tempo)
 FROM pairs
 JOIN files AS file ON file.id = pairs.here
 JOIN files AS old ON old.id = pairs.gone
@@ -32,5 +33,6 @@ UPDATE clusters SET typical_id = kept FROM pairs WHERE typical_id = dropped;
 
 DELETE FROM memberships WHERE track_id IN (SELECT dropped FROM pairs);
 DELETE FROM chroma WHERE id IN (SELECT dropped FROM pairs);
+DELETE FROM rhythms WHERE id IN (SELECT dropped FROM pairs);
 DELETE FROM features WHERE id IN (SELECT dropped FROM pairs);
 DELETE FROM files WHERE id IN (SELECT dropped FROM pairs);

@@ -2,7 +2,7 @@
 -- present path and stamp, and the last run that still stands in the same file.
 SELECT
     run_id, journal.track_id, coalesce(files.path, journal.path) AS place, journal.audio_id,
-    old_text, new_text, in_key, in_comment, change, state, last_run,
+    old_text, new_text, in_key, in_comment, change, old_bpm, new_bpm, state, last_run,
     size, mtime_ns, if(files.audio_id = journal.audio_id, ctime_ns, 0), inode
 FROM journal
 LEFT JOIN files ON files.id = journal.track_id

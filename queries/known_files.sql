@@ -1,7 +1,7 @@
 -- The tracks that files at `paths`, or with `audio_ids`, might be; and the tracks `ids`.
 SELECT
     id, path, size, mtime_ns, ctime_ns, inode, audio_id, duration, missing, warning, reader_version,
-    correction, chroma_version, notes_version, contour_version, sequence_version,
+    correction, own_tempo, chroma_version, notes_version, contour_version, sequence_version,
     descriptor_version, key_version
 FROM files JOIN features USING (id)
 WHERE path IN (SELECT unnest(getvariable('paths')::VARCHAR[]))

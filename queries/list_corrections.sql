@@ -1,2 +1,5 @@
 -- Every correction, those of missing tracks too, with what identifies its track.
-SELECT path, audio_id, correction FROM files WHERE correction IS NOT NULL ORDER BY path, id;
+SELECT path, audio_id, correction, own_tempo
+FROM files
+WHERE correction IS NOT NULL OR own_tempo IS NOT NULL
+ORDER BY path, id;

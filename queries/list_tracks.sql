@@ -3,7 +3,8 @@
 SELECT
     id, path, artist, title, album, genre, bpm, duration, key, round(confidence::DOUBLE, 4),
     runner_up, no_key_reason, opening_key, closing_key, correction IS NOT NULL, tagged_key,
-    tag_text, cluster, missing, audio_id, album_artist, warning
+    tag_text, cluster, missing, audio_id, album_artist, warning,
+    tempo, detected_tempo, tempo_confidence, own_tempo IS NOT NULL
 FROM (
     SELECT
         *,
@@ -14,9 +15,10 @@ FROM (
             WHEN 'path' THEN path
         END AS sort_text,
         CASE getvariable('sort_by')::VARCHAR
-            WHEN 'tempo' THEN bpm
+            WHEN 'tempo' THEN tempo
             WHEN 'confidence' THEN round(confidence::DOUBLE, 4)
             WHEN 'duration' THEN duration
+            WHEN 'playlist' THEN list_position(getvariable('only_ids')::INTEGER[], id)
         END AS sort_number
     FROM selection
 )

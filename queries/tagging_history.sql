@@ -1,12 +1,13 @@
 -- For each track that passes the filters: its file as last seen, the text that we last put in its
--- key field, and those that we put in its comment.
-SELECT id, size, mtime_ns, ctime_ns, inode, own_key, own_comments
+-- key field, those that we put in its comment, and the tempo that we last wrote.
+SELECT id, size, mtime_ns, ctime_ns, inode, own_key, own_comments, own_bpm
 FROM selection
 LEFT JOIN (
     SELECT
         track_id,
         arg_max(new_text, run_id) FILTER (in_key) AS own_key,
-        list(DISTINCT new_text) FILTER (in_comment) AS own_comments
+        list(DISTINCT new_text) FILTER (in_comment) AS own_comments,
+        arg_max(new_bpm, run_id) FILTER (new_bpm IS NOT NULL) AS own_bpm
     FROM journal
     WHERE state NOT IN ('undone', 'superseded')
     GROUP BY track_id

@@ -1,4 +1,4 @@
-"""Rebuild the weights of the chord and key models, and print how the keys score."""
+"""Rebuild the weights of the tempo, chord and key models, and print how the keys score."""
 
 import argparse
 from collections.abc import Sequence
@@ -23,6 +23,7 @@ from training.examples import Example
 from training.key_fitting import KEY_SETS, fine_tune, pretrain
 from training.keyless_fitting import fit_keyless
 from training.layer import Weights
+from training.tempo.rebuilding import rebuild_tempo
 
 _SCORED_PIECES = 1800  # of the composed ones: enough for each style's figure
 
@@ -30,6 +31,8 @@ _SCORED_PIECES = 1800  # of the composed ones: enough for each style's figure
 def main() -> None:
     given = _arguments()
     torch.set_num_threads(1)  # the order of sums, and so the weights, would vary with the cores
+    with_tempos = [given.labelled, *given.beats]
+    rebuild_tempo(with_tempos, given.fonts, given.cache, given.output, given.seed)
     sources = Sources(*(getattr(given, field.name) for field in fields(Sources)))
     sets, reserved = gather(sources, given.seed, given.cache)
     folds = assign_folds(sets)
@@ -117,7 +120,7 @@ def _arguments() -> argparse.Namespace:
     for flag, meaning in {
         "--billboard": "the .npz of Billboard's chroma and keys",
         "--billboard-chords": "the .npz of its chords",
-        "--labelled": "a folder of audio whose labels.tsv has file, key, artist and genre",
+        "--labelled": "a folder of audio whose labels.tsv has file, key, bpm, artist and genre",
         "--unlabelled": "a folder of audio whose labels.tsv has the column file",
         "--charts": "a folder of .lab files whose labels.tsv has the columns file and key",
         "--midi": "a folder of MIDI files whose labels.tsv has the columns file and key",
@@ -126,7 +129,7 @@ def _arguments() -> argparse.Namespace:
     }.items():
         parser.add_argument(flag, type=Path, required=True, help=meaning)
     for flag, meaning in {
-        "--beats": "folders like --unlabelled, of loop-based music",
+        "--beats": "folders of loop-based music whose labels.tsv has file and bpm",
         "--fonts": "General MIDI .sf2",
     }.items():
         parser.add_argument(flag, type=Path, nargs="+", required=True, help=meaning)

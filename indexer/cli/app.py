@@ -1,20 +1,24 @@
 """The Typer application, and the options that are the same in every command."""
 
 import inspect
+import logging
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from indexer.cli.help import GroupedCommands
-from indexer.errors import UsageError
+from indexer.errors import FileError, UsageError
 from indexer.store.records import Filters
 from indexer.theory.notation import parse_key
+from indexer.theory.tempo import parse_tempo_range
 from indexer.views.formats import Format, TrackFormat
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
+    from indexer.store.database import Database
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -77,11 +81,19 @@ def _filters(
     unsure: Annotated[
         bool, typer.Option("--unsure", help="Only keys too unsure for `tonal tag` to write.")
     ] = False,
+    tempo: Annotated[
+        str | None, typer.Option(metavar="RANGE", help="Only these tempos, as in 120-128.")
+    ] = None,
+    playlist: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Only the tracks of an M3U, PLS or XSPF, in its order."),
+    ] = None,
+    db: _DatabaseOption = None,
     config: _ConfigOption = None,
 ) -> Filters:
     if min_confidence is not None and not 0 <= min_confidence <= 1:
         raise UsageError(f"--min-confidence is from 0 to 1, not {min_confidence:g}; try 0.8")
-    return Filters(
+    filters = Filters(
         key=None if key is None else parse_key(key),
         compatible_with=None if compatible_with is None else parse_key(compatible_with),
         min_confidence=min_confidence,
@@ -90,13 +102,30 @@ def _filters(
         mismatched=mismatched,
         unsure=unsure,
         threshold=_settings(config).threshold if unsure else None,
+        tempo=None if tempo is None else parse_tempo_range(tempo),
+        playlist=playlist,
     )
+    if playlist is None:
+        return filters
+    from indexer.library.tracks.playlists import with_playlist_read
+
+    return with_playlist_read(_database(db, config), filters)
 
 
-def _database(db: _DatabaseOption = None) -> object:
+def _database(db: _DatabaseOption = None, config: _ConfigOption = None) -> "Database":
     from indexer.store.database import Database, default_path
 
-    return Database(db or default_path())
+    try:
+        tempo_range = _settings(config).tempo_range
+    except FileError as error:  # a command that needs no other setting works all the same
+        tempo_range = None
+        _warn_once(f"{error}; going on without the settings")
+    return Database(db or default_path(), tempo_range=tempo_range)
+
+
+@cache
+def _warn_once(message: str) -> None:
+    logging.getLogger(__name__).warning("%s", message)
 
 
 def _unused(
@@ -106,23 +135,29 @@ def _unused(
     """A script may pass --db and --config to every command, even to one that needs neither."""
 
 
+@cache
 def _settings(config: _ConfigOption = None) -> "Settings":
     from indexer.library.settings import load_settings
 
     return load_settings(config)
 
 
-def _read_settings(config: _ConfigOption = None) -> Callable[[], "Settings"]:
-    """For a command that needs the settings only at times, as to mark a table's unsure keys."""
-    return lambda: _settings(config)
+def _threshold(config: _ConfigOption = None) -> float:
+    """For a table, to mark what is unsure. `_database` tells of settings that cannot be read."""
+    from indexer.library.settings import Settings
+
+    try:
+        return _settings(config).threshold
+    except FileError:
+        return Settings().threshold
 
 
 # A command's parameter of one of these names is filled by the function, from its own options.
 _SHARED: dict[str, Callable[..., object]] = {
+    "settings": _settings,
     "filters": _filters,
     "database": _database,
-    "settings": _settings,
-    "read_settings": _read_settings,
+    "unsure_below": _threshold,
 }
 
 
@@ -138,9 +173,11 @@ def command(name: str, *examples: str) -> Callable[[Command], Command]:
         }
 
         taken = {n: p for options in shared.values() for n, p in options.items()}
+        taken |= {name: taken.pop(name) for name in ("db", "config") if name in taken}  # last
         unused = {n: p for n, p in inspect.signature(_unused).parameters.items() if n not in taken}
 
         def run(context: typer.Context, **given: Any) -> None:
+            _settings.cache_clear()
             for option, value in context.obj.items():  # those given before the command's name
                 if given.get(option, ...) is None:
                     given[option] = value

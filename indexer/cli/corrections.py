@@ -1,4 +1,4 @@
-"""The commands for the user's own keys: set-key and corrections."""
+"""The commands for the user's own keys and tempos: set-key, set-tempo and corrections."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,6 +9,7 @@ from indexer.cli.app import FormatOption, command
 from indexer.errors import UsageError
 from indexer.text import counted, printable
 from indexer.theory.notation import parse_key
+from indexer.theory.tempo import format_tempo, parse_tempo
 from indexer.views.formats import Format
 from indexer.views.terminal import tell
 
@@ -42,12 +43,51 @@ def set_key(
     print(printable(f"{now.name}: {now.key or 'no key'} (was {track.key or 'none'})"))
 
 
+@command(
+    "set-tempo",
+    'tonal set-tempo "so what" 136',
+    "tonal set-tempo id:12 --double",
+    "tonal set-tempo id:12 --clear",
+)
+def set_tempo(
+    database: "Database",
+    words: Annotated[
+        list[str],
+        typer.Argument(metavar="TRACK [BPM]", help="A path, words or id:12; then the tempo."),
+    ],
+    half: Annotated[bool, typer.Option("--half", help="Halve the tempo that it has.")] = False,
+    double: Annotated[bool, typer.Option("--double", help="Double the tempo that it has.")] = False,
+    clear: Annotated[
+        bool, typer.Option("--clear", help="Go back to the tag's tempo, or the detected one.")
+    ] = False,
+) -> None:
+    """Correct a track's tempo. Yours wins everywhere; `tonal tag --bpm` writes it into the file."""
+    from indexer.library.tracks import corrections
+    from indexer.library.tracks.lookup import find_track
+
+    bpm = None
+    if half + double + clear > 1:
+        raise UsageError("give only one of --half, --double and --clear")
+    if not (half or double or clear):
+        if len(words) < 2:
+            raise UsageError("name a track and then its tempo, or add --half, --double or --clear")
+        start = -2 if len(words) > 2 and words[-1].lower() == "bpm" else -1
+        words, bpm = words[:start], parse_tempo(" ".join(words[start:]))
+    track = find_track(database, " ".join(words))
+    if half or double:
+        bpm = corrections.scaled_tempo(track, 0.5 if half else 2)
+    corrections.set_tempo(database, track, bpm)
+    now = find_track(database, track.id)
+    new, old = (f"{format_tempo(t.tempo)} BPM" if t.tempo else "" for t in (now, track))
+    print(printable(f"{now.name}: {new or 'no tempo'} (was {old or 'none'})"))
+
+
 @command("corrections", "tonal corrections --save keys.csv", "tonal corrections --load keys.csv")
 def corrections(
     database: "Database",
     save: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write them here.")] = None,
     load: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Apply a table of files and keys.")
+        Path | None, typer.Option(metavar="FILE", help="Apply a table of files, keys and tempos.")
     ] = None,
     output: FormatOption = Format.TABLE,
 ) -> None:

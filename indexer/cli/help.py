@@ -8,7 +8,7 @@ from typer.core import TyperGroup
 GROUPS = {
     "Build the index": ("demo", "scan", "watch", "status", "forget"),
     "Look at tracks": ("list", "show", "key", "report"),
-    "Correct and tag keys": ("set-key", "corrections", "tag", "undo"),
+    "Correct and tag": ("set-key", "set-tempo", "corrections", "tag", "undo"),
     "Find and group": ("similar", "duplicates", "cluster"),
     "Study the data": ("export", "sql", "evaluate"),
 }

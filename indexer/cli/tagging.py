@@ -28,7 +28,10 @@ _DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the plan and writ
 
 
 @command(
-    "tag", "tonal tag --dry-run", "tonal tag --under ~/Music/Sets --notation camelot --comment"
+    "tag",
+    "tonal tag --dry-run",
+    "tonal tag --bpm",
+    "tonal tag --under ~/Music/Sets --notation camelot --comment",
 )
 def tag(
     database: "Database",
@@ -37,11 +40,13 @@ def tag(
     words: WordsArgument = None,
     yes: _Yes = False,
     dry_run: _DryRun = False,
+    bpm: Annotated[bool, typer.Option("--bpm", help="Also write the tempo.")] = False,
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace keys that something else wrote.")
+        bool, typer.Option("--overwrite", help="Replace what something else wrote.")
     ] = False,
     threshold: Annotated[
-        float | None, typer.Option(metavar="X", help="Skip keys less sure than this, from 0 to 1.")
+        float | None,
+        typer.Option(metavar="X", help="Skip what is less sure than this, from 0 to 1."),
     ] = None,
     notation: Annotated[
         Notation | None,
@@ -65,6 +70,7 @@ def tag(
     from indexer.views.tagging import tell_causes
 
     flags: dict[str, Any] = {
+        "bpm": bpm,
         "overwrite": overwrite,
         "threshold": threshold,
         "notation": notation,

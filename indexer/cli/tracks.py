@@ -1,6 +1,5 @@
 """The commands that look at tracks: key, list and show."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -34,7 +33,7 @@ def key(
     method: Annotated[KeyMethod, typer.Option(help="The detector.")] = KeyMethod.MODEL,
     output: TrackFormatOption = TrackFormat.TABLE,
 ) -> None:
-    """Tell the key of any file. It needs no database."""
+    """Tell the key and the tempo of any file. It needs no database."""
     from indexer.library.tracks.file_keys import file_key
     from indexer.views.keys import print_file_keys
     from indexer.views.progress import progress_bar
@@ -44,7 +43,7 @@ def key(
         for done, file in enumerate(files):
             progress(done, len(files))
             try:
-                results.append(file_key(file, method, settings.tag_encoding))
+                results.append(file_key(file, method, settings.tag_encoding, settings.tempo_range))
             except FileError as error:
                 tell(f"tonal: {error}")
     print_file_keys(results, output, settings.threshold)
@@ -61,14 +60,18 @@ def key(
 def list_tracks(
     database: "Database",
     filters: Filters,
-    read_settings: Callable[[], "Settings"],
+    unsure_below: float,
     words: WordsArgument = None,
     missing: Annotated[
         bool, typer.Option("--missing", help="The tracks whose files are gone.")
     ] = False,
     sort: Annotated[
-        SortField, typer.Option(case_sensitive=False, help="Keys go in Camelot order.")
-    ] = SortField.PATH,
+        SortField | None,
+        typer.Option(
+            case_sensitive=False,
+            help="Else by path, or as --playlist is. Keys go in Camelot order.",
+        ),
+    ] = None,
     reverse: Annotated[bool, typer.Option("--reverse", help="Sort the other way.")] = False,
     limit: Annotated[int | None, typer.Option(metavar="N", help="Only the first so many.")] = None,
     output: TrackFormatOption = TrackFormat.TABLE,
@@ -76,16 +79,19 @@ def list_tracks(
 ) -> None:
     """List the tracks that match.
 
-    A confidence that ends in ? is unsure: it is below the threshold of `tonal tag`.
+    A confidence or a tempo that ends in ? is unsure: below the threshold of `tonal tag`.
     """
     from indexer.library.tracks.lookup import find_tracks, why_none
     from indexer.views.tracks import print_tracks
 
     filters = replace(filters, words=tuple(words or ()), missing=missing)
     tracks = find_tracks(database, filters, Order(sort, reverse, limit))
-    threshold = read_settings().threshold if output == TrackFormat.TABLE else 0
     print_tracks(
-        tracks, output, relative_to=relative_to, with_tags=filters.mismatched, threshold=threshold
+        tracks,
+        output,
+        relative_to=relative_to,
+        with_tags=filters.mismatched,
+        threshold=unsure_below,
     )
     if not tracks:
         tell(why_none(database, filters))
@@ -94,6 +100,7 @@ def list_tracks(
 @command("show", "tonal show blue in green", "tonal show ~/Music/song.flac --plot song.png")
 def show(
     database: "Database",
+    unsure_below: float,
     track: TrackArgument,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also draw it, as PNG or SVG.")
@@ -110,4 +117,4 @@ def show(
         from indexer.views.plot import write_plot
 
         write_plot(plot, details.track, details.sections, details.frames, details.chords)
-    print_details(details, output)
+    print_details(details, output, unsure_below)

@@ -13,6 +13,7 @@ from indexer.errors import FileError, UsageError
 from indexer.exchange.encodings import read_text
 from indexer.theory.keys import Key
 from indexer.theory.notation import parse_key
+from indexer.theory.tempo import parse_tempo
 
 _DELIMITERS = "\t,;|"
 _FILE_HEADINGS = ("file", "path", "filename", "file_name", "filepath", "file_path")
@@ -49,6 +50,13 @@ class Row:
     def key(self) -> Key | None:
         try:
             return parse_key(text) if (text := self.cells.get("key")) else None
+        except UsageError as error:
+            raise self.error(str(error)) from error
+
+    @property
+    def tempo(self) -> float | None:
+        try:
+            return parse_tempo(text) if (text := self.cells.get("tempo")) else None
         except UsageError as error:
             raise self.error(str(error)) from error
 

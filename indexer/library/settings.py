@@ -12,9 +12,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from indexer.errors import FileError
+from indexer.errors import FileError, UsageError
 from indexer.exchange.encodings import read_text
 from indexer.theory.notation import Notation
+from indexer.theory.tempo import FASTEST, SLOWEST, TempoRange, parse_tempo_range
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,6 +36,7 @@ class Settings:
     reconcile_minutes: float = 10
     decoder_timeout: float = 30
     tag_encoding: str | None = None
+    tempo_range: TempoRange | None = None
 
 
 def settings_path() -> Path:
@@ -129,6 +131,15 @@ def _encoding(value: object) -> str | None:
     raise ValueError('"auto" or a code page, such as "cp1251", "gbk" or "latin-1"')
 
 
+def _tempo_range(value: object) -> TempoRange:
+    with suppress(UsageError):
+        text = "-".join(map(str, value)) if isinstance(value, list) else str(value)
+        slowest, fastest = parse_tempo_range(text)
+        if SLOWEST <= slowest < fastest - 1 < FASTEST:
+            return slowest, fastest
+    raise ValueError("the slowest and the fastest tempo, as in [70, 140]")
+
+
 _READERS: dict[str, Callable[[object], object]] = {
     "folders": lambda value: tuple(Path(os.path.expanduser(text)) for text in _texts(value)),
     "exclude": _texts,
@@ -144,4 +155,5 @@ _READERS: dict[str, Callable[[object], object]] = {
     "reconcile_minutes": _number(0.01, 10080),
     "decoder_timeout": _number(1, 3600),
     "tag_encoding": _encoding,
+    "tempo_range": _tempo_range,
 }

@@ -23,6 +23,7 @@ from indexer.store.locks import lock_file
 from indexer.store.migrations import migrate, migrations, schema_version
 from indexer.store.session import Session
 from indexer.text import utf8_name
+from indexer.theory.tempo import TempoRange
 
 log = logging.getLogger(__name__)
 
@@ -62,14 +63,23 @@ class Database:
     """The index. Holds nothing open between sessions, which must not be nested."""
 
     def __init__(
-        self, path: Path, keep_waiting: Callable[[float], bool] = lambda waited: waited < TIMEOUT
+        self,
+        path: Path,
+        keep_waiting: Callable[[float], bool] = lambda waited: waited < TIMEOUT,
+        *,
+        tempo_range: TempoRange | None = None,
     ) -> None:
+        """Its views fold the detected tempos into `tempo_range`."""
         self.path = Path(os.path.realpath(path.expanduser()))
-        self._keep_waiting = keep_waiting
+        self._keep_waiting, self.tempo_range = keep_waiting, tempo_range
 
     def waiting_until(self, stop: threading.Event) -> "Database":
         """The same database, for long work: it waits for another program until `stop` is set."""
-        return Database(self.path, lambda waited: waited < _LONGEST_SESSION or not stop.is_set())
+        return Database(
+            self.path,
+            lambda waited: waited < _LONGEST_SESSION or not stop.is_set(),
+            tempo_range=self.tempo_range,
+        )
 
     def beside(self, suffix: str) -> Path:
         """A file that belongs with this database."""
@@ -92,7 +102,7 @@ class Database:
                 self._open(connection, "READ_ONLY")
             else:
                 migrate(connection, 0)
-            yield Session(connection)
+            yield Session(connection, self.tempo_range)
 
     @contextmanager
     def write(self) -> Iterator[Session]:
@@ -103,7 +113,7 @@ class Database:
                 self._create(connection)
             self._open(connection, _ROW_GROUPS)
             connection.begin()
-            yield Session(connection)
+            yield Session(connection, self.tempo_range)
             connection.commit()
 
     @contextmanager

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from indexer.features.rhythm import RHYTHM_VERSION
 from indexer.store.records import Failure, FileRecord, Stamp, Versions
 from indexer.store.session import Session, json_rows
 from indexer.store.text import fold, folder_prefix, path_to_text, text_to_name, text_to_path
@@ -20,6 +21,7 @@ class KnownAudio:
     duration: float
     warning: str | None
     reader_version: str | None
+    has_rhythm: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,7 @@ class KnownFile:
     warning: str | None
     reader_version: str | None
     correction: int | None
+    own_tempo: float | None
     versions: Versions
 
 
@@ -79,6 +82,7 @@ def inventory(
         chroma_version=current.chroma,
         notes_version=current.notes,
         reader_version=reader_version,
+        rhythm_version=RHYTHM_VERSION,
     ):
         name = text_to_name(text)
         if size is not None:
@@ -112,8 +116,8 @@ def known_files(
             row[0],
             text_to_path(row[1]),
             Stamp(*row[2:6]),
-            *row[6:12],
-            Versions(*row[12:]),
+            *row[6:13],
+            Versions(*row[13:]),
         ]
         found.append(KnownFile(*fields))
     return found

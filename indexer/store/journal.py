@@ -48,6 +48,9 @@ class Entry:
     in_key: bool
     in_comment: bool
     change: str
+    old_bpm: float | None = None
+    new_bpm: float | None = None
+    """None if the tempo was left alone, as `new_text` is empty if the key was."""
     state: State = State.WRITING
     last_run: int | None = None
     """The last run that still stands in this file."""
@@ -62,21 +65,23 @@ class History:
     stamp: Stamp
     own_key: str | None
     own_comments: frozenset[str]
+    own_bpm: float | None
 
 
 @dataclass(frozen=True, slots=True)
 class FileState:
-    """The key in a file, and its stamp. Without one, or a change time, a scan reads it again."""
+    """What a file holds, and its stamp. Without one, or a change time, a scan reads it again."""
 
     text: str | None
+    bpm: float | None
     stamp: Stamp | None = None
 
 
 def histories(session: Session) -> dict[int, History]:
     """For each track of the session's `selection`."""
     return {
-        track_id: History(Stamp(*stamp), own_key, frozenset(own_comments or ()))
-        for track_id, *stamp, own_key, own_comments in session.rows("tagging_history")
+        track_id: History(Stamp(*stamp), own_key, frozenset(own_comments or ()), own_bpm)
+        for track_id, *stamp, own_key, own_comments, own_bpm in session.rows("tagging_history")
     }
 
 
@@ -101,8 +106,8 @@ def add_entries(session: Session, entries: Iterable[Entry]) -> None:
 def list_entries(session: Session, states: Iterable[State], run: int | None = None) -> list[Entry]:
     entries = []
     for row in session.rows("journal_entries", states=[*map(str, states)], run=run):
-        fields: list[Any] = [*row[:11], Stamp(*row[11:]) if row[11] is not None else None]
-        fields[2], fields[9] = text_to_path(row[2]), State(row[9])
+        fields: list[Any] = [*row[:13], Stamp(*row[13:]) if row[13] is not None else None]
+        fields[2], fields[11] = text_to_path(row[2]), State(row[11])
         entries.append(Entry(*fields))
     return entries
 
@@ -121,6 +126,7 @@ def save_file_states(session: Session, file_states: Mapping[int, FileState]) -> 
             {
                 "id": track_id,
                 "tag_text": seen.text,
+                "bpm": seen.bpm,
                 "tagged_key": index_of(read_key(seen.text or "")),
             }
             | (asdict(seen.stamp) if seen.stamp else {})

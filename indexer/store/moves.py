@@ -28,6 +28,7 @@ class Copy:
     found_ns: int | None
     """When the scan that added it began. None if that was before we kept such times."""
     correction: int | None
+    own_tempo: float | None
     missing: bool
     absent: bool
     """Missing or offline."""

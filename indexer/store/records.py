@@ -9,6 +9,7 @@ from pathlib import Path
 from indexer.errors import UsageError
 from indexer.theory.keys import Key, Relation
 from indexer.theory.notation import Notation, format_key
+from indexer.theory.tempo import TempoRange
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +43,13 @@ class Track:
     album_artist: str | None = None
     warning: str | None = None
     """What is wrong with the file, such as that it is shorter than its header says."""
+    tempo: float | None = None
+    """The user's correction, or else the tag's `bpm`, or else `detected_tempo`."""
+    detected_tempo: float | None = None
+    """Folded into the setting `tempo_range`. None with no pulse, and until it is measured."""
+    tempo_confidence: float | None = None
+    """The chance that `detected_tempo` is right: 0 with no pulse, and None until it is measured."""
+    tempo_corrected: bool = False
 
     @property
     def name(self) -> str:
@@ -60,6 +68,11 @@ class Track:
         if self.key and self.tagged_key and self.key != self.tagged_key:
             return self.key.relation_to(self.tagged_key)
         return None
+
+    def has_unsure_tempo(self, threshold: float) -> bool:
+        """Whether its `tempo` is a detected one that `tag --bpm` would not write."""
+        is_detected = bool(self.tempo) and not (self.tempo_corrected or self.bpm)
+        return is_detected and (self.tempo_confidence or 0) < threshold
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -81,6 +94,10 @@ class Filters:
     """The tracks that have a key, but with too little confidence for `tag` to write it."""
     threshold: float | None = None
     """The confidence below which a key is unsure. None leaves it to the setting."""
+    tempo: TempoRange | None = None
+    """The slowest and the fastest, both included."""
+    playlist: Path | None = None
+    """An M3U, PLS or XSPF file, whose order the tracks then have."""
 
     def with_threshold(self, threshold: float) -> "Filters":
         return replace(self, threshold=threshold) if self.threshold is None else self
@@ -100,7 +117,8 @@ class SortField(StrEnum):
 class Order:
     """How tracks are listed. Those that lack the field come last either way. Ties go by path."""
 
-    by: SortField = SortField.PATH
+    by: SortField | None = None
+    """None is the order of the filters' playlist, or else by path."""
     reverse: bool = False
     limit: int | None = None
 
@@ -109,7 +127,7 @@ class Order:
             raise UsageError(f"--limit must be at least 1, not {self.limit}")
 
 
-BY_PATH = Order()
+USUAL_ORDER = Order()
 
 
 def is_unsure(key: Key | None, confidence: float, threshold: float) -> bool:
@@ -183,7 +201,8 @@ class Failure:
 class Correction:
     path: Path
     audio_id: str | None
-    key: Key
+    key: Key | None
+    tempo: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,6 +14,7 @@ from indexer.store.records import Filters, Versions
 from indexer.store.text import fold, folder_prefix
 from indexer.system import host
 from indexer.theory.keys import KEYS
+from indexer.theory.tempo import TempoRange
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -32,9 +33,12 @@ def json_rows(rows: Iterable[Mapping[str, object]]) -> str:
 
 
 class Session:
-    def __init__(self, connection: "DuckDBPyConnection") -> None:
+    def __init__(
+        self, connection: "DuckDBPyConnection", tempo_range: TempoRange | None = None
+    ) -> None:
         self.connection = connection
         self._given: set[str] = set()
+        self._set(tempo_range=tempo_range)
 
     def rows(self, query: str, **variables: object) -> list[tuple[Any, ...]]:
         """Run queries/`query`.sql, and return the rows of its last statement."""
@@ -49,6 +53,7 @@ class Session:
         """Decide what the view `selection` holds for the queries that follow.
 
         With `fresh`, it leaves out tracks whose features cannot be compared with that version's.
+        A `playlist` must have been read into `ids`.
         """
         keys = [
             key.index
@@ -57,12 +62,16 @@ class Session:
             and (not filters.compatible_with or key in filters.compatible_with.compatible)
         ]
         under = filters.under and host.real_path(filters.under.expanduser())
+        slowest, fastest = filters.tempo or (None, None)
         self._set(
             only_missing=filters.missing,
             only_ids=filters.ids,
             only_keys=None if len(keys) == len(KEYS) and not filters.unsure else keys,
             only_confidence=filters.min_confidence,
             only_below=filters.threshold if filters.unsure else None,
+            only_slowest=slowest,
+            only_fastest=fastest,
+            from_playlist=bool(filters.playlist) or None,
             only_cluster=filters.cluster,
             only_under=under and folder_prefix(under),
             only_mismatched=filters.mismatched,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from indexer.store.records import (
-    BY_PATH,
+    USUAL_ORDER,
     Correction,
     Counts,
     Filters,
@@ -15,7 +15,7 @@ from indexer.store.records import (
     Track,
 )
 from indexer.store.session import Session
-from indexer.store.text import fold, path_to_text, text_to_path
+from indexer.store.text import fold, path_to_text, text_to_name, text_to_path
 from indexer.theory.keys import KEYS, Key
 
 _MOST_TRACKS = 2**31  # ids are 32-bit
@@ -29,11 +29,12 @@ def index_of(key: Key | None) -> int | None:
     return None if key is None else key.index
 
 
-def list_tracks(session: Session, filters: Filters, order: Order = BY_PATH) -> list[Track]:
+def list_tracks(session: Session, filters: Filters, order: Order = USUAL_ORDER) -> list[Track]:
     """This sets the session's `selection`, which no limit cuts short."""
     session.select(filters)
     most = order.limit and min(order.limit, _MOST_TRACKS)
-    rows = session.rows("list_tracks", sort_by=order.by.value, reverse=order.reverse, most=most)
+    by = order.by.value if order.by else "playlist" if filters.playlist else "path"
+    rows = session.rows("list_tracks", sort_by=by, reverse=order.reverse, most=most)
     return [_track(*row) for row in rows]
 
 
@@ -47,6 +48,11 @@ def track_at(session: Session, spellings: Sequence[Path]) -> Track | None:
     for track_id, missing in session.rows("track_at_path", paths=[*map(path_to_text, spellings)]):
         return list_tracks(session, Filters(ids=(track_id,), missing=missing))[0]
     return None
+
+
+def ids_by_path(session: Session) -> dict[str, int]:
+    """Of every track that is present. Paths are strings, for speed at 100,000 files."""
+    return {text_to_name(path): track_id for path, track_id in session.rows("track_paths")}
 
 
 def paths_with_stamp(session: Session, stamp: Stamp) -> list[Path]:
@@ -71,9 +77,16 @@ def save_corrections(session: Session, keys: Mapping[int, Key | None]) -> None:
     session.rows("save_corrections", ids=[*keys], keys=[*map(index_of, keys.values())])
 
 
+def save_own_tempos(session: Session, tempos: Mapping[int, float | None]) -> None:
+    session.rows("save_own_tempos", ids=[*tempos], tempos=[*tempos.values()])
+
+
 def list_corrections(session: Session) -> list[Correction]:
     rows = session.rows("list_corrections")
-    return [Correction(text_to_path(path), audio_id, KEYS[key]) for path, audio_id, key in rows]
+    return [
+        Correction(text_to_path(path), audio_id, key_at(key), tempo)
+        for path, audio_id, key, tempo in rows
+    ]
 
 
 def _track(*row: Any) -> Track:

@@ -1,4 +1,4 @@
-"""Which fields a new key goes into, and how to take that back. Nothing here touches a file."""
+"""Which fields a new key or tempo goes into, and how to take that back. No file is touched."""
 
 import json
 from collections.abc import Collection, Iterator, Sequence
@@ -9,15 +9,19 @@ from typing import NamedTuple
 from indexer.tags.code_pages import decoded
 from indexer.tags.fields import COMMENTS, KEYS, V1_COMMENT, Family, Field, Role, Tag, role_of
 from indexer.tags.patches import Patch
-from indexer.tags.reading import key_field_texts, names_of, values_of
+from indexer.tags.reading import bpm_texts, key_field_texts, names_of, values_of
 from indexer.theory.notation import with_key_first, with_key_replaced
+from indexer.theory.tempo import format_tempo
 
 NewFields = dict[Tag, list[Field]]
 
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """The text to store, and where. `earlier` holds what we wrote to this file's comment before."""
+    """The key's text, and where to store it; an empty one leaves every key as it is.
+
+    `earlier` holds what we wrote to this file's comment before.
+    """
 
     text: str
     in_key_fields: bool = True
@@ -25,6 +29,7 @@ class Request:
     in_shared_field: bool = False
     earlier: frozenset[str] = frozenset()
     encoding: str | None = None
+    bpm: float | None = None
 
 
 class Edit(NamedTuple):
@@ -42,21 +47,24 @@ class Change(NamedTuple):
     edits: tuple[Edit, ...]
     patch: Patch | None = None
     record: str | None = None
+    has_bpm: bool = False
+    """Whether a tempo among the edits is ours, and not one that a new tag repeats."""
 
     def to_json(self) -> str:
-        return json.dumps({"fields": self.edits, "patch": self.patch})
+        return json.dumps({"fields": self.edits, "patch": self.patch, "has_bpm": self.has_bpm})
 
     @classmethod
     def from_json(cls, text: str) -> "Change":
         stored = json.loads(text)
-        return cls(tuple(Edit(*edit) for edit in stored["fields"]), Patch(*stored["patch"]))
+        edits = tuple(Edit(*edit) for edit in stored["fields"])
+        return cls(edits, Patch(*stored["patch"]), has_bpm=stored["has_bpm"])
 
 
 def changed(tags: Sequence[Tag], request: Request) -> NewFields:
     """The new fields of each tag that has to change. The first of `tags` is the main one."""
     main, key = tags[0], request.text
     known = {key, *request.earlier, *key_field_texts(tags)}
-    new = {tag: [_with_key(field, request, known) for field in tag.fields] for tag in tags}
+    new = {tag: [_updated(field, tag, request, known) for field in tag.fields] for tag in tags}
     fields, others = new[main], [Tag(new[tag]) for tag in tags[1:]]
 
     def index_of(role: Role) -> int | None:
@@ -77,14 +85,24 @@ def changed(tags: Sequence[Tag], request: Request) -> NewFields:
         put(Role.KEY, key)
         if request.in_shared_field and index_of(Role.SHARED_KEY) is None:
             put(Role.SHARED_KEY, key)
+    if request.bpm:
+        put(Role.BPM, bpm_text(request.bpm, main))
     # Players show one tag alone, and prefer ours once it has any text. So it repeats the others.
     if fields != main.fields and main.is_blank:
         for role, text in _shown(others, request.encoding):
-            put(role, text)
+            if not (role == Role.BPM and request.bpm):
+                put(role, text)
+        for other_key in [] if key else values_of(others, Role.KEY)[:1]:
+            put(Role.KEY, other_key)
         name, comment = _comment(others, request.encoding)
         if comment and not request.in_comment:
             put(Role.COMMENT, comment, name * (name == V1_COMMENT and main.family == Family.ID3))
     return {tag: fields for tag, fields in new.items() if fields != tag.fields}
+
+
+def bpm_text(bpm: float, tag: Tag) -> str:
+    """ID3, MP4 and WMA define the tempo as a whole number."""
+    return format_tempo(bpm if tag.family in (Family.VORBIS, Family.APE) else int(bpm + 0.5))
 
 
 def edits_of(tags: Sequence[Tag], new_fields: NewFields) -> tuple[Edit, ...]:
@@ -98,11 +116,11 @@ def edits_of(tags: Sequence[Tag], new_fields: NewFields) -> tuple[Edit, ...]:
     )
 
 
-def reverted(tags: Sequence[Tag], edits: Sequence[Edit]) -> NewFields | None:
-    """The fields without `edits`, or None if the key is not the one that they wrote.
+def reverted(tags: Sequence[Tag], change: Change) -> NewFields | None:
+    """The fields without `change`, or None if the key is not the one that it wrote.
 
-    A comment that someone has edited since stays as it is. So do names that we copied, once the
-    tag has any other text.
+    A comment or a tempo that someone has edited since stays as it is. So do names that we copied,
+    once the tag has any other text.
     """
     places = [
         ((tag.family, field.name.lower(), field.text), tag, field)
@@ -111,7 +129,7 @@ def reverted(tags: Sequence[Tag], edits: Sequence[Edit]) -> NewFields | None:
     ]
     new = {tag: list(tag.fields) for tag in tags}
     copies: list[tuple[Tag, Field]] = []
-    for family, name, old, text in edits:
+    for family, name, old, text in change.edits:
         place = next((each for each in places if each[0] == (family, name.lower(), text)), None)
         if place is None:
             if role_of(name) in KEYS:
@@ -121,7 +139,7 @@ def reverted(tags: Sequence[Tag], edits: Sequence[Edit]) -> NewFields | None:
         _, tag, field = place
         if old is not None:
             new[tag][new[tag].index(field)] = _edited(field, old)
-        elif field.role in KEYS + COMMENTS:
+        elif field.role in KEYS + COMMENTS + (Role.BPM,) * change.has_bpm:
             new[tag].remove(field)
         else:
             copies.append((tag, field))
@@ -135,8 +153,12 @@ def _edited(field: Field, text: str) -> Field:
     return field if text == field.text else replace(field, text=text, legacy=legacy, edited=True)
 
 
-def _with_key(field: Field, request: Request, known: Collection[str]) -> Field:
-    """Every key in the file gives way to the new one, so that no two programs disagree."""
+def _updated(field: Field, tag: Tag, request: Request, known: Collection[str]) -> Field:
+    """Every key and tempo in the file gives way to the new one, so that no programs disagree."""
+    if field.role == Role.BPM and request.bpm and bpm_texts([Tag([field])]):
+        return _edited(field, bpm_text(request.bpm, tag))
+    if not request.text:
+        return field
     if field.role in COMMENTS:
         return _edited(field, with_key_replaced(field.text, request.text, known))
     holds_key = field.role == Role.SHARED_KEY and key_field_texts([Tag([field])])

@@ -54,10 +54,9 @@ def read_tags(path: Path, encoding: str | None = None) -> Tags:
     names = names_of(tags, encoding)
     texts = {role.value: "; ".join(values)[:MAX_TEXT] for role, values in names.items()}
     texts.setdefault("artist", texts.get("album_artist", ""))
-    bpm = next(filter(None, map(_bpm, values_of(tags, Role.BPM))), None)
     key_text = key_text_of(tags)
     named = {name: text or None for name, text in texts.items()}
-    return Tags(**named, bpm=bpm, key_text=key_text, key=read_key(key_text or ""))
+    return Tags(**named, bpm=bpm_of(tags), key_text=key_text, key=read_key(key_text or ""))
 
 
 def names_of(tags: Sequence[Tag], encoding: str | None) -> dict[Role, list[str]]:
@@ -94,13 +93,22 @@ def key_text_of(tags: Sequence[Tag]) -> str | None:
     return next(filter(read_key, texts), texts[0] if texts else None)
 
 
+def bpm_of(tags: Sequence[Tag]) -> float | None:
+    return next(filter(None, map(read_bpm, values_of(tags, Role.BPM))), None)
+
+
+def bpm_texts(tags: Sequence[Tag]) -> list[str]:
+    """Without the zero that many programs write for no tempo."""
+    return [text for text in values_of(tags, Role.BPM) if text.strip("0.,")]
+
+
 def _values(texts: Sequence[str]) -> list[str]:
     """Texts that a database and a terminal can take."""
     values = (_CONTROLS.sub(" ", v).strip() for text in texts for v in text[:MAX_TEXT].split("\0"))
     return [*dict.fromkeys(filter(None, values))]
 
 
-def _bpm(text: str) -> float | None:
+def read_bpm(text: str) -> float | None:
     found = _TEMPO.match(text)
     bpm = float(f"{found[1]}.{found[2] or 0}") if found else 0
     if bpm > _FASTEST_BPM and found and not found[2]:

@@ -26,15 +26,19 @@ class Copy:
     """The file that is to take the place of `path`, whose status was `opened_as` when opened."""
 
     key_text: str | None = None
+    bpm: float | None = None
 
     def __init__(self, path: Path, opened_as: os.stat_result) -> None:
         self.path, self.opened_as = path, opened_as
         self._copy_path = path.with_name(temporary_name())
 
     def write(
-        self, original: BinaryIO, splices: Sequence[Splice], check: Callable[[BinaryIO], str | None]
+        self,
+        original: BinaryIO,
+        splices: Sequence[Splice],
+        check: Callable[[BinaryIO], tuple[str | None, float | None]],
     ) -> None:
-        """`check` gets the finished copy, and gives the key in it or raises."""
+        """`check` gets the finished copy, and gives the key and the tempo in it or raises."""
         try:
             with open(host.create_like(self.path, self._copy_path), "r+b") as copy:
                 copy.writelines(spliced(original, splices))
@@ -45,7 +49,7 @@ class Copy:
                 if any(copy.read(len(b)) != b for b in spliced(original, splices)) or copy.read(1):
                     self._require_unchanged()
                     raise UnsafeError("the copy did not read back as written; check the drive")
-                self.key_text = check(copy)
+                self.key_text, self.bpm = check(copy)
         except BaseException:
             self.discard()
             raise

@@ -1,4 +1,4 @@
-"""Write a key into a file, or take it back. On any `FileError` the file is as it was."""
+"""Write a key or a tempo into a file, or take it back. On any `FileError` the file is as it was."""
 
 import errno
 import os
@@ -17,7 +17,7 @@ from indexer.tags.comparison import compare
 from indexer.tags.containers import Container, refusing
 from indexer.tags.fields import Field, Tag
 from indexer.tags.patches import Patch
-from indexer.tags.reading import key_text_of
+from indexer.tags.reading import bpm_of, key_text_of
 from indexer.tags.replacing import Copy, protection
 from indexer.tags.splices import Splice, UnsafeError
 
@@ -47,7 +47,7 @@ class OpenTrack:
         self.path, self.status, self._file = path, status, file
         self._container = Container(file)
         self.tags = self._container.tags
-        self.key_text = key_text_of(self.tags)
+        self.key_text, self.bpm = key_text_of(self.tags), bpm_of(self.tags)
         if self._container.main is None:
             raise ProtectedError(path, "its format has no tags that we can write")
         if not self.tags[0].is_parsed:
@@ -65,20 +65,20 @@ class OpenTrack:
         if not (new := changed(self.tags, request)):
             return None
         patch = Patch.reversing(self._file, self._container.splices(new))
-        return Change(edits_of(self.tags, new), patch)
+        return Change(edits_of(self.tags, new), patch, has_bpm=bool(request.bpm))
 
     def holds(self, change: Change) -> bool:
         """Whether `change` was made, and its key is still there."""
-        return reverted(self.tags, change.edits) is not None
+        return reverted(self.tags, change) is not None
 
     def copy_with(self, request: Request) -> Copy:
         self.require_writable()
         new = changed(self.tags, request)
-        return self._copy(new, self._container.splices(new), request.text)
+        return self._copy(new, self._container.splices(new), request)
 
     def copy_without(self, change: Change) -> Copy:
         """With the original bytes if nothing else has touched the file, else with the old texts."""
-        if (new := reverted(self.tags, change.edits)) is None:
+        if (new := reverted(self.tags, change)) is None:
             raise UnsafeError("its key has been changed since")
         self.require_writable()
         if change.patch and (splices := change.patch.splices(self._file)):
@@ -95,13 +95,17 @@ class OpenTrack:
         if host.is_read_only(self.path.parent):
             raise UnsafeError("its folder is read-only, and a copy must be made there")
 
-    def _copy(self, new: NewFields, splices: Sequence[Splice], key: str | None = None) -> Copy:
-        def check(copy: BinaryIO) -> str | None:
+    def _copy(
+        self, new: NewFields, splices: Sequence[Splice], request: Request | None = None
+    ) -> Copy:
+        def check(copy: BinaryIO) -> tuple[str | None, float | None]:
             tags = Container(copy).tags
             if new:
                 _require_fields(_fields(self.tags, new), _fields(tags, {}))
-            compare(self._file, copy, self._container.demuxer, key, copied=self.tags[0].is_blank)
-            return key_text_of(tags)
+            compare(
+                self._file, copy, self._container.demuxer, request, copied=self.tags[0].is_blank
+            )
+            return key_text_of(tags), bpm_of(tags)
 
         (copy := Copy(self.path, self.status)).write(self._file, splices, check)
         return copy

@@ -10,15 +10,25 @@ from indexer.store.records import Correction
 from indexer.views.formats import Format
 from indexer.views.results import print_result, save_csv
 from indexer.views.table import Column, print_table
-from indexer.views.tracks import key_cell
+from indexer.views.tracks import key_cell, tempo_cell
 
 
 def print_corrections(corrections: Sequence[Correction], output: Format) -> None:
     if output != Format.TABLE:
         print_result(_table(corrections), output)
     elif corrections:
-        layout = (Column("    Key"), Column("File", overflow="cut start"))
-        print_table(layout, ((key_cell(each.key), each.path) for each in corrections))
+        layout = (
+            Column("    Key"),
+            Column("BPM ", right=True),
+            Column("File", overflow="cut start"),
+        )
+        print_table(
+            layout,
+            (
+                (each.key and key_cell(each.key), tempo_cell(each.tempo), each.path)
+                for each in corrections
+            ),
+        )
 
 
 def save_corrections(corrections: Sequence[Correction], file: Path) -> None:
@@ -29,5 +39,5 @@ def save_corrections(corrections: Sequence[Correction], file: Path) -> None:
 
 
 def _table(corrections: Sequence[Correction]) -> Result:
-    rows = [(each.path, each.key, each.audio_id) for each in corrections]
-    return Result(("path", "key", "audio_id"), rows)
+    rows = [(each.path, each.key, each.audio_id, each.tempo) for each in corrections]
+    return Result(("path", "key", "audio_id", "tempo"), rows)

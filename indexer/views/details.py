@@ -5,9 +5,11 @@ from itertools import groupby
 from operator import attrgetter
 
 from indexer.library.tracks.details import TrackDetails
+from indexer.store.records import Track, is_unsure
 from indexer.text import clock, printable, rounded_down
 from indexer.theory.keys import MAJOR_SCALE, Key, note_names
 from indexer.theory.notation import Notation, format_key
+from indexer.theory.tempo import format_tempo
 from indexer.views.formats import Format
 from indexer.views.json_csv import print_csv, print_json
 from indexer.views.terminal import BOLD, DIM, columns, key_style, paint, print_field, shorten
@@ -21,9 +23,10 @@ _CHORD_WIDTH = 8  # of the longest symbol, such as F#maj7, and a gap
 _CHORD_LINES_SHOWN = 8
 
 
-def print_details(details: TrackDetails, output: Format) -> None:
+def print_details(details: TrackDetails, output: Format, threshold: float = 0) -> None:
+    """The table says so if the key or the tempo has a confidence below `threshold`."""
     if output == Format.TABLE:
-        _print_facts(details)
+        _print_facts(details, threshold)
         _print_chroma(details.chroma_summary.tolist(), details.track.key)
         _print_timeline(details)
         _print_chords(details)
@@ -52,15 +55,14 @@ def print_details(details: TrackDetails, output: Format) -> None:
         print_csv([record], [*record])
 
 
-def _print_facts(details: TrackDetails) -> None:
+def _print_facts(details: TrackDetails, threshold: float) -> None:
     track = details.track
     print(paint(shorten(printable(track.name), columns()), BOLD))
     print_field("File", f"{track.path}{' (missing)' * track.missing}")
     print_field("Warning", track.warning or "")
     by = f", by {track.album_artist}" if track.album_artist not in (None, track.artist) else ""
     print_field("Album", f"{track.album or 'untitled'}{by}" if by else track.album or "")
-    tempo = f", {track.bpm:g} BPM" if track.bpm else ""
-    print_field("Length", clock(track.duration) + tempo)
+    print_field("Length", clock(track.duration))
     if key := track.key:
         standard, camelot, open_key = (format_key(key, notation) for notation in Notation)
         spellings = f"{key} ({standard}, Camelot {camelot}, Open Key {open_key})"
@@ -72,9 +74,10 @@ def _print_facts(details: TrackDetails) -> None:
             "Confidence", f"your own key; the model detects {details.detected_key or 'none'}"
         )
     elif key:
-        print_field(
-            "Confidence", f"{rounded_down(track.confidence)}; the runner-up is {track.runner_up}"
-        )
+        sure = rounded_down(track.confidence)
+        remark = ", which is unsure" * is_unsure(key, track.confidence, threshold)
+        print_field("Confidence", f"{sure}{remark}; the runner-up is {track.runner_up}")
+    print_field("Tempo", _tempo(track, threshold))
     print_field("Scale", details.scale or "")
     if key and details.progression:
         symbols = " ".join(chord.symbol(key) for chord in details.progression_chords)
@@ -87,6 +90,22 @@ def _print_facts(details: TrackDetails) -> None:
         print_field("Tuning", f"A = {hertz:.1f} Hz ({round(details.tuning):+} cents)")
     print_field("Cluster", "" if track.cluster is None else str(track.cluster))
     print_field("Id", str(track.id))
+
+
+def _tempo(track: Track, threshold: float) -> str:
+    if track.tempo_confidence is None:
+        heard = "not measured yet; `tonal scan` does that"
+    elif track.detected_tempo is None:
+        heard = "no steady pulse is detected"
+    else:
+        heard = f"{format_tempo(track.detected_tempo)} BPM"
+        heard += " is detected" * bool(track.tempo_corrected or track.bpm)
+        heard += f", with confidence {rounded_down(track.tempo_confidence)}"
+        heard += ", which is unsure" * track.has_unsure_tempo(threshold)
+    if track.tempo and (track.tempo_corrected or track.bpm):
+        source = "your own" if track.tempo_corrected else "from the tag"
+        return f"{format_tempo(track.tempo)} BPM, {source}; {heard}"
+    return heard
 
 
 def _print_chroma(shares: Sequence[float], key: Key | None) -> None:

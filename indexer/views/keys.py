@@ -1,15 +1,17 @@
 """The keys of files that need not be in the library."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 
 from indexer.library.tracks.file_keys import FileKey
 from indexer.views.formats import TrackFormat
 from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, print_table
-from indexer.views.tracks import confidence_cell, key_cell, print_paths, print_playlist
+from indexer.views.tracks import confidence_cell, key_cell, print_paths, print_playlist, tempo_cell
 
-_FIELDS = (*(field.name for field in fields(FileKey)), "camelot")
+_FIELDS = (
+    *("path", "artist", "title", "duration", "key", "confidence", "runner_up", "no_key_reason"),
+    *("tagged_key", "camelot", "bpm", "tempo", "detected_tempo", "tempo_confidence"),
+)
 
 
 def print_file_keys(results: Sequence[FileKey], output: TrackFormat, threshold: float) -> None:
@@ -24,12 +26,15 @@ def print_file_keys(results: Sequence[FileKey], output: TrackFormat, threshold: 
     elif results:
         layout = (Column("    Key"), Column("Sure"), Column("Runner-up", overflow="wrap"))
         print_table(
-            (*layout, Column("File", overflow="cut")),
+            (*layout, Column("BPM ", right=True), Column("File", overflow="cut")),
             (
                 (
                     key_cell(result.key),
                     confidence_cell(result.key, result.confidence, threshold),
                     result.runner_up or f"({result.no_key_reason})",
+                    tempo_cell(
+                        result.tempo, unsure=not result.bpm and result.tempo_confidence < threshold
+                    ),
                     result.path.name,
                 )
                 for result in results

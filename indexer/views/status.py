@@ -51,6 +51,8 @@ def print_scan(report: "ScanReport", output: Format) -> None:
         tell(f"renewed {renewed} from stored features, with no audio: {changed} changed")
     if report.keys_changed:
         tell("your corrections still win, and no file was retagged; `tonal tag` would do that")
+    if report.tempos_measured:
+        tell(f"measured the tempo of {counted(report.tempos_measured, 'track')}")
     if output != Format.TABLE:
         _print_record(asdict(report), output)
         return

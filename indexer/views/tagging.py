@@ -1,17 +1,29 @@
 """The plans and results of `tag` and `undo`, and the list of runs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from indexer.library.tagging.steps import Cause, Status, Step
 from indexer.store.journal import TagRun
 from indexer.text import counted, printable, rounded_down
+from indexer.theory.tempo import format_tempo
 from indexer.views.formats import Format
 from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, print_table
 from indexer.views.terminal import BOLD, paint, shorten, tell
 
-_STEP_FIELDS = ("id", "path", "old", "new", "confidence", "status", "reason")
+_STEP_FIELDS = (
+    "id",
+    "path",
+    "old",
+    "new",
+    "confidence",
+    "status",
+    "reason",
+    "old_bpm",
+    "new_bpm",
+    "bpm_reason",
+)
 _RUN_FIELDS = ("id", "started_at", "files", "standing")
 _LONGEST_KEY = 14  # columns; a key field may hold any text
 # The files that will change come last, next to the question.
@@ -27,6 +39,11 @@ _CAUSES = {
     Cause.OTHER_SPELLING: "the same key is there in other words. --overwrite respells it",
     Cause.UNFINISHED: "cut short and changed just now, so it may be a stalled download. "
     "Let it finish, or tag again in ten minutes",
+    Cause.UNSURE_TEMPO: "confidence below {threshold:g}. `tonal set-tempo` settles one, and the "
+    "setting tempo_range settles most that may be half or double",
+    Cause.NO_TEMPO: "no steady pulse was found. `tonal set-tempo` gives one a tempo",
+    Cause.UNMEASURED_TEMPO: "the tempo is not measured yet. `tonal scan` does that",
+    Cause.OTHER_TEMPO: "another tempo is in the file. --overwrite replaces it",
 }
 # Other reasons are told as they are. Most end in advice, and the rest get it by these words.
 _ADVICE = {
@@ -58,7 +75,21 @@ def print_plan(steps: Sequence[Step], heading: str) -> None:
 
 def print_steps(steps: Sequence[Step], output: Format) -> None:
     """Every file, as JSON or CSV."""
-    rows = [(s.track_id, s.path, s.old, s.new, s.confidence, s.status, s.reason) for s in steps]
+    rows = [
+        (
+            s.track_id,
+            s.path,
+            s.old,
+            s.new,
+            s.confidence,
+            s.status,
+            s.reason,
+            s.old_bpm,
+            s.new_bpm,
+            s.bpm_cause,
+        )
+        for s in steps
+    ]
     _print_records(_STEP_FIELDS, rows, output)
 
 
@@ -71,12 +102,20 @@ def tell_surprises(planned: Sequence[Step], ended: Sequence[Step]) -> None:
 
 def tell_causes(steps: Sequence[Step], threshold: float) -> None:
     """How many tracks `tag` left for each cause, the commonest first, with the next step."""
-    left = [step for step in steps if step.status in (Status.SKIPPED, Status.FAILED)]
-    if left:
-        tell(
-            f"{counted(len(left), 'track')} left as {'it was' if len(left) == 1 else 'they were'}:"
-        )
-    counts = Counter(_explanation(step, threshold) for step in left).most_common()
+    left = [s for s in steps if s.cause or s.status in (Status.SKIPPED, Status.FAILED)]
+    if any(step.status in (Status.PLANNED, Status.WRITTEN) for step in left):
+        heading = f"{counted(len(left), 'key')} not written:"
+    else:
+        they = "it was" if len(left) == 1 else "they were"
+        heading = f"{counted(len(left), 'track')} left as {they}:"
+    _tell_counts(heading, [_explanation(step, threshold) for step in left])
+    tempos = [_CAUSES[s.bpm_cause].format(threshold=threshold) for s in steps if s.bpm_cause]
+    _tell_counts(f"{counted(len(tempos), 'tempo')} not written:", tempos)
+
+
+def _tell_counts(heading: str, explanations: Sequence[str]) -> None:
+    if counts := Counter(explanations).most_common():
+        tell(heading)
     for explanation, count in counts:
         tell(f"  {count:>{len(f'{counts[0][1]:,}')},}  {explanation}.")
 
@@ -127,15 +166,22 @@ def _print_records(fields: Sequence[str], rows: Sequence[Sequence[object]], outp
 
 
 def _print_files(steps: Sequence[Step]) -> None:
-    layout = [Column("File", overflow="cut start"), Column("Old"), Column("New")]
+    columns: dict[Column, Callable[[Step], object]] = {
+        Column("File", overflow="cut start"): lambda step: step.path,
+        Column("Old"): lambda step: shorten(step.old or "-", _LONGEST_KEY),
+        Column("New"): lambda step: shorten(step.new or "-", _LONGEST_KEY),
+    }
     if any(step.confidence is not None for step in steps):
-        layout.append(Column("Sure", right=True))
-    rows = (
-        (
-            step.path,
-            *(shorten(text or "-", _LONGEST_KEY) for text in (step.old, step.new)),
-            None if step.confidence is None else rounded_down(step.confidence),
-        )
-        for step in steps
-    )
-    print_table(layout, (row[: len(layout)] for row in rows))
+        columns[Column("Sure", right=True)] = _confidence
+    if any(step.old_bpm != step.new_bpm for step in steps):
+        columns[Column("Old BPM", right=True)] = lambda step: _bpm(step.old_bpm)
+        columns[Column("New BPM", right=True)] = lambda step: _bpm(step.new_bpm)
+    print_table([*columns], ([cell(step) for cell in columns.values()] for step in steps))
+
+
+def _confidence(step: Step) -> str | None:
+    return None if step.confidence is None else rounded_down(step.confidence)
+
+
+def _bpm(bpm: float | None) -> str:
+    return format_tempo(bpm) if bpm else "-"

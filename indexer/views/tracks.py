@@ -18,6 +18,7 @@ TRACK_FIELDS = (
     *("id", "path", "artist", "title", "album", "genre", "bpm", "duration", "key", "camelot"),
     *("confidence", "runner_up", "no_key_reason", "opening_key", "closing_key", "corrected"),
     *("tagged_key", "mismatch", "cluster", "missing", "album_artist", "warning"),
+    *("tempo", "detected_tempo", "tempo_confidence", "tempo_corrected"),
 )
 _KEY_CELLS: dict[Key | None, Styled] = {None: Styled("    none", key_style(None))}
 
@@ -40,6 +41,11 @@ def confidence_cell(key: Key | None, confidence: float, threshold: float) -> str
     return rounded_down(confidence) + mark if key else ""
 
 
+def tempo_cell(tempo: float | None, *, unsure: bool = False) -> str:
+    """As in "128.0 " or "93.5?"."""
+    return f"{tempo:.1f}{'?' if unsure else ' '}" if tempo else ""
+
+
 def print_tracks(
     tracks: Sequence[Track],
     output: TrackFormat,
@@ -50,7 +56,7 @@ def print_tracks(
 ) -> None:
     """`with_tags` gives the table each file's own key, and how it differs from ours.
 
-    The table marks the keys whose confidence is below `threshold`.
+    The table marks the keys and tempos whose confidence is below `threshold`.
     """
     if output == TrackFormat.JSON:
         print_json([*map(track_record, tracks)])
@@ -84,7 +90,7 @@ def _print_table(tracks: Sequence[Track], with_tags: bool, threshold: float) -> 
     if with_tags:
         layout += [Column("    Tagged"), Column("Differs")]
     else:
-        layout += [Column("Time", right=True)]
+        layout += [Column("BPM ", right=True), Column("Time", right=True)]
     print_table(
         [*layout, Column("Track", overflow="cut")],
         (
@@ -94,8 +100,14 @@ def _print_table(tracks: Sequence[Track], with_tags: bool, threshold: float) -> 
                 "yours"
                 if track.corrected
                 else confidence_cell(track.key, track.confidence, threshold),
-                *((key_cell(track.tagged_key), track.mismatch) if with_tags else ()),
-                *(() if with_tags else (clock(track.duration),)),
+                *(
+                    (key_cell(track.tagged_key), track.mismatch)
+                    if with_tags
+                    else (
+                        tempo_cell(track.tempo, unsure=track.has_unsure_tempo(threshold)),
+                        clock(track.duration),
+                    )
+                ),
                 track.name,
             )
             for track in tracks

@@ -26,4 +26,4 @@ def drill(rng: Random) -> Piece:
         notes += [Note(index * seconds, seconds, pitch) for pitch in pitches]
         spans.append(Span(index * seconds, (index + 1) * seconds, chord.index))
     part = Part(rng.choice(_OSCILLATORS + KEYBOARDS + GUITARS), notes)
-    return Piece(None, [part], spans, dry=rng.random() < 0.7)
+    return Piece(None, [part], spans, None, dry=rng.random() < 0.7)

@@ -39,6 +39,7 @@ class Piece:
     parts: Sequence[Part]
     chords: Sequence[Span]
     """Empty where the chords go unheard."""
+    tempo: float | None
     dry: bool = False
 
 
@@ -288,7 +289,7 @@ def _perform(
         Span(index * bar * beat, (index + 1) * bar * beat, _label(chord.transposed(semitones)))
         for index, chord in enumerate(chords)
     ]
-    return Piece(KEYS[12 * idiom.is_minor].transposed(semitones), played, spans)
+    return Piece(KEYS[12 * idiom.is_minor].transposed(semitones), played, spans, tempo)
 
 
 def _label(chord: Chord) -> int:

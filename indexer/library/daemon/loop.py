@@ -139,13 +139,13 @@ class _Daemon:
             self._compare(due)
         if self._tagger:
             self._tagger.tag_due()
+        if self._renewal:  # beside the files, which after an upgrade may take hours
+            self._renew(self._renewal)
         if self._pipeline.queued:
             self._after_changes(self._pipeline.advance())
         elif self._may_have_moves and not self._pending:  # else the rest of a move may yet come
             self._finish_moves()
-        elif self._renewal:
-            self._renew(self._renewal)
-        else:
+        elif not self._renewal:
             time.sleep(_IDLE_TICK)
 
     def _compare(self, due: Sequence[Path]) -> None:
@@ -192,7 +192,7 @@ class _Daemon:
         if done := len(self._renewed.renewed):
             log.info("renewed %d tracks; %d keys changed", done, self._renewed.keys_changed)
         self._renewal, self._renewed = None, Renewal()
-        self._clusters.request(idle=True)
+        self._clusters.request(idle=not self._pipeline.queued)
 
 
 def _is_fresh(stamp: Stamp) -> bool:

@@ -14,6 +14,7 @@ from indexer.features.summary import chroma_summary
 from indexer.similarity.descriptor import DESCRIPTOR_VERSION, describe
 from indexer.store.analyses import Features
 from indexer.store.records import Versions
+from indexer.store.rhythms import Rhythm
 from indexer.theory.spiral import center_of_effect
 
 # Raise a version whenever its feature's values change. The next scan then brings it up to date.
@@ -29,6 +30,7 @@ class Analysis:
     frames: NDArray[np.uint8]
     features: Features
     warning: str | None
+    rhythm: Rhythm
 
 
 def analyse(path: Path, heartbeat: Callable[[], None] = lambda: None) -> Analysis:
@@ -38,8 +40,9 @@ def analyse(path: Path, heartbeat: Callable[[], None] = lambda: None) -> Analysi
     extracted = extract(path, heartbeat)
     chroma = extracted.chromagram
     features = derive(chroma.frames, chroma.texture, chroma.tuning, extracted.pitch_class_counts)
+    rhythm = Rhythm.of(extracted.periodicity)
     return Analysis(
-        extracted.identity, extracted.duration, chroma.frames, features, extracted.warning
+        extracted.identity, extracted.duration, chroma.frames, features, extracted.warning, rhythm
     )
 
 

@@ -14,6 +14,7 @@ from indexer.library.indexing.drives import emptied_folders, offline_folders
 from indexer.library.indexing.paths import is_within, path_ending
 from indexer.store import files, moves
 from indexer.store.database import Database
+from indexer.store.files import KnownFile
 from indexer.store.moves import Copy, Join
 from indexer.store.session import Session
 from indexer.system import host
@@ -98,7 +99,7 @@ def join_same_files(session: Session, groups: Iterable[Sequence[int]]) -> None:
             here, gone = known.get(first), known.get(other)
             if not here or not gone:  # another process has been quicker
                 continue
-            if here.audio_id == gone.audio_id and _agree(here.correction, gone.correction):
+            if here.audio_id == gone.audio_id and _agree(here, gone):
                 group[0] = min(first, other)
                 joins.append(Join(other, first, kept=group[0]))
             else:
@@ -153,7 +154,7 @@ def _pairs(tracks: Sequence[Copy], is_late_enough: Callable[[Copy, Copy], bool])
             for place in reversed(range(len(alike))):
                 if not is_late_enough(track, alike[place]):
                     break
-                if _agree(track.correction, alike[place].correction):
+                if _agree(track, alike[place]):
                     pairs.append((track, alike.pop(place)))
                     break
     return pairs
@@ -164,6 +165,7 @@ def _lead(track: Copy, copy: Copy) -> int:
     return (copy.found_ns or 0) - (track.found_ns or 0)
 
 
-def _agree(first: int | None, second: int | None) -> bool:
-    """Whether joining two tracks with these corrections would lose neither."""
-    return first is None or second is None or first == second
+def _agree(first: Copy | KnownFile, second: Copy | KnownFile) -> bool:
+    """Whether joining two tracks would lose none of the user's corrections."""
+    pairs = ((first.correction, second.correction), (first.own_tempo, second.own_tempo))
+    return all(None in pair or pair[0] == pair[1] for pair in pairs)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from indexer.store.analyses import Features
 from indexer.store.files import FailedFile, KnownAudio
 from indexer.store.records import FileRecord, Stamp
+from indexer.store.rhythms import Rhythm
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +21,7 @@ class ReadJob:
     """Otherwise only the tags and the audio's identity are read."""
     tag_encoding: str | None = None
     known_audio: KnownAudio | None = None
-    """Of a file that has not changed, whose audio is then read only if it was misread."""
+    """Of an unchanged file, whose audio is then read only if it was misread or has no rhythm."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +33,7 @@ class FileResult:
     packed_frames: bytes = b""
     audio_checked: bool = True
     """False if the audio was only hashed, which tells nothing of its length or of a warning."""
+    rhythm: Rhythm | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """From changed files to the index: hands them to the workers, and stores results in batches."""
 
+import logging
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,9 +18,13 @@ from indexer.store.database import Database
 from indexer.store.files import FailedFile
 from indexer.store.records import Stamp
 from indexer.system import host
+from indexer.text import counted
+
+log = logging.getLogger(__name__)
 
 _LARGEST_BATCH = 200  # keeps a write, and so any other command's wait, to a few tenths of a second
 _TICK = 0.1
+_LAST = 0  # the priority of what only lacks a tempo; every round of changes has a lower one
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,12 +71,22 @@ class Pipeline:
             with self._database.read() as session:
                 inodes = files.known_inodes(session)
             self._round -= 1
+            backlog = {
+                p for p, audio in found.known_audio.items() if not audio.has_rhythm and p in new
+            }
+            if backlog:
+                log.warning(
+                    "measuring the tempo of %s, which reads their audio once; you may stop at any "
+                    "time, and the next scan goes on from there",
+                    counted(len(backlog), "track"),
+                )
             # Moved files go first, so that a track is claimed by its own file and not by a copy.
             for path in sorted(new, key=lambda path: new[path].inode not in inodes):
-                self._queued[path] = _Queued(self._round, found.time_ns)
+                priority = _LAST if path in backlog else self._round
+                self._queued[path] = _Queued(priority, found.time_ns)
                 audio, encoding = found.known_audio.get(path), self._settings.tag_encoding
                 job = ReadJob(path, new[path], full or not inodes, encoding, audio)
-                self._pool.submit(job, self._round)
+                self._pool.submit(job, priority)
         return Changes(missing=found.gone, failed=found.unreadable)
 
     def advance(self) -> Changes:

@@ -5,13 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from indexer.errors import FileError, UnreadableFileError
-from indexer.features.extraction import identify
+from indexer.features.extraction import extract_periodicity, identify
 from indexer.features.recheck import recheck
 from indexer.library.indexing.analysis import analyse, renew
 from indexer.library.indexing.jobs import FileResult, Job, Outcome, ReadJob, RenewalJob
 from indexer.store.analyses import Features, pack_frames
 from indexer.store.files import FailedFile, KnownAudio
 from indexer.store.records import FileRecord
+from indexer.store.rhythms import Rhythm
 from indexer.system import host
 from indexer.tags.reading import read_tags
 
@@ -40,13 +41,15 @@ def _renew(job: RenewalJob, heartbeat: Heartbeat) -> dict[int, Features]:
 def _read(job: ReadJob, heartbeat: Heartbeat) -> FileResult:
     path = Path(host.long_path(job.path))
     if job.known_audio and (known := _still_right(path, job.known_audio)):
-        return FileResult(_record(job, path, known.audio_id, known.duration, known.warning))
+        rhythm = None if known.has_rhythm else Rhythm.of(extract_periodicity(path, heartbeat))
+        file = _record(job, path, known.audio_id, known.duration, known.warning)
+        return FileResult(file, rhythm=rhythm)
     if not job.decode and not job.known_audio:
         file = _record(job, path, identify(path, heartbeat), 0, None)
         return FileResult(file, audio_checked=False)
     found = analyse(path, heartbeat)
     file = _record(job, path, found.audio_id, found.duration, found.warning)
-    return FileResult(file, found.features, pack_frames(found.frames))
+    return FileResult(file, found.features, pack_frames(found.frames), rhythm=found.rhythm)
 
 
 def _still_right(path: Path, known: KnownAudio) -> KnownAudio | None:

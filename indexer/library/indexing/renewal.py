@@ -12,6 +12,7 @@ from indexer.library.settings import Settings
 from indexer.store import analyses
 from indexer.store.analyses import Features
 from indexer.store.database import Database
+from indexer.store.rhythms import Rhythm, load_rhythms, save_rhythms, stale_rhythms
 
 _BATCH = 400  # tracks in one write, which then takes a few tenths of a second
 _JOBS_A_WORKER = 4  # in each batch, so that all workers end at about the same time
@@ -32,10 +33,30 @@ class Renewal:
 def renew_stale(database: Database, settings: Settings) -> Generator[Renewal, None, None]:
     """On all workers, with no audio. It yields often, and keeps what it has stored if dropped."""
     with database.read() as session:
-        stale = analyses.stale_tracks(session, CURRENT)
-    if not stale:
-        return
-    state = Renewal(len(stale))
+        stale, stale_tempos = analyses.stale_tracks(session, CURRENT), stale_rhythms(session)
+    state = Renewal(len(stale) + len(stale_tempos))
+    if stale:
+        yield from _renew_features(database, settings, stale, state)
+    for start in range(0, len(stale_tempos), _BATCH):
+        _renew_tempos(database, stale_tempos[start : start + _BATCH], state)
+        yield state
+
+
+def _renew_tempos(database: Database, ids: list[int], state: Renewal) -> None:
+    """A tempo takes under a millisecond, which is not worth a worker."""
+    with database.read() as session:
+        old = load_rhythms(session, ids)
+    new = {track: Rhythm.of(rhythm.periodicity) for track, rhythm in old.items()}
+    with database.write() as session:
+        still = sorted(new.keys() & stale_rhythms(session))
+        save_rhythms(session, {track: new[track] for track in still})
+    state.done += len(ids)
+    state.renewed.update(still)
+
+
+def _renew_features(
+    database: Database, settings: Settings, stale: list[int], state: Renewal
+) -> Generator[Renewal, None, None]:
     batches = [stale[start : start + _BATCH] for start in range(0, len(stale), _BATCH)]
     with closing(WorkerPool[RenewalJob](settings)) as pool:
         waiting = _submit(database, pool, batches[0])

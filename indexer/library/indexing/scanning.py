@@ -53,6 +53,8 @@ class ScanReport:
     """Of `reanalysed`, those that needed no audio, as after a new key model."""
     keys_changed: int = 0
     """Of `renewed`, those whose detected key is now another."""
+    tempos_measured: int = 0
+    """Tracks that were decoded because they had no tempo yet."""
 
 
 def scan(
@@ -75,15 +77,15 @@ def scan(
     for scope in (scope for scope in scopes if not walker.covers(scope)):
         log.warning("%s is passed over, as a trash or system folder or by `exclude`", scope)
     scopes = [*filter(walker.covers, scopes)]
+    # It comes first, since searches need it and the files may take hours.
+    renewal = _renew(database, settings, progress, stop)
     version = reader_version(settings)
     found = compare_with_disk(database, walker, scopes, version, full=full, named=scopes)
     changes, unsettled = _read_files(database, settings, walker, found, full, progress, stop)
-    renewal, moves, joined = Renewal(), Moves([], []), 0
+    moves, joined = Moves([], []), 0
     if not stop.is_set():
         moves = finish_moves(database, changes.missing)
         joined = sum(changes.join(*each) for each in moves.finished)
-        renewal = _renew(database, settings, progress, stop)
-    if not stop.is_set():
         assign_new_tracks(database, progress)
     read = {*changes.added, *changes.reanalysed, *changes.moved, *changes.refreshed}
     renewed = renewal.renewed.difference(changes.added, changes.moved)
@@ -103,6 +105,7 @@ def scan(
         possible_moves=tuple(moves.possible),
         renewed=len(renewal.renewed),
         keys_changed=renewal.keys_changed,
+        tempos_measured=changes.tempos_measured,
     )
 
 

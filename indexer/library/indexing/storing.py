@@ -10,7 +10,7 @@ from indexer.library.indexing.drives import emptied_folders, offline_folders
 from indexer.library.indexing.identity import is_same_music, match_by_audio
 from indexer.library.indexing.jobs import FileResult
 from indexer.library.indexing.paths import is_within
-from indexer.store import analyses, files, moves
+from indexer.store import analyses, files, moves, rhythms
 from indexer.store.files import FailedFile, KnownFile
 from indexer.store.records import Failure
 from indexer.store.session import Session
@@ -97,6 +97,7 @@ class _Batch:
         analyses.save_frames(
             session, {i: each.packed_frames for i, each in results.items() if each.features}
         )
+        rhythms.save_rhythms(session, {i: r.rhythm for i, r in results.items() if r.rhythm})
         files.save_failures(session, failed, over=occupied)
         return self._stored
 
@@ -107,7 +108,10 @@ class _Batch:
             if track.reader_version is None:
                 file = replace(file, reader_version=None)
                 self._stored.unchecked.append(file.path)
-        self._old[track.id] = FileResult(file, audio_checked=result.audio_checked)
+        self._old[track.id] = FileResult(
+            file, audio_checked=result.audio_checked, rhythm=result.rhythm
+        )
+        self._stored.changes.tempos_measured += bool(result.rhythm and not result.features)
         changes, in_place = self._stored.changes, track.path == file.path and not track.missing
         (changes.refreshed if in_place else changes.moved)[track.id] = file.path
 
@@ -141,11 +145,13 @@ def _analyses_of_copies(
         return {}
     ids = [*{copy.id for _, copy in pairs}]
     features, frames = analyses.load_features(session, ids), analyses.load_frames(session, ids)
+    measured = rhythms.load_rhythms(session, ids)
     return {
         file.path: FileResult(
             replace(file, duration=copy.duration, warning=copy.warning),
             features[copy.id],
             analyses.pack_frames(frames[copy.id]),
+            rhythm=measured.get(copy.id),
         )
         for file, copy in pairs
     }

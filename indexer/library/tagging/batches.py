@@ -104,7 +104,7 @@ def put_in_place(copy: Copy | FileError, indexed: Stamp | None, *, keep_mtime: b
     with file_errors(copy.path):
         stamp = Stamp.of(copy.replace(keep_mtime=keep_mtime))
     is_known = Stamp.of(copy.opened_as) == indexed
-    return FileState(copy.key_text, stamp if is_known else replace(stamp, ctime_ns=0))
+    return FileState(copy.key_text, copy.bpm, stamp if is_known else replace(stamp, ctime_ns=0))
 
 
 @contextmanager
@@ -134,7 +134,9 @@ def _settle(database: Database) -> None:
             state = State.WRITTEN if track.holds(read_change(entry.change)) else absent
             untouched = Stamp.of(track.status) == entry.stamp
             results.note(
-                entry, state, FileState(track.key_text, entry.stamp if untouched else None)
+                entry,
+                state,
+                FileState(track.key_text, track.bpm, entry.stamp if untouched else None),
             )
     _clear_beside(entry.path for entry in entries)
     results.store(database)

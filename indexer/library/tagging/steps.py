@@ -13,9 +13,9 @@ from indexer.theory.notation import Notation
 class TagOptions:
     notation: Notation = Notation.STANDARD
     threshold: float = Settings().threshold
-    """The least confidence at which a key is written."""
+    """The least confidence at which a key or a tempo is written."""
     overwrite: bool = False
-    """Replace keys that something else wrote."""
+    """Replace keys and tempos that something else wrote."""
     comment: bool = False
     """Also put the key at the start of the comment."""
     vorbis_key: bool = False
@@ -23,6 +23,8 @@ class TagOptions:
     keep_mtime: bool = False
     encoding: str | None = None
     """The code page of names that are copied into a new tag, or None to guess it."""
+    bpm: bool = False
+    """Also write the tempo."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.threshold <= 1:
@@ -57,6 +59,10 @@ class Cause(StrEnum):
     OTHER_TEXT = "other text"
     OTHER_SPELLING = "other spelling"
     UNFINISHED = "unfinished"
+    UNSURE_TEMPO = "unsure tempo"
+    NO_TEMPO = "no tempo"
+    UNMEASURED_TEMPO = "unmeasured tempo"
+    OTHER_TEMPO = "other tempo"
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +77,12 @@ class Step:
     status: Status = Status.PLANNED
     reason: str | None = None
     cause: Cause | None = None
+    """Why the key is left as it is."""
+    old_bpm: float | None = None
+    new_bpm: float | None = None
+    """The same as `old_bpm` if the tempo is left as it is."""
+    bpm_cause: Cause | None = None
+    """Why it is left, if it was to be written."""
 
     def ended(
         self, status: Status, reason: str | None = None, cause: Cause | None = None

@@ -27,13 +27,12 @@ from indexer.tags.version_1 import read_change
 from indexer.tags.writing import open_track
 
 _STANDING = (State.WRITING, State.WRITTEN, State.UNDOING, State.STUCK)
-_CHANGED_SINCE = "its key has been changed since"
 
 
 class _ChangedSinceError(FileError):
-    def __init__(self, path: Path, key_text: str | None) -> None:
-        super().__init__(path, _CHANGED_SINCE)
-        self.key_text = key_text
+    def __init__(self, path: Path, holds: FileState) -> None:
+        super().__init__(path, "it has been changed since")
+        self.holds = holds
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +104,7 @@ def apply_undo(
             ahead, planned = Results(), []
             for entry, step in batch:
                 if step.status == Status.PLANNED:
-                    ahead.note(entry, State.UNDOING, FileState(entry.old_text))
+                    ahead.note(entry, State.UNDOING, FileState(step.new, step.new_bpm))
                     planned.append((entry, step))
                 else:
                     ended[entry.track_id] = _leave(entry, step, results)
@@ -116,19 +115,26 @@ def apply_undo(
                     progress(len(ended), len(jobs))
             for entry, step in planned:
                 if entry.track_id not in ended:
-                    results.note(entry, State.WRITTEN, FileState(step.old))
+                    results.note(entry, State.WRITTEN, FileState(step.old, step.old_bpm))
     return [ended.get(step.track_id, step) for step in plan.steps]
 
 
 def _decide(entry: Entry) -> Step | None:
     """None if a crash came before the change was made."""
-    step = Step(entry.track_id, entry.path, entry.new_text, entry.old_text)
+    step = Step(entry.track_id, entry.path, entry.new_text or entry.old_text, entry.old_text)
+    step = replace(step, old_bpm=entry.new_bpm or entry.old_bpm, new_bpm=entry.old_bpm)
     if entry.last_run and entry.last_run > entry.run_id:
         return step.ended(Status.FAILED, f"run {entry.last_run} changed it later; undo that first")
     try:
         with open_track(entry.path) as file:
             require_same_audio(file, entry.stamp, entry.audio_id)
-            step = replace(step, old=file.key_text)
+            step = replace(
+                step,
+                old=file.key_text,
+                new=entry.old_text if entry.new_text else file.key_text,
+                old_bpm=file.bpm,
+                new_bpm=entry.old_bpm if entry.new_bpm and entry.new_bpm == file.bpm else file.bpm,
+            )
             if file.holds(read_change(entry.change)):
                 file.require_writable()
                 return step
@@ -136,10 +142,15 @@ def _decide(entry: Entry) -> Step | None:
         return step.ended(Status.FAILED, error.cause)
     if entry.state == State.WRITING:
         return None
-    step = replace(step, new=step.old)
+    step = replace(step, new=step.old, new_bpm=step.old_bpm)
     if entry.state == State.UNDOING:
         return step.ended(Status.UNCHANGED)
-    return step.ended(Status.SKIPPED, _CHANGED_SINCE)
+    return _changed_since(entry, step)
+
+
+def _changed_since(entry: Entry, step: Step) -> Step:
+    what = "key" if entry.new_text else "tempo"
+    return step.ended(Status.SKIPPED, f"its {what} has been changed since")
 
 
 def _leave(entry: Entry, step: Step, results: Results) -> Step:
@@ -147,14 +158,14 @@ def _leave(entry: Entry, step: Step, results: Results) -> Step:
         results.note(entry, State.STUCK)
     else:
         state = State.UNDONE if step.status == Status.UNCHANGED else State.SUPERSEDED
-        results.note(entry, state, FileState(step.old))
+        results.note(entry, state, FileState(step.old, step.old_bpm))
     return step
 
 
 def _copy(entry: Entry) -> Copy:
     with open_track(entry.path) as file:
         if not file.holds(change := read_change(entry.change)):
-            raise _ChangedSinceError(entry.path, file.key_text)
+            raise _ChangedSinceError(entry.path, FileState(file.key_text, file.bpm))
         return file.copy_without(change)
 
 
@@ -164,9 +175,9 @@ def _finish(
     try:
         results.note(entry, State.UNDONE, put_in_place(copy, entry.stamp, keep_mtime=keep_mtime))
     except _ChangedSinceError as error:
-        results.note(entry, State.SUPERSEDED, FileState(error.key_text))
-        return step.ended(Status.SKIPPED, _CHANGED_SINCE)
+        results.note(entry, State.SUPERSEDED, error.holds)
+        return _changed_since(entry, step)
     except FileError as error:
-        results.note(entry, State.STUCK, FileState(step.old))
+        results.note(entry, State.STUCK, FileState(step.old, step.old_bpm))
         return step.ended(Status.FAILED, error.cause)
     return step.ended(Status.RESTORED)

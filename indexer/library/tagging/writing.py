@@ -1,4 +1,4 @@
-"""Writing keys into files: first a plan, which touches nothing, and then the run."""
+"""Writing keys and tempos into files: first a plan, which touches nothing, and then the run."""
 
 import time
 from collections.abc import Iterable, Sequence
@@ -18,23 +18,25 @@ from indexer.library.tagging.batches import (
     require_same_audio,
 )
 from indexer.library.tagging.copies import copies, in_parallel
+from indexer.library.tagging.rules import bpm_to_write, cause_of, key_to_write, request_for
 from indexer.library.tagging.steps import Cause, Status, Step, TagOptions
 from indexer.progress import Progress, no_progress
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import Entry, History, State
-from indexer.store.records import Filters, Stamp, Track, is_unsure
+from indexer.store.records import Filters, Stamp, Track
 from indexer.store.tracks import list_tracks
 from indexer.system import host
 from indexer.tags.changes import Change, Edit, Request
-from indexer.tags.reading import comment_key_texts, key_field_texts
 from indexer.tags.replacing import Copy
 from indexer.tags.writing import OpenTrack, ProtectedError, open_track
-from indexer.theory.notation import format_key, read_key
+from indexer.theory.notation import format_key
 
 # Browsers and network file systems give a stalled transfer up after a few minutes.
 STALL_SECONDS = 600
 _REASONS = {
+    Cause.NO_KEY: "no key: {why}",
+    Cause.UNSURE: "confidence is below {threshold:g}",
     Cause.OTHER_KEY: "has another key; --overwrite replaces it",
     Cause.OTHER_TEXT: "its key field holds a text that is not a key; --overwrite replaces it",
     Cause.OTHER_SPELLING: "has this key in other words; --overwrite respells it",
@@ -144,61 +146,53 @@ def apply_tagging(
 
 
 def _decide(track: Track, history: History, options: TagOptions) -> Step | _Write:
-    step = Step(track.id, track.path, track.tag_text, None)
-    if track.key is None:
-        return step.ended(Status.SKIPPED, f"no key: {track.no_key_reason}", Cause.NO_KEY)
-    text = format_key(track.key, options.notation)
-    step = replace(step, new=text, confidence=track.confidence)
-    if is_unsure(track.key, track.confidence, options.threshold):
-        reason = f"confidence is below {options.threshold:g}"
-        return step.ended(Status.SKIPPED, reason, Cause.UNSURE)
+    text = format_key(track.key, options.notation) if track.key else None
+    key_cause = cause_of(key_to_write(track, options))
+    bpm_cause = cause_of(bpm_to_write(track, options)) if options.bpm else None
+    step = Step(track.id, track.path, track.tag_text, text, track.confidence if text else None)
+    step = replace(step, old_bpm=track.bpm, new_bpm=track.bpm, bpm_cause=bpm_cause)
+    if key_cause and (bpm_cause or not options.bpm):
+        return _skipped(step, key_cause, track, options)
     try:
         with open_track(track.path) as file:
-            step = replace(step, old=file.key_text)
-            request = _request(file, track, text, history, options)
-            if isinstance(request, Cause):
-                return step.ended(Status.SKIPPED, _REASONS[request], request)
+            request, key_cause, bpm_cause = request_for(file, track, history, options)
+            step = replace(
+                step, old=file.key_text, old_bpm=file.bpm, new_bpm=file.bpm, bpm_cause=bpm_cause
+            )
             if edits := file.edits_for(request):
                 if track.warning and _may_still_grow(file):
-                    return step.ended(Status.SKIPPED, _REASONS[Cause.UNFINISHED], Cause.UNFINISHED)
+                    return _skipped(step, Cause.UNFINISHED, track, options)
                 require_same_audio(file, history.stamp, track.audio_id)
-                if not request.in_key_fields:
-                    step = replace(step, new=step.old, reason="the comment alone changes")
+                step = _planned(step, request, key_cause)
                 planned = Stamp.of(file.status)
                 return _Write(
                     step, file.path, track.audio_id, history.stamp, planned, request, edits
                 )
     except FileError as error:
         return _stopped(step, error)
-    if step.old != text:
-        return step.ended(Status.SKIPPED, _REASONS[Cause.OTHER_SPELLING], Cause.OTHER_SPELLING)
+    if key_cause or step.old != text:
+        return _skipped(step, key_cause or Cause.OTHER_SPELLING, track, options)
     return step.ended(Status.UNCHANGED)
+
+
+def _planned(step: Step, request: Request, key_cause: Cause | None) -> Step:
+    step = replace(step, new_bpm=request.bpm or step.old_bpm)
+    if request.in_key_fields:
+        return step
+    if request.bpm:
+        return replace(step, new=step.old, reason="the key stays as it is", cause=key_cause)
+    return replace(step, new=step.old, reason="the comment alone changes")
+
+
+def _skipped(step: Step, cause: Cause, track: Track, options: TagOptions) -> Step:
+    reason = _REASONS[cause].format(why=track.no_key_reason, threshold=options.threshold)
+    return step.ended(Status.SKIPPED, reason, cause)
 
 
 def _may_still_grow(file: OpenTrack) -> bool:
     """Where the system cannot tell who is writing a file, only time can."""
     is_recent = abs(time.time() - file.status.st_mtime) < STALL_SECONDS
     return is_recent and host.is_being_written(file.path) is None
-
-
-def _request(
-    file: OpenTrack, track: Track, text: str, history: History, options: TagOptions
-) -> Request | Cause:
-    """What to write, or why the file must keep what something else wrote."""
-    in_fields = set(key_field_texts(file.tags)) - {history.own_key}
-    in_comments = set(comment_key_texts(file.tags)) - {history.own_key, *history.own_comments}
-    may_replace = options.overwrite or track.corrected
-    others = {read_key(other) for other in in_fields | in_comments} - {track.key}
-    if others and not may_replace:
-        return Cause.OTHER_KEY if any(others) else Cause.OTHER_TEXT
-    return Request(
-        text,
-        in_key_fields=may_replace or not in_fields,
-        in_comment=options.comment,
-        in_shared_field=options.vorbis_key,
-        earlier=history.own_comments,
-        encoding=options.encoding,
-    )
 
 
 def _prepare(write: _Write) -> _Prepared | None:
@@ -224,6 +218,8 @@ def _entry(run_id: int, job: _Prepared) -> Entry:
         in_key=write.request.in_key_fields,
         in_comment=write.request.in_comment,
         change=job.change.to_json(),
+        old_bpm=write.step.old_bpm,
+        new_bpm=write.request.bpm,
     )
 
 
@@ -243,7 +239,7 @@ def _finish(
         results.note(entry, None)
         return _stopped(write.step, error)
     results.note(entry, State.WRITTEN, state)
-    return write.step.ended(Status.WRITTEN, write.step.reason)
+    return replace(write.step, status=Status.WRITTEN)
 
 
 def _stopped(step: Step, error: FileError) -> Step:

@@ -1,16 +1,18 @@
-"""The user's own keys, which win over the model's and outlast rescans and new models."""
+"""The user's own keys and tempos, which win over the model's and outlast rescans and new models."""
 
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
+from indexer.errors import TonalError
 from indexer.exchange.tables import read_table
 from indexer.library.clusters.clustering import assign_new_tracks
 from indexer.store import files, tracks
 from indexer.store.database import Database
 from indexer.store.files import KnownFile
-from indexer.store.records import Correction
+from indexer.store.records import Correction, Track
 from indexer.theory.keys import Key
+from indexer.theory.tempo import checked_tempo
 
 
 def set_keys(database: Database, keys: Mapping[int, Key | None]) -> None:
@@ -19,6 +21,20 @@ def set_keys(database: Database, keys: Mapping[int, Key | None]) -> None:
         with database.write() as session:
             tracks.save_corrections(session, keys)
         assign_new_tracks(database)
+
+
+def set_tempo(database: Database, track: Track, bpm: float | None) -> None:
+    """None clears the correction."""
+    checked = None if bpm is None else checked_tempo(bpm)
+    with database.write() as session:
+        tracks.save_own_tempos(session, {track.id: checked})
+
+
+def scaled_tempo(track: Track, factor: float) -> float:
+    """Such as half or double the tempo that the track has now."""
+    if track.tempo is None:
+        raise TonalError(f"{track.name} has no tempo to halve or double; give it one as a number")
+    return track.tempo * factor
 
 
 def list_corrections(database: Database) -> list[Correction]:
@@ -33,9 +49,9 @@ def load_corrections(database: Database, table: Path) -> tuple[int, list[Correct
     every track with its audio. So the file still serves after the music has moved.
     """
     wanted = [
-        Correction(row.path, row.cells.get("audio_id") or None, key)
-        for row in read_table(table, ["key"])
-        if (key := row.key)
+        Correction(row.path, row.cells.get("audio_id") or None, row.key, row.tempo)
+        for row in read_table(table, ["key", "tempo"])
+        if row.key or row.tempo
     ]
     with database.read() as session:
         audio_ids = filter(None, (each.audio_id for each in wanted))
@@ -45,15 +61,20 @@ def load_corrections(database: Database, table: Path) -> tuple[int, list[Correct
     for track in known:
         with_audio[track.audio_id].append(track)
     keys: dict[int, Key | None] = {}
+    tempos: dict[int, float | None] = {}
     unmatched = []
     for each in wanted:
         resident = at_path.get(each.path)
-        if resident and each.audio_id in (None, resident.audio_id):
-            keys[resident.id] = each.key
-        elif twins := with_audio[each.audio_id]:
-            for track in twins:
-                keys.setdefault(track.id, each.key)
-        else:
+        own = [resident] if resident and each.audio_id in (None, resident.audio_id) else []
+        if not (own or with_audio[each.audio_id]):
             unmatched.append(each)
+        for track in own or with_audio[each.audio_id]:
+            if each.key and (own or track.id not in keys):
+                keys[track.id] = each.key
+            if each.tempo and (own or track.id not in tempos):
+                tempos[track.id] = each.tempo
+    if tempos:
+        with database.write() as session:
+            tracks.save_own_tempos(session, tempos)
     set_keys(database, keys)
-    return len(keys), unmatched
+    return len({*keys, *tempos}), unmatched

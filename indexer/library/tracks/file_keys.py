@@ -1,4 +1,4 @@
-"""The key of any file, by any of the three methods. It needs no database."""
+"""The key of any file, by any of the three methods, and its tempo. It needs no database."""
 
 import os
 from dataclasses import dataclass
@@ -11,9 +11,11 @@ from indexer.detection.methods import KeyMethod
 from indexer.detection.model import estimate_key
 from indexer.detection.notes import keys_by_notes
 from indexer.detection.template import keys_by_template, tonal_sequence
+from indexer.detection.tempo import estimate_tempo
 from indexer.system import host
 from indexer.theory.keys import MAJOR_SCALE, Key
 from indexer.theory.notation import Notation, format_key
+from indexer.theory.tempo import TempoRange
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +30,14 @@ class FileKey:
     runner_up: Key | None
     no_key_reason: str | None
     tagged_key: Key | None
+    bpm: float | None = None
+    """From the tag."""
+    detected_tempo: float | None = None
+    tempo_confidence: float = 0
+
+    @property
+    def tempo(self) -> float | None:
+        return self.bpm or self.detected_tempo
 
     @property
     def name(self) -> str:
@@ -39,7 +49,10 @@ class FileKey:
 
 
 def file_key(
-    path: Path, method: KeyMethod = KeyMethod.MODEL, tag_encoding: str | None = None
+    path: Path,
+    method: KeyMethod = KeyMethod.MODEL,
+    tag_encoding: str | None = None,
+    tempo_range: TempoRange | None = None,
 ) -> FileKey:
     """Raises `FileError` if the file is not audio that can be read."""
     from indexer.features.extraction import extract  # FFmpeg loads only where audio is read
@@ -53,6 +66,8 @@ def file_key(
     key, runner_up, confidence = estimate.key, estimate.runner_up, estimate.confidence
     if key and method != KeyMethod.MODEL:  # the papers' methods would name a key for any noise
         key, runner_up, confidence = keys_by_method(method, frames, extracted.pitch_class_counts)
+    pulse = estimate_tempo(extracted.periodicity)
+    tempo, tempo_confidence = pulse.within(tempo_range) if pulse else (None, 0.0)
     return FileKey(
         path=path,
         artist=tags.artist,
@@ -63,6 +78,9 @@ def file_key(
         runner_up=runner_up,
         no_key_reason=estimate.no_key_reason,
         tagged_key=tags.key,
+        bpm=tags.bpm,
+        detected_tempo=tempo,
+        tempo_confidence=tempo_confidence,
     )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from indexer.errors import NoSuchTrackError
 from indexer.store import tracks
 from indexer.store.database import Database
-from indexer.store.records import BY_PATH, Filters, Order, Stamp, Track
+from indexer.store.records import USUAL_ORDER, Filters, Order, Stamp, Track
 from indexer.store.session import Session
 from indexer.store.text import fold
 from indexer.system import host
@@ -19,7 +19,7 @@ _ID = re.compile(r"id:(\d{1,9})")
 _CANDIDATES_SHOWN = 20
 
 
-def find_tracks(database: Database, filters: Filters, order: Order = BY_PATH) -> list[Track]:
+def find_tracks(database: Database, filters: Filters, order: Order = USUAL_ORDER) -> list[Track]:
     with database.read() as session:
         return tracks.list_tracks(session, filters, order)
 

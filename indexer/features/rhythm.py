@@ -1,0 +1,120 @@
+"""How a track's onsets repeat: all that is kept of its rhythm.
+
+A *periodicity* is the autocorrelation of five onset envelopes, up to a lag of four seconds. The
+envelopes are the rises in the low, middle and high bands, the rises in decibels over all bands,
+and the low band's less the high band's, which shows a kick and a snare taking turns.
+NumPy does the work, since librosa's onset strength would add a second of imports to each worker.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from indexer.features.spectrum import SAMPLE_RATE, Floats
+
+Periodicity = NDArray[np.int8]
+"""Shape (ENVELOPES, LAGS), in 127ths. All zero if there is too little sound to tell."""
+
+RHYTHM_VERSION = 1  # raise it whenever the values change; the next scan decodes every file again
+
+_WINDOW, _HOP = 256, 128
+ENVELOPE_RATE = SAMPLE_RATE / _HOP  # 86 a second
+ENVELOPES, LAGS = 5, 345
+FULL_SCALE = 127
+
+# A tempo shows in a minute, so a long track is sampled: a passage from each quarter, and of a very
+# long one a passage every two minutes.
+_PASSAGE = 16 * SAMPLE_RATE
+_PASSAGES = 4
+_LONGEST_STRIDE = 120 * SAMPLE_RATE
+_SHORTEST_PASSAGE = 3 * SAMPLE_RATE
+
+_BAND_EDGES = (1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 34, 44, 56, 72, 92, 116)  # bins of 43 Hz
+_REGIONS = ((0, 3), (3, 10), (10, 15))  # of those bands: to 150 Hz, to 1.4 kHz, and to 5 kHz
+_RISE = 2  # frames over which a rise is measured: one window
+_FLOOR = 0.003  # of the mean power of a band; what is 25 dB below it makes no onset
+_TREND = 129  # frames, 1.5 s. Slower changes of level are not rhythm.
+_STEADY = 0.01  # an envelope that varies less, as a held tone's does, is not scaled up in full
+_SILENCE = 1e-10  # mean power; -90 dBFS
+_BATCH = 256  # frames transformed at once: few enough to stay in the processor's cache
+
+
+class RhythmMeter:
+    """Measures one track. How the samples are cut into blocks does not matter."""
+
+    def __init__(self, expected_seconds: float = 0) -> None:
+        quarter = int(expected_seconds * SAMPLE_RATE) // _PASSAGES
+        self._gap = min(max(quarter, _PASSAGE), _LONGEST_STRIDE) - _PASSAGE
+        self._skip = self._gap // 2
+        self._passage, self._filled = np.empty(_PASSAGE, np.float32), 0
+        self._sum, self._weight = np.zeros((ENVELOPES, LAGS)), 0
+
+    def feed(self, samples: Floats) -> None:
+        """Take the next mono samples, at `SAMPLE_RATE`."""
+        while len(samples) > self._skip:
+            taken = samples[self._skip : self._skip + _PASSAGE - self._filled]
+            samples, self._skip = samples[self._skip + len(taken) :], 0
+            self._passage[self._filled : self._filled + len(taken)] = taken
+            self._filled += len(taken)
+            if self._filled == _PASSAGE:
+                self._measure()
+                self._skip = self._gap
+        self._skip -= len(samples)
+
+    def finish(self) -> Periodicity:
+        if self._filled >= _SHORTEST_PASSAGE:
+            self._measure()
+        mean = self._sum / max(self._weight, 1)
+        return np.asarray(np.rint(FULL_SCALE * mean.clip(-1, 1)), np.int8)
+
+    def _measure(self) -> None:
+        with np.errstate(all="ignore"):  # a damaged float file has samples that are not numbers
+            powers = band_powers(self._passage[: self._filled])
+            level = powers.mean()
+        if _SILENCE < level < np.inf:
+            self._sum += self._filled * autocorrelation(onset_envelopes(powers / level))
+            self._weight += self._filled
+        self._filled = 0
+
+
+def band_powers(samples: Floats) -> Floats:
+    """Shape (15 bands, frames)."""
+    windows, (taper, bands) = sliding_window_view(samples, _WINDOW)[::_HOP], _filters()
+    batches = (windows[start : start + _BATCH] for start in range(0, len(windows), _BATCH))
+    spectra = (np.fft.rfft(batch * taper, norm="forward").view(np.float32) for batch in batches)
+    return np.hstack([bands @ np.square(spectrum, out=spectrum).T for spectrum in spectra])
+
+
+def onset_envelopes(powers: Floats) -> Floats:
+    """From band powers whose mean is 1. Shape (ENVELOPES, frames), about a running mean of 0."""
+    linear, decibels = _rises(np.sqrt(powers)), _rises(np.log(powers + np.float32(_FLOOR)))
+    regions = np.array([linear[low:high].sum(axis=0) for low, high in _REGIONS])
+    rises = np.vstack([regions, decibels.mean(axis=0)])
+    sums = np.pad(rises, ((0, 0), (_TREND // 2 + 1, _TREND // 2)), "reflect").cumsum(axis=1)
+    rises -= (sums[:, _TREND:] - sums[:, :-_TREND]) / _TREND
+    rises /= np.sqrt(np.square(rises).mean(axis=1, keepdims=True) + np.float32(_STEADY**2))
+    return np.vstack([rises, (rises[0] - rises[2]) * np.float32(0.5**0.5)])
+
+
+def autocorrelation(envelopes: Floats) -> Floats:
+    """Shape (ENVELOPES, LAGS): the mean product at each lag, scaled down to 1 at lag 0."""
+    frames = envelopes.shape[1]
+    size = 1 << (frames + LAGS).bit_length()
+    sums = np.fft.irfft(np.square(np.abs(np.fft.rfft(envelopes, size))), size)[:, :LAGS]
+    means = sums / np.maximum(frames - np.arange(LAGS, dtype=np.float32), frames / 2)
+    return np.asarray(means / np.maximum(means[:, :1], 1), np.float32)
+
+
+def _rises(levels: Floats) -> Floats:
+    rises: Floats = np.maximum(levels[:, _RISE:] - levels[:, :-_RISE], 0)
+    return rises
+
+
+@cache
+def _filters() -> tuple[Floats, Floats]:
+    """The taper, and a matrix that sums squared real and imaginary parts into bands."""
+    band = np.searchsorted(_BAND_EDGES, np.arange(_WINDOW + 2) // 2, "right") - 1
+    bands = band == np.arange(len(_BAND_EDGES) - 1)[:, None]
+    return np.hanning(_WINDOW + 1)[:-1].astype(np.float32), bands.astype(np.float32)

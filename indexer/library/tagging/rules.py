@@ -1,0 +1,93 @@
+"""What `tag` may write to a file: only what is sure, and over nothing of another program's."""
+
+from dataclasses import replace
+
+from indexer.library.tagging.steps import Cause, TagOptions
+from indexer.store.journal import History
+from indexer.store.records import Track, is_unsure
+from indexer.tags.changes import Request, bpm_text
+from indexer.tags.reading import bpm_texts, comment_key_texts, key_field_texts, read_bpm
+from indexer.tags.writing import OpenTrack
+from indexer.theory.notation import format_key, read_key
+
+_NOTHING = Request("", in_key_fields=False)
+
+
+def key_to_write(track: Track, options: TagOptions) -> str | Cause:
+    """By the index alone."""
+    if track.key is None:
+        return Cause.NO_KEY
+    if is_unsure(track.key, track.confidence, options.threshold):
+        return Cause.UNSURE
+    return format_key(track.key, options.notation)
+
+
+def bpm_to_write(track: Track, options: TagOptions) -> float | Cause:
+    """By the index alone: the user's own tempo, or else the detected one."""
+    if track.tempo and track.tempo_corrected:
+        return track.tempo
+    if track.tempo_confidence is None:
+        return Cause.UNMEASURED_TEMPO
+    if track.detected_tempo is None:
+        return Cause.NO_TEMPO
+    is_sure = track.tempo_confidence >= options.threshold
+    return track.detected_tempo if is_sure else Cause.UNSURE_TEMPO
+
+
+def request_for(
+    file: OpenTrack, track: Track, history: History, options: TagOptions
+) -> tuple[Request, Cause | None, Cause | None]:
+    """What to write; why not the key; and why not the tempo, if that is asked for."""
+    key = _key_request(file, track, history, options)
+    bpm = _bpm_request(file, track, history, options) if options.bpm else None
+    request = replace(
+        _NOTHING if isinstance(key, Cause) else key,
+        encoding=options.encoding,
+        bpm=None if isinstance(bpm, Cause) else bpm,
+    )
+    return request, cause_of(key), cause_of(bpm)
+
+
+def cause_of(decision: object) -> Cause | None:
+    return decision if isinstance(decision, Cause) else None
+
+
+def _key_request(
+    file: OpenTrack, track: Track, history: History, options: TagOptions
+) -> Request | Cause:
+    if isinstance(text := key_to_write(track, options), Cause):
+        return text
+    in_fields = set(key_field_texts(file.tags)) - {history.own_key}
+    in_comments = set(comment_key_texts(file.tags)) - {history.own_key, *history.own_comments}
+    may_replace = options.overwrite or track.corrected
+    others = {read_key(other) for other in in_fields | in_comments} - {track.key}
+    if others and not may_replace:
+        return Cause.OTHER_KEY if any(others) else Cause.OTHER_TEXT
+    return Request(
+        text,
+        in_key_fields=may_replace or not in_fields,
+        in_comment=options.comment,
+        in_shared_field=options.vorbis_key,
+        earlier=history.own_comments,
+    )
+
+
+def _bpm_request(
+    file: OpenTrack, track: Track, history: History, options: TagOptions
+) -> float | Cause | None:
+    """The tempo as the file will hold it, or None if it has that tempo already."""
+    if isinstance(wanted := bpm_to_write(track, options), Cause):
+        return wanted
+    bpm = float(bpm_text(wanted, file.tags[0]))
+    present = {read_bpm(text) for text in bpm_texts(file.tags)}
+    if present and present <= _spellings(wanted) and present & {bpm, wanted}:
+        return None
+    if options.overwrite or track.tempo_corrected or present <= _spellings(history.own_bpm):
+        return bpm
+    agrees = all(other and abs(other - wanted) <= 0.5 for other in present)
+    return None if agrees else Cause.OTHER_TEMPO
+
+
+def _spellings(bpm: float | None) -> set[float]:
+    """A tag that takes only whole numbers has it rounded."""
+    return {bpm, int(bpm + 0.5)} if bpm else set()

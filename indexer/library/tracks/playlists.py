@@ -1,0 +1,59 @@
+"""The library's tracks that a playlist names."""
+
+import logging
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from indexer.exchange.playlists import read_playlist
+from indexer.library.tracks.locator import Locator
+from indexer.store.database import Database
+from indexer.store.records import Filters, Track
+from indexer.store.tracks import tracks_by_id
+from indexer.text import counted
+
+log = logging.getLogger(__name__)
+
+_NAMED = 20  # of the entries that are not in the library
+
+
+def tracks_of_playlist(database: Database, playlist: Path) -> list[Track]:
+    """In its order, each once. Entries that are not in the library are counted in a warning."""
+    ids = _ids_of(database, playlist)
+    with database.read() as session:
+        tracks = tracks_by_id(session, ids)
+    return [tracks[i] for i in ids if i in tracks]
+
+
+def with_playlist_read(database: Database, filters: Filters) -> Filters:
+    """The filters as the store takes them, with `ids` for a `playlist`."""
+    if filters.playlist is None:
+        return filters
+    ids = _ids_of(database, Path(filters.playlist))
+    allowed = {*(ids if filters.ids is None else filters.ids)}
+    return replace(filters, ids=tuple(i for i in ids if i in allowed))
+
+
+def _ids_of(database: Database, playlist: Path) -> list[int]:
+    entries, locator = read_playlist(playlist), Locator(database)
+    folder = Path(os.path.abspath(playlist.expanduser())).parent
+    found = [locator.find(entry.paths, folder) for entry in entries]
+    if not entries:
+        log.warning("%s lists no files", playlist)
+    if locator.moved:
+        tracks = counted(len(locator.moved), "track")
+        log.warning("%s: found %s by the end of the path alone", playlist, tracks)
+    absent = [entry.text for entry, track in zip(entries, found, strict=True) if track is None]
+    if absent:
+        _warn_of(playlist, absent, len(entries))
+    return [*dict.fromkeys(filter(None, found))]
+
+
+def _warn_of(playlist: Path, absent: Sequence[str], total: int) -> None:
+    verb = "is" if len(absent) == 1 else "are"
+    log.warning("%s: %d of %d entries %s not in the library:", playlist, len(absent), total, verb)
+    for text in absent[:_NAMED]:
+        log.warning("  %s", text)
+    if len(absent) > _NAMED:
+        log.warning("  and %d more", len(absent) - _NAMED)
