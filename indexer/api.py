@@ -16,7 +16,8 @@ from indexer.library.clusters.result import Cluster, Clustering
 from indexer.library.indexing import forgetting, scanning, status
 from indexer.library.indexing.scanning import ScanReport
 from indexer.library.indexing.status import LibraryStatus
-from indexer.library.search import duplicates, similar
+from indexer.library.search import duplicates, progression, similar
+from indexer.library.search.progression import Passage
 from indexer.library.search.similar import Neighbour, SearchOptions
 from indexer.library.settings import Settings, load_settings
 from indexer.library.tagging import undo, writing
@@ -37,8 +38,9 @@ from indexer.views import results
 __all__ = [
     "Cluster", "ClusterMethod", "Clustering", "DatabaseError", "FileError", "FileKey", "Filters",
     "Key", "KeyMethod", "Library", "LibraryStatus", "Measure", "Mode", "Neighbour",
-    "NoSuchTrackError", "Notation", "Result", "ScanReport", "Settings", "SortField", "Step",
-    "TonalError", "Track", "TrackDetails", "UsageError", "detect_key", "format_key", "parse_key",
+    "NoSuchTrackError", "Notation", "Passage", "Result", "ScanReport", "Settings", "SortField",
+    "Step", "TonalError", "Track", "TrackDetails", "UsageError", "detect_key", "format_key",
+    "parse_key",
 ]  # fmt: skip
 
 Location = str | PathLike[str]
@@ -166,6 +168,12 @@ class Library:
         return similar.find_similar(
             self._database, _wanted(track), self._resolved(filters), options
         )
+
+    def progression(
+        self, chords: str, filters: Filters = _ALL, *, limit: int = 10
+    ) -> list[Passage]:
+        """The tracks that play "Am F C G" or "vi IV I V", in any key, best first."""
+        return progression.find_progression(self._database, chords, self._resolved(filters), limit)
 
     def duplicates(self, filters: Filters = _ALL) -> list[list[Track]]:
         return duplicates.find_duplicates(self._database, self._resolved(filters))

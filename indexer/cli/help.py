@@ -9,7 +9,7 @@ GROUPS = {
     "Build the index": ("demo", "scan", "watch", "status", "forget"),
     "Look at tracks": ("list", "show", "key", "report"),
     "Correct and tag": ("set-key", "set-tempo", "corrections", "tag", "undo"),
-    "Find and group": ("similar", "duplicates", "cluster"),
+    "Find and group": ("similar", "progression", "duplicates", "cluster"),
     "Study the data": ("export", "sql", "evaluate"),
 }
 

@@ -19,6 +19,7 @@ for _module in (
     "corrections",
     "tagging",
     "similar",
+    "progression",
     "cluster",
     "report",
     "export",

@@ -66,12 +66,15 @@ def estimate_tempo(periodicity: Periodicity) -> TempoEstimate | None:
 
 def refined(periodicity: Periodicity, bpm: float) -> float:
     """The tempo near `bpm` at whose beats, up to four seconds away, the onsets repeat best."""
-    summed = periodicity[:-1].sum(axis=0)
+    beats = 60 * ENVELOPE_RATE / (bpm * _SEARCH)
+    lags = np.outer(beats, np.arange(1, (LAGS - 2) // beats[0] + 1))
+    envelopes = periodicity[:-1].astype(np.float64)
+    # An envelope counts by how far its beats stand out. Held notes make ripples at every lag.
+    peaks = envelopes[:, np.rint(lags[::25]).astype(np.intp)].mean(axis=2).max(axis=1)
+    summed = (np.maximum(peaks - 2 * np.abs(envelopes).mean(axis=1), 0) + 1) @ envelopes
     mirrored = np.concatenate([summed, summed[-2:0:-1]])
     smooth = np.fft.irfft(np.fft.rfft(mirrored), _UPSAMPLING * len(mirrored))
-    beats = 60 * ENVELOPE_RATE / (bpm * _SEARCH)
-    lags = _UPSAMPLING * np.outer(beats, np.arange(1, (LAGS - 2) // beats[0] + 1))
-    comb = np.interp(lags, np.arange(len(smooth)), smooth).sum(axis=1)
+    comb = np.interp(_UPSAMPLING * lags, np.arange(len(smooth)), smooth).sum(axis=1)
     best = bpm * float(_SEARCH[comb.argmax()])
     return float(round(best)) if abs(round(best) / best - 1) < _WHOLE_WITHIN else best
 

@@ -89,6 +89,8 @@ def band_powers(samples: Floats) -> Floats:
 
 def onset_envelopes(powers: Floats) -> Floats:
     """From band powers whose mean is 1. Shape (ENVELOPES, frames), about a running mean of 0."""
+    # Held notes that share a band beat against each other, mostly at near half the frame rate.
+    powers = (powers[:, 1:] + powers[:, :-1]) / 2
     linear, decibels = _rises(np.sqrt(powers)), _rises(np.log(powers + np.float32(_FLOOR)))
     regions = np.array([linear[low:high].sum(axis=0) for low, high in _REGIONS])
     rises = np.vstack([regions, decibels.mean(axis=0)])

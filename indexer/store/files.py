@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from indexer.features.rhythm import RHYTHM_VERSION
 from indexer.store.records import Failure, FileRecord, Stamp, Versions
 from indexer.store.session import Session, json_rows
 from indexer.store.text import fold, folder_prefix, path_to_text, text_to_name, text_to_path
@@ -71,7 +70,11 @@ def save_folders(session: Session, folders: Iterable[Path]) -> None:
 
 
 def inventory(
-    session: Session, scopes: Iterable[Path], current: Versions, reader_version: str
+    session: Session,
+    scopes: Iterable[Path],
+    current: Versions,
+    reader_version: str,
+    rhythm_version: int,
 ) -> Inventory:
     """Everything at or below the paths `scopes`."""
     found = Inventory({}, {}, set(), {})
@@ -82,7 +85,7 @@ def inventory(
         chroma_version=current.chroma,
         notes_version=current.notes,
         reader_version=reader_version,
-        rhythm_version=RHYTHM_VERSION,
+        rhythm_version=rhythm_version,
     ):
         name = text_to_name(text)
         if size is not None:

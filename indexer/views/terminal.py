@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import textwrap
+from typing import Any
 
 from indexer.system import host
 from indexer.text import printable
@@ -71,7 +72,8 @@ def tell(message: object) -> None:
 
 
 def print_field(label: str, value: str, style: str = "") -> None:
-    """A labelled value, wrapped under itself."""
-    for line in textwrap.wrap(printable(value), columns() - 12, break_on_hyphens=False):
+    """A labelled value, wrapped under itself. A long path stays whole, to be copied."""
+    whole_words: dict[str, Any] = {"break_on_hyphens": False, "break_long_words": False}
+    for line in textwrap.wrap(printable(value), columns() - 12, **whole_words):
         print(paint(f"{label:<12}", DIM) + paint(line, style))
         label = ""

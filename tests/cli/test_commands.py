@@ -197,7 +197,7 @@ def test_help_lists_every_command_under_its_job_and_in_full(tonal):
     text = " ".join(tonal("--help").stdout.replace("-\n", "-").split())
     for name, command in get_command(app).commands.items():
         assert f"{name} {command.help.splitlines()[0]}" in text
-    assert "Correct and tag keys: set-key" in text
+    assert "Correct and tag: set-key" in text
 
 
 def test_help_imports_nothing_heavy_and_light_commands_no_numpy(demo):

@@ -18,6 +18,7 @@ from training.synthesis.studio import Studio, in_room
 from training.synthesis.styles import Piece
 
 _EXCERPTS = 3  # for each minute of a recording, or part of one
+_OVER_A_DRONE = 0.3  # of the composed pieces, so that held notes do not pass for no pulse
 _NOT_LETTERS = re.compile(r"[\W\d_]")
 
 
@@ -60,6 +61,9 @@ def composed(
         style, rng = styles[number % len(styles)], Random(f"{seed} groove {number}")
         piece = style(rng)
         audio = studio.record(rng, piece.parts, dry=piece.dry)
+        if piece.tempo and rng.random() < _OVER_A_DRONE:
+            held = drone(rng, studio, len(audio) / SAMPLE_RATE + 1)[: len(audio)]
+            audio = audio + held * (2 ** rng.uniform(-2, 1.5) * audio.std() / held.std())
         yield Example(style.__name__, str(number), piece.tempo, _measure(audio))
 
 

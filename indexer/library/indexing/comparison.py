@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from indexer.features.rhythm import RHYTHM_VERSION
 from indexer.library.indexing.analysis import CURRENT
 from indexer.library.indexing.drives import offline_folders, updated_drives
 from indexer.library.indexing.paths import is_within
@@ -56,7 +57,7 @@ def compare_with_disk(
     """
     # The index is read first: what another process adds meanwhile must not be taken for gone.
     with database.read() as session:
-        known = files.inventory(session, scopes, CURRENT, reader_version)
+        known = files.inventory(session, scopes, CURRENT, reader_version, RHYTHM_VERSION)
         drives = moves.list_drives(session)
 
     def is_touched(folder: Path) -> bool:

@@ -1,0 +1,171 @@
+"""The order of a set: the fewest clashes, then the mildest, and then the best other moves.
+
+It is the shortest path through every track. Up to `EXACT` tracks are solved by dynamic programming
+(Held and Karp), and more by a seeded local search.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.similarity.moves import Values, clashes
+
+Costs = NDArray[np.float64]
+Tour = NDArray[np.intp]
+
+EXACT = 12
+CLASH = 1e5  # more than the mildness of a few hundred clashes can make up for
+_SEVERITY = 100
+_FORBIDDEN = 1e10
+_NEIGHBOURS = 8  # tracks tried as the next, in one step of the search
+_STEPS_A_TRACK, _MOST_STEPS = 40, 1500  # of the walk; the most take about a third of a second
+
+
+def move_costs(scores: Values) -> Costs:
+    flaws = 1 - scores.astype(np.float64)
+    return np.where(clashes(scores), CLASH + _SEVERITY * flaws, flaws)
+
+
+def best_order(costs: Costs, first: int | None = None, last: int | None = None) -> list[int]:
+    """Every row once. The result is no worse than the rows as they stand, if those fit the ends."""
+    count = len(costs)
+    # One more stop, which stands for silence, closes the path into a tour.
+    closed = np.pad(costs, (0, 1))
+    for row, moves in ((first, closed[count]), (last, closed[:, count])):
+        if row is not None:
+            moves[np.arange(count + 1) != row] = _FORBIDDEN
+    if count <= EXACT:
+        return _exact(closed)
+    np.fill_diagonal(closed, _FORBIDDEN)
+    tour = _searched(closed)
+    return [int(row) for row in np.roll(tour, -tour.argmax())[1:]]
+
+
+def _exact(closed: Costs) -> list[int]:
+    """`best[subset, row]` is the cheapest way from silence through a subset, ending at the row."""
+    count = len(closed) - 1
+    bits, subsets = 1 << np.arange(count), np.arange(1 << count)
+    best = np.full((1 << count, count), np.inf)
+    best[bits, np.arange(count)] = closed[count, :count]
+    for size in range(2, count + 1):
+        of_size = subsets[np.bitwise_count(subsets) == size]
+        for row, bit in enumerate(bits):
+            having = of_size[of_size & bit > 0]
+            best[having, row] = (best[having ^ bit] + closed[:count, row]).min(axis=1)
+    order, subset = [count], subsets[-1]
+    while subset:
+        order.append(int((best[subset] + closed[:count, order[-1]]).argmin()))
+        subset ^= bits[order[-1]]
+    return order[:0:-1]
+
+
+def _searched(closed: Costs) -> Tour:
+    rng = np.random.default_rng(0)
+    start = min(np.arange(len(closed)), _greedy(closed), key=lambda tour: _length(closed, tour))
+    polished = _polished(closed, start)
+    walked = _polished(closed, _walked(closed, polished, rng))
+    return min(polished, walked, key=lambda tour: _length(closed, tour))
+
+
+def _greedy(closed: Costs) -> Tour:
+    """Always the best next track; among smooth moves, the track that has fewest of them left."""
+    smooth = closed < CLASH
+    ways, free = smooth.sum(axis=0).astype(np.float64), np.ones(len(closed), bool)
+    tour = [len(closed) - 1]
+    for _ in range(len(closed) - 1):
+        free[tour[-1]] = False
+        ways -= smooth[tour[-1]]
+        tour.append(int(np.where(free, closed[tour[-1]] + ways / 10, np.inf).argmin()))
+    return np.array(tour)
+
+
+def _polished(closed: Costs, tour: Tour) -> Tour:
+    """Change three moves at a time, for as long as that helps."""
+    nearest = np.argpartition(closed, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]
+    waiting = set(tour.tolist())
+    while waiting:
+        row = waiting.pop()
+        change, better = _best_change(closed, tour, row, nearest[row])
+        if change < -1e-4:
+            waiting.update(np.flatnonzero(_following(tour) != _following(better)).tolist())
+            tour = better
+    return tour
+
+
+def _walked(closed: Costs, tour: Tour, rng: np.random.Generator) -> Tour:
+    """Push the clashes about at random, never adding one, until two meet and cancel."""
+    counts = np.floor(closed / CLASH)
+    sides = [counts + 0.01 * rng.random(closed.shape)]
+    sides.append(np.ascontiguousarray(sides[0].T))
+    for step in range(min(_STEPS_A_TRACK * len(tour), _MOST_STEPS)):
+        side = sides[step % 2]  # every other step works from the far end of a clash
+        turned = tour[::-1] if step % 2 else tour
+        following = _following(turned)
+        loose = side[np.arange(len(tour)), following] >= 1
+        if not loose.any():
+            break
+        row = int(rng.choice(np.flatnonzero(loose | (following == len(tour) - 1))))
+        nearest = np.argpartition(side[row] + 0.5 * rng.random(len(tour)), _NEIGHBOURS)
+        change, other = _best_change(side, turned, row, nearest[:_NEIGHBOURS])
+        if change < 0.5:
+            tour = other[::-1] if step % 2 else other
+    return tour
+
+
+def _best_change(costs: Costs, tour: Tour, row: int, targets: Tour) -> tuple[float, Tour]:
+    """The best tour in which `row` leads to one of `targets`, and what it adds to the length.
+
+    The tour is read from after `row`, and cut into the stretches A, B and C, so that C ends in it.
+    """
+    after = int((tour == row).argmax()) + 1
+    path = np.concatenate([tour[after:], tour[:after]])
+    places = np.empty_like(path)
+    places[path] = np.arange(len(path))
+    cuts = places[targets]
+    cuts = cuts[(cuts > 0) & (cuts < len(path) - 1)]
+    if not len(cuts):
+        return np.inf, tour
+    totals, kinds = zip(*_changes(costs, path, cuts), strict=True)
+    kind = int(np.argmin([each.min() for each in totals]))
+    cut, end = np.unravel_index(totals[kind].argmin(), totals[kind].shape)
+    pieces = _stretches(path, kinds[kind], int(cuts[cut]), int(end) + 1)
+    change = totals[kind][cut, end] + costs[row, path[cuts[cut]]] - costs[row, path[0]]
+    return float(change), np.concatenate(pieces)
+
+
+def _changes(costs: Costs, path: Tour, cuts: Tour) -> Iterator[tuple[Costs, str]]:
+    """For each way to rejoin, its cost by the target's place (rows) and the other cut (columns).
+
+    A small letter is a stretch played backwards. The move into the target is not counted.
+    """
+    ends, starts, head = path[:-1], path[1:], path[0]
+    moves = costs[ends, starts]
+    backwards = np.append(0, (costs[starts, ends] - moves).cumsum())  # of turning path[: i + 1]
+    places, cut = np.arange(len(moves)), cuts[:, None]
+    later = np.where(places >= cut, -moves[cut - 1] - moves, np.inf)
+    tail = path[cut - 1]
+    yield later + costs[ends, head] + costs[tail, starts], "BAC"
+    yield later + costs[ends, tail] + backwards[cut - 1] + costs[head, starts], "BaC"
+    earlier = np.where(places < cut, -moves[cut] - moves, np.inf)
+    turned = backwards[cut] - backwards[1:]
+    yield earlier + turned + costs[starts, head] + costs[ends, path[cut + 1]], "bAC"
+    yield backwards[cut] - moves[cut] + costs[head, path[cut + 1]], "aC"
+
+
+def _stretches(path: Tour, kind: str, target: int, cut: int) -> Sequence[Tour]:
+    if kind == "aC":
+        return path[target::-1], path[target + 1 :]
+    if kind == "bAC":
+        return path[cut : target + 1][::-1], path[:cut], path[target + 1 :]
+    return path[target:cut], path[:target][:: 1 if kind == "BAC" else -1], path[cut:]
+
+
+def _following(tour: Tour) -> Tour:
+    following = np.empty_like(tour)
+    following[tour] = np.roll(tour, -1)
+    return following
+
+
+def _length(closed: Costs, tour: Tour) -> float:
+    return float(closed[tour, np.roll(tour, -1)].sum())
