@@ -9,6 +9,7 @@ from threading import Event
 from typing import TypeVar
 
 from indexer.clustering.methods import ClusterMethod
+from indexer.detection.chords import TimedChord
 from indexer.detection.methods import KeyMethod
 from indexer.errors import DatabaseError, FileError, NoSuchTrackError, TonalError, UsageError
 from indexer.library.clusters import clustering
@@ -19,6 +20,9 @@ from indexer.library.indexing.status import LibraryStatus
 from indexer.library.search import duplicates, progression, similar
 from indexer.library.search.progression import Passage
 from indexer.library.search.similar import Neighbour, SearchOptions
+from indexer.library.sets import planning, saving
+from indexer.library.sets.planning import SetEntry
+from indexer.library.sets.rekordbox import RekordboxOptions
 from indexer.library.settings import Settings, load_settings
 from indexer.library.tagging import undo, writing
 from indexer.library.tagging.steps import Step, TagOptions
@@ -31,16 +35,19 @@ from indexer.similarity.measures import Measure
 from indexer.store.adhoc import Result
 from indexer.store.database import Database, default_path
 from indexer.store.records import Filters, Order, SortField, Track
+from indexer.theory.chords import Chord
 from indexer.theory.keys import Key, Mode
 from indexer.theory.notation import Notation, format_key, parse_key
+from indexer.theory.scales import Scale
+from indexer.theory.tempo import TempoRange
 from indexer.views import results
 
 __all__ = [
-    "Cluster", "ClusterMethod", "Clustering", "DatabaseError", "FileError", "FileKey", "Filters",
-    "Key", "KeyMethod", "Library", "LibraryStatus", "Measure", "Mode", "Neighbour",
-    "NoSuchTrackError", "Notation", "Passage", "Result", "ScanReport", "Settings", "SortField",
-    "Step", "TonalError", "Track", "TrackDetails", "UsageError", "detect_key", "format_key",
-    "parse_key",
+    "Chord", "Cluster", "ClusterMethod", "Clustering", "DatabaseError", "FileError", "FileKey",
+    "Filters", "Key", "KeyMethod", "Library", "LibraryStatus", "Measure", "Mode", "Neighbour",
+    "NoSuchTrackError", "Notation", "Passage", "Result", "Scale", "ScanReport", "SetEntry",
+    "Settings", "SortField", "Step", "TimedChord", "TonalError", "Track", "TrackDetails",
+    "UsageError", "detect_key", "format_key", "parse_key",
 ]  # fmt: skip
 
 Location = str | PathLike[str]
@@ -51,9 +58,14 @@ Choice = TypeVar("Choice", bound=StrEnum)
 _ALL = Filters()
 
 
-def detect_key(file: Location, *, method: KeyMethod | str = KeyMethod.MODEL) -> FileKey:
+def detect_key(
+    file: Location,
+    *,
+    method: KeyMethod | str = KeyMethod.MODEL,
+    tempo_range: TempoRange | None = None,
+) -> FileKey:
     """The key and the tempo of any audio file. It needs no database."""
-    return file_keys.file_key(Path(file), _member(KeyMethod, method))
+    return file_keys.file_key(Path(file), _member(KeyMethod, method), tempo_range=tempo_range)
 
 
 class Library:
@@ -192,9 +204,54 @@ class Library:
         """Run one read-only query on the view `tracks`."""
         return sql.run_sql(self._database, query)
 
-    def export(self, file: Location, filters: Filters = _ALL) -> None:
-        """Write the view `tracks` as Parquet or CSV, by the file's extension."""
-        results.export(self._database, self._resolved(filters), Path(file))
+    def export(
+        self,
+        file: Location,
+        filters: Filters = _ALL,
+        *,
+        collection: Location | None = None,
+        overwrite: bool = False,
+    ) -> None:
+        """Write the view `tracks` as Parquet or CSV, or Rekordbox XML, by the file's extension."""
+        options = self._rekordbox(collection, overwrite)
+        results.export(self._database, self._resolved(filters), Path(file), options)
+
+    def plan(
+        self,
+        filters: Filters = _ALL,
+        *,
+        first: TrackLike | None = None,
+        last: TrackLike | None = None,
+        length: int | None = None,
+        keep_order: bool = False,
+    ) -> list[SetEntry]:
+        """The tracks, or `length` of them, in the order that mixes best."""
+        options = planning.PlanOptions(
+            first=None if first is None else self._find(first),
+            last=None if last is None else self._find(last),
+            length=length,
+            keep_order=keep_order,
+            tempo_tolerance=self._settings.tempo_tolerance,
+        )
+        return planning.plan_set(self._database, self._resolved(filters), options)
+
+    def save_set(
+        self,
+        file: Location,
+        tracks: Iterable[Track],
+        *,
+        collection: Location | None = None,
+        overwrite: bool = False,
+    ) -> None:
+        """Write tracks in their order, as M3U or Rekordbox XML, by the file's extension."""
+        options = self._rekordbox(collection, overwrite)
+        saving.save_set(self._database, [*tracks], Path(file), options)
+
+    def _rekordbox(self, collection: Location | None, overwrite: bool) -> RekordboxOptions:
+        path = None if collection is None else Path(collection)
+        return RekordboxOptions(
+            collection=path, overwrite=overwrite, notation=self._settings.notation
+        )
 
     def _resolved(self, filters: Filters) -> Filters:
         return with_playlist_read(self._database, filters.with_threshold(self._settings.threshold))

@@ -2,6 +2,8 @@
 
 from functools import cache
 
+import numpy as np
+
 from indexer.demo.composer import compose
 from indexer.demo.encoding import write_audio
 from indexer.theory.notation import parse_key
@@ -21,4 +23,22 @@ def write_piece(path, key="C major", *, seed=0, bpm=120, bars=8, codec=None, **t
     """Write a piece in the format that the path's extension names."""
     path.parent.mkdir(parents=True, exist_ok=True)
     write_audio(path, piece(key, seed=seed, bpm=bpm, bars=bars), RATE, codec=codec, tags=tags)
+    return path
+
+
+@cache
+def beat(bpm, key="A minor", *, seed=0, seconds=12):
+    """A piece under a kick on every beat, a snare on every other, and a hat between them."""
+    chords = piece(key, seed=seed, bpm=bpm, bars=int(seconds * bpm / 240) + 1)
+    beats = np.arange(len(chords)) * bpm / 60 / RATE
+    since = [(beats - offset) % every * 60 / bpm for offset, every in ((0, 1), (1, 2), (0.5, 1))]
+    noise = np.random.default_rng(seed).standard_normal(len(chords))
+    kick = np.sin(2 * np.pi * 55 * since[0]) * np.exp(-30 * since[0])
+    rattle = noise * (0.3 * np.exp(-25 * since[1]) + 0.1 * np.exp(-90 * since[2]))
+    return (0.5 * chords + 0.3 * (kick + rattle)).astype(np.float32)
+
+
+def write_beat(path, bpm, key="A minor", *, seed=0, seconds=12, **tags):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_audio(path, beat(bpm, key, seed=seed, seconds=seconds), RATE, tags=tags)
     return path

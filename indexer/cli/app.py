@@ -1,7 +1,6 @@
 """The Typer application, and the options that are the same in every command."""
 
 import inspect
-import logging
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -15,6 +14,7 @@ from indexer.store.records import Filters
 from indexer.theory.notation import parse_key
 from indexer.theory.tempo import parse_tempo_range
 from indexer.views.formats import Format, TrackFormat
+from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -115,17 +115,7 @@ def _filters(
 def _database(db: _DatabaseOption = None, config: _ConfigOption = None) -> "Database":
     from indexer.store.database import Database, default_path
 
-    try:
-        tempo_range = _settings(config).tempo_range
-    except FileError as error:  # a command that needs no other setting works all the same
-        tempo_range = None
-        _warn_once(f"{error}; going on without the settings")
-    return Database(db or default_path(), tempo_range=tempo_range)
-
-
-@cache
-def _warn_once(message: str) -> None:
-    logging.getLogger(__name__).warning("%s", message)
+    return Database(db or default_path(), tempo_range=_any_settings(config).tempo_range)
 
 
 def _unused(
@@ -142,14 +132,16 @@ def _settings(config: _ConfigOption = None) -> "Settings":
     return load_settings(config)
 
 
-def _threshold(config: _ConfigOption = None) -> float:
-    """For a table, to mark what is unsure. `_database` tells of settings that cannot be read."""
+@cache
+def _any_settings(config: _ConfigOption = None) -> "Settings":
+    """For a command that is not about the settings, and so can go on with the defaults."""
     from indexer.library.settings import Settings
 
     try:
-        return _settings(config).threshold
-    except FileError:
-        return Settings().threshold
+        return _settings(config)
+    except FileError as error:
+        tell(f"{error}; going on with the default settings")
+        return Settings()
 
 
 # A command's parameter of one of these names is filled by the function, from its own options.
@@ -157,7 +149,7 @@ _SHARED: dict[str, Callable[..., object]] = {
     "settings": _settings,
     "filters": _filters,
     "database": _database,
-    "unsure_below": _threshold,
+    "any_settings": _any_settings,
 }
 
 
@@ -178,6 +170,7 @@ def command(name: str, *examples: str) -> Callable[[Command], Command]:
 
         def run(context: typer.Context, **given: Any) -> None:
             _settings.cache_clear()
+            _any_settings.cache_clear()
             for option, value in context.obj.items():  # those given before the command's name
                 if given.get(option, ...) is None:
                     given[option] = value

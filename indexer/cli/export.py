@@ -9,24 +9,46 @@ import typer
 from indexer.cli.app import FormatOption, WordsArgument, command
 from indexer.store.records import Filters
 from indexer.views.formats import Format
-from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
+    from indexer.library.settings import Settings
     from indexer.store.database import Database
 
 
-@command("export", "tonal export tracks.parquet", "tonal export minor.csv --key Am")
+CollectionOption = Annotated[
+    Path | None,
+    typer.Option(metavar="THEIRS.xml", help="Write a changed copy of this Rekordbox export."),
+]
+OverwriteOption = Annotated[
+    bool, typer.Option("--overwrite", help="With --collection, replace its keys and tempos too.")
+]
+
+
+@command(
+    "export",
+    "tonal export tracks.parquet",
+    "tonal export minor.csv --key Am",
+    "tonal export filled.xml --collection rekordbox.xml",
+)
 def export(
     database: "Database",
     filters: Filters,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Ending in .parquet or .csv.")],
+    any_settings: "Settings",
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Ending in .parquet, .csv or .xml.")],
     words: WordsArgument = None,
+    collection: CollectionOption = None,
+    overwrite: OverwriteOption = False,
 ) -> None:
-    """Write the tracks and their features to a Parquet or CSV file."""
+    """Write the tracks to a Parquet or CSV file, or as Rekordbox XML."""
+    from indexer.library.sets.rekordbox import RekordboxOptions
     from indexer.views import results
+    from indexer.views.rekordbox import tell_of_export
 
-    results.export(database, replace(filters, words=tuple(words or ())), file)
-    tell(f"Wrote {file}")
+    options = RekordboxOptions(
+        collection=collection, overwrite=overwrite, notation=any_settings.notation
+    )
+    filters = replace(filters, words=tuple(words or ()))
+    tell_of_export(file, results.export(database, filters, file, options))
 
 
 @command("sql", 'tonal sql "SELECT key, count(*) FROM tracks GROUP BY key ORDER BY 2 DESC"')

@@ -10,7 +10,8 @@ GROUPS = {
     "Look at tracks": ("list", "show", "key", "report"),
     "Correct and tag": ("set-key", "set-tempo", "corrections", "tag", "undo"),
     "Find and group": ("similar", "progression", "duplicates", "cluster"),
-    "Study the data": ("export", "sql", "evaluate"),
+    "Play and hand on": ("plan", "export"),
+    "Study the data": ("sql", "evaluate"),
 }
 
 

@@ -21,6 +21,7 @@ for _module in (
     "similar",
     "progression",
     "cluster",
+    "plan",
     "report",
     "export",
     "evaluate",

@@ -60,7 +60,7 @@ def key(
 def list_tracks(
     database: "Database",
     filters: Filters,
-    unsure_below: float,
+    any_settings: "Settings",
     words: WordsArgument = None,
     missing: Annotated[
         bool, typer.Option("--missing", help="The tracks whose files are gone.")
@@ -91,7 +91,7 @@ def list_tracks(
         output,
         relative_to=relative_to,
         with_tags=filters.mismatched,
-        threshold=unsure_below,
+        threshold=any_settings.threshold,
     )
     if not tracks:
         tell(why_none(database, filters))
@@ -100,7 +100,7 @@ def list_tracks(
 @command("show", "tonal show blue in green", "tonal show ~/Music/song.flac --plot song.png")
 def show(
     database: "Database",
-    unsure_below: float,
+    any_settings: "Settings",
     track: TrackArgument,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also draw it, as PNG or SVG.")
@@ -117,4 +117,4 @@ def show(
         from indexer.views.plot import write_plot
 
         write_plot(plot, details.track, details.sections, details.frames, details.chords)
-    print_details(details, output, unsure_below)
+    print_details(details, output, any_settings.threshold)

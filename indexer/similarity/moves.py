@@ -105,7 +105,7 @@ def _tempo_grades(
 def _tempo_gaps(
     ours: NDArray[np.float64], theirs: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The share by which they differ from ours, its half or its double; and -1, 0 or 1 for which."""
+    """The share by which they differ from ours, its half or its double; and which: 0, -1 or 1."""
     octaves = np.rint(np.log2(theirs / ours)).clip(-1, 1)
     return np.abs(theirs / (ours * np.exp2(octaves)) - 1), octaves
 

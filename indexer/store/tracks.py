@@ -73,6 +73,11 @@ def last_clustering(session: Session) -> LastClustering | None:
     return next((LastClustering(*row) for row in session.rows("last_clustering")), None)
 
 
+def cluster_labels(session: Session) -> dict[int, str]:
+    """By id, for the method that was last chosen."""
+    return dict(session.rows("cluster_labels"))
+
+
 def save_corrections(session: Session, keys: Mapping[int, Key | None]) -> None:
     session.rows("save_corrections", ids=[*keys], keys=[*map(index_of, keys.values())])
 

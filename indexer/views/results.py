@@ -9,6 +9,7 @@ from pathlib import Path
 
 from indexer.errors import UsageError
 from indexer.exchange.output import replacing
+from indexer.library.sets.rekordbox import Exported, RekordboxOptions, export_library
 from indexer.library.tracks.sql import export_parquet, track_table
 from indexer.store.adhoc import Result
 from indexer.store.database import Database
@@ -33,16 +34,25 @@ def print_result(result: Result, output: Format) -> None:
         print_table(layout, ([_short(value) for value in row] for row in result.rows))
 
 
-def export(database: Database, filters: Filters, file: Path) -> None:
-    """Write the view `tracks` as Parquet or CSV, by the file's extension."""
+def export(
+    database: Database, filters: Filters, file: Path, options: RekordboxOptions
+) -> Exported | None:
+    """Write the view `tracks` as Parquet or CSV, or Rekordbox XML, by the file's extension."""
     kind = file.suffix.lower()
+    if kind == ".xml":
+        return export_library(database, filters, file, options)
     if kind not in (".parquet", ".csv"):
-        raise UsageError(f"cannot tell the format of '{file.name}'; end it in .parquet or .csv")
+        raise UsageError(
+            f"cannot tell the format of '{file.name}'; end it in .parquet, .csv or .xml"
+        )
+    if options.collection:
+        raise UsageError(f"--collection is copied as XML, so end '{file.name}' in .xml")
     with replacing(file) as draft:
         if kind == ".parquet":
             export_parquet(database, filters, draft)
         else:
             save_csv(track_table(database, filters), draft)
+    return None
 
 
 def save_csv(result: Result, file: Path) -> None:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import takewhile
 from operator import eq
 from pathlib import Path
+from typing import NamedTuple
 
 from indexer.store import files, tracks
 from indexer.store.database import Database
@@ -17,8 +18,14 @@ from indexer.text import utf8_name
 _Parts = tuple[str, ...]
 
 
+class Found(NamedTuple):
+    id: int
+    in_place: bool = True
+    """False if only the end of the path is the track's."""
+
+
 class Locator:
-    """Finds the tracks that are present. `moved` gathers those that were found at another place."""
+    """Finds the tracks that are present."""
 
     def __init__(self, database: Database) -> None:
         with database.read() as session:
@@ -28,10 +35,9 @@ class Locator:
         for path in self._ids:
             self._by_name[_folded(utf8_name(path.rpartition(os.sep)[2]))].append(path)
         self._real_folder = lru_cache(None)(lambda folder: str(host.real_path(Path(folder))))
-        self.moved: set[int] = set()
 
-    def find(self, paths: Sequence[str], folder: Path) -> int | None:
-        """The id of the track at any of `paths`. A relative one starts at `folder`.
+    def find(self, paths: Sequence[str], folder: Path) -> Found | None:
+        """The track at any of `paths`. A relative one starts at `folder`.
 
         If no file is there, it is the one track whose place below its library folder is the end
         of the path, whatever the letter case.
@@ -39,16 +45,14 @@ class Locator:
         places = [place for path in paths if "\0" not in path for place in _places(path, folder)]
         for place in places:
             above, name = os.path.split(place)
-            if found := self._ids.get(place) or self._ids.get(
-                os.path.join(self._real_folder(above), name)
-            ):
-                return found
-        for place in filter(os.path.lexists, places):
-            return self._same_file(place)
-        for path in (*map(utf8_name, places), *paths):
-            if found := self._ending_alike(_parts(path)):
-                self.moved.add(found)
-                return found
+            real = place if place in self._ids else os.path.join(self._real_folder(above), name)
+            if real in self._ids:
+                return Found(self._ids[real])
+        for place in filter(os.path.exists, places):
+            return Found(same) if (same := self._same_file(place)) else None
+        for path in map(utf8_name, places):
+            if alike := self._ending_alike(_parts(path)):
+                return Found(alike, in_place=False)
         return None
 
     def _same_file(self, place: str) -> int | None:

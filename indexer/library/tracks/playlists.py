@@ -41,13 +41,13 @@ def _ids_of(database: Database, playlist: Path) -> list[int]:
     found = [locator.find(entry.paths, folder) for entry in entries]
     if not entries:
         log.warning("%s lists no files", playlist)
-    if locator.moved:
-        tracks = counted(len(locator.moved), "track")
+    if moved := {each.id for each in found if each and not each.in_place}:
+        tracks = counted(len(moved), "track")
         log.warning("%s: found %s by the end of the path alone", playlist, tracks)
     absent = [entry.text for entry, track in zip(entries, found, strict=True) if track is None]
     if absent:
         _warn_of(playlist, absent, len(entries))
-    return [*dict.fromkeys(filter(None, found))]
+    return [*dict.fromkeys(each.id for each in found if each)]
 
 
 def _warn_of(playlist: Path, absent: Sequence[str], total: int) -> None:

@@ -1,0 +1,1 @@
+"""Sets for a DJ: `plan`, and what goes to Rekordbox."""

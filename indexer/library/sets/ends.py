@@ -1,0 +1,22 @@
+"""Tracks as the arrays by which moves are graded."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.similarity.moves import NO_KEY, Ends
+from indexer.store.records import Track
+from indexer.theory.keys import Key
+
+
+def ends_of(tracks: Sequence[Track]) -> Ends:
+    return Ends(
+        _indices(track.opening_key or track.key for track in tracks),
+        _indices(track.closing_key or track.key for track in tracks),
+        np.array([track.tempo or 0 for track in tracks], np.float64),
+    )
+
+
+def _indices(keys: Iterable[Key | None]) -> NDArray[np.intp]:
+    return np.array([key.index if key else NO_KEY for key in keys], np.intp)

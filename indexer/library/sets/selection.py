@@ -1,0 +1,96 @@
+"""Which tracks of a larger pool make a set. It has no song twice, as a copy or as a version."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.library.search.duplicates import find_duplicates
+from indexer.library.sets.ends import ends_of
+from indexer.similarity.moves import NO_KEY, move_scores
+from indexer.similarity.ordering import move_costs
+from indexer.similarity.picking import Rows, pick, shortlist
+from indexer.store.database import Database
+from indexer.store.records import Filters, Track
+from indexer.store.sets import Pool, load_pool
+from indexer.store.text import fold
+from indexer.store.tracks import tracks_by_id
+from indexer.text import counted
+
+log = logging.getLogger(__name__)
+
+_SHORTLIST = 1200  # tracks, or three times the set: a few for each key and tempo
+# On the scale of a move's cost, where a fifth costs 0.15.
+_DOUBT = 0.15  # for a key, and again for a tempo, that has no confidence at all
+_UNPLAYABLE = 0.5  # for having no key, or the length of a sample or of a whole mix
+_PLAYABLE_SECONDS = (60, 900)
+_CHECKED = 1.0  # off a track that is known to be no version of the others, so that few are new
+_AFTER_THE_TITLE = re.compile(r"\s*[(\[].*| - .*")  # as in "(Live)" or " - Radio Edit"
+
+
+def pick_tracks(
+    database: Database,
+    filters: Filters,
+    length: int,
+    first: Track | None,
+    last: Track | None,
+    tolerance: float,
+) -> list[Track]:
+    """In an order that mixes. There are fewer than `length` if the pool has too few songs."""
+    ends = [track.id for track in (first, last) if track]
+    with database.read() as session:
+        session.select(filters)
+        pool = load_pool(session)
+        flaws = _drawbacks(pool)
+        listed = shortlist(pool.ends, flaws, max(_SHORTLIST, 3 * length))
+        drawback_of = dict(zip(pool.ids[listed].tolist(), flaws[listed], strict=True))
+        tracks = [*tracks_by_id(session, [*ends, *drawback_of]).values()]
+    if not tracks:
+        return []
+    row_of = {track.id: row for row, track in enumerate(tracks)}
+    start, end = (row_of[track.id] if track else None for track in (first, last))
+    drawbacks = np.array([drawback_of.get(track.id, 0) for track in tracks])
+    mixing, groups = ends_of(tracks), _same_by_name(tracks)
+    costs = move_costs(move_scores(mixing, tolerance))
+    checked = np.zeros(len(tracks), bool)
+    while True:
+        # The two ends are the user's choice, even if they are one song.
+        twice = start is not None and end is not None and groups[start] == groups[end]
+        count = min(length, len(np.unique(groups)) + twice)
+        rows = pick(
+            costs, mixing.opening, groups, drawbacks - _CHECKED * checked, count, start, end
+        )
+        before, checked[rows] = groups.copy(), True
+        for same in find_duplicates(database, Filters(ids=tuple(tracks[row].id for row in rows))):
+            _merge(groups, [row_of[track.id] for track in same])
+        if (groups == before).all():
+            break
+    if count < length:
+        log.warning("only %s can be picked, with no copy or version twice", counted(count, "track"))
+    return [tracks[row] for row in rows]
+
+
+def _drawbacks(pool: Pool) -> NDArray[np.float64]:
+    shortest, longest = _PLAYABLE_SECONDS
+    is_odd = (pool.durations < shortest) | (pool.durations > longest)
+    doubt = 2 - pool.key_confidences - pool.tempo_confidences
+    return np.asarray(_DOUBT * doubt + _UNPLAYABLE * (is_odd | (pool.ends.opening == NO_KEY)))
+
+
+def _same_by_name(tracks: Sequence[Track]) -> Rows:
+    """A number for each track, which it shares with those of its audio, or its artist and title."""
+    groups = np.arange(len(tracks))
+    firsts: dict[object, int] = {}
+    for row, track in enumerate(tracks):
+        title = fold(_AFTER_THE_TITLE.sub("", track.title or ""))
+        names = [(fold(track.artist), title)] if track.artist and title else []
+        for mark in (track.audio_id, *names):
+            if firsts.setdefault(mark, row) != row:
+                _merge(groups, [firsts[mark], row])
+    return groups
+
+
+def _merge(groups: Rows, rows: Sequence[int]) -> None:
+    groups[np.isin(groups, groups[rows])] = groups[rows].min()

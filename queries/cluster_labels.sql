@@ -1,0 +1,2 @@
+-- The label of each cluster of the method that was last chosen.
+SELECT id, label FROM clusters WHERE method = (SELECT arg_max(method, chosen_at) FROM clusterings);
