@@ -28,11 +28,14 @@ from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.quality import score_clusters
 from indexer.clustering.space import UNPLACED, Floats, Integers, Space
+from indexer.detection.chords import ChordSequence
+from indexer.detection.harmony import Harmony
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.library.indexing.analysis import Analysis, analyse
 from indexer.store import analyses, files
 from indexer.store.database import Database
 from indexer.store.records import FileRecord, Stamp
+from indexer.theory.chords import NO_CHORD
 from indexer.theory.notation import parse_key
 
 DRAWS = 20  # of old and new tracks, for the stability figures
@@ -134,6 +137,15 @@ def transposed(values: Floats, semitones: int) -> Floats:
     return np.roll(values.reshape(-1, 12), semitones, axis=1).reshape(values.shape)
 
 
+def long_harmony(track: Analysis, semitones: int) -> Harmony | None:
+    """The track's chords in another key, repeated to fill four minutes."""
+    if not (harmony := track.features.harmony):
+        return None
+    chords = np.resize(harmony.chords.by_frame(len(track.frames)), FOUR_MINUTES)
+    moved = np.where(chords == NO_CHORD, chords, chords - chords % 12 + (chords + semitones) % 12)
+    return replace(harmony, chords=ChordSequence.from_frames(moved))
+
+
 def grow(database: Database, music: Sequence[Analysis], count: int, *, with_frames: bool) -> None:
     """Add tracks that are each a real one, in any key, with a tinge of another."""
     with database.write() as session:
@@ -150,6 +162,8 @@ def grow(database: Database, music: Sequence[Analysis], count: int, *, with_fram
                 main.features,
                 chroma_summary=transposed(summary, shift),
                 descriptor=b"",
+                pitch_class_counts=np.roll(main.features.pitch_class_counts, shift),
+                harmony=long_harmony(main, shift),
                 estimate=replace(
                     estimate,
                     key=estimate.key and estimate.key.transposed(shift),

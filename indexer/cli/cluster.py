@@ -13,11 +13,17 @@ if TYPE_CHECKING:
     from indexer.store.database import Database
 
 
-@command("cluster", "tonal cluster", "tonal cluster --by profile -k 8 --playlists ~/Playlists")
+@command(
+    "cluster",
+    "tonal cluster",
+    "tonal cluster --by harmony --playlists ~/Playlists",
+    "tonal cluster --by profile -k 8",
+)
 def cluster(
     database: "Database",
     by: Annotated[
-        ClusterMethod, typer.Option(help="What the tracks of a cluster share.")
+        ClusterMethod,
+        typer.Option(help="What the tracks of a cluster share. harmony: their style, in any key."),
     ] = ClusterMethod.KEY,
     count: Annotated[
         int | None,

@@ -20,7 +20,8 @@ _TOUR = (
     ("tag", "--yes", "--notation", "camelot"),
     ("similar", "Harbour Lights", "--by", "version", "--limit", "3"),
     ("similar", "Night Ferry", "--by", "mix", "--limit", "4"),
-    ("cluster",),
+    ("progression", "C F G", "--limit", "2"),
+    ("cluster", "--by", "harmony"),
 )
 
 

@@ -25,6 +25,7 @@ def report(
 ) -> None:
     """Write one page, which needs no network, with a key wheel, a map and a table of the tracks."""
     from indexer.exchange.output import replace_file
+    from indexer.library.clusters.style_map import style_map
     from indexer.library.tracks.lookup import EMPTY_LIBRARY
     from indexer.library.tracks.overview import library_overview
     from indexer.text import counted
@@ -36,7 +37,8 @@ def report(
         raise UsageError(f"the report is a web page, so end its name in .html, not '{file.name}'")
     filters = replace(filters, words=tuple(words or ()))
     overview = library_overview(database, filters)
-    replace_file(file, report_page(overview, settings.threshold).encode())
+    page = report_page(overview, settings.threshold, style_map(database, overview))
+    replace_file(file, page.encode())
     if not overview.tracks:
         tell(EMPTY_LIBRARY if filters == Filters() else "no track passes the filters; try fewer")
     tell(f"Wrote {file}, with {counted(len(overview.tracks), 'track')}. Open it in a browser.")

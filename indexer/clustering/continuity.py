@@ -60,7 +60,7 @@ def continue_clustering(
 
     At most `moves` of the tracks placed in `previous` change id. None sets no limit, and gives
     exactly the method's own clusters. The limit also yields where keeping it would miss `count`,
-    or leave two keys in one cluster.
+    leave two keys in one cluster, or leave a remnant that is too small.
     """
     fresh = _with_ids(space.partition(count), previous, next_id)
     moving = (previous.labels != UNPLACED) & (previous.labels != fresh.labels)
@@ -71,17 +71,25 @@ def continue_clustering(
     )
     if labels is None or (space.mixes(Partition(labels)) and not space.mixes(fresh)):
         return fresh
+    if not count:
+        labels = place_rest(space, without_surplus(space, Partition(labels))).labels
     # Of the new ids only some are in use, so close the gaps.
     is_new = labels >= next_id
     labels[is_new] = next_id + np.unique(labels[is_new], return_inverse=True)[1]
     return Partition(labels, previous.exemplars + fresh.exemplars)
 
 
+def without_surplus(space: Space, partition: Partition) -> Partition:
+    """Unplace the tracks of the clusters that the method would not make by itself."""
+    is_surplus = np.isin(partition.labels, space.surplus(partition))
+    return Partition(np.where(is_surplus, UNPLACED, partition.labels), partition.exemplars)
+
+
 def place_rest(space: Space, partition: Partition) -> Partition:
     """Put each unplaced track in the nearest cluster, of which there must be one."""
     labels = partition.labels.copy()
-    rest = np.flatnonzero(labels == UNPLACED)
-    labels[rest] = space.nearest(rest, partition)
+    if len(rest := np.flatnonzero(labels == UNPLACED)):
+        labels[rest] = space.nearest(rest, partition)
     return Partition(labels, partition.exemplars)
 
 

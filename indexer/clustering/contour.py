@@ -83,6 +83,9 @@ class ContourSpace:
         """Never: no border is more right than another."""
         return False
 
+    def surplus(self, partition: Partition) -> list[int]:
+        return []
+
     def _medians(self, partition: Partition) -> dict[int, int]:
         """Each cluster's exemplar, or a new median where that track has gone."""
         medians = {int(partition.labels[row]): row for row in reversed(partition.exemplars)}

@@ -1,6 +1,6 @@
-"""Clusters of keys or of signatures: Liu's framework on the key model's probabilities.
+"""Clusters of keys or of signatures: one for each, or any other count by Liu's framework.
 
-The dot product of two tracks' probabilities is the chance that they share a key, which is the
+The dot product of two tracks' key probabilities is the chance that they share a key, which is the
 paper's S. Its mean over all pairs from two groups is the dot product of the groups' means, so
 agglomeration can start from groups of like tracks, and its cost is linear in the library.
 """
@@ -8,7 +8,7 @@ agglomeration can start from groups of like tracks, and its cost is linear in th
 import numpy as np
 
 from indexer.clustering.agglomeration import agglomerate
-from indexer.clustering.space import Floats, Integers, Partition, group_means
+from indexer.clustering.space import UNPLACED, Floats, Integers, Partition, group_means
 from indexer.theory.keys import KEYS
 
 # A runner-up at least this likely, next to the winner, sets a track apart from the clear cases.
@@ -49,7 +49,9 @@ class KeySpace:
         return cls(folded, _SIGNATURES[probabilities.argmax(axis=1) if keys is None else keys])
 
     def partition(self, count: int | None) -> Partition:
-        groups = self._groups(count or 1)
+        if count is None:
+            return Partition(np.unique(self.classes, return_inverse=True)[1])
+        groups = self._groups(count)
         means = group_means(self._probabilities, groups)
         similarities = means @ means.T
         classes = self.classes[[rows[0] for rows in groups]]
@@ -85,6 +87,13 @@ class KeySpace:
 
     def mixes(self, partition: Partition) -> bool:
         return any(np.ptp(self.classes[rows]) for rows in partition.members().values())
+
+    def surplus(self, partition: Partition) -> list[int]:
+        """Those without the surest track of any class: release 1.0 made clusters of doubt."""
+        placed = np.flatnonzero(partition.labels != UNPLACED)
+        by_doubt = placed[np.argsort(-self._confidences[placed], kind="stable")]
+        surest = by_doubt[np.unique(self.classes[by_doubt], return_index=True)[1]]
+        return sorted(partition.members().keys() - set(partition.labels[surest].tolist()))
 
     def _groups(self, fewest: int) -> list[Integers]:
         """The rows of each kind. If that is too few groups, the widest are cut by confidence."""

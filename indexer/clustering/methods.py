@@ -11,3 +11,4 @@ class ClusterMethod(StrEnum):
     PROFILE = "profile"
     CONTOUR = "contour"
     CROSS_CONTOUR = "cross-contour"
+    HARMONY = "harmony"

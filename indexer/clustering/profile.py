@@ -61,6 +61,9 @@ class ProfileSpace:
         """Never: no border is more right than another."""
         return False
 
+    def surplus(self, partition: Partition) -> list[int]:
+        return []
+
 
 def _distances(first: Floats, second: Floats) -> Floats:
     return dissimilarity(first, center_of_effect(first), second, center_of_effect(second))

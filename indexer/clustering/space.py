@@ -45,6 +45,9 @@ class Space(Protocol):
     def mixes(self, partition: Partition) -> bool:
         """Whether a cluster holds tracks that are known to belong apart."""
 
+    def surplus(self, partition: Partition) -> list[int]:
+        """The clusters that the method would not make unless it is given a count. Never all."""
+
 
 def group_means(values: Floats, groups: list[Integers]) -> Floats:
     """The mean, shape (len(groups), d), of each group of rows of `values`, shape (n, d)."""

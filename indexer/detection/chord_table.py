@@ -50,6 +50,11 @@ class ChordTable:
             lengths.astype(np.int32),
         )
 
+    def sounding(self) -> "ChordTable":
+        """Without the entries that are no chord, or that last no time."""
+        kept = np.flatnonzero((self.chords != NO_CHORD) & (self.lengths > 0))
+        return ChordTable(self.rows[kept], self.chords[kept], self.starts[kept], self.lengths[kept])
+
     def sounding_frames(self, tracks: int) -> NDArray[np.float64]:
         """How long each track has a chord, shape (tracks,)."""
         sounding = self.lengths * (self.chords != NO_CHORD)

@@ -8,6 +8,9 @@ from datetime import UTC, datetime
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.clustering.harmony_features import StoredHarmony
+from indexer.clustering.methods import ClusterMethod
+from indexer.store.chords import load_harmony
 from indexer.store.session import Session, json_rows
 from indexer.store.text import path_to_text, text_to_name
 from indexer.theory.keys import KEYS
@@ -65,6 +68,8 @@ class ClusterInput:
     provisional: NDArray[np.bool]
     features: NDArray[np.float32]
     """By key or signature, key probabilities (n, 24); otherwise chroma summaries (n, 12)."""
+    harmony: StoredHarmony | None
+    """Only by harmony."""
 
 
 def cluster_state(session: Session, method: str | None = None) -> ClusterState:
@@ -90,8 +95,9 @@ def cluster_input(session: Session, method: str, chroma_version: int) -> Cluster
     if features.shape[1:] == (len(KEYS),):
         corrected = np.asarray(columns["corrected"])
         features[corrected] = np.eye(len(KEYS))[keys[corrected]]
+    harmony = load_harmony(session, ids.tolist()) if method == ClusterMethod.HARMONY else None
     return ClusterInput(
-        ids, keys, traits, cluster_ids, np.asarray(columns["provisional"]), features
+        ids, keys, traits, cluster_ids, np.asarray(columns["provisional"]), features, harmony
     )
 
 

@@ -10,6 +10,7 @@ from string import Template
 
 import numpy as np
 
+from indexer.clustering.space import Floats
 from indexer.exchange.playlists import m3u
 from indexer.library.tracks.overview import Overview
 from indexer.store.records import is_unsure
@@ -21,10 +22,14 @@ _SCRIPTS = ("library.js", "wheel.js", "map.js", "table.js", "main.js")
 _MAP_STEPS = 2000  # finer than any screen shows the map
 
 
-def report_page(overview: Overview, threshold: float) -> str:
-    """Keys whose confidence is below `threshold` are shown as unsure."""
+def report_page(overview: Overview, threshold: float, styles: Floats | None = None) -> str:
+    """Keys whose confidence is below `threshold` are shown as unsure.
+
+    `styles` are the tracks' places on a map of harmonic style, to show instead of tonal space.
+    """
     style, script = _source("page.css"), "\n".join(map(_source, _SCRIPTS))
-    data = json.dumps(_data(overview, threshold), ensure_ascii=False, separators=(",", ":"))
+    content = _data(overview, threshold, styles)
+    data = json.dumps(content, ensure_ascii=False, separators=(",", ":"))
     return Template(_source("page.html")).substitute(
         policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}",
         style=style,
@@ -41,14 +46,16 @@ def _digest(source: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
 
 
-def _data(overview: Overview, threshold: float) -> dict[str, object]:
+def _data(overview: Overview, threshold: float, styles: Floats | None) -> dict[str, object]:
     """A column for each field, which takes a third of the bytes of an object for each track."""
     tracks = overview.tracks
     paths = [utf8_name(track.path) for track in tracks]
     names = [os.path.basename(path) for path in paths]
-    x, y = np.nan_to_num(overview.positions * _MAP_STEPS, nan=-1).astype(int).T.tolist()
+    positions = overview.positions if styles is None else styles
+    x, y = np.nan_to_num(positions * _MAP_STEPS, nan=-1).astype(int).T.tolist()
     return {
         "mapSteps": _MAP_STEPS,
+        "mapsStyles": styles is not None,
         "method": overview.method,
         "clusters": [{"id": c.id, "label": printable(c.label)} for c in overview.clusters],
         "keys": [*map(_key, KEYS, overview.key_positions.tolist())],

@@ -6,15 +6,27 @@ from pathlib import Path
 
 import numpy as np
 
+from indexer.detection.chords import ChordSequence
 from indexer.detection.estimate import KeyEstimate, Section
+from indexer.detection.harmony import Harmony
+from indexer.detection.progression import main_progression
+from indexer.detection.scale import CHORD_TONES
 from indexer.features.chroma import ChromaExtractor
 from indexer.features.summary import chroma_summary
 from indexer.library.indexing.analysis import derive
 from indexer.store import analyses, files
 from indexer.store.records import FileRecord, Stamp
+from indexer.theory.chord_symbols import read_symbol
 from indexer.theory.keys import KEYS, MAJOR_SCALE
 
 MUSIC = Path("/music").absolute()
+# Chords for a tonic of C, and the frames that each lasts.
+STYLES = {
+    "blues": ("C7 C7 C7 C7 F7 F7 C7 C7 G7 F7 C7 C7", 10),
+    "jazz": ("Dm7 G7 Cmaj7 A7 Dm7 G7 Em7 A7", 6),
+    "pop": ("C G Am F", 10),
+    "minor vamp": ("Cm Bb", 20),
+}
 
 
 def probabilities(key, confidence=0.9, rival=None):
@@ -59,13 +71,15 @@ def add_tracks(database, keys, *, confidence=0.9, details=None):
         records, features, packed = {}, {}, {}
         for track_id, key, extra in zip(ids, keys, details or [{}] * len(keys), strict=True):
             fields = {"path": MUSIC / f"{track_id:04}.flac", "duration": 200.0, **extra}
-            sure = fields.pop("confidence", confidence)
+            sure, style = fields.pop("confidence", confidence), fields.pop("style", None)
             records[track_id] = FileRecord(
                 stamp=Stamp(1, 1, 1, track_id), audio_id=str(track_id), **fields
             )
             chroma = frames(key, track_id) if key else frames(KEYS[0]) * 0
             packed[track_id] = analyses.pack_frames(chroma)
             features[track_id] = _features(key, sure, chroma) if key else _silence()
+            if style:
+                features[track_id] = _in_style(features[track_id], style, track_id)
         files.save_files(session, records)
         analyses.save_features(session, features)
         analyses.save_frames(session, packed)
@@ -76,6 +90,29 @@ def _features(key, confidence, chroma):
     chances = probabilities(key, confidence)
     estimate = KeyEstimate(key, confidence, key.transposed(7), chances, None, (Section(0.0, key),))
     return replace(_silence(), chroma_summary=chroma_summary(chroma), estimate=estimate)
+
+
+def add_styles(database, styles):
+    """Index a track in each of these `STYLES`, in a key of the right mode. Returns their ids."""
+    tonics = np.random.default_rng(len(styles)).integers(0, 12, len(styles)).tolist()
+    keys = [KEYS[t + 12 * ("minor" in style)] for style, t in zip(styles, tonics, strict=True)]
+    return add_tracks(database, keys, details=[{"style": style} for style in styles])
+
+
+def _in_style(features, style, seed):
+    """200 s of the style's chords, at a pace of the track's own."""
+    key, (symbols, length) = features.estimate.key, STYLES[style]
+    random = np.random.default_rng(seed)
+    loop = [read_symbol(each).nearest.transposed(key.tonic).index for each in symbols.split()]
+    chords = np.resize(np.repeat(loop, length + random.integers(3)), 1076).astype(np.uint8)
+    notes = CHORD_TONES[chords].mean(axis=0) + random.uniform(0.05, 0.1, 12)
+    sequence = ChordSequence.from_frames(chords)
+    return replace(
+        features,
+        chroma_summary=(notes / notes.sum()).astype(np.float32),
+        pitch_class_counts=np.rint(100 * notes).astype(np.int64),
+        harmony=Harmony(sequence, main_progression(chords, key), (None,) * 24),
+    )
 
 
 def groups(labels):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from indexer.clustering.contour import ContourSpace
+from indexer.clustering.harmony import HarmonySpace
 from indexer.clustering.key import KeySpace
 from indexer.clustering.labels import key_labels, made_unique, profile_label, signature_labels
 from indexer.clustering.profile import ProfileSpace
@@ -17,7 +18,7 @@ from indexer.theory.notation import parse_key
 from tests.clustering.made_up import frames, groups, probabilities, random_keys, summaries
 
 C, G, AM, EB = map(parse_key, ("C", "G", "Am", "Eb"))
-METHODS = ("key", "signature", "profile", "contour")
+METHODS = ("key", "signature", "profile", "contour", "harmony")
 
 
 def contours(tracks, **options):
@@ -34,6 +35,7 @@ def space_of(method, tracks):
         "signature": lambda: KeySpace.of_signatures(chances),
         "profile": lambda: ProfileSpace(np.array([*map(chroma_summary, chroma)])),
         "contour": lambda: contours(chroma),
+        "harmony": lambda: HarmonySpace(10 * np.array([*map(chroma_summary, chroma)])),
     }[method]()
 
 
@@ -82,10 +84,11 @@ def test_tightness_by_key_is_the_mean_chance_of_sharing_a_key():
     assert fits.mean() == pytest.approx((chances @ chances.T).mean())
 
 
-def test_doubtful_tracks_get_a_cluster_that_names_the_doubt():
+def test_doubtful_tracks_get_a_cluster_of_their_own_only_if_a_count_calls_for_it():
     chances = [probabilities(C, 0.51, AM)] * 3 + [probabilities(C, 0.85, G)] * 2
     space = KeySpace.of_keys(np.array(chances))
-    members = space.partition(None).members()
+    assert len(space.partition(None).members()) == 1
+    members = space.partition(2).members()
     labels = {label: len(members[i]) for i, label in key_labels(space, members).items()}
     assert labels == {"C major": 2, "C major, perhaps A minor": 3}
 

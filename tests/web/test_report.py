@@ -7,16 +7,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib.image import imread
+from scipy.spatial.distance import pdist, squareform
 
 from indexer.exchange.playlists import m3u
 from indexer.library.clusters.clustering import cluster_library
+from indexer.library.clusters.style_map import style_map
 from indexer.library.settings import Settings
 from indexer.library.tracks.overview import library_overview
 from indexer.store.database import Database
 from indexer.store.records import Filters
 from indexer.theory.notation import parse_key
 from indexer.web.report import report_page
-from tests.clustering.made_up import MUSIC, add_tracks
+from tests.clustering.made_up import MUSIC, STYLES, add_styles, add_tracks
 
 C, G, EB, FSM = map(parse_key, ("C", "G", "Eb", "F#m"))
 MARKUP = "</script><!--<script><img src=x> $data & 100%"
@@ -53,9 +55,12 @@ def open_report(browser, tmp_path):
     faults, pages = [], []
 
     def open_(source, **options):
-        overview = library_overview(source, Filters()) if isinstance(source, Database) else source
+        overview, styles = source, None
+        if isinstance(source, Database):
+            overview = library_overview(source, Filters())
+            styles = style_map(source, overview)
         file = tmp_path / "report.html"
-        file.write_text(report_page(overview, Settings().threshold), encoding="utf-8")
+        file.write_text(report_page(overview, Settings().threshold, styles), encoding="utf-8")
         pages.append(page := browser.new_page(**options))
         page.on("pageerror", faults.append)
         page.on("console", lambda message: faults.append(message.text))
@@ -97,6 +102,25 @@ def test_filters(open_report, library):
         page.click("#clear")
         page.get_by_role("button", name=name).click()
         assert titles(page) == expected
+
+
+def test_clusters_by_harmony_get_a_map_on_which_they_lie_apart(open_report, database):
+    add_styles(database, [*STYLES] * 4)
+    add_tracks(database, [None])
+    cluster_library(database, "harmony")
+    overview = library_overview(database, Filters())
+    *places, silent = style_map(database, overview)
+    assert np.isnan(silent).all()
+    nearest = (squareform(pdist(places)) + np.eye(len(places))).argmin(axis=1)
+    clusters = np.array([track.cluster for track in overview.tracks[:-1]])
+    assert (clusters[nearest] == clusters).all()
+
+    page = open_report(database)
+    assert page.inner_text("#space-heading") == "Harmonic style"
+    size = page.locator("#map").bounding_box()
+    x, y = (places[0] * (size["width"], size["height"])).tolist()
+    page.hover("#map", position={"x": x, "y": y})
+    assert "I-IV-V" in page.inner_text("#caption")
 
 
 def test_sorting_and_pages(open_report, library):

@@ -14,6 +14,7 @@ from indexer.clustering.continuity import (
     allowed_moves,
     continue_clustering,
     describe_changes,
+    without_surplus,
 )
 from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.space import UNPLACED, Partition, Space
@@ -99,6 +100,8 @@ def run_clustering(
 def _continue(
     space: Space, previous: Partition, state: store.ClusterState, count: int | None, afresh: bool
 ) -> Partition:
+    if count is None:
+        previous = without_surplus(space, previous)
     settled = int((previous.labels != UNPLACED).sum())
     moves = None
     if settled and state.last and state.last.requested == count and not afresh:

@@ -5,6 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from indexer.clustering.contour import ContourSpace, Frames
+from indexer.clustering.harmony import HarmonySpace
+from indexer.clustering.harmony_axes import shipped_axes
+from indexer.clustering.harmony_features import HarmonyFeatures
+from indexer.clustering.harmony_labels import harmony_labels
 from indexer.clustering.key import KeySpace
 from indexer.clustering.labels import key_labels, made_unique, profile_label, signature_labels
 from indexer.clustering.methods import ClusterMethod
@@ -37,6 +41,8 @@ def open_space(
         case ClusterMethod.CONTOUR | ClusterMethod.CROSS_CONTOUR:
             cross = method == ClusterMethod.CROSS_CONTOUR
             return ContourSpace(rows.features, read_frames, progress, cross=cross)
+        case ClusterMethod.HARMONY:
+            return HarmonySpace(shipped_axes().positions(_harmony_features(rows)))
 
 
 def label_clusters(
@@ -60,4 +66,11 @@ def label_clusters(
                 i: f"Like {tracks[median].name if median in tracks else 'a track that has gone'}"
                 for i, median in medians.items()
             }
+        case ClusterMethod.HARMONY:
+            labels = harmony_labels(_harmony_features(rows), members)
     return made_unique(labels)
+
+
+def _harmony_features(rows: ClusterInput) -> HarmonyFeatures:
+    assert rows.harmony, "the rows were read for another method"
+    return rows.harmony.features

@@ -1,6 +1,9 @@
-// The map of tonal space, on a canvas, since 100,000 elements would be too many for the page.
+// The map of tonal space, or of harmonic style if the clusters are by harmony. It is on a canvas,
+// since 100,000 elements would be too many for the page.
 
-const MAP_CAPTION = "Fifths run across and thirds down, and the edges wrap. Point at a dot to name it.";
+const MAP_CAPTION = data.mapsStyles
+  ? "Close dots share a harmonic style. Numbers are clusters. Point at a dot to name it."
+  : "Fifths run across and thirds down, and the edges wrap. Point at a dot to name it.";
 const REACH = 14; // pixels from the pointer within which a dot is meant
 const SPECK = 1.2; // the radius in pixels below which a dot is a plain square
 
@@ -18,11 +21,26 @@ function pixelOf(colour) {
 // Until the library has been clustered, each key is a group.
 const groupOf = (row) => (data.method ? tracks.cluster[row] : tracks.key[row] + 1);
 
+// The names on the map: each key at its place, or each cluster's id amid its tracks.
+function landmarks(placed) {
+  if (!data.mapsStyles) return keys.map(({ short, position }) => ({ name: short, position }));
+  const sums = new Map();
+  for (const row of placed.filter(groupOf)) {
+    const [x, y, count] = sums.get(groupOf(row)) ?? [0, 0, 0];
+    sums.set(groupOf(row), [x + tracks.x[row], y + tracks.y[row], count + 1]);
+  }
+  return [...sums].map(([id, [x, y, count]]) => ({
+    name: String(id),
+    position: [x / count / data.mapSteps, y / count / data.mapSteps],
+  }));
+}
+
 // Returns the function that redraws the map for a selection.
 function buildMap() {
   const canvas = byId("map");
   const pen = canvas.getContext("2d");
   const placed = allRows.filter((row) => tracks.x[row] >= 0);
+  const names = landmarks(placed);
   const radius = Math.min(4.5, Math.max(0.6, 16 / placed.length ** 0.28));
   const ink = (name) => getComputedStyle(canvas).getPropertyValue(name);
   let selected, width, height;
@@ -57,15 +75,15 @@ function buildMap() {
     pen.putImageData(image, 0, 0);
   }
 
-  function drawKeyNames() {
+  function drawNames() {
     Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
     Object.assign(pen, { fillStyle: ink("--ink"), strokeStyle: ink("--card"), lineWidth: 3.5 });
     pen.font = `600 ${width < 480 ? 11 : 13}px system-ui, sans-serif`;
-    for (const { short, position } of keys) {
-      const margin = pen.measureText(short).width / 2 + 2;
+    for (const { name, position } of names) {
+      const margin = pen.measureText(name).width / 2 + 2;
       const x = Math.min(Math.max(position[0] * width, margin), width - margin);
-      pen.strokeText(short, x, position[1] * height);
-      pen.fillText(short, x, position[1] * height);
+      pen.strokeText(name, x, position[1] * height);
+      pen.fillText(name, x, position[1] * height);
     }
   }
 
@@ -92,7 +110,7 @@ function buildMap() {
     ];
     drawSpecks(layers.filter((layer) => layer.size < SPECK));
     for (const layer of layers) if (layer.size >= SPECK) drawDiscs(layer.rows, layer.colour, layer.size);
-    drawKeyNames();
+    drawNames();
   }
 
   function nameNearest({ offsetX, offsetY }) {
@@ -103,12 +121,17 @@ function buildMap() {
       if (selected[row] && distance < least) [nearest, least] = [row, distance];
     }
     const cluster = tracks.cluster[nearest];
+    const label = data.mapsStyles ? ` (${clusterLabels.get(cluster)})` : "";
     byId("caption").textContent =
       nearest < 0
         ? MAP_CAPTION
-        : `${nameOf(nearest)}: ${keys[tracks.key[nearest]].name}${cluster ? `, cluster ${cluster}` : ""}`;
+        : `${nameOf(nearest)}: ${keys[tracks.key[nearest]].name}${cluster ? `, cluster ${cluster}${label}` : ""}`;
   }
 
+  if (data.mapsStyles) {
+    byId("space-heading").textContent = "Harmonic style";
+    canvas.setAttribute("aria-label", "A dot for each track, near those of like harmony, in the colour of its cluster.");
+  }
   byId("caption").textContent = MAP_CAPTION;
   canvas.addEventListener("pointermove", nameNearest);
   canvas.addEventListener("pointerdown", nameNearest);

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from indexer.clustering.continuity import Changes
+from indexer.clustering.continuity import Changes, Succession
 from indexer.clustering.methods import ClusterMethod
 from indexer.errors import UsageError
 from indexer.library.clusters.clustering import assign_new_tracks, cluster_library, recluster_if_due
@@ -10,10 +10,10 @@ from indexer.store import files
 from indexer.store.records import Filters
 from indexer.store.tracks import list_tracks, save_corrections
 from indexer.theory.notation import parse_key
-from tests.clustering.made_up import MUSIC, add_tracks, random_keys
+from tests.clustering.made_up import MUSIC, STYLES, add_styles, add_tracks, random_keys
 
 C, AM, EB, FSM = map(parse_key, ("C", "Am", "Eb", "F#m"))
-KEY, SIGNATURE, PROFILE, CONTOUR, _ = ClusterMethod
+KEY, SIGNATURE, PROFILE, CONTOUR, _, HARMONY = ClusterMethod
 WEEK = timedelta(days=7)
 
 
@@ -60,6 +60,59 @@ def test_a_track_is_clustered_by_the_key_that_it_is_listed_in(database):
     assert set(labels(cluster_library(database)).values()) == {"C major", "F major"}
 
 
+def test_clusters_of_doubt_that_were_stored_before_are_merged_by_the_next_run(database):
+    add_tracks(database, [C, EB])
+    add_tracks(database, [C, C], confidence=0.55)
+    assert "C major, perhaps G major" in labels(cluster_library(database, KEY, 3)).values()
+    with database.write() as session:  # as release 1.0 left it, with no -k
+        session.connection.execute("UPDATE clusterings SET requested = NULL")
+    sure, _, doubtful, _ = places(database).values()
+    again = cluster_library(database)
+    assert labels(again)[sure] == "C major"
+    assert again.changes == Changes(merged=(Succession(doubtful, sure),), moved=2)
+
+
+def test_styles_are_found_in_any_key_and_named(database):
+    styles = [*STYLES] * 6
+    ids = add_styles(database, styles)
+    clustering = cluster_library(database, HARMONY)
+    found = {
+        tuple({styles[ids.index(track.id)] for track in cluster.tracks}): cluster.label
+        for cluster in clustering.clusters
+    }
+    assert found.keys() == {(style,) for style in STYLES}
+    assert "I-IV-V with flat sevenths" in found["blues",]
+    assert "ii-V" in found["jazz",]
+    assert "minor loops on two chords" in found["minor vamp",]
+
+    before = places(database)
+    new = add_styles(database, [*STYLES])
+    assert assign_new_tracks(database) == len(new)
+    assert [places(database)[i] for i in new] == [before[i] for i in ids[: len(STYLES)]]
+    assert recluster_if_due(database, 0.1, WEEK).changes == Changes(added=len(new))
+
+
+def test_a_style_that_dwindles_joins_its_neighbours(database):
+    ids = add_styles(database, [*STYLES] * 4)
+    assert len(cluster_library(database, HARMONY).clusters) == 4
+    with database.write() as session:
+        files.mark_missing(session, {ids[0]: MUSIC / f"{ids[0]:04}.flac"})
+    assert min(len(each.tracks) for each in cluster_library(database, HARMONY).clusters) >= 4
+
+
+def test_by_harmony_a_track_waits_for_its_chords_and_follows_a_correction(database):
+    old, corrected, *_ = add_styles(database, [*STYLES] * 5)
+    with database.write() as session:
+        session.connection.execute(
+            "UPDATE features SET chord_starts = NULL, chord_indices = NULL, chord_loop = NULL, "
+            "scales = NULL WHERE id = ?",
+            [old],
+        )
+    assert [track.id for track in cluster_library(database, HARMONY).unclustered] == [old]
+    correct(database, corrected, FSM)
+    assert assign_new_tracks(database) == 1
+
+
 def test_an_id_is_never_used_again(database):
     _, _, last = add_tracks(database, [C, C, EB])
     cluster_library(database)
@@ -83,7 +136,7 @@ def test_a_correction_is_certain_and_moves_its_track(database):
     assert places(database)[silent] is None
 
 
-@pytest.mark.parametrize("method", [KEY, SIGNATURE, PROFILE, CONTOUR])
+@pytest.mark.parametrize("method", [KEY, SIGNATURE, PROFILE, CONTOUR, HARMONY])
 def test_growth_by_a_tenth(database, method):
     add_tracks(database, random_keys(100))
     cluster_library(database, method)
