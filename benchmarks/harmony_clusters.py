@@ -44,7 +44,7 @@ def mixes(tracks: StyledTracks, count: int, seed: int) -> Iterator[StyledTracks]
 def cluster(mix: StyledTracks, axes: Axes, *, plain: bool = False) -> Partition:
     """`plain` leaves out the axes, and uses the standardised features themselves."""
     positions = axes.standardised(mix.features) if plain else axes.positions(mix.features)
-    return HarmonySpace(positions.astype(np.float32)).partition(None)
+    return HarmonySpace.of_positions(positions.astype(np.float32)).partition(None)
 
 
 def agreements(

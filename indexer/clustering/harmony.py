@@ -3,6 +3,9 @@
 Ward's tree needs no random start, so the same music always gives the same clusters.
 """
 
+from collections.abc import Callable
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +19,8 @@ from indexer.clustering.space import (
 )
 
 SMALLEST = 4  # tracks in a cluster; of fewer, no label could say what they have in common
-_SAMPLE = 3000  # tracks, whose matrices of all pairs take 100 MB and a second
+_SAMPLE = 2000  # tracks, whose tree and silhouettes take 50 MB and half a second
+_CENTER_SAMPLE = 400  # tracks, whose mean is within a twentieth of a unit of their cluster's
 _ROUNDS = 20  # of k-means, after which few tracks still move
 _HALF_FIT = 7.0  # the squared distance of a typical track from the mean of its style
 _CLEAR_SILHOUETTE = 0.5  # by convention; mixes of real music reach about 0.2
@@ -24,10 +28,22 @@ _MARGIN = 0.04  # of the map, at each edge
 
 
 class HarmonySpace:
-    """Tracks as positions on the axes of harmonic style, shape (n, d)."""
+    """Tracks as positions on the axes of harmonic style.
 
-    def __init__(self, positions: Floats) -> None:
-        self._positions = positions
+    `locate` gives those of some rows, or for None of all, shape (n, d). Placing a few new tracks
+    thus need not measure the whole library.
+    """
+
+    def __init__(self, locate: Callable[[Integers | None], Floats]) -> None:
+        self._locate = locate
+
+    @classmethod
+    def of_positions(cls, positions: Floats) -> "HarmonySpace":
+        return cls(lambda rows: positions if rows is None else positions[rows])
+
+    @cached_property
+    def _positions(self) -> Floats:
+        return self._locate(None)
 
     def partition(self, count: int | None) -> Partition:
         distinct = distinct_tracks(self._positions)
@@ -46,8 +62,9 @@ class HarmonySpace:
 
     def nearest(self, rows: Integers, partition: Partition) -> Integers:
         members = partition.members()
-        centers = group_means(self._positions, list(members.values()))
-        return np.take(list(members), _closest(self._positions[rows], centers))
+        samples = (group[:: -(-len(group) // _CENTER_SAMPLE)] for group in members.values())
+        centers = np.array([self._locate(sample).mean(axis=0) for sample in samples])
+        return np.take(list(members), _closest(self._locate(rows), centers))
 
     def fit(self, partition: Partition) -> Floats:
         """It halves with each `_HALF_FIT` of squared distance from the cluster's mean."""

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from indexer.clustering.harmony_features import HarmonyFeatures, Values
-from indexer.clustering.space import Floats
+from indexer.clustering.harmony_features import HarmonyFeatures, StoredHarmony, Values
+from indexer.clustering.space import Floats, Integers
 
 TABLE = Path(__file__).with_suffix(".csv")
 
@@ -35,8 +35,10 @@ class Axes:
 
     def standardised(self, features: HarmonyFeatures) -> Values:
         """Shape (n, f)."""
-        scores = (square_roots(features, self.names) - self.means) / self.spreads
-        return _BOUND * np.tanh(scores / _BOUND)
+        scores = square_roots(features, self.names)
+        scores -= self.means
+        scores /= _BOUND * self.spreads
+        return _BOUND * np.tanh(scores, out=scores)
 
     def positions(self, features: HarmonyFeatures) -> Floats:
         """Shape (n, axes + 1). The last column is the mode."""
@@ -47,8 +49,8 @@ class Axes:
 
 def square_roots(features: HarmonyFeatures, names: tuple[str, ...]) -> Values:
     """Shape (n, f). The root makes 0% and 5% of a chord differ more than 50% and 55% do."""
-    columns = np.column_stack([features[name] for name in names])
-    return np.sqrt(columns.clip(0).astype(np.float64))
+    roots = np.sqrt(np.array([features[name] for name in names]).clip(0))
+    return np.asarray(roots.T, np.float64, order="C")
 
 
 @cache
@@ -57,3 +59,8 @@ def shipped_axes() -> Axes:
         _, *rows = csv.reader(file)
     numbers = np.array([row[1:] for row in rows], np.float64)
     return Axes(tuple(row[0] for row in rows), numbers[:, 0], numbers[:, 1], numbers[:, 2:])
+
+
+def locate(harmony: StoredHarmony, rows: Integers | None = None) -> Floats:
+    """The positions of these tracks, or of all, on the shipped axes."""
+    return shipped_axes().positions((harmony if rows is None else harmony.take(rows)).features)

@@ -56,7 +56,8 @@ _IN_SCALE = np.array([np.isin((np.arange(12) - tonic) % 12, MAJOR_SCALE) for ton
 # Shape (12, 24): the triads of each major scale.
 _IN_KEY = np.array([~CHORD_TONES[:NO_TRIAD, ~scale].any(axis=1) for scale in _IN_SCALE])
 _WINDOW = 30 / FRAME_SECONDS  # the length of the shortest clips that are common
-_MEMORY = 8  # chords within which a change counts as repeated: two rounds of the commonest loops
+_OPENING = 4  # chords in the commonest loops. A chord is new if it is none of so many before it.
+_MEMORY = 2 * _OPENING  # chords within which a change counts as repeated
 _LONGEST_CHORD = 40  # frames. A drone counts as a chord of 7 s.
 
 
@@ -76,6 +77,17 @@ class StoredHarmony:
     """Chroma summaries, shape (n, 12), from C."""
     note_counts: Floats
     """Pitch-class counts, shape (n, 12), from C."""
+
+    def take(self, rows: Integers) -> "StoredHarmony":
+        return StoredHarmony(
+            self.keys[rows],
+            self.chords.take(rows),
+            self.loop_lengths[rows],
+            self.scales[rows],
+            self.modulates[rows],
+            self.summaries[rows],
+            self.note_counts[rows],
+        )
 
     @cached_property
     def features(self) -> HarmonyFeatures:
@@ -133,11 +145,11 @@ def _vocabulary(table: ChordTable, tonics: Integers, frames: Values) -> dict[str
 def _variety(table: ChordTable, frames: Values) -> dict[str, Values]:
     """Means over each track's half minutes, since a long track has time for more chords."""
     counts = np.rint(frames / _WINDOW).clip(1).astype(np.int64)
-    before = table.lengths.cumsum() - table.lengths - (frames.cumsum() - frames)[table.rows]
-    places = (counts.cumsum() - counts)[table.rows] + before * counts[table.rows] // frames[
-        table.rows
-    ]
-    windows = _tally(places.astype(np.int64), table.triads, table.lengths, (counts.sum(), NO_TRIAD))
+    # A chord belongs to the window in which it starts.
+    before = table.lengths.cumsum() - table.lengths - (frames.cumsum() - frames).take(table.rows)
+    places = (before * counts.take(table.rows) / frames.take(table.rows)).astype(np.int64)
+    places += (counts.cumsum() - counts).take(table.rows)
+    windows = _tally(places, table.triads, table.lengths, (counts.sum(), NO_TRIAD))
     lengths, rows = windows.sum(axis=1), np.arange(len(frames)).repeat(counts)
     shares = windows / lengths.clip(1)[:, None]
     by_window = {
@@ -153,33 +165,36 @@ def _variety(table: ChordTable, frames: Values) -> dict[str, Values]:
 
 def _movement(table: ChordTable, frames: Values) -> dict[str, Values]:
     """The pace, and shares of the changes of chord."""
-    rows, triads, tracks = table.rows, table.triads.astype(np.int64), len(frames)
+    rows, triads, tracks = table.rows, table.triads.astype(np.int16), len(frames)
     chords = np.bincount(rows, minlength=tracks)
-    place = np.arange(len(rows)) - (chords.cumsum() - chords)[rows]
+    # How many chords of its track come before each, as far back as anything here looks.
+    before = np.arange(len(rows)) - (chords.cumsum() - chords).repeat(chords)
+    place = before.clip(max=_MEMORY + 1).astype(np.int8)
     previous = np.roll(triads, 1)
-    moves = np.where(place > 0, (triads - previous) % 12, -1)
+    moves = np.where(place > 0, (triads + NO_TRIAD - previous) % 12, 12)
+    by_move = _tally(rows, moves, None, (tracks, 13)) / chords.clip(1)[:, None]
     falls, is_minor, was_minor = moves == 5, triads >= 12, previous >= 12
     changes = np.where(place > 0, NO_TRIAD * previous + triads, -1)
     is_repeat, is_recent = np.zeros((2, len(rows)), bool)
     for lag in range(1, _MEMORY + 1):
         is_repeat |= (changes == np.roll(changes, lag)) & (place > lag)
-        if 2 * lag <= _MEMORY:
+        if lag <= _OPENING:
             is_recent |= triads == np.roll(triads, lag)
 
-    def share(happens: NDArray[np.bool]) -> Values:
-        return np.asarray(np.bincount(rows[happens], minlength=tracks) / chords.clip(1))
+    def count(happens: NDArray[np.bool]) -> Integers:
+        return np.bincount(rows.take(np.flatnonzero(happens)), minlength=tracks)
 
     def share_after_opening(happens: NDArray[np.bool], usual: float) -> Values:
         """With two more chords that do the usual, since a vamp has too few to judge by."""
-        is_late = 2 * place >= _MEMORY
-        return (chords * share(happens & is_late) + 2 * usual) / (chords * share(is_late) + 2)
+        later = (chords - _OPENING).clip(0)
+        return np.asarray((count(happens & (place >= _OPENING)) + 2 * usual) / (later + 2))
 
-    held = table.lengths * np.log2(table.lengths.clip(1, _LONGEST_CHORD))
+    held = table.lengths * np.log2(table.lengths.clip(1, _LONGEST_CHORD), dtype=np.float32)
     return {
-        **{name: share(np.isin(moves, steps)) for name, steps in _MOVES.items()},
-        "chains of fifths": share(falls & np.roll(falls, 1)),
-        "ii-V": share(falls & was_minor & ~is_minor),
-        "V-i": share(falls & ~was_minor & is_minor),
+        **{name: by_move[:, steps].sum(axis=1) for name, steps in _MOVES.items()},
+        "chains of fifths": count(falls & np.roll(falls, 1)) / chords.clip(1),
+        "ii-V": count(falls & was_minor & ~is_minor) / chords.clip(1),
+        "V-i": count(falls & ~was_minor & is_minor) / chords.clip(1),
         "repeated changes": share_after_opening(is_repeat, usual=0.7),
         "new chords": share_after_opening(~is_recent, usual=0.15),
         "chords a minute": 60 * chords / (FRAME_SECONDS * frames.clip(1)),
@@ -206,12 +221,13 @@ def _notes(source: str, weights: Floats, tonics: Integers) -> dict[str, Values]:
 def _tally(
     rows: NDArray[np.integer],
     columns: NDArray[np.integer],
-    weights: NDArray[np.integer],
+    weights: NDArray[np.integer] | None,
     shape: tuple[int, int],
 ) -> Values:
     sums = np.bincount(rows * shape[1] + columns, weights, shape[0] * shape[1])
-    return sums.reshape(shape).astype(np.float64)
+    return sums.reshape(shape).astype(np.float64, copy=False)
 
 
 def _entropy(shares: Values) -> Values:
-    return np.asarray(-(shares * np.log2(shares.clip(1e-12))).sum(axis=1))
+    logarithms = np.log2(shares, out=np.zeros_like(shares), where=shares > 0)
+    return np.asarray(-np.einsum("nk,nk->n", shares, logarithms))

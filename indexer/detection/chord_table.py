@@ -70,6 +70,10 @@ class TrackChords:
     frames: NDArray[np.int32]
     """Shape (n,): where each track's last chord ends."""
 
+    def take(self, rows: NDArray[np.int64]) -> "TrackChords":
+        chords, starts = [self.chords[row] for row in rows], [self.starts[row] for row in rows]
+        return TrackChords(chords, starts, self.frames[rows])
+
     def table(self, block: slice) -> ChordTable:
         """The table of one or more tracks in a row, whose rows count from the first of them."""
         counts = np.array([*map(len, self.chords[block])])

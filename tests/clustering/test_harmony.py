@@ -76,9 +76,9 @@ def cloud(tracks, seed=0):
     return np.random.default_rng(seed).standard_t(3, (tracks, 8)).astype(np.float32)
 
 
-@pytest.mark.parametrize("tracks", [4, 7, 9, 30, 200, 3500])
+@pytest.mark.parametrize("tracks", [4, 7, 9, 30, 200, 2500])
 def test_no_cluster_is_tiny_even_among_outliers(tracks):
-    sizes = np.bincount(HarmonySpace(cloud(tracks)).partition(None).labels)
+    sizes = np.bincount(HarmonySpace.of_positions(cloud(tracks)).partition(None).labels)
     assert sizes.min() >= SMALLEST
     assert len(sizes) <= np.log2(tracks)
 
@@ -87,7 +87,7 @@ def test_no_cluster_is_tiny_even_among_outliers(tracks):
 def test_groups_that_stand_clearly_apart_set_the_count(count):
     truth = np.arange(35) % count
     positions = 5 * np.eye(8, dtype=np.float32)[truth] + 0.2 * cloud(35)
-    assert groups(HarmonySpace(positions).partition(None).labels) == groups(truth)
+    assert groups(HarmonySpace.of_positions(positions).partition(None).labels) == groups(truth)
 
 
 def test_the_silhouette_is_scikit_learns():
@@ -101,8 +101,8 @@ def test_the_silhouette_is_scikit_learns():
 @pytest.mark.parametrize("seed", range(4))
 def test_growth_moves_few_tracks_and_leaves_no_remnant(seed):
     positions = cloud(220, seed)
-    before = follow(HarmonySpace(positions[:200]), [], 200)
-    after = follow(HarmonySpace(positions), before, 220, moves=allowed_moves(200, 20))
+    before = follow(HarmonySpace.of_positions(positions[:200]), [], 200)
+    after = follow(HarmonySpace.of_positions(positions), before, 220, moves=allowed_moves(200, 20))
     assert np.mean(after[:200] == before) >= 0.95
     assert np.unique(after, return_counts=True)[1].min() >= SMALLEST
 

@@ -35,7 +35,7 @@ def space_of(method, tracks):
         "signature": lambda: KeySpace.of_signatures(chances),
         "profile": lambda: ProfileSpace(np.array([*map(chroma_summary, chroma)])),
         "contour": lambda: contours(chroma),
-        "harmony": lambda: HarmonySpace(10 * np.array([*map(chroma_summary, chroma)])),
+        "harmony": lambda: HarmonySpace.of_positions(10 * np.array([*map(chroma_summary, chroma)])),
     }[method]()
 
 

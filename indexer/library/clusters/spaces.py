@@ -1,13 +1,14 @@
 """Each clustering method, joined to the stored features that it works on."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from indexer.clustering.contour import ContourSpace, Frames
 from indexer.clustering.harmony import HarmonySpace
-from indexer.clustering.harmony_axes import shipped_axes
-from indexer.clustering.harmony_features import HarmonyFeatures
+from indexer.clustering.harmony_axes import locate
+from indexer.clustering.harmony_features import StoredHarmony
 from indexer.clustering.harmony_labels import harmony_labels
 from indexer.clustering.key import KeySpace
 from indexer.clustering.labels import key_labels, made_unique, profile_label, signature_labels
@@ -42,7 +43,7 @@ def open_space(
             cross = method == ClusterMethod.CROSS_CONTOUR
             return ContourSpace(rows.features, read_frames, progress, cross=cross)
         case ClusterMethod.HARMONY:
-            return HarmonySpace(shipped_axes().positions(_harmony_features(rows)))
+            return HarmonySpace(partial(locate, _harmony(rows)))
 
 
 def label_clusters(
@@ -67,10 +68,10 @@ def label_clusters(
                 for i, median in medians.items()
             }
         case ClusterMethod.HARMONY:
-            labels = harmony_labels(_harmony_features(rows), members)
+            labels = harmony_labels(_harmony(rows).features, members)
     return made_unique(labels)
 
 
-def _harmony_features(rows: ClusterInput) -> HarmonyFeatures:
+def _harmony(rows: ClusterInput) -> StoredHarmony:
     assert rows.harmony, "the rows were read for another method"
-    return rows.harmony.features
+    return rows.harmony

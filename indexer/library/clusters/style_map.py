@@ -3,7 +3,7 @@
 import numpy as np
 
 from indexer.clustering.harmony import flat_positions
-from indexer.clustering.harmony_axes import shipped_axes
+from indexer.clustering.harmony_axes import locate
 from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.space import Floats
 from indexer.library.indexing.analysis import CURRENT
@@ -23,7 +23,7 @@ def style_map(database: Database, overview: Overview) -> Floats | None:
         rows = cluster_input(session, ClusterMethod.HARMONY, CURRENT.chroma)
     if not rows.harmony or not len(rows.ids):
         return None
-    places = flat_positions(shipped_axes().positions(rows.harmony.features))
+    places = flat_positions(locate(rows.harmony))
     ids = np.array([track.id for track in overview.tracks], np.int64)
     found = np.searchsorted(rows.ids, ids).clip(0, len(rows.ids) - 1)
     return np.where((rows.ids[found] == ids)[:, None], places[found], np.float32(np.nan))
