@@ -115,8 +115,10 @@ def quality(folder: Path, genre: str | None, held_out: Path | None) -> None:
             "signature": lambda rows: KeySpace.of_signatures(chances[rows]),
             "profile": lambda rows: ProfileSpace(summaries[rows]),
         }
+        counts = {"key": 24, "signature": 12}  # as many as the paper allows
         found = {
-            name: make(np.arange(size)).partition(None).labels for name, make in spaces.items()
+            name: make(np.arange(size)).partition(counts.get(name)).labels
+            for name, make in spaces.items()
         }
         print_scores("key", [found["key"]], keys)
         print_scores("signature, against signatures", [found["signature"]], signatures)

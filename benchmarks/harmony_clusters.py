@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.metrics import adjusted_mutual_info_score
 
+from benchmarks.clustering import DRAWS, print_stability
 from indexer.clustering.harmony import HarmonySpace
-from indexer.clustering.harmony_axes import Axes
+from indexer.clustering.harmony_axes import Axes, shipped_axes
 from indexer.clustering.harmony_labels import harmony_labels
 from indexer.clustering.space import Partition
 from training.harmony_axes import StyledTracks, fit_axes, read_tracks
@@ -104,6 +105,11 @@ def main() -> None:
     for name, values in results.items():
         low, high = np.percentile(values, (2.5, 97.5))
         print(f"| {name} | {np.mean(values):.2f} | {low:.2f} to {high:.2f} |")
+    print("\n| Method | Kept after growth by a tenth (worst draw) | With --afresh |\n|---|---|---|")
+    positions = shipped_axes().positions(tracks.features)
+    print_stability(
+        "harmony", lambda rows: HarmonySpace.of_positions(positions[rows]), len(positions), DRAWS
+    )
     if given.labels:
         print("\n| Label | Tracks |\n|---|---|")
         print_labels(next(mixes(tracks.take(held_out), 1, 0)), fit_axes(tracks.take(~held_out)))
