@@ -49,7 +49,7 @@ def by_essentia(path: Path) -> tuple[float, float]:
     from essentia import log
     from essentia.standard import MonoLoader, PercivalBpmEstimator
 
-    log.warningActive = False  # it would warn once a frame
+    log.warningActive = log.infoActive = False  # it would write several lines a file
     return PercivalBpmEstimator()(MonoLoader(filename=str(path))()), 1
 
 

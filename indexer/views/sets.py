@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from indexer.library.sets.planning import SetEntry
-from indexer.store.records import is_unsure
+from indexer.store.records import Track, is_unsure
+from indexer.theory.notation import Notation, format_key
 from indexer.text import clock, counted
 from indexer.views.formats import TrackFormat
 from indexer.views.json_csv import print_csv, print_json
@@ -33,7 +34,9 @@ def print_set(
     elif output != TrackFormat.TABLE:
         print_tracks([entry.track for entry in entries], output, relative_to=relative_to)
     elif entries:
-        layout = [Column("#", right=True), Column("    Key"), Column("BPM ", right=True)]
+        layout = [Column("#", right=True), Column("    Key")]
+        layout += [Column("Changes" * any(_changes(each.track) for each in entries))]
+        layout += [Column("BPM ", right=True)]
         layout += [Column("Track", overflow="cut"), Column("Fit"), Column("Move", overflow="wrap")]
         print_table(layout, (_row(*each, threshold) for each in enumerate(entries, 1)))
 
@@ -43,7 +46,7 @@ def tell_of_set(entries: Sequence[SetEntry], threshold: float, *, kept_order: bo
     tracks = [entry.track for entry in entries]
     bad = [place for place, entry in enumerate(entries) if entry.clash]
     count = f"{len(bad):,} clash{'es' * (len(bad) > 1)}" if bad else "no clash"
-    remark = " that no order was found to avoid" if bad and not kept_order else ""
+    remark = " that could not be avoided" if bad and not kept_order else ""
     length = clock(sum(track.duration for track in tracks))
     tell(f"{counted(len(tracks), 'track')}, {length}, with {count}{remark}{':' if bad else '.'}")
     for place in bad[:_CLASHES_NAMED]:
@@ -64,4 +67,11 @@ def _row(number: int, entry: SetEntry, threshold: float) -> tuple[object, ...]:
     track = entry.track
     tempo = tempo_cell(track.tempo, unsure=track.has_unsure_tempo(threshold))
     score = None if entry.score is None else f"{entry.score:.2f}"
-    return number, key_cell(track.key), tempo, track.name, score, entry.reason
+    return number, key_cell(track.key), _changes(track), tempo, track.name, score, entry.reason
+
+
+def _changes(track: Track) -> str:
+    """The opening and the closing key, unless both are the track's own."""
+    ends = [key for key in (track.opening_key, track.closing_key) if key]
+    codes = (format_key(key, Notation.CAMELOT) for key in ends)
+    return " to ".join(codes) if {*ends} - {track.key} else ""
