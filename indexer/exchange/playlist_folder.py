@@ -6,6 +6,7 @@ such a comment is ever rewritten or removed, so a copy or a renamed playlist is 
 
 import os
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import count
@@ -70,6 +71,7 @@ def _name(path: Path) -> str:
 
 def _free_path(folder: Path, cluster: Cluster) -> Path:
     words = _NOT_IN_NAMES.sub(" ", cluster.label.replace(" / ", " and ")).split()
-    stem = f"{cluster.id:02} {' '.join(words)}"[:_NAME_LENGTH].rstrip()
+    whole = " ".join([f"{cluster.id:02}", *words])
+    stem = textwrap.shorten(whole, _NAME_LENGTH, placeholder="", break_on_hyphens=False).rstrip(",")
     paths = (folder / f"{stem}{f' ({n})' if n > 1 else ''}.m3u" for n in count(1))
     return next(path for path in paths if not os.path.lexists(path))

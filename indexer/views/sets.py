@@ -5,8 +5,8 @@ from pathlib import Path
 
 from indexer.library.sets.planning import SetEntry
 from indexer.store.records import Track, is_unsure
-from indexer.theory.notation import Notation, format_key
 from indexer.text import clock, counted
+from indexer.theory.notation import Notation, format_key
 from indexer.views.formats import TrackFormat
 from indexer.views.json_csv import print_csv, print_json
 from indexer.views.table import Column, print_table
