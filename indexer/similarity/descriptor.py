@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.detection.harmony import Harmony
 from indexer.features.spectrum import Floats
 from indexer.similarity.chords import CHANGES_KEPT, commonest_changes
 from indexer.similarity.steps import (
@@ -50,7 +51,7 @@ class Descriptors:
     spans: NDArray[np.int64]
 
 
-def describe(frames: Frames) -> bytes:
+def describe(frames: Frames, harmony: Harmony | None = None) -> bytes:
     """The descriptor of chroma frames, shape (n, 24)."""
     sounding = trim_silence(frames)
     steps = to_steps(sounding[: _MOST_SYMBOLS * STRIDE], STRIDE)
