@@ -42,12 +42,12 @@ class ChordTable:
         is_new = np.ones(len(kept), bool)
         is_new[1:] = (triads[1:] != triads[:-1]) | (rows[1:] != rows[:-1])
         runs = np.flatnonzero(is_new)
-        first, lengths = kept.take(runs), np.add.reduceat(self.lengths.take(kept), runs)
+        # Differences of a running sum are several times as fast as `reduceat`.
+        elapsed = np.zeros(len(kept) + 1, np.int32)
+        self.lengths.take(kept).cumsum(dtype=np.int32, out=elapsed[1:])
+        first, lengths = kept.take(runs), np.diff(elapsed.take(runs), append=elapsed[-1:])
         return ChordTable(
-            rows.take(runs),
-            self.chords.take(first),
-            self.starts.take(first),
-            lengths.astype(np.int32),
+            rows.take(runs), self.chords.take(first), self.starts.take(first), lengths
         )
 
     def sounding(self) -> "ChordTable":

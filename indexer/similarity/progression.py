@@ -120,18 +120,22 @@ def _windows(
     """Where each matching window starts, its phase, and the share of the typed sevenths in it."""
     loop, size = progression.loop, len(progression.chords)
     triads = table.triads
-    is_minor, roots = triads >= 12, triads % np.uint8(12)
+    is_minor = triads >= 12
+    roots = triads - np.uint8(12) * is_minor
     # The interval from each root to the next. None leads out of a track, or through no chord.
-    moves = np.full(len(triads), _NO_MOVE, np.uint8)
+    moves = np.full(len(triads) + 1, _NO_MOVE, np.uint8)
     joined = (table.rows[1:] == table.rows[:-1]) & (np.maximum(triads[1:], triads[:-1]) < NO_TRIAD)
-    np.copyto(moves[:-1], (roots[1:] + np.uint8(12) - roots[:-1]) % np.uint8(12), where=joined)
+    intervals = roots[1:] - roots[:-1] + np.uint8(12) * (roots[1:] < roots[:-1])
+    moves[:-2] = np.where(joined, intervals, _NO_MOVE)
 
     found = []
     for phase in range(len(loop)):
         window = [loop[(phase + step) % len(loop)] for step in range(size)]
         steps = [(after.root - before.root) % 12 for before, after in pairwise(window)]
-        starts = np.flatnonzero(moves == steps[0])
-        for offset, step in enumerate(steps[1:], 1):
+        # Two steps are tried everywhere, which leaves few places to look up the others at.
+        opens = moves[:-1] == steps[0]
+        starts = np.flatnonzero(opens & (moves[1:] == steps[1]) if size > 2 else opens)
+        for offset, step in enumerate(steps[2:], 2):
             starts = starts[moves[starts + offset] == step]
         for offset, chord in enumerate(window):
             if chord.third:
