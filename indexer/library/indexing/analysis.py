@@ -64,7 +64,7 @@ def derive(
         contour=contour(frames),
         tonal_sequence=tonal_sequence(frames),
         texture=texture,
-        descriptor=describe(frames),
+        descriptor=describe(frames, harmony),
         estimate=estimate,
         harmony=harmony,
     )
