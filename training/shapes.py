@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from indexer.features.spectrum import Floats
-from indexer.similarity.descriptor import SHAPES, SHAPES_FILE, STRIDE
-from indexer.similarity.steps import TRANSPOSED, deviations, mean_step, to_steps
+from indexer.similarity.descriptor import SHAPES, SHAPES_FILE
+from indexer.similarity.steps import TRANSPOSED, aligned_steps
 
 _ROUNDS = 25
 
@@ -34,8 +34,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("archive", type=Path)
     with np.load(parser.parse_args().archive) as archive:
-        songs = [to_steps(song, STRIDE) for song in np.split(archive["chroma"], archive["ends"])]
-    samples = np.concatenate([deviations(steps, mean_step(steps))[::3] for steps in songs])
+        songs = np.split(archive["chroma"], archive["ends"][:-1])
+    samples = np.concatenate([aligned_steps(song)[::3] for song in songs])
     np.save(SHAPES_FILE, learn_shapes(samples, np.random.default_rng(0)))
 
 

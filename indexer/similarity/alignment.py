@@ -1,46 +1,50 @@
-"""Local alignment of two tracks: the stretch in which they best follow each other.
+"""Local alignment of two tracks: the stretches in which they follow each other.
 
-A path moves through the matrix of likenesses by (1, 1), or at a price by (2, 1) or (1, 2), so
-either track may run up to twice as fast as the other. It may start and end anywhere.
-librosa's `rqa` is of this kind, but does not standardise the cells in the same pass.
+A path moves through a matrix of gains by (1, 1), or at a price by (2, 1) or (1, 2), so either
+track may run up to twice as fast as the other. It may start and end anywhere.
+librosa's `rqa` is of this kind, but has no fading paths and takes many times as long.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
 from indexer.similarity.compiled import kernel
 
-# In standard deviations. Chosen on half of our covers80 works, where 0.6 to 0.8 did equally well.
-CHANCE = np.float32(0.8)  # a cell must be this far above the mean to earn anything
-SKIP = np.float32(0.8)  # the price of a move off the diagonal
+# The first two are in standard deviations. All three were chosen on 30 songs of covers80, where
+# 0.5 to 0.7, 1.4 to 2.2 and 0.92 to 0.97 did equally well.
+CHANCE = np.float32(0.55)  # a cell must be this far above the mean to earn anything
+SKIP = np.float32(1.6)  # the price of a move off the diagonal
+MEMORY = np.float32(0.97)  # what a fading path keeps of its score at each move
 VARIANCE_FLOOR = np.float32(1e-3)
 
 _ZERO, _HALF = np.float32(0), np.float32(0.5)
 
 
 @kernel
-def accumulate(matrix: Floats) -> float:
-    """Replace each likeness by the score of the best path that ends there. Returns the highest.
+def to_gains(products: Floats) -> Floats:
+    """What each cell earns, from the dot products (m, n) of two tracks' steps. Shape (m-1, n-1).
 
-    A cell earns the mean of its standard scores within its row and its column. So a chord that
-    resembles half of the other track earns little, which keeps bland tracks from matching all.
+    A cell compares two steps in a row, and so a change of harmony. It earns the mean of its
+    standard scores within its row and its column. So a change that resembles half of the other
+    track earns little, which keeps bland tracks from matching all.
     """
-    rows, columns = matrix.shape
+    rows, columns = max(products.shape[0] - 1, 0), max(products.shape[1] - 1, 0)
+    gains = np.empty((rows, columns), np.float32)
     column_mean, column_scale = np.zeros(columns, np.float32), np.zeros(columns, np.float32)
     for i in range(rows):
+        row, now, after = gains[i], products[i], products[i + 1, 1:]
         for j in range(columns):
-            column_mean[j] += matrix[i, j]
-            column_scale[j] += matrix[i, j] * matrix[i, j]
+            row[j] = now[j] + after[j]
+        for j in range(columns):
+            column_mean[j] += row[j]
+            column_scale[j] += row[j] * row[j]
     for j in range(columns):
         column_mean[j] /= rows
         variance = column_scale[j] / rows - column_mean[j] ** 2
         column_scale[j] = _HALF / np.sqrt(variance + VARIANCE_FLOOR)
-
-    # The last two rows of scores, with two empty cells before each.
-    older, old = np.zeros(columns + 2, np.float32), np.zeros(columns + 2, np.float32)
-    best = np.zeros(columns, np.float32)
     for i in range(rows):
-        row = matrix[i]
+        row = gains[i]
         total, squares = _ZERO, _ZERO
         for j in range(columns):
             total += row[j]
@@ -48,27 +52,54 @@ def accumulate(matrix: Floats) -> float:
         mean = np.float32(total / columns)
         scale = np.float32(_HALF / np.sqrt(squares / columns - mean**2 + VARIANCE_FLOOR))
         for j in range(columns):
-            gain = (row[j] - mean) * scale + (row[j] - column_mean[j]) * column_scale[j] - CHANCE
+            row[j] = (row[j] - mean) * scale + (row[j] - column_mean[j]) * column_scale[j] - CHANCE
+    return gains
+
+
+@kernel
+def accumulate(gains: Floats, memory: np.float32) -> tuple[Floats, Floats]:
+    """Replace each gain by the score of the best path that ends there.
+
+    At each move a path keeps the share `memory` of its score. Returns the highest score in each
+    row, and in each column.
+    """
+    rows, columns = gains.shape
+    # The last two rows of scores, with two empty cells before each.
+    older, old = np.zeros(columns + 2, np.float32), np.zeros(columns + 2, np.float32)
+    # Floats that are not negative sort as their bits do, and only integer maxima are vectorised.
+    bits, by_row = gains.view(np.int32), np.zeros(rows, np.int32)
+    by_column = np.zeros(columns, np.float32)
+    for i in range(rows):
+        row = gains[i]
+        for j in range(columns):
             before = max(old[j + 1], max(older[j + 1], old[j]) - SKIP)
-            row[j] = max(before + gain, _ZERO)
+            row[j] = max(memory * before + row[j], _ZERO)
         for j in range(columns):
             older[j + 2] = old[j + 2]
             old[j + 2] = row[j]
-            best[j] = max(best[j], row[j])
-    highest = _ZERO
-    for j in range(columns):
-        highest = max(highest, best[j])
-    return float(highest)
+            by_column[j] = max(by_column[j], row[j])
+        highest = np.int32(0)
+        for j in range(columns):
+            highest = max(highest, bits[i, j])
+        by_row[i] = highest
+    return by_row.view(np.float32), by_column
 
 
-def best_path(scores: Floats) -> list[tuple[int, int]]:
-    """The cells of the best path, from its start, in a matrix that `accumulate` has filled."""
-    path = [divmod(int(scores.argmax()), scores.shape[1])]
-    while True:
-        i, j = path[-1]
-        moves = ((i - 1, j - 1, 0), (i - 2, j - 1, SKIP), (i - 1, j - 2, SKIP))
-        options = [(scores[a, b] - price, a, b) for a, b, price in moves if a >= 0 and b >= 0]
-        score, i, j = max(options, default=(0, 0, 0))
-        if score <= 0:
-            return path[::-1]
-        path.append((i, j))
+@kernel
+def best_path(scores: Floats) -> NDArray[np.intp]:
+    """The cells (n, 2) of the best path, in a matrix that `accumulate` filled with no fading."""
+    i, j = divmod(scores.argmax(), scores.shape[1])
+    path = np.empty((min(scores.shape), 2), np.intp)
+    length, before = 0, scores[i, j]
+    while before > 0:
+        path[length, 0], path[length, 1] = i, j
+        length += 1
+        before, row, column = _ZERO, i, j
+        for a, b, price in (
+            (row - 1, column - 1, _ZERO),
+            (row - 2, column - 1, SKIP),
+            (row - 1, column - 2, SKIP),
+        ):
+            if min(a, b) >= 0 and scores[a, b] - price > before:
+                before, i, j = scores[a, b] - price, a, b
+    return path[:length][::-1]

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import FRAME_SECONDS, Floats
-from indexer.similarity.descriptor import STRIDE, Descriptors, codebook
-from indexer.similarity.steps import Frames, mean_step, to_steps, trim_silence
+from indexer.similarity.descriptor import Descriptors, codebook
+from indexer.similarity.steps import STRIDE, Frames, mean_step, to_steps, trim_silence
 
 # Lossy coding and a noisy lead-in move the first and last sound. An edit moves them further.
-_SLACK = round(6 / FRAME_SECONDS)
+LENGTH_SLACK = round(6 / FRAME_SECONDS)
 _SHORTEST = 10  # frames
 _LONGEST = round(30 * 60 / FRAME_SECONDS)  # compared; the lengths must agree in full
 
@@ -43,7 +43,7 @@ class Fingerprint:
 
     @cached_property
     def mean(self) -> Floats:
-        return mean_step(to_steps(self.frames, STRIDE))
+        return mean_step(to_steps(self.frames))
 
 
 def possible_copies(descriptors: Descriptors) -> Iterator[tuple[int, int]]:
@@ -51,7 +51,7 @@ def possible_copies(descriptors: Descriptors) -> Iterator[tuple[int, int]]:
     order = np.argsort(descriptors.lengths, kind="stable")
     order = order[descriptors.lengths[order] >= _SHORTEST]
     lengths, means = descriptors.lengths[order], descriptors.means[order]
-    reach = np.searchsorted(lengths, lengths + _SLACK, side="right")
+    reach = np.searchsorted(lengths, lengths + LENGTH_SLACK, side="right")
     # With these two extra columns, one matrix product gives the squared distances.
     squares, ones = np.square(means).sum(axis=1, keepdims=True), np.ones_like(means[:, :1])
     left, right = np.hstack([means, squares, ones]), np.hstack([-2 * means, ones, squares])
@@ -70,7 +70,7 @@ def _symbol_agreement(descriptors: Descriptors, pairs: NDArray[np.intp]) -> Floa
     ours, theirs = descriptors.spans[pairs.T, :, None, None].transpose(0, 2, 1, 3, 4)
     shorter = np.minimum(ours[1] - ours[0], theirs[1] - theirs[0])
     places = shorter * np.arange(_PLACES) // _PLACES
-    reach = _SLACK // STRIDE + 1
+    reach = LENGTH_SLACK // STRIDE + 1
     shifted = (places + np.arange(-reach, reach + 1)[:, None]) % shorter
     symbols = descriptors.symbols[ours[0] + places], descriptors.symbols[theirs[0] + shifted]
     return np.asarray(_symbol_likeness()[symbols].mean(axis=2).max(axis=1))
@@ -84,7 +84,7 @@ def _symbol_likeness() -> Floats:
 def same_recording(first: Fingerprint, second: Fingerprint) -> bool:
     return (
         min(first.length, second.length) >= _SHORTEST
-        and abs(first.length - second.length) <= _SLACK
+        and abs(first.length - second.length) <= LENGTH_SLACK
         and bool(np.linalg.norm(first.mean - second.mean) <= _MEAN_DISTANCE)
         and _stay_aligned(first.frames.astype(np.float32), second.frames.astype(np.float32))
     )
@@ -114,7 +114,7 @@ def _smoothed(frames: Floats) -> Floats:
 
 def _best_overlap(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """What both have, at the whole number of frames' offset at which they agree best."""
-    reach = min(_SLACK, len(a) // 4, len(b) // 4)
+    reach = min(LENGTH_SLACK, len(a) // 4, len(b) // 4)
 
     def overlap(lag: int) -> tuple[Floats, Floats]:
         x, y = a[max(lag, 0) :], b[max(-lag, 0) :]

@@ -1,8 +1,8 @@
 """The compact descriptor of a track that a search reads for the whole library.
 
-It holds a header of 76 bytes, then one *symbol* for every 0.74 s: the nearest of a codebook's 252
-entries, which are 21 learned shapes on each of the 12 pitch classes. Four minutes take 400 bytes,
-and no track more than 2.5 KB.
+It holds a header of 76 bytes, then one *symbol* for every 0.93 s: the nearest of a codebook's 252
+entries, which are 21 learned shapes on each of the 12 pitch classes. Four minutes take 330 bytes,
+and no track more than 2.1 KB.
 """
 
 from collections.abc import Sequence
@@ -17,20 +17,20 @@ from indexer.detection.harmony import Harmony
 from indexer.features.spectrum import Floats
 from indexer.similarity.chords import CHANGES_KEPT, commonest_changes
 from indexer.similarity.steps import (
+    STRIDE,
     TRANSPOSED,
     Frames,
-    deviations,
+    aligned_steps,
     mean_step,
     to_steps,
     trim_silence,
 )
 
-DESCRIPTOR_VERSION = 2
+DESCRIPTOR_VERSION = 3
 
-STRIDE = 4  # frames a symbol
 SHAPES = 21  # the most whose transpositions fit a byte
 SHAPES_FILE = Path(__file__).with_name("shapes.npy")
-_MOST_SYMBOLS = 2423  # 30 minutes
+_MOST_SYMBOLS = 1938  # 30 minutes
 _MEAN_SCALE = 127
 
 _HEADER = np.dtype([("length", "<u4"), ("mean", "i1", 24), ("changes", "u1", (3, CHANGES_KEPT))])
@@ -54,12 +54,13 @@ class Descriptors:
 def describe(frames: Frames, harmony: Harmony | None = None) -> bytes:
     """The descriptor of chroma frames, shape (n, 24)."""
     sounding = trim_silence(frames)
-    steps = to_steps(sounding[: _MOST_SYMBOLS * STRIDE], STRIDE)
+    described = sounding[: _MOST_SYMBOLS * STRIDE]
+    steps = to_steps(described)
     mean = mean_step(steps)
     header = np.array(
         (len(sounding), np.rint(_MEAN_SCALE * mean), commonest_changes(steps)), _HEADER
     )
-    symbols = (deviations(steps, mean) @ codebook().T).argmax(axis=1).astype(np.uint8)
+    symbols = (aligned_steps(described) @ codebook().T).argmax(axis=1).astype(np.uint8)
     return header.tobytes() + bytes(symbols)
 
 

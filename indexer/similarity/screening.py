@@ -5,38 +5,39 @@ steps, so the gain of each against each step of the query is worked out once, in
 and the processor then fills 8 to 32 cells with one instruction.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
 from indexer.similarity.compiled import in_parallel, kernel
-from indexer.similarity.descriptor import SHAPES, STRIDE, Descriptors, codebook
-from indexer.similarity.steps import (
-    Frames,
-    deviations,
-    likely_transpositions,
-    mean_step,
-    to_steps,
-    trim_silence,
+from indexer.similarity.descriptor import SHAPES, Descriptors, codebook
+from indexer.similarity.steps import likely_transpositions
+from indexer.similarity.version import (
+    FIRST_TEMPOS,
+    OTHER_TRANSPOSITION_WEIGHT,
+    TEMPO_WEIGHT,
+    Performance,
 )
-from indexer.similarity.version import LONGEST_QUERY
 
 Gains = NDArray[np.int16]
+Rows = NDArray[np.intp]
 
-_UNIT = 8  # integer points a standard deviation
-_GREATEST_GAIN = 3 * _UNIT  # so that the longest query cannot overflow
+_UNIT = 32  # integer points a standard deviation
+_GREATEST_GAIN = 3 * _UNIT
 # Lower than the exact alignment's, since a symbol only roughly resembles the step it stands for.
-_CHANCE = 0.45
+# They were chosen on 30 songs of covers80 among 5,000 made-up tracks.
+_CHANCE = 0.4
 SKIP = np.int16(0.6 * _UNIT)
+FADE = 5  # a path loses 1 / 2**FADE of its score at each move, as in the exact alignment
+_LENGTH_POWER = 0.15  # a longer track has more chances: see `usual_strength`
 _ZERO = np.int16(0)
 _LANES = 64  # rows are padded to a multiple of this, so that no cell is filled singly
 _MARGIN = 32  # empty cells before a row; more than the two needed, to keep the rows aligned
 
-# Among 100,000 tracks, half as many steps again and twice the second pass found no more covers.
-_FIRST_PASS_STEPS = 128  # steps of the query, 95 s, that the first pass aligns
+EXCERPT_STEPS = 128  # of the query, two minutes, that a first pass aligns; 96 lose covers
 _SECOND_PASS_TRACKS = 2500
-_OTHER_STRIDES = (3, 6)
-_OTHER_TEMPO_WEIGHT = 0.85
 _CHUNK = 2048
 
 # Row t maps each symbol to the one that is t semitones lower.
@@ -44,63 +45,85 @@ _SYMBOLS = np.arange(12 * SHAPES)
 LOWERED = (_SYMBOLS // 12 * 12 + (_SYMBOLS - np.arange(12)[:, None]) % 12).astype(np.uint8)
 
 
-def screen(frames: Frames, descriptors: Descriptors) -> NDArray[np.intp]:
+def screen(query: Performance, descriptors: Descriptors) -> Rows:
     """The tracks' positions, the likeliest versions first."""
-    frames = trim_silence(frames)[:LONGEST_QUERY]
-    steps = to_steps(frames, STRIDE)
-    shifts = likely_transpositions(mean_step(steps), descriptors.means)
-    # The second try is at the same pitch, which is the commonest case whatever the means say.
-    shifts[shifts[:, 0] != 0, 1] = 0
-    whole = gain_table(steps)
-
-    def best_of(table: Gains, tracks: NDArray[np.intp], transpositions: int) -> Floats:
-        def chunk_scores(chunk: NDArray[np.intp]) -> Gains:
-            spans = descriptors.spans[chunk]
-            tries = shifts[chunk, :transpositions].T.copy()
-            return np.asarray(
-                np.max([align(table, descriptors.symbols, spans, t) for t in tries], 0)
-            )
-
-        chunks = np.array_split(tracks, len(tracks) // _CHUNK + 1)
-        return np.concatenate(in_parallel(chunk_scores, chunks)).astype(np.float32)
-
-    repeats = 2 if len(steps) <= _FIRST_PASS_STEPS else 1  # an excerpt shows its key less surely
-    order = np.arange(len(shifts))
+    # A short query shows its key less surely, and leaves time for more transpositions.
+    tries = max(1, EXCERPT_STEPS // max(len(query.query_steps(0)), _LANES))
+    order = np.arange(len(descriptors.spans))
     if len(order) > _SECOND_PASS_TRACKS:
-        start = max(0, len(steps) - _FIRST_PASS_STEPS) // 2
-        excerpt = np.ascontiguousarray(whole[:, start : start + _FIRST_PASS_STEPS])
-        order = np.argsort(-best_of(excerpt, order, repeats), kind="stable")
-    leaders = order[:_SECOND_PASS_TRACKS]
-    scores = best_of(whole, leaders, 3 * repeats)
-    for stride in _OTHER_STRIDES:
-        other = best_of(gain_table(to_steps(frames, stride)), leaders, 1)
-        scores = np.maximum(scores, _OTHER_TEMPO_WEIGHT * other)
-    return np.concatenate(
-        [leaders[np.argsort(-scores, kind="stable")], order[_SECOND_PASS_TRACKS:]]
-    )
+        scores = rough_strengths(query, descriptors, order, (0,), tries, EXCERPT_STEPS)
+        order = np.argsort(-scores, kind="stable")
+    leaders, others = np.split(order, [_SECOND_PASS_TRACKS])
+    scores = rough_strengths(query, descriptors, leaders, FIRST_TEMPOS, 3 * tries)
+    return np.concatenate([leaders[np.argsort(-scores, kind="stable")], others])
 
 
-def gain_table(steps: Floats) -> Gains:
-    """What each symbol earns against each of the query's steps, shape (252, padded steps)."""
-    table = np.full((12 * SHAPES, max(1, -(-len(steps) // _LANES)) * _LANES), -_GREATEST_GAIN)
-    if len(steps):
-        likeness = codebook() @ deviations(steps, mean_step(steps)).T
-        likeness -= likeness.mean(axis=1, keepdims=True)
-        standard = likeness / (likeness.std(axis=1, keepdims=True) + 0.01)
-        table[:, : len(steps)] = np.rint(_UNIT * (standard - _CHANCE))
-    return table.clip(-_GREATEST_GAIN, _GREATEST_GAIN).astype(np.int16)
+def rough_strengths(
+    query: Performance,
+    descriptors: Descriptors,
+    rows: Rows,
+    tempos: Sequence[int] = (0,),
+    transpositions: int = 1,
+    steps: int | None = None,
+) -> Floats:
+    """An estimate of `Match.strength` for each of these tracks, up to a factor.
+
+    The likeliest transposition is tried at each of the `tempos`, and the others at the first. With
+    `steps`, only so many from the middle of the query are aligned.
+    """
+    tables = [gain_table(query.query_steps(tempo), steps) for tempo in tempos]
+    weights = [
+        TEMPO_WEIGHT ** abs(tempo) / max(1, len(query.query_steps(tempo)[:steps]))
+        for tempo in tempos
+    ]
+    tries = [(table, weight, 0) for table, weight in zip(tables, weights, strict=True)]
+    weight = OTHER_TRANSPOSITION_WEIGHT * weights[0]
+    tries += [(tables[0], weight, place) for place in range(1, transpositions)]
+
+    def of_chunk(chunk: Rows) -> Floats:
+        shifts = likely_transpositions(query.mean, descriptors.means[chunk]).T.copy()
+        # The second try is at the same pitch, which is the commonest case whatever the means say.
+        shifts[1, shifts[0] != 0] = 0
+        spans = descriptors.spans[chunk]
+        each = [w * align(table, descriptors.symbols, spans, shifts[i]) for table, w, i in tries]
+        return np.asarray(np.max(each, 0) / (np.diff(spans)[:, 0] + 1) ** _LENGTH_POWER, np.float32)
+
+    if len(rows) <= _CHUNK:
+        return of_chunk(rows)
+    return np.concatenate(in_parallel(of_chunk, np.array_split(rows, len(rows) // _CHUNK + 1)))
+
+
+def gain_table(steps: Floats, kept: int | None = None) -> Gains:
+    """What each symbol earns against the middle `kept` steps, shape (252, padded steps).
+
+    As in `to_gains`, it is the mean of two standard scores. The other track is not known here, so
+    the query's own symbols stand in for it.
+    """
+    kept = len(steps[:kept])
+    table = np.full((12 * SHAPES, max(1, -(-kept // _LANES)) * _LANES), -_GREATEST_GAIN, np.int16)
+    if kept:
+        likeness = codebook() @ steps.T
+        own = likeness[likeness.argmax(axis=0)]
+        standard = sum(
+            (likeness - some.mean(axis, keepdims=True)) / (some.std(axis, keepdims=True) + 0.01)
+            for some, axis in ((likeness, 1), (own, 0))
+        )
+        gains = np.rint(_UNIT * (standard / 2 - _CHANCE)).clip(-_GREATEST_GAIN, _GREATEST_GAIN)
+        table[:, :kept] = gains[:, (len(steps) - kept) // 2 :][:, :kept]
+    return table
 
 
 @kernel
 def align(
     table: Gains, symbols: NDArray[np.uint8], spans: NDArray[np.int64], shifts: NDArray[np.intp]
-) -> Gains:
-    """The best local alignment with each span of `symbols`, lowered by its shift in semitones.
+) -> NDArray[np.int32]:
+    """For each span of `symbols`, the sum over the query's steps of the best path that ends there.
 
-    Only paths that end on every third symbol count, which saves a third of the work.
+    The span is lowered by its shift in semitones. Only paths that end on every third symbol count,
+    which saves a third of the work.
     """
     width = table.shape[1]
-    scores = np.zeros(len(spans), np.int16)
+    scores = np.zeros(len(spans), np.int32)
     a = np.zeros(_MARGIN + width, np.int16)
     b = np.zeros(_MARGIN + width, np.int16)
     c = np.zeros(_MARGIN + width, np.int16)
@@ -126,14 +149,12 @@ def align(
                 k = _MARGIN + j
                 b[k] = _extend(a[k - 1], c[k - 1], a[k - 2], table[third, j])
                 best[j] = max(best[j], b[k])
-        highest = _ZERO
-        for j in range(width):
-            highest = max(highest, best[j])
-        scores[track] = highest
+        scores[track] = best.sum()
     return scores
 
 
 @kernel
 def _extend(diagonal: np.int16, steep: np.int16, shallow: np.int16, gain: np.int16) -> np.int16:
     # Without the casts, numba would widen every sum to 64 bits.
-    return max(np.int16(max(diagonal, np.int16(max(steep, shallow) - SKIP)) + gain), _ZERO)
+    before = max(diagonal, np.int16(max(steep, shallow) - SKIP))
+    return max(np.int16(np.int16(before - np.int16(before >> FADE)) + gain), _ZERO)

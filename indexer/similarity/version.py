@@ -1,45 +1,51 @@
-"""Whether one track is another performance of the same piece, in any key, tempo or form."""
+"""Laying one track over another in any key, tempo or form, and measuring how well they match.
+
+`version_evidence.py` and `version_model.py` judge by this whether the two are the same piece.
+"""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import median
+from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
 from indexer.features.spectrum import FRAME_SECONDS, Floats
-from indexer.similarity.alignment import accumulate, best_path
+from indexer.similarity.alignment import MEMORY, accumulate, best_path, to_gains
+from indexer.similarity.passage import Passage
 from indexer.similarity.steps import (
+    STRIDE,
     TRANSPOSED,
     Frames,
-    deviations,
+    aligned_steps,
     likely_transpositions,
     mean_step,
     to_steps,
 )
+from indexer.similarity.top_voice import top_voice_agreement
 
-_STRIDE = 3  # frames a step: 0.56 s, about a beat
-_STEP_SECONDS = _STRIDE * FRAME_SECONDS
-# The query is also tried at other tempos, by other strides. Each extra try gives an unrelated
-# track one more chance, which the weight takes back.
-_OTHER_STRIDES = (2, 4)
-_OTHER_TEMPO_WEIGHT = 0.85
-_MEAN_REMOVED = 0.5  # all of it would blank the tonic chord of a song that seldom leaves it
+# The query is tried at tempos that lie a factor of 1.19 apart: every second one, and then the two
+# beside the best.
+_TEMPO_RATIO = 2**0.25
+FIRST_TEMPOS = (0, -2, 2)
+# Each further try gives an unrelated track one more chance, which these weights take back. Nearly
+# every cover that can be aligned at all is in the likeliest transposition.
+TEMPO_WEIGHT = 0.96  # for each place away from the same tempo
+OTHER_TRANSPOSITION_WEIGHT = 0.8
 
 # Work grows with the product of the lengths, so only this much of each is compared.
-LONGEST_QUERY = round(8 * 60 / FRAME_SECONDS)
+_LONGEST_QUERY = round(8 * 60 / FRAME_SECONDS)
 _LONGEST_OTHER = round(30 * 60 / FRAME_SECONDS)
-# Whole songs show their keys well enough that three transpositions will do. An excerpt may not,
-# and is tried at the same pitch and in as many more as the same work allows.
-_FEWEST_TRANSPOSITIONS = 3
-_STEPS_TRIED = 900
+# Whole songs show their keys well enough that two transpositions and the same pitch will do. An
+# excerpt may not, and is tried in as many more as the same work allows.
+_FEWEST_TRANSPOSITIONS = 2
+_STEPS_TRIED = 400
 
-# Fitted to unrelated pairs of Billboard songs. One in a thousand passes 4.2, each further factor
-# of ten adds 1.4, and an excerpt has fewer chances.
-_CHANCE_AMONG_100, _CHANCE_A_DECADE = 4.2, 1.4
-_STEPS_A_SONG, _BREVITY_POWER = 400, 0.17
-_TIMES_TYPICAL = 1.8  # unrelated piano pieces reach this many times their median
+# Beyond this repetition, the top voices must agree by as much as the excess. Unrelated songs on one
+# loop had a repetition of up to 0.5 and agreed by 0.2 at most; edits of one beat agreed by 0.3.
+_LOOP = 0.25
 
+_NO_FADING = np.float32(1)
 _FAINT_END = 0.4  # of a path's mean gain: an end that gains less is chance, not part of the passage
 
 
@@ -47,87 +53,93 @@ _FAINT_END = 0.4  # of a path's mean gain: an end that gains less is chance, not
 class Match:
     """The best way that was found to lay the query over another track."""
 
-    score: float
     semitones: int
     """How much higher the other track is, from 0 to 11."""
-    stride: int
+    tempo: int
+    """How much faster the other track is, in factors of 1.19."""
+    strength: float
+    """How well the half minute up to each moment of either track is matched, on average."""
+    repetition: float
+    """From 0 to 1: how well those moments match other places too, as those of a loop do."""
+    cells: int
+    """The product of the two lengths, in steps."""
+    loop_only: bool = False
+    """Whether the tracks share a loop or a drone, and not the tune above it."""
 
 
-@dataclass(frozen=True, slots=True)
-class Passage:
-    """Where a match lies: start and end in each track, in seconds."""
-
-    query: tuple[float, float]
-    other: tuple[float, float]
-
-
-class VersionQuery:
+class Performance:
     """One track, ready to be compared with many."""
 
     def __init__(self, frames: Frames) -> None:
-        self._frames = frames[:LONGEST_QUERY]
-        strides = (_STRIDE, *_OTHER_STRIDES)
-        self._steps = {stride: _prepare(self._frames, stride) for stride in strides}
-        steps, self._mean = self._steps[_STRIDE]
-        self._length = max(len(steps), 1)
+        self._frames = frames[:_LONGEST_OTHER]
+        self._as_query: dict[int, Floats] = {}
+        self.mean = mean_step(to_steps(self._frames))
 
-    def chance_threshold(self, tracks: int, examples: Sequence[Frames]) -> float:
-        """The score above which a match is unlikely to be chance, among `tracks` candidates.
+    @cached_property
+    def steps(self) -> Floats:
+        return aligned_steps(self._frames)
 
-        Clean, plain harmony matches unrelated tracks better than a band's does. The query
-        reversed is as plain but is a version of nothing, so its scores against a few `examples`
-        of the tracks measure that.
-        """
-        backwards = VersionQuery(self._frames[::-1])
-        typical = median([backwards.match(frames).score for frames in examples] or [0])
-        brevity = min(1.0, math.pow(self._length / _STEPS_A_SONG, _BREVITY_POWER))
-        decades = math.log10(max(tracks / 100, 1))
-        among_100 = max(brevity * _CHANCE_AMONG_100, _TIMES_TYPICAL * typical)
-        return among_100 + brevity * _CHANCE_A_DECADE * decades
+    def query_steps(self, tempo: int) -> Floats:
+        """The steps of the part that a query compares, played faster by `tempo`."""
+        if tempo not in self._as_query:
+            self._as_query[tempo] = aligned_steps(self._frames[:_LONGEST_QUERY], _stride(tempo))
+        return self._as_query[tempo]
 
-    def match(self, frames: Frames) -> Match:
-        other, mean = _prepare(frames[:_LONGEST_OTHER], _STRIDE)
-        count = max(_FEWEST_TRANSPOSITIONS, _STEPS_TRIED // min(self._length, len(other) + 1))
-        shifts = likely_transpositions(self._mean, mean)[:count].tolist()
-        if count > _FEWEST_TRANSPOSITIONS and 0 not in shifts:
-            shifts[-1] = 0
-        tries = [self._try(other, shift, _STRIDE) for shift in shifts]
-        likeliest = {shifts[0], max(tries, key=lambda match: match.score).semitones}
-        tries += [self._try(other, s, stride) for s in likeliest for stride in _OTHER_STRIDES]
-        return max(tries, key=lambda match: match.score)
+    def match(self, other: "Performance") -> Match:
+        """With this track as the query. The strength is 0 if nothing matches, as in silence."""
+        shorter = min(len(self.query_steps(0)), len(other.steps))
+        count = max(_FEWEST_TRANSPOSITIONS, _STEPS_TRIED // (shorter + 1))
+        shifts = likely_transpositions(self.mean, other.mean)[:count].tolist()
 
-    def locate(self, frames: Frames, match: Match) -> Passage | None:
-        """The passage behind a `match` with the same frames; None if nothing matched at all."""
-        if match.score <= 0:
+        def attempt(shift: int, tempo: int) -> Match:
+            scores = self._gains(other, shift, tempo)
+            by_row, by_column = accumulate(scores, MEMORY)
+            if not (peaks := float(by_row.sum() * by_column.sum())):
+                return Match(shift, tempo, 0, 1, scores.size)
+            strength = math.sqrt(peaks / scores.size)
+            repetition = float(np.einsum("ij->", scores)) / scores.size / strength
+            weight = 1 if shift == shifts[0] else OTHER_TRANSPOSITION_WEIGHT
+            weight *= TEMPO_WEIGHT ** abs(tempo)
+            return Match(shift, tempo, weight * strength, repetition, scores.size)
+
+        tries = (attempt(s, tempo) for s in dict.fromkeys([*shifts, 0]) for tempo in FIRST_TEMPOS)
+        best = max(tries, key=attrgetter("strength"))
+        beside = (attempt(best.semitones, best.tempo + side) for side in (-1, 1))
+        best = max(best, *beside, key=attrgetter("strength"))
+        if not best.strength or best.repetition <= _LOOP:
+            return best
+        ours = self.query_steps(best.tempo)[:, TRANSPOSED[best.semitones]]
+        agreement = top_voice_agreement(ours, other.steps, best_path(self._scores(other, best)))
+        return replace(best, loop_only=agreement < best.repetition - _LOOP)
+
+    def locate(self, other: "Performance", match: Match) -> Passage | None:
+        """The best single passage of a `match` with that track; None if nothing matched."""
+        if not match.strength:
             return None
-        other, _ = _prepare(frames[:_LONGEST_OTHER], _STRIDE)
-        matrix = self._likenesses(other, match.semitones, match.stride)
-        accumulate(matrix)
-        path = best_path(matrix)
-        gains = np.array([matrix[cell] for cell in path])
-        gains -= np.linspace(0, _FAINT_END * gains[-1], len(path))
-        last = int(gains.argmax())
-        (i, j), (last_i, last_j) = path[gains[: last + 1].argmin()], path[last]
-        seconds = match.stride * FRAME_SECONDS
+        scores = self._scores(other, match)
+        rows, columns = best_path(scores).T
+        along = scores[rows, columns]
+        excess = along - np.linspace(0, _FAINT_END * along[-1], len(along))
+        last = int(excess.argmax())
+        first = int(excess[: last + 1].argmin())
         return Passage(
-            (i * seconds, (last_i + 2) * seconds), (j * _STEP_SECONDS, (last_j + 2) * _STEP_SECONDS)
+            _seconds(rows[first], rows[last], _stride(match.tempo)),
+            _seconds(columns[first], columns[last], STRIDE),
         )
 
-    def _try(self, other: Floats, semitones: int, stride: int) -> Match:
-        matrix = self._likenesses(other, semitones, stride)
-        if not matrix.size:
-            return Match(0, semitones, stride)
-        weight = 1 if stride == _STRIDE else _OTHER_TEMPO_WEIGHT
-        return Match(weight * accumulate(matrix) / matrix.size**0.25, semitones, stride)
+    def _scores(self, other: "Performance", match: Match) -> Floats:
+        scores = self._gains(other, match.semitones, match.tempo)
+        accumulate(scores, _NO_FADING)
+        return scores
 
-    def _likenesses(self, other: Floats, semitones: int, stride: int) -> Floats:
-        pairs = self._steps[stride][0][:, :, TRANSPOSED[semitones]]
-        return pairs.reshape(-1, 48) @ other.reshape(-1, 48).T
+    def _gains(self, other: "Performance", semitones: int, tempo: int) -> Floats:
+        return to_gains(self.query_steps(tempo) @ other.steps.T[TRANSPOSED[-semitones]])
 
 
-def _prepare(frames: Frames, stride: int) -> tuple[Floats, Floats]:
-    """Each step with the next, shape (m, 2, 24), so that a cell compares changes; and the mean."""
-    steps = to_steps(frames, stride)
-    mean = mean_step(steps)
-    steps = deviations(steps, _MEAN_REMOVED * mean)
-    return np.stack([steps[:-1], steps[1:]], axis=1), mean
+def _stride(tempo: int) -> float:
+    return float(STRIDE * _TEMPO_RATIO**tempo)
+
+
+def _seconds(first: int, last: int, stride: float) -> tuple[float, float]:
+    """The time that these cells span. A cell compares two steps."""
+    return float(first * stride * FRAME_SECONDS), float((last + 2) * stride * FRAME_SECONDS)

@@ -13,6 +13,6 @@ def interval(semitones: int) -> str:
     return f"{_INTERVALS[up - 1]} up" if up < 6 else f"{_INTERVALS[11 - up]} down"
 
 
-def span(seconds: tuple[float, float], offset: float = 0) -> str:
+def span(seconds: tuple[float, float]) -> str:
     """As in "0:12-3:05"."""
-    return "-".join("{}:{:02}".format(*divmod(int(offset + time), 60)) for time in seconds)
+    return "-".join("{}:{:02}".format(*divmod(int(time), 60)) for time in seconds)

@@ -14,6 +14,8 @@ from indexer.views.tracks import TRACK_FIELDS, key_cell, print_tracks, track_rec
 if TYPE_CHECKING:
     from indexer.library.search.similar import Neighbour
 
+_FIELDS = ("score", "reason", "copies", "is_version", "query_start", "start")
+
 
 def print_neighbours(
     neighbours: Sequence["Neighbour"], output: TrackFormat, relative_to: Path | None = None
@@ -21,7 +23,7 @@ def print_neighbours(
     if output == TrackFormat.JSON:
         print_json([*map(_record, neighbours)])
     elif output == TrackFormat.CSV:
-        print_csv(map(_record, neighbours), (*TRACK_FIELDS, "score", "reason", "copies"))
+        print_csv(map(_record, neighbours), (*TRACK_FIELDS, *_FIELDS))
     elif output != TrackFormat.TABLE:
         print_tracks([each.track for each in neighbours], output, relative_to=relative_to)
     elif neighbours:
@@ -51,6 +53,9 @@ def _record(neighbour: "Neighbour") -> dict[str, object]:
         "score": round(neighbour.score, 4),
         "reason": neighbour.reason,
         "copies": [*neighbour.copies],
+        "is_version": neighbour.is_version,
+        "query_start": neighbour.query_start,
+        "start": neighbour.start,
     }
 
 

@@ -11,7 +11,7 @@ from indexer.theory.keys import KEYS
 from indexer.theory.regions import regional_distance
 
 
-def slow_alignment(gains, skip):
+def slow_alignment(gains, skip, fade):
     scores = {}
     for (i, j), gain in np.ndenumerate(gains):
         before = max(
@@ -19,7 +19,7 @@ def slow_alignment(gains, skip):
             scores.get((i - 2, j - 1), 0) - skip,
             scores.get((i - 1, j - 2), 0) - skip,
         )
-        scores[i, j] = max(0, before + float(gain))
+        scores[i, j] = max(0, fade(before) + gain.item())
     return np.reshape([*scores.values()], gains.shape)
 
 
@@ -43,39 +43,46 @@ def slow_warp(first, second):
     return cost / length
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (1, 9), (9, 1), (2, 3), (40, 71), (70, 33)])
-def test_alignment_equals_its_twin(shape):
-    matrix = np.random.default_rng(0).normal(size=shape).astype(np.float32)
+@pytest.mark.parametrize("shape", [(2, 2), (2, 9), (9, 2), (3, 4), (40, 71), (70, 33)])
+@pytest.mark.parametrize("memory", [np.float32(1), alignment.MEMORY])
+def test_alignment_equals_its_twin(shape, memory):
+    products = np.random.default_rng(0).normal(size=shape).astype(np.float32)
+    pairs = products[:-1, :-1] + products[1:, 1:]
     standard = sum(
-        (matrix - matrix.mean(axis, keepdims=True))
-        / np.sqrt(matrix.var(axis, keepdims=True) + alignment.VARIANCE_FLOOR)
+        (pairs - pairs.mean(axis, keepdims=True))
+        / np.sqrt(pairs.var(axis, keepdims=True) + alignment.VARIANCE_FLOOR)
         for axis in (0, 1)
     )
-    expected = slow_alignment(standard / 2 - alignment.CHANCE, alignment.SKIP)
-    assert alignment.accumulate(matrix) == pytest.approx(expected.max(), abs=1e-3)
-    np.testing.assert_allclose(matrix, expected, atol=1e-3)
+    gains = alignment.to_gains(products)
+    np.testing.assert_allclose(gains, standard / 2 - alignment.CHANCE, atol=1e-3)
+    expected = slow_alignment(gains, alignment.SKIP, lambda score: memory * score)
+    by_row, by_column = alignment.accumulate(gains, memory)
+    np.testing.assert_allclose(gains, expected, atol=1e-3)
+    np.testing.assert_array_equal(by_row, gains.max(axis=1))
+    np.testing.assert_array_equal(by_column, gains.max(axis=0))
 
 
 def test_the_best_path_follows_a_planted_line_at_half_speed():
-    line = [(5 + i, 20 + 2 * i) for i in range(15)]
-    matrix = np.zeros((40, 60), np.float32)
-    matrix[tuple(np.transpose(line))] = 1
-    alignment.accumulate(matrix)
-    assert alignment.best_path(matrix) == line
+    line = [[5 + i, 20 + 2 * i] for i in range(15)]
+    gains = np.full((40, 60), -9, np.float32)
+    gains[tuple(np.transpose(line))] = 3
+    alignment.accumulate(gains, np.float32(1))
+    assert alignment.best_path(gains).tolist() == line
 
 
 @pytest.mark.parametrize("width", [64, 128])
 def test_screening_equals_its_twin(width):
     rng = np.random.default_rng(width)
-    table = rng.integers(-20, 12, (252, width), np.int16)
+    table = rng.integers(-80, 60, (252, width), np.int16)
     symbols = rng.integers(252, size=120, dtype=np.uint8)
     spans = np.array([[0, 50], [50, 50], [50, 52], [52, 55], [55, 120]])
     shifts = np.array([0, 3, 1, 7, 11])
     expected = []
     for (start, end), shift in zip(spans, shifts, strict=True):
         shape, pitch = np.divmod(symbols[start:end].astype(int), 12)
-        scores = slow_alignment(table[12 * shape + (pitch - shift) % 12], screening.SKIP)
-        expected.append(scores[2::3].max(initial=0))
+        gains = table[12 * shape + (pitch - shift) % 12]
+        scores = slow_alignment(gains, screening.SKIP, lambda s: s - (s >> screening.FADE))
+        expected.append(scores[2::3].max(axis=0, initial=0).sum())
     assert screening.align(table, symbols, spans, shifts).tolist() == expected
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.library.indexing.analysis import CURRENT
+from indexer.similarity.copies import LENGTH_SLACK, Fingerprint, same_recording
 from indexer.similarity.descriptor import Descriptors, read_descriptors
 from indexer.similarity.measures import Measure
 from indexer.similarity.steps import Frames
@@ -51,9 +52,20 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.tracks.ids)
 
+    def row_of(self, track_id: int) -> int | None:
+        rows = np.flatnonzero(self.tracks.ids == track_id)
+        return int(rows[0]) if len(rows) else None
+
     @cached_property
     def descriptors(self) -> Descriptors:
         return read_descriptors(self.tracks.descriptors)
+
+    def copies_of(self, frames: Frames, rows: Rows) -> list[int]:
+        """Those of the rows that hold this same recording."""
+        ours = Fingerprint(frames)
+        rows = rows[np.abs(self.descriptors.lengths[rows] - ours.length) <= LENGTH_SLACK]
+        theirs = (Fingerprint(each) for batch in self.frames(rows) for each in batch)
+        return [int(row) for row in rows if same_recording(ours, next(theirs))]
 
     def frames(self, rows: Sequence[int] | Rows) -> Iterator[list[Frames]]:
         """The frames of these tracks, in order, a batch at a time."""

@@ -1,7 +1,8 @@
 """Each measure as a ranking of the candidates. Only a measure that runs a kernel imports it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from indexer.similarity.descriptor import read_descriptors
 from indexer.similarity.measures import Measure
 from indexer.similarity.mix import Outro
 from indexer.similarity.overall import Harmonies, key_move, likeness, shared_traits
+from indexer.similarity.passage import Passage
 from indexer.similarity.profile import dissimilarity
 from indexer.similarity.wording import interval, span
 from indexer.theory.keys import KEYS
@@ -22,7 +24,6 @@ from indexer.theory.spiral import center_of_effect
 EXACT_UP_TO = 500  # tracks; each of these is aligned in full in a few milliseconds
 # A shortlist has this many tracks more than are wanted. docs/methods/search.md says what it loses.
 _SHORTLIST = 60
-_EXAMPLES = 7  # of the shortlist, by which to judge what chance would score
 # With these two, a search among 100,000 tracks takes about as long as one by version.
 _CONTOUR_SHORTLIST = 250
 _EVOLUTION_SHORTLIST = 4000
@@ -46,6 +47,10 @@ class Ranking:
     """For the candidate in a row."""
     complete: bool = True
     """False if wanting more would rank more."""
+    versions: frozenset[int] = frozenset()
+    """The rows that are called versions."""
+    passage: Callable[[int], Passage | None] = lambda _: None
+    """Where the candidate in a row matches the query, if its reason says."""
 
     def order(self) -> Rows:
         """The ranked rows, best first; of equals, the one indexed first."""
@@ -81,43 +86,54 @@ def _overall(request: Request, candidates: Candidates) -> Ranking:
         candidates.tracks.keys, candidates.tracks.summaries, candidates.descriptors.changes
     )
     versions = _version(Request(query, 0, True, 0), candidates)
-    is_version = versions.scores >= 0.5
+    scores = likeness(ours, theirs, ignore_key=ignore_key)
+    scores[[*versions.versions]] = 2 * versions.scores[[*versions.versions]]
     return Ranking(
-        np.where(is_version, 2 * versions.scores, likeness(ours, theirs, ignore_key=ignore_key)),
+        scores,
         lambda row: (
             versions.reason(row)
-            if is_version[row]
+            if row in versions.versions
             else shared_traits(ours, theirs.one(row), ignore_key=ignore_key)
         ),
+        versions=versions.versions,
+        passage=lambda row: versions.passage(row) if row in versions.versions else None,
     )
 
 
 def _version(request: Request, candidates: Candidates) -> Ranking:
-    """Scores run from 0 to 1, and reach 0.5 where a match is too good to be chance."""
-    from indexer.similarity.compiled import in_parallel
-    from indexer.similarity.version import VersionQuery
+    """Scores run from 0 to 1, and reach 0.5 where a match is too good to be chance. A copy has 1."""
+    from indexer.similarity.version import Performance
+    from indexer.similarity.version_evidence import Comparisons
+    from indexer.similarity.version_model import version_score
 
-    query = request.query
-    aligner = VersionQuery(query.frames)
-    rows = _shortlist(request, candidates, _SHORTLIST)
-    found = [
-        match for batch in candidates.frames(rows) for match in in_parallel(aligner.match, batch)
-    ]
-    matches = dict(zip(rows.tolist(), found, strict=True))
-    examples = rows[:: len(rows) // _EXAMPLES + 1]
-    threshold = aligner.chance_threshold(len(candidates), next(candidates.frames(examples), []))
+    query, ours = request.query, Performance(request.query.frames)
+    shortlist = _shortlist(request, candidates, _SHORTLIST)
+    own = candidates.row_of(query.track.id) if query.track else None
+    rows = shortlist[shortlist != own]
+    found = Comparisons(candidates.descriptors, candidates.frames).weigh(ours, rows, own)
+    scores = np.array([version_score(found[row]) for row in rows])
+    scores[np.isin(rows, candidates.copies_of(query.whole, rows))] = 1
+    versions = frozenset(rows[scores >= 0.5].tolist())
+
+    @cache
+    def passage(row: int) -> Passage | None:
+        theirs = Performance(next(candidates.frames([row]))[0])
+        located = ours.locate(theirs, found[row].match)
+        return located.from_time(query.start) if located else None
 
     def reason(row: int) -> str:
-        match = matches[row]
-        passage = aligner.locate(next(candidates.frames([row]))[0], match)
-        if not passage:
+        if not (where := passage(row)):
             return "no passage in common"
-        verdict = "a version" if match.score >= threshold else "similar chords"
-        here, there = span(passage.query, query.start), span(passage.other)
-        return f"{verdict}, {interval(match.semitones)}; {here} matches its {there}"
+        verdict = "a version" if row in versions else "similar chords"
+        move = interval(found[row].match.semitones)
+        return f"{verdict}, {move}; {span(where.query)} matches its {span(where.other)}"
 
-    strengths = np.array([match.score for match in found])
-    return _of_shortlist(candidates, rows, strengths / (strengths + threshold), reason)
+    return replace(
+        _of_shortlist(candidates, rows, scores, reason),
+        complete=len(shortlist) == len(candidates),
+        versions=versions,
+        passage=passage,
+    )
 
 
 def _mix(request: Request, candidates: Candidates) -> Ranking:
@@ -186,8 +202,9 @@ def _shortlist(request: Request, candidates: Candidates, length: int) -> Rows:
     if len(candidates) <= max(size, EXACT_UP_TO):
         return np.arange(len(candidates))
     from indexer.similarity.screening import screen
+    from indexer.similarity.version import Performance
 
-    return screen(request.query.frames, candidates.descriptors)[:size]
+    return screen(Performance(request.query.frames), candidates.descriptors)[:size]
 
 
 def _of_shortlist(

@@ -68,6 +68,12 @@ class Neighbour:
     reason: str
     copies: tuple[Path, ...] = ()
     """Other files of the same recording that were folded into this answer."""
+    is_version: bool = False
+    """Whether it is the same piece. Only `overall` and `version` judge that."""
+    query_start: float | None = None
+    """Seconds into the query at which the passage that the reason names begins, if it names one."""
+    start: float | None = None
+    """Seconds into this track at which that passage begins."""
 
 
 @dataclass(slots=True)
@@ -103,16 +109,20 @@ def find_similar(
     with database.read() as session:
         shown = [int(ids[row]) for answer in answers for row in (answer.row, *answer.copies)]
         tracks = tracks_by_id(session, shown)
-    return [
-        Neighbour(
+
+    def neighbour(answer: _Answer) -> Neighbour:
+        passage = ranking.passage(answer.row)
+        return Neighbour(
             tracks[ids[answer.row]],
             float(ranking.scores[answer.row]),
             answer.reason,
             tuple(tracks[i].path for i in ids[answer.copies] if i in tracks),
+            is_version=answer.row in ranking.versions,
+            query_start=round(passage.query[0], 2) if passage else None,
+            start=round(passage.other[0], 2) if passage else None,
         )
-        for answer in answers
-        if ids[answer.row] in tracks
-    ]
+
+    return [neighbour(answer) for answer in answers if ids[answer.row] in tracks]
 
 
 def rank_among(database: Database, ids: Sequence[int], measure: Measure) -> dict[int, list[int]]:

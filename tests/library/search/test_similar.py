@@ -12,6 +12,7 @@ from indexer.library.indexing.scanning import scan
 from indexer.library.search import rankings as search_rankings
 from indexer.library.search.duplicates import find_duplicates
 from indexer.library.search.similar import SearchOptions, find_similar, rank_among
+from indexer.library.search.versions import version_groups
 from indexer.library.settings import Settings
 from indexer.library.tracks.lookup import find_track, find_tracks
 from indexer.similarity.measures import Measure
@@ -86,7 +87,9 @@ def test_the_cover_comes_first_with_its_transposition(search, by):
     assert "a tone up" in first.reason
     assert len(first.copies) == 2
     assert first.score > 1.2 * others[0].score
-    assert "a version" not in others[-1].reason
+    assert first.is_version
+    assert first.reason.startswith("a version")
+    assert not any(each.is_version or "a version" in each.reason for each in others)
 
 
 def test_all_copies_are_listed_on_request(search):
@@ -162,6 +165,7 @@ def test_an_excerpt_is_placed_in_the_cover(search):
     *_, here, _, _, there = found.reason.split()
     seconds = [int(time[2:]) for time in f"{here}-{there}".split("-")]
     assert seconds == pytest.approx([10, 25, 12, 30], abs=2)
+    assert [int(found.query_start), int(found.start)] == seconds[::2]
 
 
 @pytest.mark.parametrize(
@@ -213,6 +217,15 @@ def test_rank_among_is_the_search_with_every_track_placed(search, library):
     assert named["silence.flac"] == []
 
 
+def test_version_groups_join_copies_and_covers_among_the_tracks_given(library):
+    ids = {track.id: track.path.stem for track in find_tracks(library, Filters())}
+    piece = sorted(i for i, stem in ids.items() if stem in ("original", "cover"))
+    assert version_groups(library, [*ids]) == [piece]
+    assert version_groups(library, piece[-2:]) == [piece[-2:]]
+    assert version_groups(library, [*{*ids} - {*piece[1:]}]) == []
+    assert version_groups(library, piece[:1]) == version_groups(library, []) == []
+
+
 def test_duplicates_are_copies_and_never_covers(library, folder):
     def groups(filters):
         found = find_duplicates(library, filters)
@@ -228,6 +241,7 @@ def test_duplicates_are_copies_and_never_covers(library, folder):
 def test_the_commands_print_every_kind_of_result(library, tonal, folder):
     first, _ = tonal.json("similar", "original.flac", "--by", "mix", "--to", "0:20", "--limit", 2)
     assert first.keys() >= {"id", "path", "key", "camelot", "score", "reason", "copies"}
+    assert (first["is_version"], first["query_start"], first["start"]) == (False, None, None)
     assert "a version, a tone up" in tonal("similar", "original.flac").stdout
     playlist = ["--by", "profile", "--format", "m3u", "--relative-to", folder]
     lines = tonal("similar", "original.flac", *playlist).stdout.splitlines()

@@ -1,0 +1,127 @@
+"""How unusual a match is in this library.
+
+A twelve-bar blues or a four-chord loop matches many tracks well, and is a version of none of them.
+So each match is set beside the *chance level* of both its tracks: the strength of their best
+matches with unrelated tracks. Tracks that match many others are known as hubs.
+"""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from indexer.similarity.compiled import in_parallel
+from indexer.similarity.descriptor import Descriptors
+from indexer.similarity.screening import Rows, rough_strengths
+from indexer.similarity.steps import Frames
+from indexer.similarity.version import Match, Performance
+
+# The chance level in six libraries of 50 to 200 real tracks, of 30 s to 4 minutes, lay within a
+# tenth of this factor times that power of a match's cells.
+_USUAL_FACTOR, _USUAL_POWER = 2.1, 0.15
+# In those libraries, one unrelated pair in 10,000 was twice as strong as usual, and none thrice.
+_PROBABLE, _CERTAIN = 2, 3
+
+_BEST = 8  # matches whose mean is the level. The very best is left out, since it may be a version.
+_FEW = 30  # unrelated tracks, too few to show that a level is lower than usual
+# A level takes some 20 ms, so only the best few matches get their own, from a sample of a large
+# library. The rough alignment picks the rivals that are matched in full.
+_CONTENDERS = 10
+_SAMPLE = 400
+_RIVALS = (12, 48)  # the second if the first are versions
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    match: Match
+    query_level: float
+    other_level: float
+    candidates: int
+
+
+def usual_strength(match: Match) -> float:
+    """The chance level of most tracks of these lengths."""
+    return _USUAL_FACTOR * math.pow(max(match.cells, 1), _USUAL_POWER)
+
+
+def is_probable(match: Match) -> bool:
+    """Whether it looks like a version even before the library is consulted."""
+    return not match.loop_only and match.strength > _PROBABLE * usual_strength(match)
+
+
+def is_certain(match: Match) -> bool:
+    return not match.loop_only and match.strength > _CERTAIN * usual_strength(match)
+
+
+def chance_level(matches: Sequence[Match], candidates: int) -> float:
+    """From a track's best matches among so many candidates. There must be at least one."""
+    unrelated = sorted((m.strength for m in matches if not is_probable(m)), reverse=True)
+    versions = len(matches) - len(unrelated)
+    # A song with many plain versions has some faint ones too.
+    best = [strength for strength in unrelated[1 + versions // 2 :][:_BEST] if strength]
+    usual = fmean(map(usual_strength, matches))
+    level = fmean(best) if best else usual
+    return max(level, usual) if candidates - versions < _FEW else level
+
+
+class Comparisons:
+    """Matches among some tracks. `frames` gives those of any rows, in order, a batch at a time."""
+
+    def __init__(
+        self, descriptors: Descriptors, frames: Callable[[Rows], Iterator[list[Frames]]]
+    ) -> None:
+        self._descriptors = descriptors
+        self._frames = frames
+        self._count = len(descriptors.spans)
+
+    def weigh(self, query: Performance, rows: Rows, own: int | None) -> dict[int, Evidence]:
+        """The evidence for these rows: all but the query's `own`, or a shortlist of them."""
+        found = (
+            match
+            for batch in self._frames(rows)
+            for match in in_parallel(lambda frames: query.match(Performance(frames)), batch)
+        )
+        matches = dict(zip(rows.tolist(), found, strict=True))
+        if not matches:
+            return {}
+        ours = chance_level([*matches.values()], self._count)
+        versions = {row for row, match in matches.items() if is_probable(match)}
+        doubtful = [row for row, match in matches.items() if not is_certain(match)]
+        doubtful.sort(key=lambda row: -matches[row].strength)
+        levels = self.chance_levels(doubtful[:_CONTENDERS], {own, *versions})
+        typical = fmean([*levels.values()] or [ours])
+        return {
+            row: Evidence(match, ours, levels.get(row, typical), self._count)
+            for row, match in matches.items()
+        }
+
+    def chance_levels(
+        self, rows: Sequence[int], related: Collection[int | None]
+    ) -> dict[int, float]:
+        """The level of each of these tracks that has a rival outside `related`."""
+        sample = np.arange(0, self._count, math.ceil(self._count / _SAMPLE))
+        sample = sample[[row not in related for row in sample.tolist()]]
+        tracks = self.performances(rows)
+        rivals = {}
+        for row, track in tracks.items():
+            if len(others := sample[sample != row]):
+                rough = rough_strengths(track, self._descriptors, others)
+                rivals[row] = others[np.argsort(-rough, kind="stable")].tolist()
+        matches: dict[int, list[Match]] = {row: [] for row in rivals}
+        for count in _RIVALS:
+            wanted = {
+                row: rivals[row][len(found) : count]
+                for row, found in matches.items()
+                if not found or sum(map(is_probable, found)) > 1
+            }
+            loaded = self.performances([rival for some in wanted.values() for rival in some])
+            for row, some in wanted.items():
+                matches[row] += [tracks[row].match(loaded[rival]) for rival in some]
+        return {row: chance_level(found, len(sample)) for row, found in matches.items()}
+
+    def performances(self, rows: Sequence[int]) -> dict[int, Performance]:
+        distinct = np.array(sorted({*rows}), np.intp)
+        frames = (each for batch in self._frames(distinct) for each in batch)
+        return dict(zip(distinct.tolist(), map(Performance, frames), strict=True))

@@ -1,0 +1,41 @@
+"""Whether a match is a version: a logistic model of its evidence. training/versions.py fits it."""
+
+import json
+import math
+from functools import cache
+from pathlib import Path
+
+from indexer.similarity.version_evidence import Evidence
+
+WEIGHTS_FILE = Path(__file__).with_name("version_weights.json")
+
+_SPREAD = 5  # the log odds are divided by this, so that the scores of versions do not all read 1.00
+
+
+def features(evidence: Evidence) -> dict[str, float]:
+    """What the model weighs, for a match of some strength."""
+    match = evidence.match
+    return {
+        "strength": math.log(match.strength),
+        "repetition": math.log(match.repetition),
+        "query_level": math.log(evidence.query_level),
+        "other_level": math.log(evidence.other_level),
+        "cells": math.log(match.cells),
+        "bias": 1,
+    }
+
+
+def version_score(evidence: Evidence) -> float:
+    """From 0 to 1. From 0.5 the track is called a version."""
+    if not evidence.match.strength:
+        return 0
+    log_odds = sum(_weights()[name] * value for name, value in features(evidence).items())
+    if evidence.match.loop_only:  # below 0, in the same order
+        log_odds = -math.log1p(math.exp(-log_odds / _SPREAD)) * _SPREAD
+    return 1 / (1 + math.exp(-log_odds / _SPREAD))
+
+
+@cache
+def _weights() -> dict[str, float]:
+    weights: dict[str, float] = json.loads(WEIGHTS_FILE.read_text("utf-8"))
+    return weights
