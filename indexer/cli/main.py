@@ -23,6 +23,7 @@ for _module in (
     "cluster",
     "plan",
     "report",
+    "serve",
     "export",
     "evaluate",
 ):

@@ -94,6 +94,14 @@ class Database:
         except OSError as error:
             raise diagnosis.explain(self.path, error) from error
 
+    def revision(self) -> str:
+        """A text that changes with every write, found without opening the database."""
+        stamps = []
+        for path in (self.path, self.beside("wal")):
+            with suppress(OSError):
+                stamps.append(f"{(status := path.stat()).st_mtime_ns}:{status.st_size}")
+        return " ".join(stamps)
+
     @contextmanager
     def read(self) -> Iterator[Session]:
         """A read-only session. A database that does not exist reads as empty, and is not made."""

@@ -15,6 +15,7 @@ from indexer.library.indexing.folders import remember_folders
 from indexer.library.indexing.paths import covering_paths
 from indexer.library.indexing.pipeline import Pipeline
 from indexer.library.indexing.renewal import Renewal, renew_stale
+from indexer.library.indexing.scan_state import shared_progress
 from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
@@ -77,11 +78,12 @@ def scan(
     for scope in (scope for scope in scopes if not walker.covers(scope)):
         log.warning("%s is passed over, as a trash or system folder or by `exclude`", scope)
     scopes = [*filter(walker.covers, scopes)]
-    # It comes first, since searches need it and the files may take hours.
-    renewal = _renew(database, settings, progress, stop)
-    version = reader_version(settings)
-    found = compare_with_disk(database, walker, scopes, version, full=full, named=scopes)
-    changes, unsettled = _read_files(database, settings, walker, found, full, progress, stop)
+    with shared_progress(database, progress) as advance:
+        # It comes first, since searches need it and the files may take hours.
+        renewal = _renew(database, settings, advance, stop)
+        version = reader_version(settings)
+        found = compare_with_disk(database, walker, scopes, version, full=full, named=scopes)
+        changes, unsettled = _read_files(database, settings, walker, found, full, advance, stop)
     moves, joined = Moves([], []), 0
     if not stop.is_set():
         moves = finish_moves(database, changes.missing)

@@ -29,6 +29,11 @@ class LibraryStatus:
     unplugged: tuple[Path, ...] = ()
     """Drives inside the folders that are offline."""
 
+    @property
+    def offline(self) -> tuple[Path, ...]:
+        """The folders and the drives inside them that are."""
+        return (*(folder.path for folder in self.folders if folder.offline), *self.unplugged)
+
 
 def library_status(database: Database) -> LibraryStatus:
     with database.read() as session:

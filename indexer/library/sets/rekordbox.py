@@ -68,6 +68,12 @@ def export_set(
     return _write(database, tracks, [(file.stem, tracks)], file, options, add=True)
 
 
+def set_as_xml(tracks: Sequence[Track], name: str, notation: Notation) -> bytes:
+    """A new collection of just these tracks, with one playlist."""
+    collection = Collection(notation=notation)
+    return collection.to_bytes([(name, [*map(collection.add_track, tracks)])])
+
+
 def _write(
     database: Database,
     tracks: Sequence[Track],

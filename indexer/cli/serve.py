@@ -1,0 +1,43 @@
+"""The command that opens the library in a browser."""
+
+import os
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexer.cli.app import command
+from indexer.views.terminal import tell
+
+if TYPE_CHECKING:
+    from indexer.library.settings import Settings
+    from indexer.store.database import Database
+
+
+@command("serve", "tonal serve", "tonal serve --port 0 --no-open")
+def serve(
+    database: "Database",
+    settings: "Settings",
+    port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="Else 8440 if it is free. 0 picks one."),
+    ] = None,
+    no_open: Annotated[bool, typer.Option("--no-open", help="Only print the address.")] = False,
+) -> None:
+    """Listen, compare, correct and tag in a browser, on this computer alone."""
+    import webbrowser
+    from threading import Thread
+
+    from indexer.cli.signals import stop_on_signal
+    from indexer.web.server import running
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        tell("Whoever has this address can hear and tag your music. Ctrl-C stops the server.")
+        if not no_open:  # some browsers do not return until they are closed
+            Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    with stop_on_signal() as stop:
+        running.serve(database, settings, port, announce, stop)
+    sys.stderr.flush()
+    os._exit(0)  # or Python would wait for a search that a request has left running

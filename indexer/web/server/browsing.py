@@ -1,0 +1,125 @@
+"""The routes for the library as a whole, and for one track and its corrections."""
+
+from typing import Any
+
+from starlette.routing import Route
+
+from indexer.errors import FileError, UsageError
+from indexer.library.clusters.style_map import style_map
+from indexer.library.daemon.state import running_daemon
+from indexer.library.indexing.scan_state import running_scan
+from indexer.library.indexing.status import library_status
+from indexer.library.settings import Settings
+from indexer.library.tracks import corrections
+from indexer.library.tracks.details import track_details
+from indexer.library.tracks.lookup import find_track
+from indexer.library.tracks.overview import library_overview
+from indexer.library.tracks.presence import require_file
+from indexer.store.database import Database
+from indexer.store.records import Filters, Track
+from indexer.text import printable, utf8_name
+from indexer.theory.keys import KEYS, Key
+from indexer.web.data import map_places, page_data
+from indexer.web.server.audio import Audio
+from indexer.web.server.cache import Cached
+from indexer.web.server.requests import Asked, json_response, route, to_json
+
+
+class Browsing:
+    def __init__(self, database: Database, settings: Settings, audio: Audio) -> None:
+        self._database, self._settings, self._audio = database, settings, audio
+        self.library = Cached(self._read_library, database.revision)
+        self._status = Cached(lambda: library_status(database), database.revision)
+        self._styles = Cached(self._read_styles, self._what_styles_rest_on)
+
+    def routes(self) -> list[Route]:
+        return [
+            route("GET", "/api/library", lambda _: json_response(self.library.get())),
+            route("GET", "/api/styles", lambda _: json_response(self._styles.get())),
+            route("GET", "/api/activity", self._activity),
+            route("GET", "/api/tracks/{id:int}", self._details),
+            route("POST", "/api/tracks/{id:int}/key", self._set_key),
+            route("POST", "/api/tracks/{id:int}/tempo", self._set_tempo),
+        ]
+
+    def _read_library(self) -> bytes:
+        revision, status = self._database.revision(), library_status(self._database)
+        overview = library_overview(self._database, Filters())
+        return to_json(
+            page_data(overview, self._settings.threshold)
+            | {
+                "revision": revision,
+                "database": printable(utf8_name(self._database.path)),
+                "missing": status.counts.missing,
+                "offline": [printable(utf8_name(folder)) for folder in status.offline],
+                "tagging": {"notation": self._settings.notation, "comment": self._settings.comment},
+            }
+        )
+
+    def _read_styles(self) -> bytes:
+        """The map of harmonic style. It takes seconds on a large library, so it comes apart."""
+        overview = library_overview(self._database, Filters())
+        places = style_map(self._database, overview)
+        ids = overview.tracks.ids.tolist()
+        return to_json(None if places is None else {"id": ids, **map_places(places)})
+
+    def _what_styles_rest_on(self) -> object:
+        status = self._status.get()
+        return status.clustering, status.counts.tracks, status.counts.without_key
+
+    def _activity(self, _: Asked) -> dict[str, Any]:
+        """The page asks every second, so this opens no database."""
+        daemon = running_daemon(self._database)
+        return {
+            "revision": self._database.revision(),
+            "scan": running_scan(self._database),
+            "daemon": daemon and {"queued": daemon.queued},
+            "conversions": self._audio.conversions,
+        }
+
+    def _details(self, asked: Asked) -> dict[str, Any]:
+        details = track_details(self._database, track := asked.track(self._database))
+        absent = None
+        try:
+            require_file(self._database, track)
+        except FileError as error:
+            absent = printable(error.cause)
+        return _corrections(track) | {
+            "absent": absent,
+            "warning": track.warning,
+            "duration": track.duration,
+            "tuning": details.tuning,
+            "sections": [(round(each.start, 2), each.key.index) for each in details.sections],
+            "chords": [(c.start, c.chord and c.chord.symbol(track.key)) for c in details.chords],
+            "progression": details.progression,
+            "scale": details.scale,
+        }
+
+    def _set_key(self, asked: Asked) -> dict[str, Any]:
+        track, index = asked.track(self._database), asked.optional("key", int)
+        if index is not None and not 0 <= index < len(KEYS):
+            raise UsageError(f"'key' is from 0 to {len(KEYS) - 1}, or null for the detected one")
+        corrections.set_keys(self._database, {track.id: None if index is None else KEYS[index]})
+        return _corrections(find_track(self._database, track.id))
+
+    def _set_tempo(self, asked: Asked) -> dict[str, Any]:
+        track = asked.track(self._database)
+        corrections.set_tempo(self._database, track, asked.optional("bpm", float, int))
+        return _corrections(find_track(self._database, track.id))
+
+
+def _corrections(track: Track) -> dict[str, Any]:
+    """All that a correction changes."""
+    return {
+        "key": _index(track.key),
+        "runnerUp": _index(track.runner_up),
+        "confidence": track.confidence,
+        "corrected": track.corrected,
+        "tempo": track.tempo or 0,
+        "tempoConfidence": 1 if track.tempo_corrected or track.bpm else track.tempo_confidence or 0,
+        "tempoCorrected": track.tempo_corrected,
+    }
+
+
+def _index(key: Key | None) -> int:
+    return key.index if key else -1

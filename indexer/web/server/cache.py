@@ -1,0 +1,23 @@
+"""What is slow to read, kept for as long as the database stays as it is."""
+
+from collections.abc import Callable
+from threading import Lock
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class Cached(Generic[T]):
+    """Threads that ask at once share one reading."""
+
+    def __init__(self, read: Callable[[], T], revision: Callable[[], object]) -> None:
+        self._read, self._revision, self._lock = read, revision, Lock()
+        self._held: tuple[object, T] | None = None
+
+    def get(self) -> T:
+        with self._lock:
+            revision = self._revision()
+            if self._held is None or self._held[0] != revision:
+                self._held = None  # so that the old and the new are not in memory together
+                self._held = revision, self._read()
+            return self._held[1]

@@ -1,0 +1,44 @@
+"""The routes for searches."""
+
+from typing import Any
+
+from starlette.routing import Route
+
+from indexer.errors import UsageError
+from indexer.library.search.progression import find_progression
+from indexer.library.search.similar import Neighbour, SearchOptions, find_similar
+from indexer.library.settings import Settings
+from indexer.similarity.measures import Measure
+from indexer.store.database import Database
+from indexer.store.records import Filters
+from indexer.web.server.requests import Asked, route
+
+_MEASURES = (Measure.VERSION, Measure.OVERALL, Measure.MIX)
+
+
+class Finding:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database, self._settings = database, settings
+
+    def routes(self) -> list[Route]:
+        return [
+            route("GET", "/api/tracks/{id:int}/similar", self._similar),
+            route("GET", "/api/progression", self._progression),
+        ]
+
+    def _similar(self, asked: Asked) -> list[dict[str, Any]]:
+        if (by := asked.required("by", str)) not in _MEASURES:
+            raise UsageError(f"'by' is one of {', '.join(_MEASURES)}")
+        tolerance = self._settings.tempo_tolerance
+        options = SearchOptions(by=Measure(by), limit=asked.limit(), tempo_tolerance=tolerance)
+        found = find_similar(self._database, asked.track(self._database).id, Filters(), options)
+        return [*map(_answer, found)]
+
+    def _progression(self, asked: Asked) -> list[dict[str, Any]]:
+        chords = asked.required("chords", str)
+        found = find_progression(self._database, chords, Filters(), asked.limit())
+        return [{"id": each.track.id, "reason": each.reason, "start": each.start} for each in found]
+
+
+def _answer(neighbour: Neighbour) -> dict[str, Any]:
+    return {"id": neighbour.track.id, "reason": neighbour.reason}

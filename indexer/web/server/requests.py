@@ -1,0 +1,87 @@
+"""Reading what the page sends, and turning plain functions into routes."""
+
+import json
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from indexer.errors import NoSuchTrackError, UsageError
+from indexer.library.tracks.lookup import find_track
+from indexer.store.database import Database
+from indexer.store.records import Track
+
+MOST_ANSWERS = 100
+
+T = TypeVar("T")
+
+
+class Asked:
+    """The values of one request: those of its path, and of its query or its JSON body."""
+
+    def __init__(self, values: dict[str, Any]) -> None:
+        self._values = values
+
+    def optional(self, name: str, *kinds: type[T]) -> T | None:
+        value = self._values.get(name)
+        if value is not None and type(value) not in kinds:
+            raise UsageError(f"'{name}' must be of the type {kinds[0].__name__}")
+        return value
+
+    def required(self, name: str, *kinds: type[T]) -> T:
+        if (value := self.optional(name, *kinds)) is None:
+            raise UsageError(f"the request lacks '{name}'")
+        return value
+
+    def ids(self) -> tuple[int, ...]:
+        ids: list[Any] = self.required("ids", list)
+        if not all(type(each) is int and 0 < each < 2**31 for each in ids):
+            raise UsageError("'ids' must be the ids of tracks")
+        return tuple(dict.fromkeys(ids))
+
+    def limit(self) -> int:
+        text = self.optional("limit", str) or "20"
+        if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MOST_ANSWERS):
+            raise UsageError(f"'limit' is from 1 to {MOST_ANSWERS}")
+        return int(text)
+
+    def track(self, database: Database, name: str = "id") -> Track:
+        """Always by id, so that no request can name a file."""
+        if not 0 < (track_id := self.required(name, int)) < 10**9:
+            raise NoSuchTrackError("no track has that id")
+        return find_track(database, track_id)
+
+
+def route(method: str, path: str, answer: Callable[[Asked], object]) -> Route:
+    """`answer` runs in a thread, and gives a `Response` or what is to be sent as JSON."""
+
+    def respond(asked: Asked) -> Response:
+        found = answer(asked)
+        return found if isinstance(found, Response) else json_response(to_json(found))
+
+    async def endpoint(request: Request) -> Response:
+        given = dict(request.query_params) if method == "GET" else await _body(request)
+        return await run_in_threadpool(respond, Asked(given | request.path_params))
+
+    return Route(path, endpoint, methods=[method])
+
+
+def to_json(value: object) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()
+
+
+def json_response(content: bytes, status: int = 200) -> Response:
+    return Response(content, status, media_type="application/json")
+
+
+async def _body(request: Request) -> dict[str, Any]:
+    try:
+        body = json.loads(await request.body())
+    except (ValueError, RecursionError):
+        body = None
+    if not isinstance(body, dict):
+        raise UsageError("the body of a request must be a JSON object")
+    return body
