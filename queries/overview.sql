@@ -1,4 +1,4 @@
--- What the page shows of each selected track, by path. -1 stands for no key, and 0 for no number.
+-- What the page shows of each selected track, in order. -1 stands for no key, and 0 for no number.
 SELECT
     id,
     path,
@@ -19,4 +19,4 @@ SELECT
     chroma_summary[7] AS share_6, chroma_summary[8] AS share_7, chroma_summary[9] AS share_8,
     chroma_summary[10] AS share_9, chroma_summary[11] AS share_10, chroma_summary[12] AS share_11
 FROM selection
-ORDER BY path, id;
+ORDER BY if(getvariable('from_playlist'), list_position(getvariable('only_ids')::INTEGER[], id), 0), path, id;

@@ -39,6 +39,6 @@ def report(
     overview = library_overview(database, filters)
     page = report_page(overview, settings.threshold, style_map(database, overview))
     replace_file(file, page.encode())
-    if not overview.tracks:
+    if not (count := len(overview.tracks.ids)):
         tell(EMPTY_LIBRARY if filters == Filters() else "no track passes the filters; try fewer")
-    tell(f"Wrote {file}, with {counted(len(overview.tracks), 'track')}. Open it in a browser.")
+    tell(f"Wrote {file}, with {counted(count, 'track')}. Open it in a browser.")

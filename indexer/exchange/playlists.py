@@ -59,7 +59,7 @@ def m3u(tracks: Iterable[Playable], relative_to: Path | None = None) -> str:
     folder = relative_to and host.real_path(relative_to.expanduser())
     for track in tracks:
         lines.append(f"#EXTINF:{round(track.duration)},{printable(track.name)}")
-        lines.append(_line(track.path, folder))
+        lines.append(m3u_line(track.path, folder))
     return "\n".join(lines) + "\n"
 
 
@@ -97,7 +97,7 @@ def _read_entry(readings: Sequence[str]) -> Entry:
     return Entry(readings[0], [path for text in bare for path in paths_of(text)])
 
 
-def _line(path: Path, folder: Path | None) -> str:
+def m3u_line(path: Path, folder: Path | None = None) -> str:
     text = utf8_name(path)
     if printable(text) != text:  # a line cannot hold this name, but a URI can
         return path.as_uri()

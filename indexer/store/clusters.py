@@ -101,12 +101,6 @@ def cluster_input(session: Session, method: str, chroma_version: int) -> Cluster
     )
 
 
-def chroma_summaries(session: Session) -> NDArray[np.float32]:
-    """Shape (n, 12), for the session's selection, in the order in which tracks are listed."""
-    column = session.arrays("report_summaries")["chroma_summary"]
-    return np.array(column.tolist(), np.float32).reshape(-1, 12)
-
-
 def list_clusters(session: Session, method: str) -> list[StoredCluster]:
     rows = session.rows("list_clusters", method=method)
     return [StoredCluster(each, text_to_name(label), typical) for each, label, typical in rows]

@@ -11,8 +11,10 @@ from indexer.store.text import text_to_name
 
 @dataclass(frozen=True, slots=True, eq=False)
 class TrackColumns:
-    """The fields of `Track`, for n tracks by path. Where a track has none, a text is empty, a key's
-    index is -1, and any other number is 0."""
+    """Fields of `Track`, for n tracks.
+
+    Where a track has none, a text is empty, a key's index is -1, and any other number is 0.
+    """
 
     ids: NDArray[np.int32]
     paths: list[str]

@@ -1,8 +1,7 @@
 """The report, in a real browser."""
 
 import io
-import shutil
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -13,8 +12,10 @@ from indexer.exchange.playlists import m3u
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.clusters.style_map import style_map
 from indexer.library.settings import Settings
+from indexer.library.tracks.lookup import find_tracks
 from indexer.library.tracks.overview import library_overview
 from indexer.store.database import Database
+from indexer.store.overview import TrackColumns
 from indexer.store.records import Filters
 from indexer.theory.notation import parse_key
 from indexer.web.report import report_page
@@ -22,16 +23,6 @@ from tests.clustering.made_up import MUSIC, STYLES, add_styles, add_tracks
 
 C, G, EB, FSM = map(parse_key, ("C", "G", "Eb", "F#m"))
 MARKUP = "</script><!--<script><img src=x> $data & 100%"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    with api.sync_playwright() as playwright:
-        programs = ("chromium", "chromium-browser", playwright.chromium.executable_path)
-        if not (program := next(filter(None, map(shutil.which, programs)), None)):
-            pytest.skip("there is no Chromium")
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +103,7 @@ def test_clusters_by_harmony_get_a_map_on_which_they_lie_apart(open_report, data
     *places, silent = style_map(database, overview)
     assert np.isnan(silent).all()
     nearest = (squareform(pdist(places)) + np.eye(len(places))).argmin(axis=1)
-    clusters = np.array([track.cluster for track in overview.tracks[:-1]])
+    clusters = overview.tracks.clusters[:-1]
     assert (clusters[nearest] == clusters).all()
 
     page = open_report(database)
@@ -138,9 +129,7 @@ def test_the_playlist_is_the_selection_as_the_command_line_writes_it(open_report
         page.locator("#wheel").get_by_role("button", name=key).click()
     with page.expect_download() as download:
         page.click("#download")
-    chosen = [
-        track for track in library_overview(library, Filters()).tracks if track.key in (FSM, C)
-    ]
+    chosen = [track for track in find_tracks(library, Filters()) if track.key in (FSM, C)]
     assert download.value.path().read_bytes().decode() == m3u(chosen)
 
 
@@ -161,7 +150,7 @@ def test_the_map_shows_and_names_a_track(open_report, library):
     box = page.locator("#map").bounding_box()
     x, y = map(float, overview.positions[0] * (box["width"] - 2, box["height"] - 2))
     page.hover("#map", position={"x": x, "y": y})
-    (track,) = overview.tracks
+    (track,) = find_tracks(library, Filters(key=FSM))
     assert page.inner_text("#caption") == f"{track.name}: F# minor, cluster {track.cluster}"
     assert coloured_share(page) > 0
 
@@ -169,7 +158,8 @@ def test_the_map_shows_and_names_a_track(open_report, library):
 def test_a_large_library_keeps_the_document_small(open_report, library):
     overview = library_overview(library, Filters())
     scattered = np.random.default_rng(0).random((70 * 300, 2))
-    page = open_report(replace(overview, tracks=overview.tracks * 300, positions=scattered))
+    columns = {name: np.concatenate([each] * 300) for name, each in asdict(overview.tracks).items()}
+    page = open_report(replace(overview, tracks=TrackColumns(**columns), positions=scattered))
     assert page.inner_text("#found") == "21,000 tracks"
     assert page.locator("*").count() < 1500
     assert coloured_share(page) > 0.05

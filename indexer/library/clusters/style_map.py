@@ -24,6 +24,6 @@ def style_map(database: Database, overview: Overview) -> Floats | None:
     if not rows.harmony or not len(rows.ids):
         return None
     places = flat_positions(locate(rows.harmony))
-    ids = np.array([track.id for track in overview.tracks], np.int64)
+    ids = overview.tracks.ids
     found = np.searchsorted(rows.ids, ids).clip(0, len(rows.ids) - 1)
     return np.where((rows.ids[found] == ids)[:, None], places[found], np.float32(np.nan))

@@ -1,4 +1,4 @@
-"""A run of `tag` or `undo` in a thread: first its plan, and only once that is confirmed the work."""
+"""A run of `tag` or `undo` in a thread: first its plan, and once that is confirmed the work."""
 
 import logging
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""The library at a glance: what the report shows."""
+"""The library at a glance: what the page shows."""
 
 from dataclasses import dataclass
 
@@ -6,15 +6,15 @@ import numpy as np
 
 from indexer.clustering.space import Floats
 from indexer.clustering.torus import key_positions, map_positions
-from indexer.store.clusters import StoredCluster, chroma_summaries, cluster_state, list_clusters
+from indexer.store.clusters import StoredCluster, cluster_state, list_clusters
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
-from indexer.store.tracks import list_tracks
+from indexer.store.overview import TrackColumns, load_columns
+from indexer.store.records import Filters
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Overview:
-    tracks: list[Track]
+    tracks: TrackColumns
     positions: Floats
     """Shape (n, 2): each track's place on the map, from 0 to 1; NaN if it has none."""
     key_positions: Floats
@@ -26,11 +26,10 @@ class Overview:
 
 def library_overview(database: Database, filters: Filters) -> Overview:
     with database.read() as session:
-        tracks = list_tracks(session, filters)
-        summaries = chroma_summaries(session)
+        session.select(filters)
+        tracks = load_columns(session)
         last = cluster_state(session).last
         clusters = list_clusters(session, last.method) if last else []
-    positions = map_positions(summaries)
-    keyless = np.array([track.key is None for track in tracks], bool)
-    positions[keyless | ~summaries.any(axis=1)] = np.nan
+    positions = map_positions(tracks.summaries)
+    positions[(tracks.keys < 0) | ~tracks.summaries.any(axis=1)] = np.nan
     return Overview(tracks, positions, key_positions(), last.method if last else None, clusters)

@@ -1,15 +1,23 @@
 // The map of tonal space, or of harmonic style if the clusters are by harmony. It is on a canvas,
 // since 100,000 elements would be too many for the page.
 
-const MAP_CAPTION = data.mapsStyles
-  ? "Close dots share a harmonic style. Numbers are clusters. Point at a dot to name it."
-  : "Fifths run across and thirds down, and the edges wrap. Point at a dot to name it.";
+import { colourOf } from "./columns.js";
+import { byId, element } from "./dom.js";
+import { allRows, clusterLabels, data, keys, nameOf, tracks } from "./library.js";
+
+const TONAL_SPACE = {
+  heading: "Tonal space",
+  label: "A dot for each track, near the keys whose notes it uses, in the colour of its cluster.",
+  caption: "Fifths run across and thirds down, and the edges wrap. Point at a dot to name it.",
+};
+const HARMONIC_STYLE = {
+  heading: "Harmonic style",
+  label: "A dot for each track, near those of like harmony, in the colour of its cluster.",
+  caption: "Close dots share a harmonic style. Numbers are clusters. Point at a dot to name it.",
+};
+const mapKind = () => (data.mapsStyles ? HARMONIC_STYLE : TONAL_SPACE);
 const REACH = 14; // pixels from the pointer within which a dot is meant
 const SPECK = 1.2; // the radius in pixels below which a dot is a plain square
-
-// Steps of the golden angle keep any few ids apart in hue. An id has the same colour in every report.
-const colourOf = (group) =>
-  group ? `oklch(${[66, 77, 56][group % 3]}% 0.16 ${(group * 137.508) % 360})` : "#8a8f9a";
 
 const swatch = element("canvas").getContext("2d", { willReadFrequently: true });
 function pixelOf(colour) {
@@ -36,14 +44,12 @@ function landmarks(placed) {
 }
 
 // Returns the function that redraws the map for a selection.
-function buildMap() {
+export function buildMap() {
   const canvas = byId("map");
   const pen = canvas.getContext("2d");
-  const placed = allRows.filter((row) => tracks.x[row] >= 0);
-  const names = landmarks(placed);
-  const radius = Math.min(4.5, Math.max(0.6, 16 / placed.length ** 0.28));
   const ink = (name) => getComputedStyle(canvas).getPropertyValue(name);
-  let selected, width, height;
+  let placed = [];
+  let selected, width, height, radius;
 
   const xOf = (row) => (tracks.x[row] / data.mapSteps) * width;
   const yOf = (row) => (tracks.y[row] / data.mapSteps) * height;
@@ -79,7 +85,7 @@ function buildMap() {
     Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
     Object.assign(pen, { fillStyle: ink("--ink"), strokeStyle: ink("--card"), lineWidth: 3.5 });
     pen.font = `600 ${width < 480 ? 11 : 13}px system-ui, sans-serif`;
-    for (const { name, position } of names) {
+    for (const { name, position } of landmarks(placed)) {
       const margin = pen.measureText(name).width / 2 + 2;
       const x = Math.min(Math.max(position[0] * width, margin), width - margin);
       pen.strokeText(name, x, position[1] * height);
@@ -89,7 +95,7 @@ function buildMap() {
 
   function draw() {
     ({ clientWidth: width, clientHeight: height } = canvas);
-    if (!width || !height) return;
+    if (!width || !height || !selected) return;
     canvas.width = width * devicePixelRatio;
     canvas.height = height * devicePixelRatio;
     pen.scale(devicePixelRatio, devicePixelRatio);
@@ -124,15 +130,10 @@ function buildMap() {
     const label = data.mapsStyles ? ` (${clusterLabels.get(cluster)})` : "";
     byId("caption").textContent =
       nearest < 0
-        ? MAP_CAPTION
+        ? mapKind().caption
         : `${nameOf(nearest)}: ${keys[tracks.key[nearest]].name}${cluster ? `, cluster ${cluster}${label}` : ""}`;
   }
 
-  if (data.mapsStyles) {
-    byId("space-heading").textContent = "Harmonic style";
-    canvas.setAttribute("aria-label", "A dot for each track, near those of like harmony, in the colour of its cluster.");
-  }
-  byId("caption").textContent = MAP_CAPTION;
   canvas.addEventListener("pointermove", nameNearest);
   canvas.addEventListener("pointerdown", nameNearest);
   new ResizeObserver(draw).observe(canvas);
@@ -141,13 +142,12 @@ function buildMap() {
   let frame;
   return (selection) => {
     selected = selection.selected;
+    placed = allRows.filter((row) => tracks.x[row] >= 0);
+    radius = Math.min(4.5, Math.max(0.6, 16 / placed.length ** 0.28));
+    byId("space-heading").textContent = mapKind().heading;
+    byId("caption").textContent = mapKind().caption;
+    canvas.setAttribute("aria-label", mapKind().label);
     cancelAnimationFrame(frame);
     frame = requestAnimationFrame(draw);
   };
-}
-
-function clusterDot(id) {
-  const dot = element("span", "dot");
-  dot.style.background = colourOf(id);
-  return dot;
 }

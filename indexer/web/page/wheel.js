@@ -1,8 +1,10 @@
 // The Camelot wheel: major keys outside, minor keys inside, darker where there are more tracks.
 
+import { byId, counted, number, rove } from "./dom.js";
+import { filters } from "./filters.js";
+import { hourOf, keys, ringOf } from "./library.js";
+
 const RADII = { B: [136, 198], A: [68, 136] };
-const hourOf = (key) => parseInt(key.camelot, 10);
-const ringOf = (key) => key.camelot.at(-1);
 
 function shape(tag, attributes, ...children) {
   const node = document.createElementNS(byId("wheel").namespaceURI, tag);
@@ -31,7 +33,7 @@ function neighbour(index, pressed) {
 }
 
 // Returns the function that brings the wheel up to date.
-function buildWheel(toggle) {
+export function buildWheel(toggle) {
   const ring = shape("path", { id: "ring" });
   const segments = keys.map((key, index) => {
     const [x, y] = onDial(hourOf(key), RADII[ringOf(key)][1] - 30);

@@ -83,5 +83,7 @@ def _range(header: str, size: int) -> tuple[int, int] | None:
     start = int(first) if first else max(0, size - int(last))
     end = min(size, int(last) + 1) if first and last else size
     if start >= end:
-        raise HTTPException(416, "that range is not in the track", {"Content-Range": f"bytes */{size}"})
+        raise HTTPException(
+            416, "that range is not in the track", {"Content-Range": f"bytes */{size}"}
+        )
     return start, end

@@ -40,7 +40,10 @@ def serve(
     audio, run = Audio(database), BackgroundRun(database, settings)
     browsing, finding = Browsing(database, settings, audio), Finding(database, settings)
     parts = (audio, browsing, finding, Sets(database, settings), Tagging(database, settings, run))
-    app, token = application([each for part in parts for each in part.routes()]), secrets.token_urlsafe(24)
+    app, token = (
+        application([each for part in parts for each in part.routes()]),
+        secrets.token_urlsafe(24),
+    )
     with _listen(port) as listener, closing(run):
         browsing.library.get()  # a database that cannot be read is told of here, not in the page
         port = listener.getsockname()[1]

@@ -31,7 +31,9 @@ class Tagging:
             route("GET", "/api/tagging/runs", self._runs),
             route("POST", "/api/tagging/plan", self._plan),
             route("POST", "/api/tagging/plan-undo", lambda _: self._run.plan_undo()),
-            route("POST", "/api/tagging/confirm", lambda a: self._run.confirm(a.required("plan", int))),
+            route(
+                "POST", "/api/tagging/confirm", lambda a: self._run.confirm(a.required("plan", int))
+            ),
             route("POST", "/api/tagging/stop", lambda _: self._run.stop()),
         ]
 
