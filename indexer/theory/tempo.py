@@ -20,7 +20,7 @@ _RANGE = re.compile(
 
 def checked_tempo(bpm: float) -> float:
     if not SLOWEST <= bpm <= FASTEST:
-        raise UsageError(f"a tempo is from {SLOWEST} to {FASTEST} BPM, not {bpm:g}")
+        raise UsageError(f"a tempo is from {SLOWEST} to {FASTEST} BPM, not {bpm}")
     return round(float(bpm), 2)
 
 

@@ -5,6 +5,8 @@ import { byId } from "../page/dom.js";
 const MESSAGE_SECONDS = 8;
 let hiding;
 
+class Refusal extends Error {}
+
 export function tell(text) {
   byId("message").textContent = text;
   byId("message").hidden = false;
@@ -15,11 +17,11 @@ export function tell(text) {
 // Rejects with the server's own words. Paths are relative, and so carry the token.
 export async function request(path, options) {
   const response = await fetch(path, options).catch(() => {
-    throw new Error("the server does not answer; start it with `tonal serve`");
+    throw new Refusal("the server does not answer; start it with `tonal serve`");
   });
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: `the server failed (${response.status})` }));
-  throw new Error(error);
+  throw new Refusal(error);
 }
 
 export const sentence = ({ message }) => `${message[0].toUpperCase()}${message.slice(1)}.`;
@@ -41,6 +43,6 @@ export function newest() {
 }
 
 addEventListener("unhandledrejection", (event) => {
-  event.preventDefault();
+  if (event.reason instanceof Refusal) event.preventDefault(); // a fault of ours is also logged
   tell(sentence(event.reason));
 });

@@ -59,7 +59,7 @@ export function buildBrowsing() {
   byId("download").before(addAll);
   // Tagging and picking go by the filters, so those must outlast a reload in another view.
   restore(new URLSearchParams(sessionStorage.getItem(STORED) ?? ""));
-  byId("views").firstElementChild.hash = `#library?${stateAsParameters()}`;
+  byId("to-library").hash = `#library?${stateAsParameters()}`;
   addView("library", {
     show(parameters) {
       restore(parameters);

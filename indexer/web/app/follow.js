@@ -11,20 +11,20 @@ export const library = new EventTarget();
 const announce = () => library.dispatchEvent(new Event("change"));
 let nextReading = 0;
 let corrections = 0;
+let styles;
 
 export async function readLibrary() {
   const [started, before] = [performance.now(), corrections];
   const fresh = await get("library");
   nextReading = performance.now() + REST * (performance.now() - started);
-  if (before !== corrections) return; // it may be older than what the page shows
+  if (data && before !== corrections) return; // it may be older than what the page shows
   load(fresh);
   if (styles && data.method === "harmony") placeByStyle();
-  showAbsences();
+  byId("database").textContent = data.database;
   announce();
   if (data.method === "harmony") readStyles();
 }
 
-let styles;
 async function readStyles() {
   styles = await get("styles");
   if (!styles || data.method !== "harmony") return;
@@ -60,15 +60,14 @@ export async function correct(id, field, value) {
   library.dispatchEvent(new CustomEvent("corrected", { detail: id }));
 }
 
-function showAbsences() {
-  const lines = data.offline.map((folder) => `${folder} is offline, so its tracks cannot be played or tagged.`);
-  if (data.missing) {
-    const [they, are] = data.missing === 1 ? ["it", "is"] : ["them", "are"];
-    lines.push(`${counted(data.missing, "track")} ${are} missing, and not shown. \`tonal list --missing\` names ${they}.`);
+function showAbsences({ offline, missing }) {
+  const lines = offline.map((folder) => `${folder} is offline, so its tracks cannot be played or tagged.`);
+  if (missing) {
+    const [they, are] = missing === 1 ? ["it", "is"] : ["them", "are"];
+    lines.push(`${counted(missing, "track")} ${are} missing, and not shown. \`tonal list --missing\` names ${they}.`);
   }
   byId("absences").textContent = lines.join(" ");
   byId("absences").hidden = !lines.length;
-  byId("database").textContent = data.database;
 }
 
 function showActivity(text, scan) {
@@ -89,8 +88,8 @@ export async function follow() {
     if (!document.hidden) {
       const activity = await get("activity");
       showActivity(activityText(activity), activity.scan);
-      const hasChanged = activity.revision !== data.revision;
-      if (hasChanged && performance.now() > nextReading) await readLibrary();
+      showAbsences(activity);
+      if (activity.revision !== data.revision && performance.now() > nextReading) await readLibrary();
     }
   } catch (error) {
     showActivity(sentence(error));

@@ -11,7 +11,7 @@ import { buildTagging } from "./tagging.js";
 import { currentView, showView } from "./views.js";
 
 function search() {
-  if (currentView().name !== "library") byId("views").firstElementChild.click();
+  if (currentView().name !== "library") byId("to-library").click();
   requestAnimationFrame(() => byId("search").select());
 }
 

@@ -39,8 +39,8 @@ function guessesOf(row) {
   return found;
 }
 
-function keyButton(label, key, className = "") {
-  const button = element("button", className, `${label} `, element("kbd", "", key.toUpperCase()));
+function keyButton(label, key) {
+  const button = element("button", "", `${label} `, element("kbd", "", key.toUpperCase()));
   button.dataset.key = key;
   return button;
 }
@@ -48,7 +48,7 @@ function keyButton(label, key, className = "") {
 function guessCard({ key, source }, index) {
   const hear = keyButton("Hear its chord", HEAR_KEYS[index]);
   hear.dataset.chord = key;
-  const buttons = element("div", "bar", hear, keyButton("This one", String(index + 1), "main"));
+  const buttons = element("div", "bar", hear, keyButton("This one", String(index + 1)));
   return element("div", "guess", element("small", "", source), element("strong", "", keyName(key)), buttons);
 }
 
@@ -161,7 +161,7 @@ function show(parameters) {
     byId("other-key").value = "";
     if (id && id !== playing.id) play(id, START * tracks.seconds[rowOf(id)]);
   }
-  byId("views").querySelector("[href^='#settle']").hash = "#settle";
+  byId("to-settle").hash = "#settle"; // it leads to the queue, and not back to this track
   draw();
 }
 

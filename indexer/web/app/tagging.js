@@ -46,7 +46,7 @@ function fileRow({ path, key, tempo, tempoCause }, changes) {
 function groupOf({ status, cause, reason, count, files }) {
   const changes = ["planned", "written", "restored", "unchanged"].includes(status);
   const heading = status === "planned" && run.phase === "ended" ? "Not begun" : STATUSES[status];
-  const why = changes ? reason : (CAUSES[cause] ?? reason);
+  const why = CAUSES[cause] ?? reason;
   const summary = element("summary", status === "failed" ? "trouble" : "", `${heading}: ${counted(count, "file")}`);
   if (why) summary.append(element("small", "", ` · ${why}`));
   const headings = element("tr", "", ...["File", "Key", "BPM"].map((text) => element("th", "", text)));

@@ -43,7 +43,12 @@ function drawChords(time) {
 export function showMoment(time) {
   if (!details) return;
   if (Math.abs(time - drawnAt) > REACH / 4) drawChords(time);
-  for (const { start, end, node } of blocks) node.classList.toggle("now", start <= time && time < end);
+  const behind = byId("chord-strip").offsetLeft;
+  for (const { start, end, node } of blocks) {
+    node.classList.toggle("now", start <= time && time < end);
+    // The name of a long chord stays in view.
+    node.style.textIndent = `${Math.max(0, (time - start) * PIXELS_A_SECOND - behind)}px`;
+  }
   byId("chord-strip").style.translate = `${-time * PIXELS_A_SECOND}px`;
   byId("seek").value = time;
   byId("seek").ariaValueText = clock(time);

@@ -4,7 +4,7 @@ import { byId } from "../page/dom.js";
 import { allRows } from "../page/library.js";
 
 const views = new Map();
-const linkTo = (name) => byId("views").querySelector(`[href^="#${name}"]`);
+const linkTo = (name) => byId(`to-${name}`);
 
 // `show` gets the parameters, and is called again when the library changes. `leave` is optional,
 // and so is `press`, which gives the function for a key of the keyboard if the view has one.

@@ -11,7 +11,7 @@ export const colourOf = (group) =>
 export function clusterName(id) {
   const dot = element("span", "dot");
   dot.style.background = colourOf(id);
-  return [dot, `${id} · ${clusterLabels.get(id) ?? ""}`];
+  return [dot, String(id), element("span", "", ` · ${clusterLabels.get(id) ?? ""}`)];
 }
 
 export const tempoText = (row) =>

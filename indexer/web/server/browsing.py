@@ -1,5 +1,6 @@
 """The routes for the library as a whole, and for one track and its corrections."""
 
+import time
 from typing import Any
 
 from starlette.routing import Route
@@ -24,12 +25,17 @@ from indexer.web.server.audio import Audio
 from indexer.web.server.cache import Cached
 from indexer.web.server.requests import Asked, json_response, route, to_json
 
+_DRIVES_CHECKED = 10  # seconds between two looks at which folders are offline
+
 
 class Browsing:
     def __init__(self, database: Database, settings: Settings, audio: Audio) -> None:
         self._database, self._settings, self._audio = database, settings, audio
         self.library = Cached(self._read_library, database.revision)
-        self._status = Cached(lambda: library_status(database), database.revision)
+        self._status = Cached(
+            lambda: library_status(database),
+            lambda: (database.revision(), time.monotonic() // _DRIVES_CHECKED),
+        )
         self._styles = Cached(self._read_styles, self._what_styles_rest_on)
 
     def routes(self) -> list[Route]:
@@ -43,15 +49,13 @@ class Browsing:
         ]
 
     def _read_library(self) -> bytes:
-        revision, status = self._database.revision(), library_status(self._database)
+        revision = self._database.revision()
         overview = library_overview(self._database, Filters())
         return to_json(
             page_data(overview, self._settings.threshold)
             | {
                 "revision": revision,
                 "database": printable(utf8_name(self._database.path)),
-                "missing": status.counts.missing,
-                "offline": [printable(utf8_name(folder)) for folder in status.offline],
                 "tagging": {"notation": self._settings.notation, "comment": self._settings.comment},
             }
         )
@@ -68,12 +72,14 @@ class Browsing:
         return status.clustering, status.counts.tracks, status.counts.without_key
 
     def _activity(self, _: Asked) -> dict[str, Any]:
-        """The page asks every second, so this opens no database."""
-        daemon = running_daemon(self._database)
+        """The page asks every second."""
+        daemon, status = running_daemon(self._database), self._status.get()
         return {
             "revision": self._database.revision(),
             "scan": running_scan(self._database),
             "daemon": daemon and {"queued": daemon.queued},
+            "missing": status.counts.missing,
+            "offline": [printable(utf8_name(folder)) for folder in status.offline],
             "conversions": self._audio.conversions,
         }
 

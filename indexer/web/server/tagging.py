@@ -54,7 +54,9 @@ class Tagging:
         state = self._run.state
         groups: defaultdict[tuple[Status, str, str], list[Step]] = defaultdict(list)
         for step in state.steps:
-            groups[step.status, step.cause or "", printable(step.reason or "")].append(step)
+            is_left = step.status in (Status.SKIPPED, Status.FAILED)
+            why = (step.cause or "", printable(step.reason or "")) if is_left else ("", "")
+            groups[step.status, *why].append(step)
         return {
             "plan": state.number,
             "undoing": state.undoing,

@@ -1,0 +1,169 @@
+"""The guards and limits of the server, and the sound that it sends."""
+
+import signal
+import socket
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+
+from indexer import Library
+from indexer.demo.encoding import write_audio
+from tests.conftest import Program
+from tests.music import RATE, piece, write_piece
+from tests.waiting import until
+from tests.web.conftest import Server
+
+PLAN = {"notation": "standard", "bpm": False, "comment": False, "overwrite": False}
+READS = ("", "app/main.js", "api/library", "api/activity", "api/tracks/1", "api/tagging", "audio/1")
+WRITES = ("tracks/1/key", "tracks/1/tempo", "tagging/plan", "tagging/confirm", "set/file")
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    """Track 1 is a FLAC, and track 2 an AIFF too long for the buffers of a socket."""
+    folder = tmp_path_factory.mktemp("served")
+    library = Library(folder / "library.duckdb")
+    library.scan(write_piece(folder / "music" / "a.flac").parent)
+    write_audio(folder / "music" / "b.aiff", np.tile(piece("G"), 15), RATE)
+    library.scan()
+    return library
+
+
+@pytest.fixture(scope="module")
+def served(library):
+    yield (running := Server(Program(library.status().database)))
+    running.stop()
+
+
+def test_no_route_answers_without_the_token(served):
+    wrong = f"/{served.root.strip('/')[:-1]}_x/"
+    for prefix in ("/", wrong, "/%C3%A9/"):
+        for path in READS:
+            assert "whole address" in served.ask(prefix + path, status=403)["error"]
+        for path in WRITES:
+            served.ask(f"{prefix}api/{path}", {"key": 3}, status=403)
+    assert len(served.root) > 30
+
+
+def test_another_host_or_origin_is_refused(served, library):
+    served.ask("api/library", Host=f"localhost:{served.port}")
+    for host in ("music.example", f"music.example:{served.port}", "127.0.0.1"):
+        served.ask("api/library", Host=host, status=403)
+    served.ask("api/library", Origin="http://music.example", status=403)
+    for origin in ("http://music.example", f"http://127.0.0.1:{served.port + 1}", "null", ""):
+        served.ask("api/tracks/1/key", {"key": 3}, Origin=origin, status=403)
+    assert not library.show(1).track.corrected
+
+
+def test_no_get_changes_anything(served, library):
+    before = library.status().database.read_bytes()
+    for path in WRITES:
+        served.ask(f"api/{path}?key=3&bpm=99&plan=1", status=405)
+    for path in READS:
+        served.ask(path)
+    assert library.status().database.read_bytes() == before
+
+
+@pytest.mark.linux
+def test_it_listens_on_loopback_alone(served):
+    with open("/proc/net/tcp") as table:
+        rows = [line.split() for line in table]
+    own = {row[1] for row in rows if row[3] == "0A" and row[1].endswith(f":{served.port:04X}")}
+    assert own == {f"0100007F:{served.port:04X}"}
+
+
+def test_every_answer_has_the_policy(served):
+    for path in ("", "audio/1", "nothing", "/no-token"):
+        with served.open(path) as response:
+            policy = response.getheader("Content-Security-Policy")
+            assert response.getheader("X-Content-Type-Options") == "nosniff"
+        assert "default-src 'none'" in policy
+        assert "unsafe" not in policy
+
+
+def test_no_request_can_name_a_file(served, library):
+    path = library.show(1).track.path
+    for asked in (f"audio/{path}", "audio/a.flac", "app/../report.py", "page/%2e%2e/data.py"):
+        served.ask(asked, status=404)
+    served.ask(f"audio/{10**30}", status=404)
+    served.ask("api/set/order", {"ids": [1], "first": str(path)}, status=400)
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "cause"),
+    [
+        ("api/tracks/1/key", {"key": 24}, "from 0 to 23"),
+        ("api/tracks/1/key", {"key": True}, "type int"),
+        ("api/tracks/1/key", "[" * 100_000, "JSON object"),
+        ("api/tracks/1/tempo", '{"bpm": NaN}', "from 10 to 1000"),
+        ("api/tracks/1/tempo", {"bpm": 10**400}, "from 10 to 1000"),
+        ("api/set/grade", {"ids": [*range(1, 2002)]}, "at most 2,000"),
+        ("api/set/grade", {"ids": [2**40]}, "ids of tracks"),
+        ("api/tagging/plan", PLAN, "lacks 'ids'"),
+        ("api/tracks/1/similar?by=mix&limit=101", None, "from 1 to 100"),
+        ("api/progression?chords=C+Xm", None, "Xm"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_bad_values_are_named(served, path, body, cause):
+    assert cause in served.ask(path, body, status=400)["error"]
+
+
+def test_a_large_body_is_refused_unread(served):
+    path = "api/set/grade"
+    assert "2 MB" in served.ask(path, "", Content_Length="2000001", status=413)["error"]
+    served.ask(path, "0\r\n\r\n", Transfer_Encoding="chunked", status=411)
+
+
+def test_ranges_of_a_file_and_of_a_conversion(served, library):
+    assert served.ask("audio/1") == library.show(1).track.path.read_bytes()
+    for path in ("audio/1", "audio/1?convert"):
+        whole = served.ask(path)
+        assert served.ask(path, Range="bytes=7-99", status=206) == whole[7:100]
+        assert len(served.ask(path, Range="bytes=-10", status=206)) == 10
+        served.ask(path, Range=f"bytes={len(whole)}-", status=416)
+    assert served.ask("audio/2", Range="bytes=0-3", status=206) == b"RIFF"
+
+
+def test_conversions_are_limited_and_end_when_the_listener_leaves(served):
+    with ExitStack() as listeners:
+        for _ in range(4):
+            assert listeners.enter_context(served.open("audio/2")).read(4) == b"RIFF"
+        assert "close another tab" in served.ask("audio/2", status=429)["error"]
+        served.ask("audio/1")
+    until(lambda: served.ask("api/activity")["conversions"] == 0)
+    served.ask("audio/2", Range="bytes=0-3", status=206)
+
+
+def test_only_the_plan_that_was_shown_can_be_confirmed(served):
+    for _ in range(2):
+        served.ask("api/tagging/plan", {"ids": [1], **PLAN})
+        until(lambda: served.ask("api/tagging")["phase"] == "planned")
+    earlier = served.ask("api/tagging")["plan"] - 1
+    assert "no longer" in served.ask("api/tagging/confirm", {"plan": earlier}, status=409)["error"]
+
+
+def test_a_port_in_use_is_named(tonal):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        told = tonal("serve", "--no-open", "--port", taken.getsockname()[1], status=1).stderr
+    assert "is in use" in told
+
+
+@pytest.mark.posix
+def test_ctrl_c_while_it_plays_and_tags_leaves_every_file_whole(tmp_path, database, server):
+    audio = write_piece(tmp_path / "music" / "0.flac").read_bytes()
+    paths = [tmp_path / "music" / f"{number}.flac" for number in range(30)]
+    for path in paths:
+        path.write_bytes(audio)
+    (library := Library(database.path)).scan(tmp_path / "music")
+    server.ask("api/tagging/plan", {"ids": [track.id for track in library.tracks()], **PLAN})
+    until(lambda: server.ask("api/tagging")["phase"] == "planned")
+    with server.open("audio/1?convert"):
+        server.ask("api/tagging/confirm", {"plan": 1})
+        until(lambda: server.ask("api/tagging")["done"])
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(60) == 0
+    assert {*(tmp_path / "music").iterdir()} == {*paths}
+    assert {step.status for step in library.undo()} == {"restored"}
+    assert {path.read_bytes() for path in paths} == {audio}
