@@ -20,6 +20,7 @@ _TOUR = (
     ("tag", "--yes", "--notation", "camelot"),
     ("similar", "Harbour Lights", "--by", "version", "--limit", "3"),
     ("similar", "Night Ferry", "--by", "mix", "--limit", "4"),
+    ("plan", "--length", "4", "--first", "Night Ferry"),
     ("progression", "C F G", "--limit", "2"),
     ("cluster", "--by", "harmony"),
 )
@@ -57,8 +58,10 @@ def demo(
                 raise typer.Exit(status)
             sys.stdout.flush()
     print(f"\nTo explore these pieces, add to any command: {printable(shlex.join(own[:2]))}")
-    print("Now for your own music. A scan only reads your files:\n")
+    print("For your own music, start with a scan. It only reads your files:\n")
     print(paint(printable(f"    {program} scan ~/Music"), BOLD))
+    print("\nOr first hear these pieces, with their keys and chords, in your browser:\n")
+    print(paint(printable(f"    {program} serve {shlex.join(own[:2])}"), BOLD))
 
 
 def _this_program() -> str:

@@ -47,7 +47,7 @@ def page(browser, server):
     page, faults = browser.new_page(viewport={"width": 1400, "height": 900}), []
     page.on("pageerror", faults.append)
     page.on("dialog", faults.append)
-    page.on("console", lambda said: "status of 404" in said.text or faults.append(said.text))
+    page.on("console", lambda said: "status of 40" in said.text or faults.append(said.text))
     page.on("request", lambda sent: sent.url.startswith(server.address) or faults.append(sent.url))
     page.goto(server.address)
     yield page

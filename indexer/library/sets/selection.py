@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.library.search.duplicates import find_duplicates
+from indexer.library.search.versions import version_groups
 from indexer.library.sets.ends import ends_of
 from indexer.similarity.moves import NO_KEY, move_scores
 from indexer.similarity.ordering import move_costs
@@ -63,8 +63,8 @@ def pick_tracks(
             costs, mixing.opening, groups, drawbacks - _CHECKED * checked, count, start, end
         )
         before, checked[rows] = groups.copy(), True
-        for same in find_duplicates(database, Filters(ids=tuple(tracks[row].id for row in rows))):
-            _merge(groups, [row_of[track.id] for track in same])
+        for same in version_groups(database, [tracks[row].id for row in rows]):
+            _merge(groups, [row_of[track_id] for track_id in same])
         if (groups == before).all():
             break
     if count < length:

@@ -5,7 +5,7 @@ import { byId, element } from "../page/dom.js";
 import { nameOf, rowOf } from "../page/library.js";
 import { ACTIONS } from "./actions.js";
 import { get, newest, sentence } from "./api.js";
-import { audio, play, playing } from "./player.js";
+import { play, playing } from "./player.js";
 import { fillRows } from "./rows.js";
 import { addView, currentView, go } from "./views.js";
 
@@ -14,14 +14,13 @@ const measures = [...byId("measures").querySelectorAll("[data-by]")];
 const queryId = () => Number(currentView().parameters.get("id"));
 const begin = newest();
 let last = {};
+let compared;
 
-// From a moment of one passage to the same moment of the other, or else to the start of the first.
-function jump(ids, passages) {
-  const side = ids.indexOf(playing.id);
-  const share = side < 0 ? -1 : (audio.currentTime - passages[side][0]) / (passages[side][1] - passages[side][0]);
-  if (share < -0.01 || share > 1) return play(ids[0], passages[0][0]);
-  const [start, end] = passages[1 - side];
-  return play(ids[1 - side], start + Math.max(0, share) * (end - start));
+// To the start of the query's passage, or if the query is playing, to that of the version's.
+function jump(ids, starts) {
+  const side = Number(playing.id === ids[0] && compared === ids[1]);
+  compared = ids[1];
+  play(ids[side], starts[side]);
 }
 
 function entryOf({ id, reason, start, passages }) {

@@ -41,4 +41,6 @@ class Finding:
 
 
 def _answer(neighbour: Neighbour) -> dict[str, Any]:
-    return {"id": neighbour.track.id, "reason": neighbour.reason}
+    """A version comes with the start of the matching passage, in the query and in itself."""
+    starts = (neighbour.query_start, neighbour.start) if neighbour.is_version else None
+    return {"id": neighbour.track.id, "reason": neighbour.reason, "passages": starts}

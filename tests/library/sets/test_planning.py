@@ -5,7 +5,7 @@ import pytest
 from indexer import Filters, Library, UsageError
 from indexer.demo.encoding import write_audio
 from tests.library.sets.conftest import TITLES
-from tests.music import RATE, beat, write_beat
+from tests.music import RATE, beat, write_beat, write_piece
 
 
 def titles(entries):
@@ -48,10 +48,12 @@ def test_a_picked_set_has_no_song_twice(tmp_path, caplog):
     write_beat(music / "b.flac", 122, "Em", seed=1, artist="X", title="Song")
     write_beat(music / "b live.flac", 121, "Em", seed=2, artist="X", title="Song (Live)")
     write_beat(music / "c.flac", 124, "Bm", seed=3)
+    write_piece(music / "d.flac", "C", seed=4, bars=24)
+    write_piece(music / "d covered.flac", "D", seed=4, bars=24, bpm=110)
     library.scan(music)
-    assert sorted(entry.track.path.name[0] for entry in library.plan(length=5)) == ["a", "b", "c"]
-    assert "only 3 tracks can be picked" in caplog.text
-    assert len(library.plan()) == 6
+    assert sorted(entry.track.path.name[0] for entry in library.plan(length=5)) == [*"abcd"]
+    assert "only 4 tracks can be picked" in caplog.text
+    assert len(library.plan()) == 8
 
 
 @pytest.mark.parametrize(
