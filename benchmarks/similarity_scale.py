@@ -107,7 +107,7 @@ def _answers(request: Request, candidates: Candidates) -> tuple[list[int], list[
     """The ids of the other tracks as ranked, and of all that are called versions."""
     ranking, own = rank(Measure.VERSION, request, candidates), request.query.track
     ranked = candidates.tracks.ids[ranking.order()].tolist()
-    called = candidates.tracks.ids[ranking.scores >= 0.5].tolist()
+    called = candidates.tracks.ids[[*ranking.versions]].tolist()
     return [i for i in ranked if not own or i != own.id], called
 
 

@@ -5,7 +5,7 @@ SELECT
     key,
     coalesce(opening_key, key) AS opening_key,
     confidence,
-    coalesce(bpm, 0) AS bpm,
+    coalesce(tempo, 0)::DOUBLE AS tempo,
     if(getvariable('with_descriptors'), descriptor, NULL) AS descriptor,
     if(getvariable('with_sequences'), tonal_sequence, NULL) AS tonal_sequence,
     chroma_summary[1] AS share_0, chroma_summary[2] AS share_1, chroma_summary[3] AS share_2,

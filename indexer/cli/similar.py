@@ -25,6 +25,7 @@ _TIME = re.compile(r"(\d{1,6}:([0-5]?\d:)?(?=[0-5]?\d(\.|$)))?\d{1,9}(\.\d+)?")
     "tonal similar blue in green",
     "tonal similar ~/Downloads/live.mp3 --by version --from 1:10 --to 2:00",
     "tonal similar id:12 --by mix --format m3u > next.m3u",
+    "tonal similar favourites.m3u --limit 30",
 )
 def similar(
     database: "Database",
@@ -64,7 +65,7 @@ def similar(
     output: TrackFormatOption = TrackFormat.TABLE,
     relative_to: RelativeOption = None,
 ) -> None:
-    """List the tracks most like TRACK, which may also be a file outside the library."""
+    """List the tracks most like TRACK, which may also be any audio file, or a playlist."""
     from indexer.library.search.similar import SearchOptions, find_similar
     from indexer.views.neighbours import print_neighbours
 

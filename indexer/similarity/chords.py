@@ -1,44 +1,70 @@
-"""The changes of chord that a track makes most.
+"""A track's chords in a few bytes: its triads, its commonest changes, its loop and its scales.
 
 A triad is numbered like its key: 0 to 11 are major from C, 12 to 23 minor. A *change* is a pair
-of them.
+of them. Nothing here depends on the track's key, so a correction needs no new analysis.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.features.spectrum import Floats
-from indexer.similarity.steps import TRANSPOSED
+from indexer.detection.chord_table import NO_TRIAD, TRIADS
+from indexer.detection.chords import run_starts
+from indexer.detection.harmony import Harmony
+from indexer.theory.scales import Scale
 
 CHANGES_KEPT = 16
-_FULL_LENGTH = 3  # steps; a change to or from a briefer chord may be a passing note, so counts less
-_DEGREES = ("I", "bII", "II", "bIII", "III", "IV", "bV", "V", "bVI", "VI", "bVII", "VII")
+LONGEST_LOOP = 8
+SCALES = (None, *Scale)
+FULL = 255
+"""The weight of a share of 1. A weight is the root of a share, so that the dot product of two
+tracks' weights is the Bhattacharyya coefficient of their triads or changes."""
+_SHORTEST_CHORD = 3  # frames. A briefer one is a passing chord or an error, and is left out.
+
+CHORD_SUMMARY = np.dtype(
+    [
+        ("triads", "u1", 24),  # the weight of each, by time
+        ("left", "u1", CHANGES_KEPT),
+        ("reached", "u1", CHANGES_KEPT),
+        ("weights", "u1", CHANGES_KEPT),
+        ("counts", "u1", CHANGES_KEPT),
+        ("loop", "u1", LONGEST_LOOP),  # filled up with NO_TRIAD
+        ("scales", "u1", 24),  # for each key, a place in SCALES
+    ]
+)
+ChordSummaries = NDArray[np.void]
 
 
-def _templates() -> Floats:
-    """Shape (24, 24): the root in the bass, and three notes in the treble."""
-    on_c = np.zeros((2, 24), np.float32)
-    on_c[0, [0, 12, 16, 19]] = on_c[1, [0, 12, 15, 19]] = 1
-    return on_c[:, TRANSPOSED].reshape(24, 24)
-
-
-def commonest_changes(steps: Floats) -> NDArray[np.uint8]:
-    """Shape (3, CHANGES_KEPT): the triad left, the triad reached, and a weight.
-
-    The weights are the roots of the changes' shares, times 255. The dot product of two tracks'
-    weights is then the Bhattacharyya coefficient of their changes.
-    """
-    triads = (steps @ _templates().T).argmax(axis=1)[steps.any(axis=1)]
-    starts = np.flatnonzero(np.diff(triads, prepend=-1))
-    held = np.minimum(np.diff(starts, append=len(triads)), _FULL_LENGTH)
-    changes = 24 * triads[starts[:-1]] + triads[starts[1:]]
-    counts = np.bincount(changes, np.minimum(held[:-1], held[1:]), 24 * 24)
+def summarise_chords(harmony: Harmony | None, frames: int) -> ChordSummaries:
+    """One `CHORD_SUMMARY`, for a track of so many frames."""
+    summary = np.zeros((), CHORD_SUMMARY)
+    summary["loop"] = NO_TRIAD
+    if harmony is None or not frames:
+        return summary
+    triads = TRIADS[harmony.chords.by_frame(frames)]
+    summary["triads"] = _weights(np.bincount(triads, minlength=24)[:24])
+    counts = count_changes(triads).ravel()
     kept = np.argsort(-counts, kind="stable")[:CHANGES_KEPT]
-    weights = np.rint(255 * np.sqrt(counts[kept] / (counts[kept].sum() or 1)))
-    return np.array([kept // 24, kept % 24, weights], np.uint8)
+    summary["left"], summary["reached"] = np.divmod(kept, 24)
+    summary["weights"], summary["counts"] = _weights(counts)[kept], counts[kept].clip(max=255)
+    summary["loop"][: len(harmony.loop)] = [chord.index for chord in harmony.loop]
+    summary["scales"] = [*map(SCALES.index, harmony.scales)]
+    return summary
 
 
-def numeral(triad: int) -> str:
-    """A triad's name in a key on C: "IV", "vi" or "bVII"."""
-    degree = _DEGREES[triad % 12]
-    return degree.lower() if triad >= 12 else degree
+def count_changes(triads: NDArray[np.integer]) -> NDArray[np.intp]:
+    """Shape (24, 24): how often each triad leads to each other, from the triad of each frame."""
+    held = held_triads(triads)
+    left, reached = held[:-1], held[1:]
+    real = np.maximum(left, reached) < NO_TRIAD
+    return np.bincount((24 * left + reached)[real], minlength=24 * 24).reshape(24, 24)
+
+
+def held_triads(triads: NDArray[np.integer]) -> NDArray[np.intp]:
+    """The triads in the order played, from the triad of each frame."""
+    starts = run_starts(triads)
+    held = triads[starts[np.diff(starts, append=len(triads)) >= _SHORTEST_CHORD]]
+    return held[run_starts(held)].astype(np.intp)
+
+
+def _weights(counts: NDArray[np.intp]) -> NDArray[np.float64]:
+    return np.asarray(np.rint(FULL * np.sqrt(counts / (counts.sum() or 1))))

@@ -1,7 +1,7 @@
 """The compact descriptor of a track that a search reads for the whole library.
 
-It holds a header of 76 bytes, then one *symbol* for every 0.93 s: the nearest of a codebook's 252
-entries, which are 21 learned shapes on each of the 12 pitch classes. Four minutes take 330 bytes,
+It holds a header of 148 bytes, then one *symbol* for every 0.93 s: the nearest of a codebook's 252
+entries, which are 21 learned shapes on each of the 12 pitch classes. Four minutes take 410 bytes,
 and no track more than 2.1 KB.
 """
 
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from indexer.detection.harmony import Harmony
 from indexer.features.spectrum import Floats
-from indexer.similarity.chords import CHANGES_KEPT, commonest_changes
+from indexer.similarity.chords import CHORD_SUMMARY, ChordSummaries, summarise_chords
 from indexer.similarity.steps import (
     STRIDE,
     TRANSPOSED,
@@ -26,14 +26,14 @@ from indexer.similarity.steps import (
     trim_silence,
 )
 
-DESCRIPTOR_VERSION = 3
+DESCRIPTOR_VERSION = 4
 
 SHAPES = 21  # the most whose transpositions fit a byte
 SHAPES_FILE = Path(__file__).with_name("shapes.npy")
 _MOST_SYMBOLS = 1938  # 30 minutes
 _MEAN_SCALE = 127
 
-_HEADER = np.dtype([("length", "<u4"), ("mean", "i1", 24), ("changes", "u1", (3, CHANGES_KEPT))])
+_HEADER = np.dtype([("length", "<u4"), ("mean", "i1", 24), ("chords", CHORD_SUMMARY)])
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -44,22 +44,19 @@ class Descriptors:
     """Shape (n,): frames from the first sound to the last."""
     means: Floats
     """Shape (n, 24): the mean step."""
-    changes: NDArray[np.uint8]
-    """Shape (n, 3, CHANGES_KEPT): see `commonest_changes`."""
+    chords: ChordSummaries
+    """Shape (n,)."""
     symbols: NDArray[np.uint8]
     """Track i's are `symbols[spans[i, 0]:spans[i, 1]]`."""
     spans: NDArray[np.int64]
 
 
 def describe(frames: Frames, harmony: Harmony | None = None) -> bytes:
-    """The descriptor of chroma frames, shape (n, 24)."""
+    """The descriptor of chroma frames, shape (n, 24). Without their `harmony` it has no chords."""
     sounding = trim_silence(frames)
     described = sounding[: _MOST_SYMBOLS * STRIDE]
-    steps = to_steps(described)
-    mean = mean_step(steps)
-    header = np.array(
-        (len(sounding), np.rint(_MEAN_SCALE * mean), commonest_changes(steps)), _HEADER
-    )
+    mean = np.rint(_MEAN_SCALE * mean_step(to_steps(described)))
+    header = np.array((len(sounding), mean, summarise_chords(harmony, len(frames))), _HEADER)
     symbols = (aligned_steps(described) @ codebook().T).argmax(axis=1).astype(np.uint8)
     return header.tobytes() + bytes(symbols)
 
@@ -73,7 +70,7 @@ def read_descriptors(descriptors: Sequence[bytes]) -> Descriptors:
     return Descriptors(
         lengths=headers["length"].astype(np.int64),
         means=np.divide(headers["mean"], _MEAN_SCALE, dtype=np.float32),
-        changes=headers["changes"],
+        chords=headers["chords"],
         symbols=joined,
         spans=np.column_stack([ends - sizes + _HEADER.itemsize, ends]),
     )

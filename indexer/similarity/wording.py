@@ -1,4 +1,6 @@
-"""Intervals and stretches of time, as the reasons for a match give them."""
+"""Intervals, keys and stretches of time, as the reasons for a match give them."""
+
+from indexer.theory.keys import FIFTH, Key, Relation
 
 _INTERVALS = ("a semitone", "a tone", "a minor third", "a major third", "a fourth")
 
@@ -11,6 +13,16 @@ def interval(semitones: int) -> str:
     if up == 6:
         return "a tritone away"
     return f"{_INTERVALS[up - 1]} up" if up < 6 else f"{_INTERVALS[11 - up]} down"
+
+
+def key_move(ours: Key, theirs: Key) -> str:
+    """Their key as a musician would name it from ours."""
+    relation = ours.relation_to(theirs)
+    if relation == Relation.FIFTH:
+        return "a fifth up" if theirs == ours.transposed(FIFTH) else "a fifth down"
+    if relation in (Relation.RELATIVE, Relation.PARALLEL):
+        return f"{relation} {theirs.mode}"
+    return "same key" if relation == Relation.SAME else "another key"
 
 
 def span(seconds: tuple[float, float]) -> str:

@@ -16,8 +16,8 @@ class SearchColumns:
     keys: NDArray[np.intp]
     opening_keys: NDArray[np.intp]
     confidences: NDArray[np.float32]
-    bpms: NDArray[np.float64]
-    """0 where the file has no such tag."""
+    tempos: NDArray[np.float64]
+    """0 where the track has none."""
     summaries: NDArray[np.float32]
     """Shape (n, 12)."""
     descriptors: list[bytes]
@@ -45,7 +45,7 @@ def load_search_columns(session: Session, *, descriptors: bool, sequences: bool)
         keys=columns["key"][order].astype(np.intp),
         opening_keys=columns["opening_key"][order].astype(np.intp),
         confidences=columns["confidence"][order],
-        bpms=columns["bpm"][order],
+        tempos=columns["tempo"][order],
         summaries=np.column_stack(shares)[order],
         descriptors=columns["descriptor"][order].tolist() if descriptors else [],
         sequences=columns["tonal_sequence"][order].tolist() if sequences else [],

@@ -3,16 +3,12 @@ import bz2
 import numpy as np
 import pytest
 
-from indexer.features.summary import chroma_summary
 from indexer.similarity.contour import compression_distances
-from indexer.similarity.descriptor import describe, read_descriptors
 from indexer.similarity.mix import Outro
-from indexer.similarity.overall import Harmonies, likeness, shared_traits
 from indexer.similarity.profile import dissimilarity
 from indexer.similarity.wording import interval
 from indexer.theory.notation import parse_key
 from indexer.theory.spiral import center_of_effect
-from tests.similarity.chroma import play
 
 
 def test_profile_is_the_papers_equation():
@@ -78,37 +74,6 @@ def test_mix_prefers_a_matching_tempo_then_an_unknown_one_then_confidence():
 )
 def test_mix_names_the_move(key, bpm, reason):
     assert Outro(parse_key("8A"), 1, 124, 0.06).reason(parse_key(key), bpm) == reason
-
-
-def harmonies(*tracks):
-    """Each track is a key, and its triads as if the tonic were C."""
-    keys = [parse_key(key) for key, _ in tracks]
-    frames = [play(t * 8, semitones=k.tonic) for k, (_, t) in zip(keys, tracks, strict=True)]
-    return Harmonies(
-        np.array([key.index for key in keys]),
-        np.array([*map(chroma_summary, frames)]),
-        read_descriptors([*map(describe, frames)]).changes,
-    )
-
-
-MIXOLYDIAN, POP = [0, 10, 5, 0, 10], [0, 7, 21, 5]
-
-
-def test_overall_weighs_key_and_chords_and_can_ignore_the_key():
-    query = harmonies(("D", MIXOLYDIAN))
-    others = harmonies(("D", MIXOLYDIAN), ("A", MIXOLYDIAN), ("Eb", MIXOLYDIAN), ("Eb", POP))
-    assert (np.diff(likeness(query, others, ignore_key=False)) < 0).all()
-    *moved, different = likeness(query, others, ignore_key=True)
-    assert moved == pytest.approx([1, 1, 1], abs=0.02)
-    assert different < 0.6
-
-
-def test_overall_says_what_is_shared():
-    query, other = harmonies(("D", MIXOLYDIAN)), harmonies(("A", [0, 10]))
-    assert shared_traits(query, other, ignore_key=False) == (
-        "a fifth up; both Mixolydian; both move I-bVII"
-    )
-    assert shared_traits(query, harmonies(("F#m", [12, 8])), ignore_key=True) == "little in common"
 
 
 def test_a_transposition_is_named_by_the_shorter_way():

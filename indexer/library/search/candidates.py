@@ -11,6 +11,7 @@ from indexer.library.indexing.analysis import CURRENT
 from indexer.similarity.copies import LENGTH_SLACK, Fingerprint, same_recording
 from indexer.similarity.descriptor import Descriptors, read_descriptors
 from indexer.similarity.measures import Measure
+from indexer.similarity.overall import Harmonies
 from indexer.similarity.steps import Frames
 from indexer.store.analyses import load_frames
 from indexer.store.database import Database
@@ -59,6 +60,10 @@ class Candidates:
     @cached_property
     def descriptors(self) -> Descriptors:
         return read_descriptors(self.tracks.descriptors)
+
+    @cached_property
+    def harmonies(self) -> Harmonies:
+        return Harmonies(self.tracks.keys, self.tracks.summaries, self.descriptors.chords)
 
     def copies_of(self, frames: Frames, rows: Rows) -> list[int]:
         """Those of the rows that hold this same recording."""

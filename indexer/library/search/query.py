@@ -1,20 +1,32 @@
-"""What a search starts from: an indexed track or any other file, whole or in part."""
+"""What a search starts from: an indexed track or any other file, whole or in part; a playlist."""
 
+import logging
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from indexer.detection.estimate import Section
 from indexer.errors import TonalError, UsageError
+from indexer.exchange.playlists import is_playlist
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.library.indexing.analysis import CURRENT, analyse, renew
 from indexer.library.tracks.lookup import find_track, indexed_track
+from indexer.library.tracks.playlists import tracks_of_playlist
+from indexer.similarity.descriptor import read_descriptors
+from indexer.similarity.overall import Harmonies
 from indexer.similarity.steps import Frames
 from indexer.store.analyses import Features, load_features, load_frames
 from indexer.store.database import Database
 from indexer.store.records import Track
+from indexer.text import counted
 from indexer.theory.keys import Key
+from indexer.theory.tempo import TempoRange
+
+log = logging.getLogger(__name__)
 
 _SHORTEST_EXCERPT = 3  # seconds; less holds no change of chord to search for
 
@@ -28,12 +40,35 @@ class Query:
     key: Key
     closing_key: Key
     confidence: float
-    bpm: float | None
+    tempo: float | None
     track: Track | None
     """None for a file outside the library."""
     whole: Frames
     """The frames of the whole recording, of which `frames` begin `start` seconds in."""
     start: float = 0
+
+    @property
+    def harmonies(self) -> Harmonies:
+        chords = read_descriptors([self.features.descriptor]).chords
+        return Harmonies(np.array([self.key.index]), self.features.chroma_summary[None], chords)
+
+
+def playlist_named(wanted: str | Path | int) -> Path | None:
+    """Words that merely end in ".m3u" are taken for a playlist too, so its absence is reported."""
+    path = Path(os.path.expanduser(str(wanted)))
+    return path if is_playlist(path) else None
+
+
+def playlist_queries(database: Database, playlist: Path) -> list[Query]:
+    """One for each of its tracks that is in the library and has a key."""
+    tracks = tracks_of_playlist(database, playlist)
+    tonal = [track for track in tracks if track.key]
+    if not tonal:
+        lack = "has a key" if tracks else "is in the library"
+        raise TonalError(f"no track of {playlist} {lack}, so there is nothing to search from")
+    if keyless := len(tracks) - len(tonal):
+        log.warning("%s: passed over %s with no key", playlist, counted(keyless, "track"))
+    return _indexed_queries(database, tonal)
 
 
 def find_query(
@@ -42,18 +77,26 @@ def find_query(
     """By path, words or id. A file that is not indexed is analysed, and nothing is stored."""
     path = Path(os.path.expanduser(str(wanted)))
     if not isinstance(wanted, int) and os.path.isfile(path) and not indexed_track(database, path):
-        query = _query_from_file(path)
+        query = _query_from_file(path, database.tempo_range)
     else:
         query = indexed_query(database, find_track(database, wanted))
     return query if start is None and end is None else _excerpt(query, start or 0, end)
 
 
 def indexed_query(database: Database, track: Track) -> Query:
+    return _indexed_queries(database, [track])[0]
+
+
+def _indexed_queries(database: Database, tracks: Sequence[Track]) -> list[Query]:
+    ids = [track.id for track in tracks]
+    with database.read() as session:
+        features, frames = load_features(session, ids), load_frames(session, ids)
+    return [_stored_query(each, features.get(each.id), frames.get(each.id)) for each in tracks]
+
+
+def _stored_query(track: Track, features: Features | None, frames: Frames | None) -> Query:
     if not track.key:
         raise _no_key(track.path, track.no_key_reason)
-    with database.read() as session:
-        features = load_features(session, [track.id]).get(track.id)
-        frames = load_frames(session, [track.id]).get(track.id)
     if features is None or frames is None or features.versions.chroma != CURRENT.chroma:
         raise TonalError(f"{track.path} must be analysed again; run `tonal scan`")
     return Query(
@@ -62,17 +105,17 @@ def indexed_query(database: Database, track: Track) -> Query:
         key=track.key,
         closing_key=track.closing_key or track.key,
         confidence=track.confidence,
-        bpm=track.bpm,
+        tempo=track.tempo,
         track=track,
         whole=frames,
     )
 
 
-def _query_from_file(path: Path) -> Query:
+def _query_from_file(path: Path, tempo_range: TempoRange | None) -> Query:
     from indexer.tags.reading import read_tags  # mutagen loads only where a file is read
 
     analysis = analyse(path)
-    estimate = analysis.features.estimate
+    estimate, pulse = analysis.features.estimate, analysis.rhythm.tempo
     if not estimate.key:
         raise _no_key(path, estimate.no_key_reason)
     return Query(
@@ -81,7 +124,7 @@ def _query_from_file(path: Path) -> Query:
         key=estimate.key,
         closing_key=estimate.closing_key or estimate.key,
         confidence=estimate.confidence,
-        bpm=read_tags(path).bpm,
+        tempo=read_tags(path).bpm or (pulse.within(tempo_range)[0] if pulse else None),
         track=None,
         whole=analysis.frames,
     )

@@ -1,6 +1,6 @@
 """Each measure as a ranking of the candidates. Only a measure that runs a kernel imports it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -11,13 +11,13 @@ from indexer.features.contour import contour, cross_contour
 from indexer.library.search.candidates import Candidates, Rows
 from indexer.library.search.query import Query
 from indexer.similarity.contour import compression_distances
-from indexer.similarity.descriptor import read_descriptors
 from indexer.similarity.measures import Measure
 from indexer.similarity.mix import Outro
-from indexer.similarity.overall import Harmonies, key_move, likeness, shared_traits
+from indexer.similarity.overall import likeness
 from indexer.similarity.passage import Passage
 from indexer.similarity.profile import dissimilarity
-from indexer.similarity.wording import interval, span
+from indexer.similarity.traits import SharedTraits
+from indexer.similarity.wording import interval, key_move, span
 from indexer.theory.keys import KEYS
 from indexer.theory.spiral import center_of_effect
 
@@ -37,6 +37,8 @@ class Request:
     """A ranking holds at least this many tracks if it can."""
     ignore_key: bool
     tempo_tolerance: float
+    versions_first: bool = True
+    """Whether `overall` looks for versions, which is most of its work."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -74,34 +76,63 @@ def rank(measure: Measure, request: Request, candidates: Candidates) -> Ranking:
             return _contour(request, candidates, cross=measure == Measure.CROSS_CONTOUR)
 
 
+def rank_by_nearest(
+    measure: Measure, requests: Sequence[Request], candidates: Candidates
+) -> Ranking:
+    """Each candidate as the query that is nearest to it ranks it. Its reason names that query.
+
+    `overall` looks for no versions here: that would take a second for each query.
+    """
+    rankings: list[Ranking] = []
+    best, nearest = np.full(len(candidates), np.nan), np.zeros(len(candidates), np.intp)
+    for place, request in enumerate(requests):
+        ranking = rank(measure, replace(request, versions_first=False), candidates)
+        nearest[ranking.scores > np.nan_to_num(best, nan=-np.inf)] = place
+        best = np.fmax(best, ranking.scores)
+        rankings.append(replace(ranking, scores=best[:0]))  # a long playlist's would fill memory
+
+    def reason(row: int) -> str:
+        link, track = (
+            "after" if measure == Measure.MIX else "like",
+            requests[nearest[row]].query.track,
+        )
+        return f"{rankings[nearest[row]].reason(row)}; {link} {track.name if track else 'a file'}"
+
+    return Ranking(
+        best,
+        reason,
+        complete=all(each.complete for each in rankings),
+        versions=frozenset(row for each in rankings for row in each.versions),
+        passage=lambda row: rankings[nearest[row]].passage(row),
+    )
+
+
 def _overall(request: Request, candidates: Candidates) -> Ranking:
     """Versions score from 1 to 2, and all else from 0 to 1."""
     query, ignore_key = request.query, request.ignore_key
-    ours = Harmonies(
-        np.array([query.key.index]),
-        query.features.chroma_summary[None],
-        read_descriptors([query.features.descriptor]).changes,
-    )
-    theirs = Harmonies(
-        candidates.tracks.keys, candidates.tracks.summaries, candidates.descriptors.changes
-    )
-    versions = _version(Request(query, 0, True, 0), candidates)
+    ours, theirs = query.harmonies, candidates.harmonies
     scores = likeness(ours, theirs, ignore_key=ignore_key)
-    scores[[*versions.versions]] = 2 * versions.scores[[*versions.versions]]
+    traits = SharedTraits(ours, theirs)
+
+    def shared(row: int) -> str:
+        keys = [] if ignore_key else [key_move(query.key, KEYS[theirs.keys[row]])]
+        return "; ".join([*traits.describe(row), *keys]) or "nothing marked in common"
+
+    if not request.versions_first:
+        return Ranking(scores, shared)
+    found = _version(request, candidates)
+    versions = found.versions
+    scores[[*versions]] = 2 * found.scores[[*versions]]
     return Ranking(
         scores,
-        lambda row: (
-            versions.reason(row)
-            if row in versions.versions
-            else shared_traits(ours, theirs.one(row), ignore_key=ignore_key)
-        ),
-        versions=versions.versions,
-        passage=lambda row: versions.passage(row) if row in versions.versions else None,
+        lambda row: found.reason(row) if row in versions else shared(row),
+        versions=versions,
+        passage=lambda row: found.passage(row) if row in versions else None,
     )
 
 
 def _version(request: Request, candidates: Candidates) -> Ranking:
-    """Scores run from 0 to 1, and reach 0.5 where a match is too good to be chance. A copy has 1."""
+    """From 0 to 1. A match that is too good to be chance has 0.5 or more, and a copy 1."""
     from indexer.similarity.version import Performance
     from indexer.similarity.version_evidence import Comparisons
     from indexer.similarity.version_model import version_score
@@ -138,10 +169,10 @@ def _version(request: Request, candidates: Candidates) -> Ranking:
 
 def _mix(request: Request, candidates: Candidates) -> Ranking:
     query, tracks = request.query, candidates.tracks
-    outro = Outro(query.closing_key, query.confidence, query.bpm, request.tempo_tolerance)
+    outro = Outro(query.closing_key, query.confidence, query.tempo, request.tempo_tolerance)
     return Ranking(
-        outro.scores(tracks.opening_keys, tracks.confidences, tracks.bpms),
-        lambda row: outro.reason(KEYS[tracks.opening_keys[row]], tracks.bpms[row]),
+        outro.scores(tracks.opening_keys, tracks.confidences, tracks.tempos),
+        lambda row: outro.reason(KEYS[tracks.opening_keys[row]], tracks.tempos[row]),
     )
 
 

@@ -1,4 +1,4 @@
-"""Finding the tracks that are like a given one."""
+"""Finding the tracks that are like a given one, or like those of a playlist."""
 
 import logging
 from collections import deque
@@ -8,10 +8,18 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
+
 from indexer.errors import UsageError
 from indexer.library.search.candidates import Candidates
-from indexer.library.search.query import Query, find_query, indexed_query
-from indexer.library.search.rankings import Ranking, Request, rank
+from indexer.library.search.query import (
+    Query,
+    find_query,
+    indexed_query,
+    playlist_named,
+    playlist_queries,
+)
+from indexer.library.search.rankings import Ranking, Request, rank, rank_by_nearest
 from indexer.library.settings import Settings
 from indexer.similarity.copies import Fingerprint, same_recording
 from indexer.similarity.measures import Measure
@@ -88,22 +96,36 @@ class _Answer:
 def find_similar(
     database: Database, wanted: str | Path | int, filters: Filters, options: SearchOptions
 ) -> list[Neighbour]:
-    """The tracks most like the one `wanted`, which may be any audio file. The best comes first."""
-    query = find_query(database, wanted, options.start, options.end)
+    """The tracks most like `wanted`, which may be any audio file or a playlist. Best first."""
+    playlist = playlist_named(wanted)
+    if playlist and (options.start, options.end) != (None, None):
+        raise UsageError("--from and --to cut one track, so they cannot go with a playlist")
+    queries = (
+        playlist_queries(database, playlist)
+        if playlist
+        else [find_query(database, wanted, options.start, options.end)]
+    )
+    uncompiled = (Measure.MIX, Measure.PROFILE, *([Measure.OVERALL] if playlist else []))
     with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
-        if options.by not in (Measure.MIX, Measure.PROFILE):
+        if options.by not in uncompiled:
             background.submit(import_module, "indexer.similarity.compiled")
         candidates = Candidates(database, filters, options.by)
     depth = options.limit + _SPARE
     while True:
-        ranking = rank(options.by, _request(query, options, depth), candidates)
-        answers, own_copies = _fold_copies(query, candidates, ranking, options)
+        requests = [_request(query, options, depth) for query in queries]
+        ranking = (
+            rank_by_nearest(options.by, requests, candidates)
+            if playlist
+            else rank(options.by, requests[0], candidates)
+        )
+        answers, own_copies = _fold_copies(queries, candidates, ranking, options)
         if len(answers) == options.limit or ranking.complete:
             break
         depth *= 4  # copies have used up the shortlist
     if own_copies:
         copies = "a copy" if own_copies == 1 else f"{own_copies} copies"
-        log.warning("left out %s of this track; --all-copies lists every file", copies)
+        source = "the playlist's tracks" if playlist else "this track"
+        log.warning("left out %s of %s; --all-copies lists every file", copies, source)
 
     ids = candidates.tracks.ids
     with database.read() as session:
@@ -149,17 +171,16 @@ def _request(query: Query, options: SearchOptions, wanted: int) -> Request:
 
 
 def _fold_copies(
-    query: Query, candidates: Candidates, ranking: Ranking, options: SearchOptions
+    queries: Sequence[Query], candidates: Candidates, ranking: Ranking, options: SearchOptions
 ) -> tuple[list[_Answer], int]:
-    """The answers, and the number of the query's own copies that were passed over.
+    """The answers, and the number of the queries' own copies that were passed over.
 
     The library's copy of an outside file is an answer like any other: it may be what was sought.
     """
     order = ranking.order()
-    own = None
-    if query.track:
-        order = order[candidates.tracks.ids[order] != query.track.id]
-        own = None if options.all_copies else Fingerprint(query.whole)
+    indexed = {query.track.id: query.whole for query in queries if query.track}
+    order = order[~np.isin(candidates.tracks.ids[order], [*indexed])]
+    own = [] if options.all_copies else [*map(Fingerprint, indexed.values())]
 
     def fingerprints() -> Iterator[tuple[int, Fingerprint]]:
         start, size = 0, options.limit + _SPARE
@@ -172,7 +193,7 @@ def _fold_copies(
     recent: deque[tuple[Fingerprint, _Answer]] = deque(maxlen=0 if options.all_copies else _RECENT)
     own_copies = 0
     for row, fingerprint in fingerprints():
-        if own and same_recording(own, fingerprint):
+        if any(same_recording(each, fingerprint) for each in own):
             own_copies += 1
         elif original := next((a for each, a in recent if same_recording(each, fingerprint)), None):
             original.copies.append(row)

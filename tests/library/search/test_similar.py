@@ -20,9 +20,9 @@ from indexer.store.analyses import load_features, save_features
 from indexer.store.database import Database
 from indexer.store.files import mark_missing
 from indexer.store.records import Filters
-from indexer.store.tracks import save_corrections
+from indexer.store.tracks import save_corrections, save_own_tempos
 from indexer.theory.notation import parse_key
-from tests.music import RATE, piece, write_piece
+from tests.music import RATE, piece, write_beat, write_piece
 
 BARS = 16
 
@@ -133,7 +133,7 @@ def test_mix_goes_from_the_closing_key_to_the_opening_key(search, library):
         features = load_features(session, [medley])[medley]
         estimate = replace(features.estimate, sections=sections)
         save_features(session, {medley: replace(features, estimate=estimate)})
-    reasons = {each.track.path.stem: each.reason for each in search(by=Measure.MIX)}
+    reasons = {each.track.path.stem: each.reason.split(";")[0] for each in search(by=Measure.MIX)}
     assert reasons == {
         "C major": "8B to 8B, the same key",
         "A minor": "8B to 8A, the relative minor",
@@ -142,6 +142,54 @@ def test_mix_goes_from_the_closing_key_to_the_opening_key(search, library):
     }
     assert stems(search("medley.flac", by=Measure.MIX)) == ["F# major"]
     assert set(stems(search("medley.flac", by=Measure.MIX, end=30))) == {"original", "C major"}
+
+
+def test_mix_goes_by_each_tracks_tempo_and_hears_that_of_an_outside_file(search, library, tmp_path):
+    ours, near, far = (find_track(library, f"{n} major.flac").id for n in ("F#", "G", "C"))
+    with library.write() as session:
+        save_corrections(session, {ours: parse_key("C major")})
+        save_own_tempos(session, {ours: 140, near: 142, far: 100})
+    first = search("strangers/F# major.flac", by=Measure.MIX)[0]
+    assert (first.track.id, first.reason) == (near, "8B to 9B, a fifth up; 140 to 142 BPM")
+    outside = write_beat(tmp_path / "beat.flac", 100, "C major")
+    assert search(outside, by=Measure.MIX)[0].track.id == far
+
+
+def write_playlist(path, folder, *names):
+    path.write_text("".join(f"{folder / name}\n" for name in names), "utf-8")
+    return path
+
+
+@pytest.mark.parametrize("by", [Measure.OVERALL, Measure.MIX, Measure.PROFILE])
+def test_a_playlist_finds_what_is_near_any_of_its_tracks(search, folder, tmp_path, caplog, by):
+    names = ("original.flac", "strangers/F# major.flac")
+    playlist = write_playlist(tmp_path / "set.m3u", folder, *names, "silence.flac")
+    found = search(playlist, by=by, limit=50)
+    assert "1 track with no key" in caplog.text
+    assert not {"original", "F# major", "silence"} & set(stems(found))
+    assert [each.score for each in found] == sorted((each.score for each in found), reverse=True)
+    strangers = Filters(under=folder / "strangers")
+    (alone,) = search(filters=strangers, by=by, limit=1)
+    (same,) = (each for each in found if each.track == alone.track)
+    assert same.score == pytest.approx(alone.score)
+    assert same.reason.endswith(" original.flac")
+
+
+def test_a_playlist_finds_the_versions_of_each_track(search, folder, tmp_path):
+    playlist = write_playlist(tmp_path / "set.m3u", folder, "medley.flac", "original.flac")
+    first, second = search(playlist, by=Measure.VERSION, limit=2)
+    assert (first.track.path.stem, first.is_version, second.is_version) == ("cover", True, False)
+    assert first.reason.endswith("; like original.flac")
+
+
+def test_a_playlist_that_cannot_be_searched_says_why(search, folder, tmp_path):
+    for names, cause in (([], "is in the library"), (["silence.flac"], "has a key")):
+        with pytest.raises(TonalError, match=f"no track of .* {cause}"):
+            search(write_playlist(tmp_path / "set.m3u", folder, *names))
+    with pytest.raises(UsageError, match="playlist"):
+        search(tmp_path / "set.m3u", start=10)
+    with pytest.raises(TonalError, match="absent"):
+        search(tmp_path / "absent.m3u")
 
 
 def test_a_correction_counts_on_both_sides(search, library, folder):
