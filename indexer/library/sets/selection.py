@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.library.search.versions import version_groups
 from indexer.library.sets.ends import ends_of
 from indexer.similarity.moves import NO_KEY, move_scores
 from indexer.similarity.ordering import move_costs
@@ -39,6 +38,8 @@ def pick_tracks(
     tolerance: float,
 ) -> list[Track]:
     """In an order that mixes. There are fewer than `length` if the pool has too few songs."""
+    from indexer.library.search.versions import version_groups  # it loads numba
+
     ends = [track.id for track in (first, last) if track]
     with database.read() as session:
         session.select(filters)
