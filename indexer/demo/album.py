@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.demo.composer import compose
+from indexer.demo.composer import compose, with_drums
 from indexer.demo.encoding import write_audio
 from indexer.errors import FileError
 from indexer.theory.notation import parse_key
@@ -65,4 +65,5 @@ def record(piece: Piece, folder: Path) -> None:
     samples = compose(
         key, seed=piece.seed, bpm=piece.bpm, bars=_BARS, rate=_RATE, brightness=piece.brightness
     )
+    samples = with_drums(samples, bpm=piece.bpm, rate=_RATE)
     write_audio(folder / piece.file_name, samples, _RATE, tags={"title": piece.title})

@@ -47,6 +47,18 @@ def compose(
     return samples
 
 
+def with_drums(samples: Floats, *, bpm: float, rate: int) -> Floats:
+    """A kick on every beat, a snare on every second and a hat between, so that there is a tempo."""
+    beats = np.arange(len(samples)) * bpm / 60 / rate
+    kick, snare, hat = (
+        (beats - first) % gap * 60 / bpm for first, gap in ((0, 1), (1, 2), (0.5, 1))
+    )
+    noise = np.random.default_rng(0).uniform(-1, 1, len(samples))
+    drums = np.sin(2 * np.pi * 55 * kick) * np.exp(-30 * kick)
+    drums += noise * (0.5 * np.exp(-25 * snare) + 0.2 * np.exp(-90 * hat))
+    return np.asarray(0.55 * samples + 0.3 * drums, np.float32)
+
+
 def _score(random: np.random.Generator, minor: bool, bars: int) -> list[_Note]:
     moves = _MINOR_MOVES if minor else _MAJOR_MOVES
     chords = [0]
