@@ -3,7 +3,8 @@
     python -m benchmarks.similarity FOLDER [--db DATABASE] [--by MEASURE...]
 
 FOLDER holds audio and a labels.tsv with the columns `file` and `work` or `key`. The works are
-dealt in turn, by name, into a development half, which chose the constants, and a held-out half.
+dealt in turn, by name: three to the development part, which chose the constants, and the fourth to
+the held-out part.
 """
 
 import argparse
@@ -63,7 +64,7 @@ def _version_cells(rankings: Rankings, works: Mapping[int, str]) -> list[str]:
     low, high = np.percentile(resampled, [2.5, 97.5])
     return [
         f"{fmean(map(average_precision, ranks.values())):.3f} ({low:.2f} to {high:.2f})",
-        *(f"{fmean(by_work[half::2]):.3f}" for half in (0, 1)),
+        *(f"{fmean(part):.3f}" for part in (np.delete(by_work, np.s_[3::4]), by_work[3::4])),
         *(f"{fmean(found[0] <= top for found in ranks.values()):.1%}" for top in (1, 2)),
         f"{fmean(rank <= 5 for found in ranks.values() for rank in found):.1%}",
     ]

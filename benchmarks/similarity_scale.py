@@ -22,11 +22,15 @@ import numpy as np
 
 from benchmarks.similarity import average_precision, hits, index_labelled, print_row
 from benchmarks.synthetic_library import Source, add_tracks, read_sources
+from benchmarks.uncertainty import mean_interval
 from indexer.library.search.candidates import Candidates
-from indexer.library.search.query import indexed_query
+from indexer.library.search.query import Query, indexed_query
 from indexer.library.search.rankings import Request, rank
 from indexer.library.tracks.lookup import find_track
 from indexer.similarity.measures import Measure
+from indexer.similarity.version import Performance
+from indexer.similarity.version_evidence import Comparisons
+from indexer.similarity.version_model import version_score
 from indexer.store.analyses import (
     load_features,
     load_frames,
@@ -42,9 +46,10 @@ from indexer.store.tracks import tracks_by_id
 _WANTED = 20  # as for the default limit
 _TIMED_QUERIES = 5
 _ACCURACY = (
-    "MAP",
+    "MAP (95%)",
     "With no shortlist, at most",
     "Covers shortlisted",
+    "Covers called",
     "Queries with a false version",
 )
 
@@ -80,7 +85,8 @@ def accuracy(database: Database, works: Mapping[int, str]) -> list[str]:
     missed versions added gives the most that doing so could reach.
     """
     candidates = Candidates(database, Filters(), Measure.VERSION)
-    ranks, ceilings, mistakes = [], [], []
+    ranks, ceilings, mistakes, names = [], [], [], []
+    right = 0
     for query, work in works.items():
         answers: list[int] = []
         again = answers
@@ -88,27 +94,40 @@ def accuracy(database: Database, works: Mapping[int, str]) -> list[str]:
             request = Request(indexed_query(database, track), _WANTED, True, 0)
             answers, called = _answers(request, candidates)
             mistakes.append(any(works.get(i) != work for i in called))
+            right += sum(works.get(i) == work for i in called)
             missed = [i for i in works if works[i] == work and i not in (query, *answers)]
             again = answers
             if missed:
-                few = Candidates(database, Filters(ids=(*answers, *missed)), Measure.VERSION)
-                again, _ = _answers(request, few)
+                again = _ranked_in_full(request.query, candidates, [*answers, *missed])
         if found := hits(query, answers, works):
             ranks.append(found)
+            names.append(work)
             ceilings.append(hits(query, again, works))
+    precisions = np.array([*map(average_precision, ranks)])
     return [
-        *(f"{fmean(map(average_precision, each)):.3f}" for each in (ranks, ceilings)),
+        "{:.3f} ({:.2f} to {:.2f})".format(precisions.mean(), *mean_interval(precisions, names)),
+        f"{fmean(map(average_precision, ceilings)):.3f}",
         f"{fmean(np.isfinite(np.concatenate(ranks))):.0%}",
-        f"{fmean(mistakes):.0%}",
+        f"{right / sum(map(len, ranks)):.0%}",
+        f"{fmean(mistakes):.1%}",
     ]
 
 
 def _answers(request: Request, candidates: Candidates) -> tuple[list[int], list[int]]:
     """The ids of the other tracks as ranked, and of all that are called versions."""
-    ranking, own = rank(Measure.VERSION, request, candidates), request.query.track
+    ranking = rank(Measure.VERSION, request, candidates)
     ranked = candidates.tracks.ids[ranking.order()].tolist()
     called = candidates.tracks.ids[[*ranking.versions]].tolist()
-    return [i for i in ranked if not own or i != own.id], called
+    return ranked, called
+
+
+def _ranked_in_full(query: Query, candidates: Candidates, ids: list[int]) -> list[int]:
+    rows = np.flatnonzero(np.isin(candidates.tracks.ids, ids))
+    own = candidates.row_of(query.track.id) if query.track else None
+    comparisons = Comparisons(candidates.descriptors, candidates.frames)
+    found = comparisons.weigh(Performance(query.frames), rows, own)
+    ranked = sorted(found, key=lambda row: -version_score(found[row]))
+    return [int(candidates.tracks.ids[row]) for row in ranked]
 
 
 def cost(database: Database, runs: list[list[str]]) -> str:

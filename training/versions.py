@@ -113,11 +113,11 @@ def report(pairs: Pairs) -> None:
         held = pairs.folds == fold
         log_odds[held] = pairs.features[held] @ fit(pairs, ~held)
     called = log_odds > np.quantile(best_strangers(pairs, log_odds), 1 - FALSE_CLAIMS)
-    print("| Set | Queries | With a false claim | Versions | Called |\n|---|---|---|---|---|")
+    print("| Set | Queries | With a false claim | Versions called |\n|---|---|---|---|")
     for name in dict.fromkeys(pairs.sets):
         rows, same = pairs.sets == name, pairs.same_work
         queries, wrong = (len({*pairs.queries[some]}) for some in (rows, rows & called & ~same))
-        cells = name, queries, wrong, (rows & same).sum(), (rows & same & called).sum()
+        cells = name, queries, wrong, (rows & same & called).sum()
         print(f"| {' | '.join(map(str, cells))} |")
 
 

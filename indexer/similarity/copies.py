@@ -28,7 +28,7 @@ _FAST_RESIDUE, _FAST_RESIDUE_OFFSET = 0.12, 0.4
 
 _SEGMENT = 24  # frames, or 4.5 s: the offset is measured again in each
 _STEADY = 24.0  # squared bytes a frame; change below this is a held chord, and shows no offset
-# Of 663 recordings shifted by half a symbol, the worst case, 99% kept an agreement of 0.31.
+# Of 714 recordings shifted by half a symbol, the worst case, 99% kept an agreement of 0.30.
 _AGREEMENT, _PLACES = 0.25, 64
 _BLOCK = 256
 

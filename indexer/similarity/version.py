@@ -85,11 +85,15 @@ class Performance:
             self._as_query[tempo] = aligned_steps(self._frames[:_LONGEST_QUERY], _stride(tempo))
         return self._as_query[tempo]
 
-    def match(self, other: "Performance") -> Match:
-        """With this track as the query. The strength is 0 if nothing matches, as in silence."""
+    def match(self, other: "Performance", *, quick: bool = False) -> Match:
+        """With this track as the query. The strength is 0 if nothing matches, as in silence.
+
+        A `quick` match tries the likeliest transposition alone.
+        """
         shorter = min(len(self.query_steps(0)), len(other.steps))
         count = max(_FEWEST_TRANSPOSITIONS, _STEPS_TRIED // (shorter + 1))
         shifts = likely_transpositions(self.mean, other.mean)[:count].tolist()
+        shifts = shifts[:1] if quick else [*dict.fromkeys([*shifts, 0])]
 
         def attempt(shift: int, tempo: int) -> Match:
             scores = self._gains(other, shift, tempo)
@@ -102,7 +106,7 @@ class Performance:
             weight *= TEMPO_WEIGHT ** abs(tempo)
             return Match(shift, tempo, weight * strength, repetition, scores.size)
 
-        tries = (attempt(s, tempo) for s in dict.fromkeys([*shifts, 0]) for tempo in FIRST_TEMPOS)
+        tries = (attempt(s, tempo) for s in shifts for tempo in FIRST_TEMPOS)
         best = max(tries, key=attrgetter("strength"))
         beside = (attempt(best.semitones, best.tempo + side) for side in (-1, 1))
         best = max(best, *beside, key=attrgetter("strength"))

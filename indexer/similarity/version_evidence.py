@@ -55,7 +55,7 @@ def is_certain(match: Match) -> bool:
     return not match.loop_only and match.strength > _CERTAIN * usual_strength(match)
 
 
-def chance_level(matches: Sequence[Match], candidates: int) -> float:
+def _chance_level(matches: Sequence[Match], candidates: int) -> float:
     """From a track's best matches among so many candidates. There must be at least one."""
     unrelated = sorted((m.strength for m in matches if not is_probable(m)), reverse=True)
     versions = len(matches) - len(unrelated)
@@ -86,7 +86,7 @@ class Comparisons:
         matches = dict(zip(rows.tolist(), found, strict=True))
         if not matches:
             return {}
-        ours = chance_level([*matches.values()], self._count)
+        ours = _chance_level([*matches.values()], self._count)
         versions = {row for row, match in matches.items() if is_probable(match)}
         doubtful = [row for row, match in matches.items() if not is_certain(match)]
         doubtful.sort(key=lambda row: -matches[row].strength)
@@ -111,15 +111,19 @@ class Comparisons:
                 rivals[row] = others[np.argsort(-rough, kind="stable")].tolist()
         matches: dict[int, list[Match]] = {row: [] for row in rivals}
         for count in _RIVALS:
-            wanted = {
-                row: rivals[row][len(found) : count]
+            pairs = [
+                (row, rival)
                 for row, found in matches.items()
                 if not found or sum(map(is_probable, found)) > 1
-            }
-            loaded = self.performances([rival for some in wanted.values() for rival in some])
-            for row, some in wanted.items():
-                matches[row] += [tracks[row].match(loaded[rival]) for rival in some]
-        return {row: chance_level(found, len(sample)) for row, found in matches.items()}
+                for rival in rivals[row][len(found) : count]
+            ]
+            tracks.update(self.performances([rival for _, rival in pairs if rival not in tracks]))
+            more = in_parallel(
+                lambda pair: tracks[pair[0]].match(tracks[pair[1]], quick=True), pairs
+            )
+            for (row, _), match in zip(pairs, more, strict=True):
+                matches[row].append(match)
+        return {row: _chance_level(found, len(sample)) for row, found in matches.items()}
 
     def performances(self, rows: Sequence[int]) -> dict[int, Performance]:
         distinct = np.array(sorted({*rows}), np.intp)
