@@ -33,8 +33,9 @@ class Outcome:
     """Whether it calls each true one."""
 
 
-def outcomes(library: Sequence[Recording]) -> Iterator[Outcome]:
-    for query, found in zip(library, search_all(library), strict=True):
+def outcomes(library: Sequence[Recording], cache: Path | None = None) -> Iterator[Outcome]:
+    searches = cached(cache, lambda: [*search_all(library)]) if cache else search_all(library)
+    for query, found in zip(library, searches, strict=True):
         called = {library[row]: version_score(each) >= 0.5 for row, each in found.items()}
         yield Outcome(
             query.work,
@@ -98,9 +99,7 @@ def main() -> None:
         held = split(recordings)[1]
         all_versions = len({each.work for each in recordings}) <= len(recordings) / 2
         library = recordings if all_versions else held
-        found = cached(
-            given.cache / f"outcomes-{path.stem}.pickle", lambda r=library: [*outcomes(r)]
-        )
+        found = [*outcomes(library, given.cache / f"held-out-{path.stem}.pickle")]
         if all_versions:
             report(f"{path.stem}, whole", found)
             report(f"{path.stem}, whole, with twenty versions", [*among_many_versions(library)])

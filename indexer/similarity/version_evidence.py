@@ -8,7 +8,7 @@ matches with unrelated tracks. Tracks that match many others are known as hubs.
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import fmean, median
 
 import numpy as np
 
@@ -38,7 +38,8 @@ class Evidence:
     match: Match
     query_level: float
     other_level: float
-    candidates: int
+    usual_cells: float
+    """The size of the query's best matches. Short tracks match well by chance more often."""
 
 
 def usual_strength(match: Match) -> float:
@@ -88,12 +89,13 @@ class Comparisons:
             return {}
         ours = _chance_level([*matches.values()], self._count)
         versions = {row for row, match in matches.items() if is_probable(match)}
-        doubtful = [row for row, match in matches.items() if not is_certain(match)]
-        doubtful.sort(key=lambda row: -matches[row].strength)
+        ranked = sorted(matches, key=lambda row: -matches[row].strength)
+        cells = median(matches[row].cells for row in ranked[:_CONTENDERS])
+        doubtful = [row for row in ranked if not is_certain(matches[row])]
         levels = self.chance_levels(doubtful[:_CONTENDERS], {own, *versions})
         typical = fmean([*levels.values()] or [ours])
         return {
-            row: Evidence(match, ours, levels.get(row, typical), self._count)
+            row: Evidence(match, ours, levels.get(row, typical), cells)
             for row, match in matches.items()
         }
 

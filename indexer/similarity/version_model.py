@@ -20,7 +20,7 @@ def features(evidence: Evidence) -> dict[str, float]:
         "repetition": math.log(match.repetition),
         "query_level": math.log(evidence.query_level),
         "other_level": math.log(evidence.other_level),
-        "cells": math.log(match.cells),
+        "usual_cells": math.log(max(evidence.usual_cells, 1)),
         "bias": 1,
     }
 
@@ -30,8 +30,8 @@ def version_score(evidence: Evidence) -> float:
     if not evidence.match.strength:
         return 0
     log_odds = sum(_weights()[name] * value for name, value in features(evidence).items())
-    if evidence.match.loop_only:  # below 0, in the same order
-        log_odds = -math.log1p(math.exp(-log_odds / _SPREAD)) * _SPREAD
+    if evidence.match.loop_only and log_odds > -1:
+        log_odds = -1 / (2 + log_odds)  # below 0, in the same order
     return 1 / (1 + math.exp(-log_odds / _SPREAD))
 
 

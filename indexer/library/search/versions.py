@@ -56,10 +56,13 @@ def _versions(candidates: Candidates) -> Iterator[tuple[int, int]]:
     def is_version(a: int, b: int) -> bool:
         match = tracks[a].match(tracks[b])
         usual = usual_strength(match)
-        if is_certain(match) or version_score(Evidence(match, usual, usual, count)) < _LEAST_HOPE:
+        if (
+            is_certain(match)
+            or version_score(Evidence(match, usual, usual, match.cells)) < _LEAST_HOPE
+        ):
             return is_certain(match)
         levels = comparisons.chance_levels((a, b), {a, b})
-        evidence = Evidence(match, levels.get(a, usual), levels.get(b, usual), count)
+        evidence = Evidence(match, levels.get(a, usual), levels.get(b, usual), match.cells)
         return version_score(evidence) >= 0.5
 
     for a, likeness in enumerate(_rough_likeness([*tracks.values()], candidates)):
