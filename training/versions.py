@@ -27,7 +27,7 @@ from training.corpus import cached
 
 Values = NDArray[np.float64]
 
-FALSE_CLAIMS = 0.015  # of the queries: below the 2% aimed at, to leave room for other music
+FALSE_CLAIMS = 0.01  # of the queries: half of the 2% aimed at, to leave room for other music
 _HARDEST = 10  # unrelated tracks a query, which are those that have a chance level of their own
 _FOLDS = 5
 _LARGEST = 160  # recordings of a set, since the time grows with their square

@@ -91,17 +91,19 @@ def likeness(query: Harmonies, others: Harmonies, *, ignore_key: bool) -> NDArra
 
     ours = np.bincount(query.changes[0], query.weights[0], 24 * 24).astype(np.float32)
     changes = np.einsum("tc,tc->t", ours.take(others.changes), others.weights).clip(max=1)
-    feel = (
-        _COLOUR * tonic_to_tonic(query.colours, others.colours)
-        + _TRIADS * tonic_to_tonic(query.triads, others.triads)
-        + _CHANGES * changes
-        + _SCALE * same_scale(query, others)
-        + _LOOP * same_loop(query, others)
+    # A drone has no changes, and a beat may have no chords. What the query has then counts more.
+    parts = (
+        (_COLOUR, tonic_to_tonic(query.colours, others.colours)),
+        (_TRIADS * query.triads.any(), tonic_to_tonic(query.triads, others.triads)),
+        (_CHANGES * ours.any(), changes),
+        (_SCALE * query.scales.any(), same_scale(query, others)),
+        (_LOOP * (query.chords["loop"] != NO_TRIAD).any(), same_loop(query, others)),
     )
+    feel = sum(weight * part for weight, part in parts) / sum(weight for weight, _ in parts)
     if ignore_key:
-        return np.asarray(feel / (1 - _KEY), np.float64)
+        return np.asarray(feel, np.float64)
     fits = np.array([_KEY_FITS[KEYS[query.keys[0]].relation_to(key)] for key in KEYS])
-    return np.asarray(feel + _KEY * fits[others.keys])
+    return np.asarray((1 - _KEY) * feel + _KEY * fits[others.keys])
 
 
 def same_scale(query: Harmonies, others: Harmonies) -> Mask:

@@ -4,7 +4,7 @@ A track has a trait only if it shows it often, so that an error of the chord mod
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from itertools import groupby
@@ -113,7 +113,9 @@ class SharedTraits:
             )
             if ours >= least and (triad % 12 or kind == Kind.ONE_CHORD):  # all use their tonic
                 theirs = others.triads[np.arange(len(others.keys)), RAISED[others.tonics, triad]]
-                yield self._trait(kind, [triad], theirs**2 >= least)
+                trait = self._trait(kind, [triad], theirs**2 >= least)
+                # The third of a drone is often in doubt, so its chord is not spelled.
+                yield replace(trait, name="one chord") if kind == Kind.ONE_CHORD else trait
 
     @cached_property
     def _makers(self) -> dict[int, Mask]:

@@ -60,11 +60,14 @@ def _chance_level(matches: Sequence[Match], candidates: int) -> float:
     """From a track's best matches among so many candidates. There must be at least one."""
     unrelated = sorted((m.strength for m in matches if not is_probable(m)), reverse=True)
     versions = len(matches) - len(unrelated)
-    # A song with many plain versions has some faint ones too.
-    best = [strength for strength in unrelated[1 + versions // 2 :][:_BEST] if strength]
     usual = fmean(map(usual_strength, matches))
-    level = fmean(best) if best else usual
-    return max(level, usual) if candidates - versions < _FEW else level
+
+    def level(skipped: int) -> float:
+        return fmean([strength for strength in unrelated[skipped:][:_BEST] if strength] or [usual])
+
+    # A song with many plain versions has some faint ones too, which may explain a high level.
+    found = min(level(1), max(level(1 + versions // 2), usual))
+    return max(found, usual) if candidates - versions < _FEW else found
 
 
 class Comparisons:

@@ -68,11 +68,12 @@ def test_minor_numerals_are_spelled_as_show_spells_them():
 
 
 def test_one_chord_and_no_chords():
-    assert "both stay on i" in shared(("Am", 30 * [12]), ("Cm", [*30 * [12], 5]))
+    assert "both stay on one chord" in shared(("Am", 30 * [12]), ("Cm", [*30 * [12], 5]))
     query = harmonies(("C", POP))
     chordless = Harmonies(
         query.keys, query.summaries, read_descriptors([describe(play(POP))]).chords
     )
-    for ours, theirs in ((query, chordless), (chordless, query), (chordless, chordless)):
-        assert 0 < likeness(ours, theirs, ignore_key=False)[0] < 0.5
+    assert 0 < likeness(query, chordless, ignore_key=False)[0] < 0.5
+    assert likeness(chordless, query, ignore_key=False)[0] == pytest.approx(1)
+    for ours, theirs in ((query, chordless), (chordless, query)):
         assert SharedTraits(ours, theirs).describe(0) == []

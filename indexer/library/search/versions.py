@@ -20,6 +20,8 @@ from indexer.store.records import Filters
 _LEAST_HOPE = (
     0.4  # a match that scores less at the usual chance level is not worth measuring further
 )
+# Above the 0.5 of a search: both levels are estimates here, and one false link joins two groups.
+_CALLED = 0.55
 
 
 def version_groups(database: Database, ids: Sequence[int]) -> list[list[int]]:
@@ -63,7 +65,7 @@ def _versions(candidates: Candidates) -> Iterator[tuple[int, int]]:
             return is_certain(match)
         levels = comparisons.chance_levels((a, b), {a, b})
         evidence = Evidence(match, levels.get(a, usual), levels.get(b, usual), match.cells)
-        return version_score(evidence) >= 0.5
+        return version_score(evidence) >= _CALLED
 
     for a, likeness in enumerate(_rough_likeness([*tracks.values()], candidates)):
         for b in np.argsort(-likeness, kind="stable").tolist():
