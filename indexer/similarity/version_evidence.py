@@ -18,14 +18,16 @@ from indexer.similarity.screening import Rows, rough_strengths
 from indexer.similarity.steps import Frames
 from indexer.similarity.version import Match, Performance
 
-# The chance level in six libraries of 50 to 200 real tracks, of 30 s to 4 minutes, lay within a
-# tenth of this factor times that power of a match's cells.
+# The chance level in six libraries of 50 to 200 real tracks, of 30 s to 4 minutes, lay near
+# this factor times that power of a match's cells.
 _USUAL_FACTOR, _USUAL_POWER = 2.1, 0.15
-# In those libraries, one unrelated pair in 10,000 was twice as strong as usual, and none thrice.
+# In those libraries hardly any unrelated pair was twice as strong as usual, and none thrice.
 _PROBABLE, _CERTAIN = 2, 3
 
 _BEST = 8  # matches whose mean is the level. The very best is left out, since it may be a version.
-_FEW = 30  # unrelated tracks, too few to show that a level is lower than usual
+# Fewer unrelated tracks than this show too low a level. It is scaled by a power of their number to
+# what this many would show. The power was chosen on libraries of ten real tracks.
+_FEW, _GROWTH = 30, 0.15
 # A level takes some 20 ms, so only the best few matches get their own, from a sample of a large
 # library. The rough alignment picks the rivals that are matched in full.
 _CONTENDERS = 10
@@ -67,7 +69,9 @@ def _chance_level(matches: Sequence[Match], candidates: int) -> float:
 
     # A song with many plain versions has some faint ones too, which may explain a high level.
     found = min(level(1), max(level(1 + versions // 2), usual))
-    return max(found, usual) if candidates - versions < _FEW else found
+    if (count := candidates - versions) >= _FEW or len(unrelated) < 2:
+        return found
+    return max(found * math.pow(_FEW / max(count, _BEST), _GROWTH), usual)
 
 
 class Comparisons:
