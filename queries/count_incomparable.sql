@@ -2,5 +2,5 @@
 SELECT count(*)
 FROM features
 WHERE [chroma_version, contour_version, sequence_version, descriptor_version]
-      <> getvariable('only_versions')::INTEGER[]
+      [:len(getvariable('only_versions')::INTEGER[])] <> getvariable('only_versions')::INTEGER[]
   AND id NOT IN (SELECT id FROM files WHERE missing);

@@ -79,7 +79,7 @@ WHERE missing = coalesce(getvariable('only_missing'), false)
                          FOR word IN getvariable('only_words')::VARCHAR[]]))
   AND (getvariable('only_versions') IS NULL
        OR [chroma_version, contour_version, sequence_version, descriptor_version]
-          = getvariable('only_versions')::INTEGER[]);
+          [:len(getvariable('only_versions')::INTEGER[])] = getvariable('only_versions')::INTEGER[]);
 
 -- The view for users, which later releases only add to. docs/reference/database.md has it.
 CREATE OR REPLACE VIEW tracks AS

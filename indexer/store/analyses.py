@@ -24,6 +24,8 @@ from indexer.theory.scales import Scale
 _BATCHES_TOLERATED = 4096
 _BATCHES_A_MERGE = 128
 
+NO_FRAMES = np.zeros((0, 24), np.uint8)  # for a track that is forgotten between two sessions
+
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
 class Features:

@@ -59,3 +59,7 @@ def load_recordings(session: Session) -> Recordings:
 
 def count_incomparable(session: Session) -> int:
     return int(session.rows("count_incomparable")[0][0])
+
+
+def stale_descriptors(session: Session, version: int) -> set[int]:
+    return {row[0] for row in session.rows("stale_descriptors", descriptor_version=version)}

@@ -49,11 +49,13 @@ class Session:
         columns: Mapping[str, Any] = self._execute(query, variables).fetchnumpy()
         return columns
 
-    def select(self, filters: Filters, *, fresh: Versions | None = None) -> None:
+    def select(
+        self, filters: Filters, *, fresh: Versions | None = None, any_descriptor: bool = False
+    ) -> None:
         """Decide what the view `selection` holds for the queries that follow.
 
         With `fresh`, it leaves out tracks whose features cannot be compared with that version's.
-        A `playlist` must have been read into `ids`.
+        With `any_descriptor`, that one may be stale. A `playlist` must have been read into `ids`.
         """
         keys = [
             key.index
@@ -62,6 +64,7 @@ class Session:
             and (not filters.compatible_with or key in filters.compatible_with.compatible)
         ]
         under = filters.under and host.real_path(filters.under.expanduser())
+        versions = fresh and [fresh.chroma, fresh.contour, fresh.sequence, fresh.descriptor]
         slowest, fastest = filters.tempo or (None, None)
         self._set(
             only_missing=filters.missing,
@@ -76,7 +79,7 @@ class Session:
             only_under=under and folder_prefix(under),
             only_mismatched=filters.mismatched,
             only_words=fold(" ".join(filters.words)).split() or None,
-            only_versions=fresh and [fresh.chroma, fresh.contour, fresh.sequence, fresh.descriptor],
+            only_versions=versions and versions[: 3 if any_descriptor else 4],
         )
 
     def _execute(self, query: str, variables: Mapping[str, object]) -> "DuckDBPyConnection":

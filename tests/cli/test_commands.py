@@ -62,7 +62,8 @@ def test_the_demo_really_scans_tags_searches_and_clusters(demo):
     assert read_tags(demo.music / "Night Ferry.mp3").key_text == "8A"
     versions = demo.tour.split("--by version")[1].split("$")[0]
     assert all(kind in versions for kind in ("(live)", "(cover)", "(dance mix)"))
-    assert demo.tour.rstrip().endswith("scan ~/Music")
+    assert "scan ~/Music" in demo.tour
+    assert "serve --db" in demo.tour.splitlines()[-1]
 
 
 def test_the_demo_keeps_out_of_a_folder_that_is_not_its_own(tonal, tmp_path):

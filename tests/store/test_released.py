@@ -82,3 +82,13 @@ def test_the_database_of_1_0(released, database):
         entries = journal.list_entries(session, journal.State)
     assert sorted(entry.new_text for entry in entries) == ["D", "D", "F#m"]
     assert str(library.set_key(2, None).key) == "A minor"
+
+
+def test_its_searches_work_before_any_scan_and_change_nothing(released, database):
+    library = Library(database.path)
+    before = library.tracks()
+    for by in ("overall", "version", "profile", "evolution", "contour"):
+        assert [each.track.id for each in library.similar(1, by=by)] == [2]
+    assert library.duplicates() == []
+    assert len(library.plan(length=2)) == 2
+    assert library.tracks() == before

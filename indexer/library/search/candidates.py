@@ -1,39 +1,27 @@
 """The tracks that a search may answer with, and what has been read of them so far."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.library.indexing.analysis import CURRENT
+from indexer.library.search.staleness import describe_anew, select_comparable
 from indexer.similarity.copies import LENGTH_SLACK, Fingerprint, same_recording
 from indexer.similarity.descriptor import Descriptors, read_descriptors
 from indexer.similarity.measures import Measure
 from indexer.similarity.overall import Harmonies
 from indexer.similarity.steps import Frames
-from indexer.store.analyses import load_frames
+from indexer.store.analyses import NO_FRAMES, load_frames
 from indexer.store.database import Database
 from indexer.store.records import Filters
-from indexer.store.search import count_incomparable, load_search_columns
-from indexer.store.session import Session
-
-log = logging.getLogger(__name__)
+from indexer.store.search import load_search_columns
 
 Rows = NDArray[np.intp]
 """Indices into the arrays of `Candidates.tracks`."""
 
 _BATCH = 600  # tracks whose frames are read in one session; at most twice as many are held
 _WITHOUT_DESCRIPTORS = (Measure.MIX, Measure.PROFILE, Measure.EVOLUTION)
-_NO_FRAMES = np.zeros((0, 24), np.uint8)  # for a track that is forgotten while we search
-
-
-def select_comparable(session: Session, filters: Filters) -> None:
-    """Set the session's `selection`, and say so if it must leave out stale tracks."""
-    session.select(filters, fresh=CURRENT)
-    if stale := count_incomparable(session):
-        log.warning("left out %d of the tracks until `tonal scan` renews their features", stale)
 
 
 class Candidates:
@@ -42,13 +30,15 @@ class Candidates:
     def __init__(self, database: Database, filters: Filters, measure: Measure) -> None:
         self._database = database
         self._frames: dict[int, Frames] = {}
+        with_descriptors = measure not in _WITHOUT_DESCRIPTORS
         with database.read() as session:
-            select_comparable(session, filters)
+            stale = select_comparable(session, filters, descriptors=with_descriptors)
             self.tracks = load_search_columns(
                 session,
-                descriptors=measure not in _WITHOUT_DESCRIPTORS,
+                descriptors=with_descriptors,
                 sequences=measure == Measure.EVOLUTION,
             )
+        describe_anew(database, stale, self.tracks.ids.tolist(), self.tracks.descriptors)
 
     def __len__(self) -> int:
         return len(self.tracks.ids)
@@ -81,4 +71,4 @@ class Candidates:
                     self._frames = {i: self._frames[i] for i in ids if i in self._frames}
                 with self._database.read() as session:
                     self._frames |= load_frames(session, unread)
-            yield [self._frames.get(track_id, _NO_FRAMES) for track_id in ids]
+            yield [self._frames.get(track_id, NO_FRAMES) for track_id in ids]

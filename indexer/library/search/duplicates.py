@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from indexer.library.search.candidates import select_comparable
+from indexer.library.search.staleness import describe_anew, select_comparable
 from indexer.progress import Progress, no_progress
 from indexer.similarity.copies import Fingerprint, possible_copies, same_recording
 from indexer.similarity.descriptor import read_descriptors
@@ -22,8 +22,9 @@ def find_duplicates(
 ) -> list[list[Track]]:
     """Groups of two or more among the tracks that pass the filters, all in the order of paths."""
     with database.read() as session:
-        select_comparable(session, filters)
+        stale = select_comparable(session, filters)
         recordings = load_recordings(session)
+    describe_anew(database, stale, recordings.ids, recordings.descriptors)
 
     # Files whose coded audio is the same need no comparing, and one of them can stand for all.
     same_bytes: defaultdict[str, list[int]] = defaultdict(list)

@@ -94,9 +94,16 @@ class _Answer:
 
 
 def find_similar(
-    database: Database, wanted: str | Path | int, filters: Filters, options: SearchOptions
+    database: Database,
+    wanted: str | Path | int,
+    filters: Filters,
+    options: SearchOptions,
+    candidates: Candidates | None = None,
 ) -> list[Neighbour]:
-    """The tracks most like `wanted`, which may be any audio file or a playlist. Best first."""
+    """The tracks most like `wanted`, which may be any audio file or a playlist. Best first.
+
+    Whoever searches often may keep the `candidates` that pass the filters, and pass them.
+    """
     playlist = playlist_named(wanted)
     if playlist and (options.start, options.end) != (None, None):
         raise UsageError("--from and --to cut one track, so they cannot go with a playlist")
@@ -109,7 +116,8 @@ def find_similar(
     with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
         if options.by not in uncompiled:
             background.submit(import_module, "indexer.similarity.compiled")
-        candidates = Candidates(database, filters, options.by)
+        if candidates is None:
+            candidates = Candidates(database, filters, options.by)
     depth = options.limit + _SPARE
     while True:
         requests = [_request(query, options, depth) for query in queries]

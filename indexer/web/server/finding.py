@@ -1,16 +1,20 @@
 """The routes for searches."""
 
+from contextlib import suppress
+from threading import Lock
 from typing import Any
 
 from starlette.routing import Route
 
-from indexer.errors import UsageError
+from indexer.errors import TonalError, UsageError
+from indexer.library.search.candidates import Candidates
 from indexer.library.search.progression import find_progression
 from indexer.library.search.similar import Neighbour, SearchOptions, find_similar
 from indexer.library.settings import Settings
 from indexer.similarity.measures import Measure
 from indexer.store.database import Database
 from indexer.store.records import Filters
+from indexer.web.server.cache import Cached
 from indexer.web.server.requests import Asked, route
 
 _MEASURES = (Measure.VERSION, Measure.OVERALL, Measure.MIX)
@@ -19,6 +23,17 @@ _MEASURES = (Measure.VERSION, Measure.OVERALL, Measure.MIX)
 class Finding:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database, self._settings = database, settings
+        self._one_at_a_time = Lock()  # a search takes all cores, and fills the candidates' cache
+        # Those of `overall` have all that the other measures need.
+        self._candidates = Cached(
+            lambda: Candidates(database, Filters(), Measure.OVERALL), database.revision
+        )
+
+    def warm_up(self) -> None:
+        """One search, so that the user's first waits for no descriptors or kernels."""
+        with suppress(TonalError):  # the user's own search will tell of it
+            for track_id in self._candidates.get().tracks.ids[:1].tolist():
+                self._search(track_id, SearchOptions())
 
     def routes(self) -> list[Route]:
         return [
@@ -31,8 +46,13 @@ class Finding:
             raise UsageError(f"'by' is one of {', '.join(_MEASURES)}")
         tolerance = self._settings.tempo_tolerance
         options = SearchOptions(by=Measure(by), limit=asked.limit(), tempo_tolerance=tolerance)
-        found = find_similar(self._database, asked.track(self._database).id, Filters(), options)
-        return [*map(_answer, found)]
+        return [*map(_answer, self._search(asked.track(self._database).id, options))]
+
+    def _search(self, track_id: int, options: SearchOptions) -> list[Neighbour]:
+        with self._one_at_a_time:
+            return find_similar(
+                self._database, track_id, Filters(), options, self._candidates.get()
+            )
 
     def _progression(self, asked: Asked) -> list[dict[str, Any]]:
         chords = asked.required("chords", str)

@@ -6,7 +6,7 @@ import secrets
 import socket
 from collections.abc import Callable
 from contextlib import closing, suppress
-from threading import Event, Thread
+from threading import Event, Thread, Timer
 
 import uvicorn
 
@@ -24,6 +24,7 @@ from indexer.web.server.tagging import Tagging
 
 USUAL_PORT = 8440  # one port from day to day, since the browser keeps a set under it
 _MOST_CONNECTIONS = 64  # a browser opens six
+_WARM_UP_AFTER = 2  # seconds, in which the page loads
 
 
 def serve(
@@ -64,6 +65,9 @@ def serve(
         thread = Thread(target=uvicorn.Server(config).run, args=([listener],), daemon=True)
         thread.start()
         announce(f"http://127.0.0.1:{port}/{token}/")
+        warming = Timer(_WARM_UP_AFTER, finding.warm_up)
+        warming.daemon = True
+        warming.start()
         while not stop.wait(0.1):
             if not thread.is_alive():
                 raise TonalError("the server has stopped; run `tonal serve` again")

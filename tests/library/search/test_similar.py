@@ -248,7 +248,7 @@ def test_missing_and_stale_tracks_are_no_answers_but_can_be_asked_about(search, 
     with library.write() as session:
         mark_missing(session, {missing.id: missing.path})
         features = load_features(session, [stale.id])[stale.id]
-        old = replace(features, versions=replace(CURRENT, descriptor=0), descriptor=b"old")
+        old = replace(features, versions=replace(CURRENT, contour=0), contour="old")
         save_features(session, {stale.id: old})
     assert set(stems(search())) == {"cover", "C major", "F# major", "medley"}
     assert "tonal scan" in caplog.text

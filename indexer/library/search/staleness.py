@@ -1,0 +1,47 @@
+"""Searching between an upgrade and the next scan, while stored features are of an older kind."""
+
+import logging
+from collections.abc import Collection, Sequence
+
+from indexer.library.indexing.analysis import CURRENT
+from indexer.similarity.descriptor import describe
+from indexer.store.analyses import NO_FRAMES, load_frames
+from indexer.store.database import Database
+from indexer.store.records import Filters
+from indexer.store.search import count_incomparable, stale_descriptors
+from indexer.store.session import Session
+from indexer.text import counted
+
+log = logging.getLogger(__name__)
+
+_BATCH = 600  # tracks whose frames are read in one session
+
+
+def select_comparable(session: Session, filters: Filters, *, descriptors: bool = True) -> set[int]:
+    """Set the session's `selection`, and say so if it must leave out stale tracks.
+
+    Returns the tracks for `describe_anew`, if `descriptors` are wanted.
+    """
+    stale = stale_descriptors(session, CURRENT.descriptor)
+    session.select(filters, fresh=CURRENT, any_descriptor=bool(stale))
+    if left := count_incomparable(session):
+        log.warning("left out %d of the tracks until `tonal scan` renews their features", left)
+    return stale if descriptors else set()
+
+
+def describe_anew(
+    database: Database, stale: Collection[int], ids: Sequence[int], descriptors: list[bytes]
+) -> None:
+    """Replace the stale ones among the descriptors of `ids`. Nothing is stored."""
+    rows = [row for row, track_id in enumerate(ids) if track_id in stale] if stale else []
+    if rows:
+        log.warning(
+            "searches are slower, and know no chords of %s, until `tonal scan` renews them",
+            counted(len(rows), "track"),
+        )
+    for start in range(0, len(rows), _BATCH):
+        batch = rows[start : start + _BATCH]
+        with database.read() as session:
+            frames = load_frames(session, [ids[row] for row in batch])
+        for row in batch:  # a track that is forgotten meanwhile is described as silent
+            descriptors[row] = describe(frames.get(ids[row], NO_FRAMES))
