@@ -55,6 +55,8 @@ def folder_prefix(folder: Path | str) -> str:
 
 def fold(text: str) -> str:
     """Text without case or accents, for searching."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.encode("utf-8", "replace").decode()).casefold()
     return "".join(c for c in letters if not unicodedata.combining(c)).translate(_PLAIN_LETTERS)
 

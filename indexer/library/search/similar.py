@@ -54,6 +54,8 @@ class SearchOptions:
     """None leaves it to the measure."""
     all_copies: bool = False
     tempo_tolerance: float = Settings().tempo_tolerance
+    versions_first: bool = True
+    """Whether `overall` looks for versions, which is most of its work."""
 
     def __post_init__(self) -> None:
         if self.limit < 1:
@@ -175,7 +177,7 @@ def rank_among(database: Database, ids: Sequence[int], measure: Measure) -> dict
 
 def _request(query: Query, options: SearchOptions, wanted: int) -> Request:
     ignore_key = _IGNORES_KEY[options.by][0] if options.ignore_key is None else options.ignore_key
-    return Request(query, wanted, ignore_key, options.tempo_tolerance)
+    return Request(query, wanted, ignore_key, options.tempo_tolerance, options.versions_first)
 
 
 def _fold_copies(

@@ -17,22 +17,28 @@ from indexer.similarity.version_model import version_score
 from indexer.store.database import Database
 from indexer.store.records import Filters
 
-_LEAST_HOPE = (
-    0.4  # a match that scores less at the usual chance level is not worth measuring further
-)
+# A match that scores less at the usual chance level is not worth measuring further.
+_LEAST_HOPE = 0.4
 # Above the 0.5 of a search: both levels are estimates here, and one false link joins two groups.
 _CALLED = 0.55
+# Among 40 tracks of covers80, one pair of strangers in 200 has a rough likeness above this, and so
+# has every pair that the full comparison calls versions.
+_SUSPECTED = 3.0
+_FEWEST_FOR_ROUGH = 16  # tracks; it is relative to the median, and fewer are quick anyway
 
 
-def version_groups(database: Database, ids: Sequence[int]) -> list[list[int]]:
+def version_groups(
+    database: Database, ids: Sequence[int], *, roughly: bool = False
+) -> list[list[int]]:
     """Groups of two or more ids, all in ascending order. Only these tracks are read.
 
     The time grows with the square of their number, which should be a few hundred at most. A track
-    with no key, or with stale features, is in no group.
+    with no key is in no group. `roughly` takes a third of the time, and also groups some strangers.
     """
     candidates = Candidates(database, Filters(ids=tuple(ids)), Measure.VERSION)
     labels = np.arange(len(candidates))
-    for a, b in (*_copies(candidates), *_versions(candidates)):
+    versions = _suspects if roughly and len(candidates) >= _FEWEST_FOR_ROUGH else _versions
+    for a, b in (*_copies(candidates), *versions(candidates)):
         labels[labels == labels[b]] = labels[a]
     groups: defaultdict[int, list[int]] = defaultdict(list)
     for label, track_id in zip(labels.tolist(), candidates.tracks.ids.tolist(), strict=True):
@@ -45,6 +51,13 @@ def _copies(candidates: Candidates) -> Iterator[tuple[int, int]]:
     for pair in possible_copies(candidates.descriptors):
         if same_recording(*map(Fingerprint, next(candidates.frames([*pair])))):
             yield pair
+
+
+def _suspects(candidates: Candidates) -> Iterator[tuple[int, int]]:
+    rows = np.arange(len(candidates))
+    tracks = [Performance(each) for batch in candidates.frames(rows) for each in batch]
+    alike = np.triu(_rough_likeness(tracks, candidates), 1) > _SUSPECTED
+    return ((a, b) for a, b in np.argwhere(alike).tolist())
 
 
 def _versions(candidates: Candidates) -> Iterator[tuple[int, int]]:

@@ -3,6 +3,8 @@
 import logging
 import re
 from collections.abc import Sequence
+from importlib import import_module
+from threading import Thread
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +27,10 @@ _SHORTLIST = 1200  # tracks, or three times the set: a few for each key and temp
 _DOUBT = 0.15  # for a key, and again for a tempo, that has no confidence at all
 _UNPLAYABLE = 0.5  # for having no key, or the length of a sample or of a whole mix
 _PLAYABLE_SECONDS = (60, 900)
-_CHECKED = 1.0  # off a track that is known to be no version of the others, so that few are new
+_CHECKED = 1.0  # off a track that has been compared with the others, so that few are new
+_ONE_SPARE_IN = 3
+_PLENTY = 4  # times the set
+_VERSIONS = "indexer.library.search.versions"
 _AFTER_THE_TITLE = re.compile(r"\s*[(\[].*| - .*")  # as in "(Live)" or " - Radio Edit"
 
 
@@ -38,9 +43,8 @@ def pick_tracks(
     tolerance: float,
 ) -> list[Track]:
     """In an order that mixes. There are fewer than `length` if the pool has too few songs."""
-    from indexer.library.search.versions import version_groups  # it loads numba
-
     ends = [track.id for track in (first, last) if track]
+    Thread(target=import_module, args=(_VERSIONS,)).start()  # numba loads while DuckDB reads
     with database.read() as session:
         session.select(filters)
         pool = load_pool(session)
@@ -55,21 +59,31 @@ def pick_tracks(
     drawbacks = np.array([drawback_of.get(track.id, 0) for track in tracks])
     mixing, groups = ends_of(tracks), _same_by_name(tracks)
     costs = move_costs(move_scores(mixing, tolerance))
-    checked = np.zeros(len(tracks), bool)
-    while True:
+
+    def path(wanted: int, favoured: Sequence[int]) -> list[int]:
         # The two ends are the user's choice, even if they are one song.
         twice = start is not None and end is not None and groups[start] == groups[end]
-        count = min(length, len(np.unique(groups)) + twice)
-        rows = pick(
-            costs, mixing.opening, groups, drawbacks - _CHECKED * checked, count, start, end
-        )
-        before, checked[rows] = groups.copy(), True
-        for same in version_groups(database, [tracks[row].id for row in rows]):
+        costs_in = drawbacks - _CHECKED * np.isin(np.arange(len(tracks)), favoured)
+        count = min(wanted, len(np.unique(groups)) + twice)
+        return pick(costs, mixing.opening, groups, costs_in, count, start, end)
+
+    # Comparing tracks is slow. With some to spare, one round of it is mostly enough.
+    compared = path(length + length // _ONE_SPARE_IN, [])
+    # Where there are tracks enough, passing a stranger over costs nothing.
+    roughly = len(tracks) >= _PLENTY * length
+    from indexer.library.search.versions import version_groups
+
+    while True:
+        for same in version_groups(database, [tracks[row].id for row in compared], roughly=roughly):
             _merge(groups, [row_of[track_id] for track_id in same])
-        if (groups == before).all():
+        rows = path(length, compared)
+        if {*rows} <= {*compared}:
             break
-    if count < length:
-        log.warning("only %s can be picked, with no copy or version twice", counted(count, "track"))
+        compared = sorted({*compared, *rows})
+    if len(rows) < length:
+        log.warning(
+            "only %s can be picked, with no copy or version twice", counted(len(rows), "track")
+        )
     return [tracks[row] for row in rows]
 
 

@@ -33,7 +33,7 @@ class Finding:
         """One search, so that the user's first waits for no descriptors or kernels."""
         with suppress(TonalError):  # the user's own search will tell of it
             for track_id in self._candidates.get().tracks.ids[:1].tolist():
-                self._search(track_id, SearchOptions())
+                self._search(track_id, SearchOptions(by=Measure.VERSION))
 
     def routes(self) -> list[Route]:
         return [
@@ -45,7 +45,12 @@ class Finding:
         if (by := asked.required("by", str)) not in _MEASURES:
             raise UsageError(f"'by' is one of {', '.join(_MEASURES)}")
         tolerance = self._settings.tempo_tolerance
-        options = SearchOptions(by=Measure(by), limit=asked.limit(), tempo_tolerance=tolerance)
+        options = SearchOptions(
+            by=Measure(by),
+            limit=asked.limit(),
+            tempo_tolerance=tolerance,
+            versions_first=False,  # the page has a button for those
+        )
         return [*map(_answer, self._search(asked.track(self._database).id, options))]
 
     def _search(self, track_id: int, options: SearchOptions) -> list[Neighbour]:
