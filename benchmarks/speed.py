@@ -31,7 +31,7 @@ from indexer.library.indexing.analysis import analyse
 from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import has_audio_name
 from indexer.library.settings import Settings
-from indexer.store import analyses, files
+from indexer.store import analyses, files, rhythms
 from indexer.store.database import Database
 from indexer.store.records import FileRecord, Stamp
 from indexer.theory.keys import KEYS
@@ -174,6 +174,7 @@ def large_library(work: Path, count: int) -> Database:
             files.save_files(session, records)
             analyses.save_features(session, features)
             analyses.save_frames(session, {i: packed[i % CLIPS] for i in ids})
+            rhythms.save_rhythms(session, {i: extracted[i % CLIPS].rhythm for i in ids})
     return database
 
 

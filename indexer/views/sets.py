@@ -1,5 +1,6 @@
 """A planned set."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -43,6 +44,7 @@ def print_set(
 
 def tell_of_set(entries: Sequence[SetEntry], threshold: float, *, kept_order: bool) -> None:
     """Its length, its clashes by name, and how much of it rests on unsure keys."""
+    sys.stdout.flush()  # so that in a log this comes after the set
     tracks = [entry.track for entry in entries]
     bad = [place for place, entry in enumerate(entries) if entry.clash]
     count = f"{len(bad):,} clash{'es' * (len(bad) > 1)}" if bad else "no clash"
