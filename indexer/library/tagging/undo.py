@@ -149,7 +149,7 @@ def _decide(entry: Entry) -> Step | None:
 
 
 def _changed_since(entry: Entry, step: Step) -> Step:
-    what = "key" if entry.new_text else "tempo"
+    what = "tempo" if entry.new_bpm and entry.new_text in ("", step.old) else "key"
     return step.ended(Status.SKIPPED, f"its {what} has been changed since")
 
 
