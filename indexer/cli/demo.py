@@ -20,7 +20,7 @@ _TOUR = (
     ("tag", "--yes", "--notation", "camelot"),
     ("similar", "Harbour Lights", "--by", "version", "--limit", "3"),
     ("similar", "Night Ferry", "--by", "mix", "--limit", "4"),
-    ("plan", "--length", "3", "--first", "Last Orders"),
+    ("plan", "--length", "3", "--first", "Morning Train"),
     ("progression", "C F G", "--limit", "2"),
     ("cluster", "--by", "harmony"),
 )
