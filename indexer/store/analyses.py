@@ -19,8 +19,9 @@ from indexer.theory.chords import CHORDS
 from indexer.theory.keys import KEYS
 from indexer.theory.scales import Scale
 
-# Each write leaves its chroma in a row group of its own, which costs every later look-up about
-# 15 microseconds. Past this many, each write also merges a run of them.
+_FEWEST_A_BATCH = 16  # tracks in a row group of chroma; one alone takes twice its own size
+# Each batch costs every later look-up about 15 microseconds. Past this many, each write also
+# merges a run of them.
 _BATCHES_TOLERATED = 4096
 _BATCHES_A_MERGE = 128
 
@@ -65,7 +66,8 @@ def save_frames(session: Session, packed: Mapping[int, bytes]) -> None:
     """Store each track's frames, as `pack_frames` gives them."""
     if packed:
         ids = sorted(packed)
-        ((batches,),) = session.rows("save_frames", ids=ids, frames=[packed[i] for i in ids])
+        frames = [packed[i] for i in ids]
+        ((batches,),) = session.rows("save_frames", ids=ids, frames=frames, fewest=_FEWEST_A_BATCH)
         if batches > _BATCHES_TOLERATED:
             session.rows("merge_frames", batches=_BATCHES_A_MERGE)
 
