@@ -99,8 +99,14 @@ def inventory(
     return found
 
 
-def known_inodes(session: Session) -> set[int]:
-    return {inode for (inode,) in session.rows("known_inodes")}
+def resembling_files(session: Session, stamps: Mapping[Path, Stamp]) -> dict[Path, bool]:
+    """The files that have a track's inode, size or file name, and whether it is the inode."""
+    paths = [*stamps]
+    rows = json_rows(
+        {"place": place, "path": path_to_text(path), "size": stamp.size, "inode": stamp.inode}
+        for place, (path, stamp) in enumerate(stamps.items())
+    )
+    return {paths[place]: same for place, same in session.rows("resembling_files", rows=rows)}
 
 
 def known_files(

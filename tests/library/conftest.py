@@ -17,9 +17,10 @@ import os, sys, time
 def audit(event, arguments):
     name = str(arguments[0]) if event == "open" else ""
     if name.endswith((".flac", ".mp3")):
-        decoding = any(f.f_code.co_name == "extract" for f in frames())
+        verbs = {"extract": "decoded", "identify": "hashed"}
+        verb = next(filter(None, (verbs.get(f.f_code.co_name) for f in frames())), "opened")
         with open(LOG, "a", errors="replace") as log:
-            print("decoded" if decoding else "opened", os.path.basename(name), file=log)
+            print(verb, os.path.basename(name), file=log)
         if name.endswith("crash.flac"):
             os.kill(os.getpid(), 9)
         if name.endswith("hang.flac"):
@@ -42,7 +43,7 @@ class Spy:
         (folder / "sitecustomize.py").write_text(f"LOG = {str(self._log)!r}\n{SPY}")
 
     def take(self, verb=""):
-        """The names of the files that were opened, or decoded, since the last call."""
+        """The names of the files that were opened, hashed or decoded since the last call."""
         lines = self._log.read_text().splitlines()
         self._log.write_text("")
         return {line.partition(" ")[2] for line in lines if line.startswith(verb)}

@@ -69,7 +69,7 @@ class Pipeline:
         new = {path: stamp for path, stamp in found.changed.items() if path not in self._queued}
         if new:
             with self._database.read() as session:
-                inodes = files.known_inodes(session)
+                familiar = files.resembling_files(session, new)
             self._round -= 1
             backlog = {
                 p for p, audio in found.known_audio.items() if not audio.has_rhythm and p in new
@@ -81,11 +81,13 @@ class Pipeline:
                     counted(len(backlog), "track"),
                 )
             # Moved files go first, so that a track is claimed by its own file and not by a copy.
-            for path in sorted(new, key=lambda path: new[path].inode not in inodes):
+            for path in sorted(new, key=lambda path: not familiar.get(path)):
                 priority = _LAST if path in backlog else self._round
                 self._queued[path] = _Queued(priority, found.time_ns)
                 audio, encoding = found.known_audio.get(path), self._settings.tag_encoding
-                job = ReadJob(path, new[path], full or not inodes, encoding, audio)
+                # Any file may be one that has just gone, renamed and retagged on its way.
+                decode = full or not (path in familiar or found.gone)
+                job = ReadJob(path, new[path], decode, encoding, audio)
                 self._pool.submit(job, priority)
         return Changes(missing=found.gone, failed=found.unreadable)
 

@@ -49,6 +49,24 @@ def test_a_scan_stores_tags_and_features_and_a_rescan_opens_nothing(shelf, spy):
     assert shelf.database.path.stat().st_size < 1.5 * size
 
 
+def test_a_new_file_is_read_once_and_a_copy_is_not_decoded(shelf, spy):
+    shelf.add("a.flac")
+    shelf.scan()
+    spy.take()
+    (shelf / "more").mkdir()
+    shutil.copy(shelf / "a.flac", shelf / "renamed.flac")
+    retag(shutil.copy(shelf / "a.flac", shelf / "more/a.flac"), "a longer title " * 900)
+    shelf.add("new.flac", seed=1)
+    assert shelf.scan().added == 3
+    assert spy.take("decoded") == {"new.flac"}
+    shelf.add("newer.flac", seed=2)
+    assert shelf.scan().added == 1
+    assert spy.take("hashed") == set()
+    shutil.copy(shelf / "new.flac", shelf / "again.flac")
+    shelf.scan()
+    assert spy.take("hashed") == {"again.flac"}
+
+
 def test_a_track_follows_its_audio_without_new_analysis(shelf, spy):
     for seed, name in enumerate(["a.flac", "b.flac", "c.flac", "d.flac"]):
         shelf.add(name, seed=seed, title="old")
