@@ -11,7 +11,7 @@ import av
 import numpy as np
 
 from indexer.errors import FileError
-from indexer.features.downmix import downmix
+from indexer.features.downmix import downmix, downmix_stereo
 from indexer.features.mp3_frames import frame_runs
 from indexer.features.ogg_pages import links
 from indexer.features.payload import Payload
@@ -185,13 +185,13 @@ def _drain(queue: av.AudioFifo) -> Iterator[av.AudioFrame]:
 
 def _mono(frame: av.AudioFrame) -> Floats:
     kind = np.dtype(_SAMPLE_TYPES[frame.format.packed.name])
-    count = frame.layout.nb_channels
-    planes: tuple[Any, ...] = frame.planes  # buffers, though not typed as such
-    if frame.format.is_planar:
-        channels = [np.frombuffer(plane, kind, frame.samples) for plane in planes]
-    else:
-        interleaved = np.frombuffer(planes[0], kind, frame.samples * count)
-        channels = [interleaved[channel::count] for channel in range(count)]
+    full_scale = 1 if kind.kind == "f" else 2 ** (8 * kind.itemsize - 1)
+    step = 1 if frame.format.is_planar else frame.layout.nb_channels
+    buffers: tuple[Any, ...] = frame.planes  # though not typed as such
+    planes = [np.frombuffer(buffer, kind, frame.samples * step) for buffer in buffers]
     if kind.kind == "u":
-        channels = [channel - np.float32(128) for channel in channels]
-    return downmix(channels, full_scale=1 if kind.kind == "f" else 2 ** (8 * kind.itemsize - 1))
+        planes = [plane - np.float32(128) for plane in planes]
+    channels = [plane[first:] for plane in planes for first in range(step)]
+    if len(channels) == 2:
+        return downmix_stereo(channels[0], channels[1], step, full_scale)
+    return downmix([channel[::step] for channel in channels], full_scale=full_scale)

@@ -7,13 +7,14 @@ import numpy as np
 import soxr
 
 from indexer.features.spectrum import SAMPLE_RATE, Floats
+from indexer.kernels.kernel import kernel
 
-_OUTPUTS_A_ROW = 16
 # The spectrum is used up to 3.55 kHz, so only what lies above 7.47 kHz could fold back into it.
 # A Kaiser filter this many output samples long takes that down by 80 dB.
 _FILTER_LENGTH = 14
 _KAISER_BETA = 7.9
 _LARGEST_FACTOR = 32  # DSD64
+_TILE = 512  # output samples worked out at once: few enough to stay in the nearest cache
 
 
 class Resampler(Protocol):
@@ -29,34 +30,50 @@ def resampler(rate: int) -> Resampler:
 
 
 class Decimator:
-    """For 44.1 kHz and its kin: a filter as two matrix products, at a third of soxr's cost.
+    """For 44.1 kHz and its kin: a polyphase filter, at a fraction of soxr's cost.
 
     SciPy's `resample_poly` keeps no state from one block to the next.
     """
 
     def __init__(self, factor: int) -> None:
-        self._factor, self._row = factor, _OUTPUTS_A_ROW * factor
+        self._factor = factor
         self._held = np.zeros(_FILTER_LENGTH // 2 * factor, np.float32)  # cancels the delay
-        self._owed = 0
+        self._phase = np.empty(_TILE + _FILTER_LENGTH, np.float32)
 
     def resample_chunk(self, x: Floats, last: bool = False) -> Floats:
-        self._owed += len(x)
-        samples = np.concatenate([self._held, x, np.zeros(2 * self._row * last, np.float32)])
-        rows = samples[: len(samples) // self._row * self._row].reshape(-1, self._row)
-        within, beyond = _filter(self._factor)
-        output: Floats = rows[:-1] @ within + rows[1:, : len(beyond)] @ beyond
-        self._held = samples[len(output) * self._row :]
-        result = output.ravel()[: -(-self._owed // self._factor)]
-        self._owed -= len(result) * self._factor
-        return result
+        silence = np.zeros(last * ((_FILTER_LENGTH // 2 + 1) * self._factor - 1), np.float32)
+        samples = np.concatenate([self._held, x, silence], dtype=np.float32)
+        output = np.zeros(max(0, len(samples) // self._factor - _FILTER_LENGTH), np.float32)
+        _decimate(samples, _filter(self._factor), self._phase, output)
+        self._held = samples[len(output) * self._factor :].copy()
+        return output
+
+
+@kernel
+def _decimate(samples: Floats, taps: Floats, phase: Floats, output: Floats) -> None:
+    """Each phase of the samples is gathered in turn, so that eight outputs share an instruction."""
+    factor = len(taps)
+    for start in range(0, len(output), _TILE):
+        tile = output[start : start + _TILE]
+        for offset in range(factor):
+            source, weights = samples[start * factor + offset :], taps[offset]
+            if factor == 4:  # the usual one, since only a constant step is vectorised
+                for i in range(len(tile) + _FILTER_LENGTH):
+                    phase[i] = source[np.uintp(i * 4)]  # unsigned, so not tested for a minus
+            else:
+                for i in range(len(tile) + _FILTER_LENGTH):
+                    phase[i] = source[np.uintp(i * factor)]
+            for i in range(len(tile)):
+                total = tile[i]
+                for tap in range(_FILTER_LENGTH + 1):
+                    total += weights[tap] * phase[i + tap]
+                tile[i] = total
 
 
 @cache
-def _filter(factor: int) -> tuple[Floats, Floats]:
-    """The weights of one row of input, and of the start of the next, for one row of output."""
+def _filter(factor: int) -> Floats:
+    """A row of taps for each phase."""
     reach = _FILTER_LENGTH // 2 * factor
     taps = np.sinc(np.arange(-reach, reach + 1) / factor) * np.kaiser(2 * reach + 1, _KAISER_BETA)
-    weights = np.zeros(((_OUTPUTS_A_ROW - 1) * factor + len(taps), _OUTPUTS_A_ROW), np.float32)
-    for output in range(_OUTPUTS_A_ROW):
-        weights[output * factor :, output][: len(taps)] = taps / taps.sum()
-    return weights[: _OUTPUTS_A_ROW * factor], weights[_OUTPUTS_A_ROW * factor :]
+    phases = np.pad(taps / taps.sum(), (0, factor - 1)).reshape(-1, factor).T
+    return np.ascontiguousarray(phases, np.float32)

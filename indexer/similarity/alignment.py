@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
-from indexer.similarity.compiled import kernel
+from indexer.kernels.kernel import kernel
 
 # The first two are in standard deviations. All three were chosen on 30 songs of covers80, where
 # 0.5 to 0.7, 1.4 to 2.2 and 0.92 to 0.97 did equally well.
@@ -21,7 +21,6 @@ VARIANCE_FLOOR = np.float32(1e-3)
 _ZERO, _HALF = np.float32(0), np.float32(0.5)
 
 
-@kernel
 def to_gains(products: Floats) -> Floats:
     """What each cell earns, from the dot products (m, n) of two tracks' steps. Shape (m-1, n-1).
 
@@ -31,7 +30,13 @@ def to_gains(products: Floats) -> Floats:
     """
     rows, columns = max(products.shape[0] - 1, 0), max(products.shape[1] - 1, 0)
     gains = np.empty((rows, columns), np.float32)
-    column_mean, column_scale = np.zeros(columns, np.float32), np.zeros(columns, np.float32)
+    _fill_gains(products, gains, *np.zeros((2, columns), np.float32))
+    return gains
+
+
+@kernel
+def _fill_gains(products: Floats, gains: Floats, column_mean: Floats, column_scale: Floats) -> None:
+    rows, columns = gains.shape
     for i in range(rows):
         row, now, after = gains[i], products[i], products[i + 1, 1:]
         for j in range(columns):
@@ -53,10 +58,8 @@ def to_gains(products: Floats) -> Floats:
         scale = np.float32(_HALF / np.sqrt(squares / columns - mean**2 + VARIANCE_FLOOR))
         for j in range(columns):
             row[j] = (row[j] - mean) * scale + (row[j] - column_mean[j]) * column_scale[j] - CHANCE
-    return gains
 
 
-@kernel
 def accumulate(gains: Floats, memory: np.float32) -> tuple[Floats, Floats]:
     """Replace each gain by the score of the best path that ends there.
 
@@ -64,11 +67,24 @@ def accumulate(gains: Floats, memory: np.float32) -> tuple[Floats, Floats]:
     row, and in each column.
     """
     rows, columns = gains.shape
-    # The last two rows of scores, with two empty cells before each.
-    older, old = np.zeros(columns + 2, np.float32), np.zeros(columns + 2, np.float32)
+    by_row, by_column = np.zeros(rows, np.int32), np.zeros(columns, np.float32)
     # Floats that are not negative sort as their bits do, and only integer maxima are vectorised.
-    bits, by_row = gains.view(np.int32), np.zeros(rows, np.int32)
-    by_column = np.zeros(columns, np.float32)
+    bits = gains.view(np.int32)
+    _accumulate(gains, bits, memory, np.zeros((2, columns + 2), np.float32), by_row, by_column)
+    return by_row.view(np.float32), by_column
+
+
+@kernel
+def _accumulate(
+    gains: Floats,
+    bits: NDArray[np.int32],
+    memory: np.float32,
+    recent: Floats,
+    by_row: NDArray[np.int32],
+    by_column: Floats,
+) -> None:
+    rows, columns = gains.shape
+    older, old = recent[0], recent[1]  # the last two rows, with two empty cells before each
     for i in range(rows):
         row = gains[i]
         for j in range(columns):
@@ -82,14 +98,18 @@ def accumulate(gains: Floats, memory: np.float32) -> tuple[Floats, Floats]:
         for j in range(columns):
             highest = max(highest, bits[i, j])
         by_row[i] = highest
-    return by_row.view(np.float32), by_column
+
+
+def best_path(scores: Floats) -> NDArray[np.intp]:
+    """The cells (n, 2) of the best path, in a matrix that `accumulate` filled with no fading."""
+    path = np.full((min(scores.shape), 2), -1, np.intp)
+    row, column = divmod(int(scores.argmax()), scores.shape[1])
+    _trace_back(scores, row, column, path)
+    return np.asarray(path[path[:, 0] >= 0][::-1], np.intp)
 
 
 @kernel
-def best_path(scores: Floats) -> NDArray[np.intp]:
-    """The cells (n, 2) of the best path, in a matrix that `accumulate` filled with no fading."""
-    i, j = divmod(scores.argmax(), scores.shape[1])
-    path = np.empty((min(scores.shape), 2), np.intp)
+def _trace_back(scores: Floats, i: int, j: int, path: NDArray[np.intp]) -> None:
     length, before = 0, scores[i, j]
     while before > 0:
         path[length, 0], path[length, 1] = i, j
@@ -102,4 +122,3 @@ def best_path(scores: Floats) -> NDArray[np.intp]:
         ):
             if min(a, b) >= 0 and scores[a, b] - price > before:
                 before, i, j = scores[a, b] - price, a, b
-    return path[:length][::-1]

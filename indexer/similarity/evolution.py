@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
-from indexer.similarity.compiled import in_parallel, kernel
+from indexer.kernels.kernel import kernel
+from indexer.similarity.parallel import in_parallel
 from indexer.theory.keys import KEYS
 from indexer.theory.regions import REGIONAL_DISTANCES
 
@@ -41,18 +42,29 @@ def evolution_distances(query: Keys, others: Sequence[Keys], *, thinning: int = 
     def warp(start: int) -> Floats:
         chunk = others[start : start + _CHUNK]
         bounds = np.cumsum([0, *map(len, chunk)])
-        return _warp_each(query, np.concatenate(chunk), bounds, thinning)
+        distances = np.full((len(chunk), 12), FARTHEST, np.float32)
+        width = 12 * (min(len(query), LONGEST) + 2)
+        costs, rows = np.zeros((24, width), np.int32), np.empty((3, width), np.int32)
+        theirs = np.empty(LONGEST, np.uint8)
+        _warp_each(query, np.concatenate(chunk), bounds, thinning, costs, rows, theirs, distances)
+        return distances
 
     parts = in_parallel(warp, range(0, len(others), _CHUNK))
     return np.concatenate([np.zeros((0, 12), np.float32), *parts])
 
 
 @kernel
-def _warp_each(query: Keys, keys: Keys, bounds: NDArray[np.int64], thinning: int) -> Floats:
-    distances = np.full((len(bounds) - 1, 12), FARTHEST, np.float32)
-    width = 12 * (min(len(query), LONGEST) + 2)
-    costs, rows = np.zeros((24, width), np.int32), np.empty((3, width), np.int32)
-    theirs = np.empty(LONGEST, np.uint8)
+def _warp_each(
+    query: Keys,
+    keys: Keys,
+    bounds: NDArray[np.int64],
+    thinning: int,
+    costs: NDArray[np.int32],
+    rows: NDArray[np.int32],
+    theirs: Keys,
+    distances: Floats,
+) -> None:
+    """Fill in `distances`. The three arrays before it are room to work in."""
     laid_out = 0
     for track in range(len(bounds) - 1):
         start, length = bounds[track], bounds[track + 1] - bounds[track]
@@ -75,16 +87,13 @@ def _warp_each(query: Keys, keys: Keys, bounds: NDArray[np.int64], thinning: int
         for t in range(12):
             end = rows[(n - 1) % 3, 12 * (m + 1) + t]
             distances[track, t] = (end >> _LENGTH_BITS) / (end & ((1 << _LENGTH_BITS) - 1))
-    return distances
 
 
-@kernel
 def _middle(part: int, parts: int, length: int) -> int:
     """The middle step of one of several equal parts of a sequence."""
     return (2 * part + 1) * length // (2 * parts)
 
 
-@kernel
 def _warp(theirs: Keys, m: int, costs: NDArray[np.int32], rows: NDArray[np.int32]) -> None:
     """Equation 2 against a query of m steps, inside the Itakura parallelogram.
 

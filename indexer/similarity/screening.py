@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
-from indexer.similarity.compiled import in_parallel, kernel
+from indexer.kernels.kernel import kernel
 from indexer.similarity.descriptor import SHAPES, Descriptors, codebook
+from indexer.similarity.parallel import in_parallel
 from indexer.similarity.steps import likely_transpositions
 from indexer.similarity.version import (
     FIRST_TEMPOS,
@@ -113,7 +114,6 @@ def gain_table(steps: Floats, kept: int | None = None) -> Gains:
     return table
 
 
-@kernel
 def align(
     table: Gains, symbols: NDArray[np.uint8], spans: NDArray[np.int64], shifts: NDArray[np.intp]
 ) -> NDArray[np.int32]:
@@ -122,12 +122,25 @@ def align(
     The span is lowered by its shift in semitones. Only paths that end on every third symbol count,
     which saves a third of the work.
     """
-    width = table.shape[1]
     scores = np.zeros(len(spans), np.int32)
-    a = np.zeros(_MARGIN + width, np.int16)
-    b = np.zeros(_MARGIN + width, np.int16)
-    c = np.zeros(_MARGIN + width, np.int16)
-    best = np.zeros(width, np.int16)
+    a, b, c, best = np.zeros((4, _MARGIN + table.shape[1]), np.int16)
+    _align(table, symbols, spans, shifts, a, b, c, best, scores)
+    return scores
+
+
+@kernel
+def _align(
+    table: Gains,
+    symbols: NDArray[np.uint8],
+    spans: NDArray[np.int64],
+    shifts: NDArray[np.intp],
+    a: Gains,
+    b: Gains,
+    c: Gains,
+    best: Gains,
+    scores: NDArray[np.int32],
+) -> None:
+    width = table.shape[1]
     for track in range(len(spans)):
         for j in range(width):
             a[_MARGIN + j] = b[_MARGIN + j] = best[j] = 0
@@ -150,10 +163,8 @@ def align(
                 b[k] = _extend(a[k - 1], c[k - 1], a[k - 2], table[third, j])
                 best[j] = max(best[j], b[k])
         scores[track] = best.sum()
-    return scores
 
 
-@kernel
 def _extend(diagonal: np.int16, steep: np.int16, shallow: np.int16, gain: np.int16) -> np.int16:
     # Without the casts, numba would widen every sum to 64 bits.
     before = max(diagonal, np.int16(max(steep, shallow) - SKIP))

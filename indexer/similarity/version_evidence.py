@@ -12,8 +12,8 @@ from statistics import fmean, median
 
 import numpy as np
 
-from indexer.similarity.compiled import in_parallel
 from indexer.similarity.descriptor import Descriptors
+from indexer.similarity.parallel import in_parallel
 from indexer.similarity.screening import Rows, rough_strengths
 from indexer.similarity.steps import Frames
 from indexer.similarity.version import Match, Performance

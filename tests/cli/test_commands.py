@@ -207,7 +207,7 @@ def test_help_imports_nothing_heavy_and_light_commands_no_numpy(demo):
         lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr
         return {line.rpartition("|")[2].strip() for line in lines.splitlines()}
 
-    heavy = {"numpy", "scipy", "numba", "librosa", "av", "matplotlib"}
+    heavy = {"numpy", "scipy", "numba", "llvmlite", "librosa", "av", "matplotlib"}
     assert imported("--help") & {*heavy, "duckdb", "rich", "typer"} == {"typer"}
     assert imported("list") & {*heavy, "duckdb"} == {"duckdb"}
 

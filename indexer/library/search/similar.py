@@ -115,9 +115,9 @@ def find_similar(
         else [find_query(database, wanted, options.start, options.end)]
     )
     uncompiled = (Measure.MIX, Measure.PROFILE, *([Measure.OVERALL] if playlist else []))
-    with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
+    with ThreadPoolExecutor(1) as background:  # LLVM loads while DuckDB reads
         if options.by not in uncompiled:
-            background.submit(import_module, "indexer.similarity.compiled")
+            background.submit(import_module, "indexer.kernels.loading")
         if candidates is None:
             candidates = Candidates(database, filters, options.by)
     depth = options.limit + _SPARE
