@@ -29,26 +29,19 @@ def tuned_for_command() -> Iterator[None]:
     try:
         yield
     finally:
-        gc.freeze()  # spares the exit a last collection, which is long once numba is loaded
+        gc.freeze()  # spares the exit a last collection, which is long once NumPy is loaded
 
 
 def tune_worker() -> None:
     """Call this before NumPy is imported."""
+    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    keep_freed_memory()
+
+
+def keep_freed_memory() -> None:
+    """Or glibc would give each large array back to the system, and fault the next one in."""
     import ctypes
 
-    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
-    # Or glibc would give each block's memory back to the system, and fault it in for the next.
     with suppress(OSError):  # another C library
         for option, value in _MALLOC_OPTIONS.items():
             ctypes.CDLL("libc.so.6").mallopt(option, value)
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """For loading numba, whose many lasting objects the collector would examine in vain."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()

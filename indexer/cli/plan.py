@@ -9,7 +9,7 @@ import typer
 from indexer.cli.app import RelativeOption, TrackFormatOption, WordsArgument, command
 from indexer.cli.export import CollectionOption, OverwriteOption
 from indexer.errors import UsageError
-from indexer.runtime import without_collection
+from indexer.runtime import keep_freed_memory
 from indexer.store.records import Filters
 from indexer.views.formats import TrackFormat
 from indexer.views.terminal import tell
@@ -66,8 +66,8 @@ def plan(
         keep_order=keep_order,
         tempo_tolerance=settings.tempo_tolerance if tempo_tolerance is None else tempo_tolerance,
     )
-    with without_collection():
-        entries = plan_set(database, filters, options)
+    keep_freed_memory()
+    entries = plan_set(database, filters, options)
     print_set(entries, output, relative_to, settings.threshold)
     if not entries:
         tell(why_none(database, filters))

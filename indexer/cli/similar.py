@@ -7,7 +7,7 @@ import typer
 
 from indexer.cli.app import FormatOption, RelativeOption, TrackArgument, TrackFormatOption, command
 from indexer.errors import UsageError
-from indexer.runtime import without_collection
+from indexer.runtime import keep_freed_memory
 from indexer.similarity.measures import Measure
 from indexer.store.records import Filters
 from indexer.views.formats import Format, TrackFormat
@@ -78,8 +78,8 @@ def similar(
         all_copies=all_copies,
         tempo_tolerance=settings.tempo_tolerance if tempo_tolerance is None else tempo_tolerance,
     )
-    with without_collection():
-        neighbours = find_similar(database, " ".join(track), filters, options)
+    keep_freed_memory()
+    neighbours = find_similar(database, " ".join(track), filters, options)
     print_neighbours(neighbours, output, relative_to)
     if not neighbours:
         lack = "opens in a compatible key" if by == Measure.MIX else "has a key"

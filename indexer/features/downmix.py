@@ -53,7 +53,7 @@ def _mix_pair(
         a, b = np.float64(left[i * step]), np.float64(right[i * step])
         left_power, right_power, product = left_power + a * a, right_power + b * b, product + a * b
     left_gain = right_gain = gain
-    if product < 0 and product * product > _OPPOSED * _OPPOSED * left_power * right_power:
+    if product < _OPPOSED * np.sqrt(left_power * right_power):
         left_gain, right_gain = (gain, -gain) if left_power >= right_power else (-gain, gain)
     # A loop for each step, since only a constant one is vectorised.
     if step == 1:

@@ -16,6 +16,7 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz", "arcp", "afn"},
     "error_model": "numpy",
 }
+_ALWAYS_THERE = ("llvm.", "sqrt")  # LLVM's intrinsics, and the C library's square roots
 
 
 def compile_kernel(function: FunctionType, signature: Signature) -> Any:
@@ -47,7 +48,7 @@ def standalone_code(compiled: Any, entry: str, machine: Any) -> bytes | None:
     builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
     builder.getModulePassManager().run(module, builder)
     values = (*module.functions, *module.global_variables)
-    if any(value.is_declaration and not value.name.startswith("llvm.") for value in values):
+    if any(value.is_declaration and not value.name.startswith(_ALWAYS_THERE) for value in values):
         return None
     return bytes(machine.emit_object(module))
 

@@ -46,7 +46,7 @@ def _fill_gains(products: Floats, gains: Floats, column_mean: Floats, column_sca
             column_scale[j] += row[j] * row[j]
     for j in range(columns):
         column_mean[j] /= rows
-        variance = column_scale[j] / rows - column_mean[j] ** 2
+        variance = np.float32(column_scale[j] / rows - column_mean[j] ** 2)
         column_scale[j] = _HALF / np.sqrt(variance + VARIANCE_FLOOR)
     for i in range(rows):
         row = gains[i]
@@ -55,7 +55,7 @@ def _fill_gains(products: Floats, gains: Floats, column_mean: Floats, column_sca
             total += row[j]
             squares += row[j] * row[j]
         mean = np.float32(total / columns)
-        scale = np.float32(_HALF / np.sqrt(squares / columns - mean**2 + VARIANCE_FLOOR))
+        scale = _HALF / np.sqrt(np.float32(squares / columns - mean**2) + VARIANCE_FLOOR)
         for j in range(columns):
             row[j] = (row[j] - mean) * scale + (row[j] - column_mean[j]) * column_scale[j] - CHANCE
 

@@ -72,6 +72,7 @@ class Database:
         """Its views fold the detected tempos into `tempo_range`."""
         self.path = Path(os.path.realpath(path.expanduser()))
         self._keep_waiting, self.tempo_range = keep_waiting, tempo_range
+        self._thread = threading.local()
 
     def waiting_until(self, stop: threading.Event) -> "Database":
         """The same database, for long work: it waits for another program until `stop` is set."""
@@ -105,12 +106,27 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Session]:
         """A read-only session. A database that does not exist reads as empty, and is not made."""
-        with self._connection() as connection:
-            if self.exists():
+        exists = self.exists()
+        with self._connection(
+            getattr(self._thread, "engine", None) if exists else None
+        ) as connection:
+            if exists:
                 self._open(connection, "READ_ONLY")
             else:
                 migrate(connection, 0)
             yield Session(connection, self.tempo_range)
+
+    @contextmanager
+    def many_reads(self) -> Iterator[None]:
+        """Start DuckDB once for this thread's reads, which saves each most of its cost.
+
+        The file is still closed between them. None of them may change DuckDB's settings.
+        """
+        with closing(duckdb.connect(config=_CONFIG)) as self._thread.engine:
+            try:
+                yield
+            finally:
+                self._thread.engine = None
 
     @contextmanager
     def write(self) -> Iterator[Session]:
@@ -125,9 +141,15 @@ class Database:
             connection.commit()
 
     @contextmanager
-    def _connection(self) -> Iterator[duckdb.DuckDBPyConnection]:
+    def _connection(
+        self, engine: duckdb.DuckDBPyConnection | None = None
+    ) -> Iterator[duckdb.DuckDBPyConnection]:
         try:
-            with _thread_locks[self.path], closing(duckdb.connect(config=_CONFIG)) as connection:
+            with _thread_locks[self.path], ExitStack() as stack:
+                if engine:
+                    stack.callback(engine.execute, "DETACH DATABASE IF EXISTS library")
+                connection = engine.cursor() if engine else duckdb.connect(config=_CONFIG)
+                stack.callback(connection.close)
                 connection.execute("SET enable_progress_bar = false")
                 yield connection
         except (duckdb.ProgrammingError, duckdb.DataError, duckdb.IntegrityError):

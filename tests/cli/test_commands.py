@@ -201,7 +201,7 @@ def test_help_lists_every_command_under_its_job_and_in_full(tonal):
     assert "Correct and tag: set-key" in text
 
 
-def test_help_imports_nothing_heavy_and_light_commands_no_numpy(demo):
+def test_a_command_imports_only_the_libraries_that_it_needs(demo):
     def imported(*arguments):
         command = [sys.executable, "-X", "importtime", "-m", "indexer", "--db", demo.db, *arguments]
         lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr
@@ -210,6 +210,10 @@ def test_help_imports_nothing_heavy_and_light_commands_no_numpy(demo):
     heavy = {"numpy", "scipy", "numba", "llvmlite", "librosa", "av", "matplotlib"}
     assert imported("--help") & {*heavy, "duckdb", "rich", "typer"} == {"typer"}
     assert imported("list") & {*heavy, "duckdb"} == {"duckdb"}
+    searches = [("similar", "id:1", "--by", by) for by in ("version", "evolution")]
+    for command in (*searches, ("key", demo.music / "Low Tide.flac")):
+        imported(*command)  # which may have to compile its kernels
+        assert not imported(*command) & {"numba", "scipy", "librosa"}
 
 
 def test_evaluate(demo, tmp_path):

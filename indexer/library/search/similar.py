@@ -106,6 +106,17 @@ def find_similar(
 
     Whoever searches often may keep the `candidates` that pass the filters, and pass them.
     """
+    with database.many_reads():
+        return _search(database, wanted, filters, options, candidates)
+
+
+def _search(
+    database: Database,
+    wanted: str | Path | int,
+    filters: Filters,
+    options: SearchOptions,
+    candidates: Candidates | None,
+) -> list[Neighbour]:
     playlist = playlist_named(wanted)
     if playlist and (options.start, options.end) != (None, None):
         raise UsageError("--from and --to cut one track, so they cannot go with a playlist")

@@ -3,8 +3,6 @@
 import logging
 import re
 from collections.abc import Sequence
-from importlib import import_module
-from threading import Thread
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +28,6 @@ _PLAYABLE_SECONDS = (60, 900)
 _CHECKED = 1.0  # off a track that has been compared with the others, so that few are new
 _ONE_SPARE_IN = 3
 _PLENTY = 4  # times the set
-_VERSIONS = "indexer.library.search.versions"
 _AFTER_THE_TITLE = re.compile(r"\s*[(\[].*| - .*")  # as in "(Live)" or " - Radio Edit"
 
 
@@ -44,7 +41,6 @@ def pick_tracks(
 ) -> list[Track]:
     """In an order that mixes. There are fewer than `length` if the pool has too few songs."""
     ends = [track.id for track in (first, last) if track]
-    Thread(target=import_module, args=(_VERSIONS,)).start()  # numba loads while DuckDB reads
     with database.read() as session:
         session.select(filters)
         pool = load_pool(session)
@@ -71,7 +67,7 @@ def pick_tracks(
     compared = path(length + length // _ONE_SPARE_IN, [])
     # Where there are tracks enough, passing a stranger over costs nothing.
     roughly = len(tracks) >= _PLENTY * length
-    from indexer.library.search.versions import version_groups
+    from indexer.library.search.versions import version_groups  # which ordering alone need not load
 
     while True:
         for same in version_groups(database, [tracks[row].id for row in compared], roughly=roughly):
