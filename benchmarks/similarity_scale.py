@@ -162,7 +162,7 @@ def main() -> None:
 
     covers = Database(given.workplace / "covers.duckdb")
     rows = index_labelled(covers, given.covers)
-    print_row("Distractors", *(_ACCURACY if given.accuracy else [*Measure, "duplicates"]))
+    print_row("Distractors", *(_ACCURACY if given.accuracy else [*Measure, "duplicates", "list"]))
     for size in given.sizes:
         database = Database(given.workplace / f"{size}.duckdb")
         if not database.exists():
@@ -175,6 +175,7 @@ def main() -> None:
             ]
             cells = [cost(database, [[*query, by] for query in queries]) for by in Measure]
             cells.append(cost(database, [["duplicates"]]))
+            cells.append(cost(database, [["list", "--limit", "1000"]] * _TIMED_QUERIES))
         else:
             cells = accuracy(database, works)
         print_row(f"{size:,}", *cells)

@@ -1,7 +1,7 @@
 """How fast and how small: scanning, beside Essentia and a bare decode, and answering.
 
     pip install essentia
-    python -m benchmarks.speed MUSIC [--work FOLDER] [--only scan|mix|answers]
+    python -m benchmarks.speed MUSIC [--work FOLDER] [--only scan|size|mix|answers]
 
 MUSIC is any folder with 16 minutes or more of music. Every figure is of a whole process, start-up
 included, and the contenders take turns. It needs Linux, and 5 GB in the work folder.
@@ -25,6 +25,7 @@ from statistics import median
 import av
 import numpy as np
 
+from indexer import Library
 from indexer.demo.encoding import write_audio
 from indexer.features.spectrum import Floats
 from indexer.library.indexing.analysis import analyse
@@ -51,6 +52,12 @@ ESSENTIA = """
 import essentia.standard as es, sys
 for path in sys.argv[1:]:
     es.KeyExtractor()(es.MonoLoader(filename=path)())
+"""
+ESSENTIA_WITH_TEMPO = """
+import essentia.standard as es, sys
+for path in sys.argv[1:]:
+    audio = es.MonoLoader(filename=path)()
+    es.KeyExtractor()(audio), es.PercivalBpmEstimator()(audio)
 """
 # A child inherits its parent's peak memory, so it is started from a parent that has none.
 PEAK_MEMORY = """
@@ -106,8 +113,10 @@ def fresh_scan(folder: Path, jobs: int = 1) -> tuple[object, ...]:
 
 def scanning(work: Path, count: int, rounds: int) -> None:
     print(f"\nSeconds a four-minute track, over {count} tracks; the median of {rounds} rounds\n")
-    print("| | bare decode | Essentia | scan | scan / decode | Essentia / scan | two cores | KB |")
-    print("|---|---|---|---|---|---|---|---|")
+    print("| | Bare decode | Essentia | With tempo | `scan` | `scan` / decode ", end="")
+    print("| Essentia / `scan` | With tempo / `scan` | Two cores against one | KB a track |")
+    print("|---" * 10 + "|")
+    run(*TONAL, "key", *(work / f"0.{each}" for each in FORMATS.values()))  # compiles the kernels
     for name, extension in FORMATS.items():
         folder = work / extension
         folder.mkdir(exist_ok=True)
@@ -118,18 +127,34 @@ def scanning(work: Path, count: int, rounds: int) -> None:
             (
                 run(sys.executable, "-c", BARE_DECODE, *paths, cores=1).seconds,
                 run(sys.executable, "-c", ESSENTIA, *paths, cores=1).seconds,
+                run(sys.executable, "-c", ESSENTIA_WITH_TEMPO, *paths, cores=1).seconds,
                 run(*fresh_scan(folder), cores=1).seconds,
                 run(*fresh_scan(folder, 2), cores=2).seconds,
             )
             for _ in range(rounds)
         ]
-        bare, essentia, one, two = (median(each) / count for each in zip(*times, strict=True))
+        bare, key, both, one, two = (median(each) / count for each in zip(*times, strict=True))
         kilobytes = folder.with_suffix(".duckdb").stat().st_size / count / 1000
         print(
-            f"| {name} | {bare:.3f} | {essentia:.3f} | {one:.3f} | {one / bare:.2f} "
-            f"| {essentia / one:.2f} | {one / two:.2f} × | {kilobytes:.1f} |",
+            f"| {name} | {bare:.3f} | {key:.3f} | {both:.3f} | {one:.3f} | {one / bare:.2f} "
+            f"| {key / one:.2f} | {both / one:.2f} | {one / two:.2f} | {kilobytes:.1f} |",
             flush=True,
         )
+
+
+def added_alone(work: Path, count: int) -> None:
+    """A scan for each file, which stores it by itself as the daemon would."""
+    folder = work / "alone"
+    folder.mkdir()
+    library = Library(work / "alone.duckdb", settings=Settings(jobs=1))
+    for number in range(count):
+        shutil.copyfile(work / f"{number % CLIPS}.mp3", folder / f"{number}.mp3")
+        library.scan(folder)
+    kilobytes = library.status().database.stat().st_size / count / 1000
+    print(f"\nEach of {count} tracks added alone: {kilobytes:.1f} KB a track")
+    shutil.rmtree(folder)
+    for path in work.glob("alone.duckdb*"):
+        path.unlink()
 
 
 def long_mix(work: Path) -> None:
@@ -205,7 +230,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="How fast and how small tonal is.")
     parser.add_argument("music", type=Path)
     parser.add_argument("--work", type=Path, help="keep the prepared files here, for next time")
-    parser.add_argument("--only", choices=["scan", "mix", "answers"])
+    parser.add_argument("--only", choices=["scan", "size", "mix", "answers"])
     parser.add_argument("--files", type=int, default=100)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--tracks", type=int, default=100_000)
@@ -219,6 +244,8 @@ def main() -> None:
         prepare(given.music, work)
         if given.only in (None, "scan"):
             scanning(work, given.files, given.rounds)
+        if given.only in (None, "size"):
+            added_alone(work, given.files)
         if given.only in (None, "mix"):
             long_mix(work)
         if given.only in (None, "answers"):

@@ -21,3 +21,28 @@ def stop_on_signal() -> Iterator[Event]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def stop_between_files(stop: Event) -> Iterator[list[int]]:
+    """Ctrl-C and SIGTERM set `stop`, and go into the list. The fourth acts as usual, in case the
+    run is stuck waiting."""
+    received: list[int] = []
+
+    def restore() -> None:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+    def receive(number: int, _frame: object) -> None:
+        received.append(number)
+        stop.set()
+        if len(received) == 3:
+            restore()
+
+    handlers = {n: signal.getsignal(n) for n in (signal.SIGINT, signal.SIGTERM)}
+    for number in (number for number, handler in handlers.items() if handler != signal.SIG_IGN):
+        signal.signal(number, receive)
+    try:
+        yield received
+    finally:
+        restore()

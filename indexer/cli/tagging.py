@@ -1,9 +1,8 @@
 """The commands that change files: tag and undo."""
 
-import signal
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
 from dataclasses import replace
 from threading import Event
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from indexer.cli.app import FormatOption, WordsArgument, command
+from indexer.cli.signals import stop_between_files
 from indexer.progress import Progress
 from indexer.store.records import Filters
 from indexer.text import counted
@@ -169,7 +169,7 @@ def _offer(
     agreed = not dry_run and (not must_ask or (can_ask and typer.confirm(question, err=True)))
     ended, stop, signals = steps, Event(), list[int]()
     if agreed:
-        with _stopping_at_signal(stop) as signals, progress_bar("Writing") as advance:
+        with stop_between_files(stop) as signals, progress_bar("Writing") as advance:
             ended = carry_out(advance, stop)
         tell_surprises(steps, ended)
     if output != Format.TABLE:
@@ -185,28 +185,3 @@ def _offer(
         tell("There is no terminal to ask on; add --yes to go ahead.")
         raise typer.Exit(1)
     return ended if agreed else ()
-
-
-@contextmanager
-def _stopping_at_signal(stop: Event) -> Iterator[list[int]]:
-    """Ctrl-C and SIGTERM set `stop`, and go into the list. The fourth acts as usual, in case the
-    run is stuck waiting."""
-    received: list[int] = []
-
-    def restore() -> None:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-
-    def receive(number: int, _frame: object) -> None:
-        received.append(number)
-        stop.set()
-        if len(received) == 3:
-            restore()
-
-    handlers = {n: signal.getsignal(n) for n in (signal.SIGINT, signal.SIGTERM)}
-    for number in (number for number, handler in handlers.items() if handler != signal.SIG_IGN):
-        signal.signal(number, receive)
-    try:
-        yield received
-    finally:
-        restore()

@@ -16,6 +16,7 @@ from indexer.cli.app import (
 )
 from indexer.detection.methods import KeyMethod
 from indexer.errors import FileError
+from indexer.runtime import keep_freed_memory
 from indexer.store.records import Filters, Order, SortField
 from indexer.system import host
 from indexer.views.formats import Format, TrackFormat
@@ -38,6 +39,7 @@ def key(
     from indexer.views.keys import print_file_keys
     from indexer.views.progress import progress_bar
 
+    keep_freed_memory()
     files, results = host.expand_wildcards(files), []
     with progress_bar("Analysing") as progress:
         for done, file in enumerate(files):

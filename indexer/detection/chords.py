@@ -13,6 +13,8 @@ from indexer.detection.viterbi import best_path
 from indexer.features.spectrum import FRAME_SECONDS, Floats
 from indexer.theory.chords import CHORDS, NO_CHORD, Chord
 
+SHORTEST_CHORD = 3  # frames. A briefer one is a passing chord or an error, and summaries skip it.
+
 # In nats. Chosen on Billboard's training songs, where it gives about as many changes as the labels.
 _CHANGE_COST = 3.0
 # A seventh must be this much likelier than its triad, since a false one misleads a player more.

@@ -5,13 +5,12 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.detection.chords import run_starts
+from indexer.detection.chords import SHORTEST_CHORD, run_starts
 from indexer.theory.chords import CHORDS, NO_CHORD, Chord
 from indexer.theory.keys import Key
 
 _LENGTHS = range(2, 9)  # chords in a loop
 _OVERLAP = 3  # a passage plays a loop if it goes round once, and then again or this many chords on
-_SHORTEST_CHORD = 3  # frames. A briefer one is a passing chord or an error, and is left out.
 _LEAST_SHARE = 1 / 3  # of the time with chords: a judgement, about the share of a song's choruses
 _TRIADS = np.array([chord.triad.index for chord in CHORDS])
 
@@ -24,7 +23,7 @@ def main_progression(chords: NDArray[np.uint8], key: Key | None) -> tuple[Chord,
     It starts as the track does, if the track opens with it, and otherwise on the tonic of `key`.
     """
     triads, lengths = _runs(_TRIADS[chords[chords != NO_CHORD]])
-    triads, lengths = _runs(triads.repeat(np.where(lengths >= _SHORTEST_CHORD, lengths, 0)))
+    triads, lengths = _runs(triads.repeat(np.where(lengths >= SHORTEST_CHORD, lengths, 0)))
     sequence = tuple(triads.tolist())
     places = _places_of_loops(sequence)
     frames = {

@@ -39,19 +39,12 @@ class EndTag:
     end: int
 
 
-def end_tags(file: BinaryIO) -> list[EndTag]:
-    """The tags at both ends of a file, in file order. This moves the file's position.
-
-    A tag that claims more bytes than there are is not one. The container is not parsed, so an
-    ID3v2 tag with a footer is found even where it is the content of a WAV's last chunk.
-    """
-    return Payload(file).tags
-
-
 class Payload:
     """The part of a file from `start` up to `end`, between its `tags`, as a nameless file.
 
     Zeros after a leading tag are left out too, where a format with a signature follows them.
+    A tag that claims more bytes than there are is not one. The container is not parsed, so an
+    ID3v2 tag with a footer is found even where it is the content of a WAV's last chunk.
     """
 
     def __init__(self, file: BinaryIO) -> None:

@@ -32,14 +32,19 @@ def kernel(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
     def call(*arguments: Any) -> None:
         signature, values = _flatten(arguments)
         if signature not in loaded:
-            from indexer.kernels.loading import load
-
             with _loading:
+                from indexer.kernels.loading import load
+
                 if signature not in loaded:
                     loaded[signature] = load(cast(FunctionType, function), signature)
         loaded[signature](*values)
 
     return cast(Callable[Arguments, None], call)
+
+
+def is_loading() -> bool:
+    """Whether a kernel is being loaded, which takes seconds if it must be compiled."""
+    return _loading.locked()
 
 
 def _flatten(arguments: tuple[Any, ...]) -> tuple[Signature, list[Any]]:

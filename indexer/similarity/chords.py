@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.detection.chord_table import NO_TRIAD, TRIADS
-from indexer.detection.chords import run_starts
+from indexer.detection.chords import SHORTEST_CHORD, run_starts
 from indexer.detection.harmony import Harmony
 from indexer.theory.scales import Scale
 
@@ -18,7 +18,6 @@ SCALES = (None, *Scale)
 FULL = 255
 """The weight of a share of 1. A weight is the root of a share, so that the dot product of two
 tracks' weights is the Bhattacharyya coefficient of their triads or changes."""
-_SHORTEST_CHORD = 3  # frames. A briefer one is a passing chord or an error, and is left out.
 
 CHORD_SUMMARY = np.dtype(
     [
@@ -62,7 +61,7 @@ def count_changes(triads: NDArray[np.integer]) -> NDArray[np.intp]:
 def held_triads(triads: NDArray[np.integer]) -> NDArray[np.intp]:
     """The triads in the order played, from the triad of each frame."""
     starts = run_starts(triads)
-    held = triads[starts[np.diff(starts, append=len(triads)) >= _SHORTEST_CHORD]]
+    held = triads[starts[np.diff(starts, append=len(triads)) >= SHORTEST_CHORD]]
     return held[run_starts(held)].astype(np.intp)
 
 

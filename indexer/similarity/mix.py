@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.similarity.moves import is_within
 from indexer.theory.keys import Key
 from indexer.theory.notation import Notation, format_key
 
@@ -38,7 +39,7 @@ class Outro:
             return harmonic
         each = np.array([np.abs(bpms / (time * self.bpm) - 1) for time in _TIMES], np.float64)
         gaps = each.min(axis=0)
-        matched = (bpms > 0) & self._within(gaps)
+        matched = (bpms > 0) & is_within(gaps, self.tolerance)
         harmonic[matched] *= 1 - _TEMPO_GAP_COST * gaps[matched] / (self.tolerance or 1)
         return np.asarray((harmonic + np.select([matched, bpms > 0], [2, 0], 1)) / 3)
 
@@ -50,8 +51,5 @@ class Outro:
         if not self.bpm or not bpm:
             return move
         gap, time = min((abs(bpm / (time * self.bpm) - 1), time) for time in _TIMES)
-        remark = _TIMES[time] if self._within(np.array(gap)) else ", too far to match"
+        remark = _TIMES[time] if is_within(np.array(gap), self.tolerance) else ", too far to match"
         return f"{move}; {self.bpm:.4g} to {bpm:.4g} BPM{remark}"
-
-    def _within(self, gaps: NDArray[np.float64]) -> NDArray[np.bool_]:
-        return gaps <= self.tolerance + 1e-9  # 106 is within 6% of 100, whatever floats say

@@ -77,9 +77,9 @@ def move_reason(tracks: Ends, row: int, following: int, tolerance: float) -> str
     tempos = "no tempo to match"
     if before and after:
         gap, octaves = _tempo_gaps(before, after)
-        remark = _TIMES[int(octaves)] if _is_within(gap, tolerance) else f", {gap:.0%} apart"
+        remark = _TIMES[int(octaves)] if is_within(gap, tolerance) else f", {gap:.0%} apart"
         tempos = f"{format_tempo(round(before, 1))} to {format_tempo(round(after, 1))} BPM{remark}"
-        faults += ["tempo"] * (not _is_within(gap, tolerance))
+        faults += ["tempo"] * (not is_within(gap, tolerance))
     return f"{' and '.join(faults)} clash: " * bool(faults) + f"{keys}; {tempos}"
 
 
@@ -98,7 +98,7 @@ def _tempo_grades(
         near = 1 - (1 - _AT_TOLERANCE) * gaps / (tolerance or 1)
         near *= np.where(octaves == 0, 1, _IN_OTHER_TIME)
         far = _PAST_TOLERANCE / (1 + 10 * (gaps - tolerance))  # half as much, ten points further
-    grades = np.where(_is_within(gaps, tolerance), near, far)
+    grades = np.where(is_within(gaps, tolerance), near, far)
     return np.where((ours > 0) & (theirs > 0), grades, _UNKNOWN).astype(np.float32)
 
 
@@ -110,5 +110,5 @@ def _tempo_gaps(
     return np.abs(theirs / (ours * np.exp2(octaves)) - 1), octaves
 
 
-def _is_within(gaps: NDArray[np.float64], tolerance: float) -> NDArray[np.bool_]:
+def is_within(gaps: NDArray[np.float64], tolerance: float) -> NDArray[np.bool_]:
     return gaps <= tolerance + 1e-9  # 106 is within 6% of 100, whatever floats say

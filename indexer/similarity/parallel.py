@@ -1,9 +1,10 @@
 """Running kernels on several cores."""
 
-import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
+
+from indexer.system import host
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -13,5 +14,5 @@ _MOST_THREADS = 4  # beyond this the Python between the kernels is the limit
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """`map` on several cores, for work that spends its time in kernels."""
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+    with ThreadPoolExecutor(min(host.usable_cores(), _MOST_THREADS)) as pool:
         return list(pool.map(work, items))

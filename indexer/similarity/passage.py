@@ -1,4 +1,4 @@
-"""Where two tracks match. Importing it loads no kernel."""
+"""Where two tracks match."""
 
 from dataclasses import dataclass
 

@@ -15,7 +15,6 @@ from indexer.detection.chord_table import NO_TRIAD, TRIADS, ChordTable
 from indexer.theory.keys import KEYS
 from indexer.theory.progressions import Progression
 
-SHORTEST_CHORD = 3  # frames. A briefer one is a passing chord or an error, and is left out.
 # A passage counts this much less for each of three faults: it never has the chords in the order
 # typed, it lacks the sevenths typed, or it is not on the degrees that the numerals name.
 _FAULT = 0.5  # a judgement: it only orders tracks that all play the triads

@@ -48,6 +48,7 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 
 # DuckDB's lock keeps out other processes, but not other threads of this one.
 _thread_locks: defaultdict[Path, threading.Lock] = defaultdict(threading.Lock)
+_this_thread = threading.local()  # has the engine of `many_reads`
 
 
 def default_path() -> Path:
@@ -72,7 +73,6 @@ class Database:
         """Its views fold the detected tempos into `tempo_range`."""
         self.path = Path(os.path.realpath(path.expanduser()))
         self._keep_waiting, self.tempo_range = keep_waiting, tempo_range
-        self._thread = threading.local()
 
     def waiting_until(self, stop: threading.Event) -> "Database":
         """The same database, for long work: it waits for another program until `stop` is set."""
@@ -106,10 +106,8 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Session]:
         """A read-only session. A database that does not exist reads as empty, and is not made."""
-        exists = self.exists()
-        with self._connection(
-            getattr(self._thread, "engine", None) if exists else None
-        ) as connection:
+        exists, engine = self.exists(), getattr(_this_thread, "engine", None)
+        with self._connection(engine if exists else None) as connection:
             if exists:
                 self._open(connection, "READ_ONLY")
             else:
@@ -122,11 +120,11 @@ class Database:
 
         The file is still closed between them. None of them may change DuckDB's settings.
         """
-        with closing(duckdb.connect(config=_CONFIG)) as self._thread.engine:
+        with closing(duckdb.connect(config=_CONFIG)) as _this_thread.engine:
             try:
                 yield
             finally:
-                self._thread.engine = None
+                _this_thread.engine = None
 
     @contextmanager
     def write(self) -> Iterator[Session]:

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from indexer.features.payload import MAX_END_TAGS, Payload, end_tags
+from indexer.features.payload import MAX_END_TAGS, Payload
 from tests.features.odd_files import ID3V1, apev2, id3v2
 
 AUDIO = b"fLaC" + bytes(range(256))
@@ -13,7 +13,7 @@ LYRICS3V2 = b"LYRICSBEGININD0000210000021LYRICS200"
 
 
 def parts(content):
-    return [(tag.kind, content[tag.start : tag.end]) for tag in end_tags(io.BytesIO(content))]
+    return [(tag.kind, content[tag.start : tag.end]) for tag in Payload(io.BytesIO(content)).tags]
 
 
 def between(content):

@@ -25,6 +25,8 @@ def audit(event, arguments):
             os.kill(os.getpid(), 9)
         if name.endswith("hang.flac"):
             time.sleep(1000)
+    if event == "import" and arguments[0] == "indexer.kernels.loading":
+        time.sleep(float(os.environ.get("SLOW_COMPILER", 0)))
 
 def frames():
     frame = sys._getframe()

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indexer.detection.chord_table import TrackChords
+from indexer.detection.chords import SHORTEST_CHORD
 from indexer.similarity.progression import (
-    SHORTEST_CHORD,
     clear_passages,
     find_passages,
     score_tracks,

@@ -96,15 +96,14 @@ def test_a_writer_that_always_comes_back_starves_nobody(made):
 
 def test_among_many_reads_the_file_is_free_and_no_variable_stays(made):
     with made.many_reads():
-        with pytest.raises(ZeroDivisionError), made.read() as session:
-            session.rows("list_folders", left_behind=1) and 1 / 0
+        with pytest.raises(FileNotFoundError), made.read() as session:
+            session.rows("no_such_query", left_behind=1)
         script = "import duckdb, sys; duckdb.connect(sys.argv[1]).execute('DELETE FROM folders')"
         subprocess.run([sys.executable, "-c", script, made.path], check=True)
         assert folders(made) == []
         with made.read() as session:
-            assert session.connection.sql("SELECT getvariable('left_behind')").fetchall() == [
-                (None,)
-            ]
+            left = session.connection.sql("SELECT getvariable('left_behind')").fetchall()
+        assert left == [(None,)]
 
 
 def test_threads_take_turns(made):

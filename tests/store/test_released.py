@@ -12,16 +12,21 @@ import pytest
 from indexer import DatabaseError, Filters, Library
 from indexer.library.tagging.undo import list_runs
 from indexer.store import journal
+from indexer.store.rhythms import load_rhythms
 from indexer.system import host
+
+
+def put_in_place(version, database):
+    database.path.parent.mkdir()
+    packed = Path(__file__).with_name("released") / f"{version}.duckdb.gz"
+    database.path.write_bytes(content := gzip.decompress(packed.read_bytes()))
+    return content
 
 
 @pytest.fixture
 def released(database):
     """The bytes of the database of 1.0, which is put in the place of `database`."""
-    database.path.parent.mkdir()
-    packed = Path(__file__).with_name("released") / "1.0.duckdb.gz"
-    database.path.write_bytes(content := gzip.decompress(packed.read_bytes()))
-    return content
+    return put_in_place("1.0", database)
 
 
 @pytest.mark.parametrize("command", [("list",), ("forget", "--missing")])
@@ -92,3 +97,33 @@ def test_its_searches_work_before_any_scan_and_change_nothing(released, database
     assert library.duplicates() == []
     assert len(library.plan(length=2)) == 2
     assert library.tracks() == before
+
+
+def test_the_database_of_1_1(database):
+    put_in_place("1.1", database)
+    library = Library(database.path)
+
+    tracks = [*library.tracks(), *library.tracks(Filters(missing=True))]
+    assert [
+        (t.id, t.path.name, t.title, str(t.key), t.tag_text, t.tempo, t.cluster, t.missing)
+        for t in tracks
+    ] == [
+        (1, "a.flac", "Aé", "D major", "D", 120, 4, False),
+        (2, "b.mp3", "Bé", "F# minor", "F#m", 93.5, 4, False),
+        (3, "gone.flac", "Gé", "G major", "G", 108, 4, True),
+    ]
+    assert (tracks[1].corrected, tracks[1].tempo_corrected) == (True, True)
+    assert [track.detected_tempo for track in tracks] == [120, 96, 108]
+    details = library.show(1)
+    assert (details.frames.shape, details.frames.sum()) == ((130, 24), 55_379)
+    assert [str(each.chord) for each in details.chords[:4]] == ["D:maj", "B:min", "E:min", "D:maj"]
+    assert (len(details.chords), details.scale) == (22, "major")
+
+    status = library.status()
+    assert [failure.path.name for failure in status.failures] == ["bad.mp3"]
+    assert status.clustering.method == "harmony"
+    with database.read() as session:
+        entries = journal.list_entries(session, journal.State)
+        assert load_rhythms(session, [1])[1].periodicity.shape == (5, 345)
+    assert sorted((e.new_text, e.new_bpm) for e in entries) == [("D", 120), ("F#m", 94), ("G", 108)]
+    assert str(library.set_key(2, None).key) == "A minor"

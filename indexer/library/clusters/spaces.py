@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from functools import partial
 
-import numpy as np
-
 from indexer.clustering.contour import ContourSpace, Frames
 from indexer.clustering.harmony import HarmonySpace
 from indexer.clustering.harmony_axes import locate
@@ -16,7 +14,7 @@ from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.space import Integers, Space
 from indexer.progress import Progress
-from indexer.store.analyses import load_frames
+from indexer.store.analyses import NO_FRAMES, load_frames
 from indexer.store.clusters import ClusterInput
 from indexer.store.database import Database
 from indexer.store.tracks import tracks_by_id
@@ -30,7 +28,7 @@ def open_space(
         with database.read() as session:
             frames = load_frames(session, ids)
         # A track that was forgotten meanwhile is as good as silent; it will not be stored.
-        return [frames.get(each, np.zeros((0, 24), np.uint8)) for each in ids]
+        return [frames.get(each, NO_FRAMES) for each in ids]
 
     match method:
         case ClusterMethod.KEY:

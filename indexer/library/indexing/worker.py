@@ -32,20 +32,22 @@ def _read_jobs(jobs: "SimpleQueue[Job]") -> None:
 
 def main() -> None:
     tune_worker()
-    from indexer.library.indexing.reading import perform  # loads NumPy, so it must come second
+    from indexer.kernels.kernel import is_loading  # these load NumPy, so they must come second
+    from indexer.library.indexing.reading import perform
 
     host.end_with_parent()  # which reaches even a worker that is stuck holding the GIL
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # nothing that a library prints may reach the pipe
     jobs: SimpleQueue[Job] = SimpleQueue()
     threading.Thread(target=_read_jobs, args=(jobs,), daemon=True).start()
-    last_answer = 0.0
+    last_answer, answering = 0.0, threading.Lock()
 
     def answer(outcome: "Outcome | None") -> None:
         nonlocal last_answer
         try:
-            pickle.dump(outcome, answers)
-            answers.flush()
+            with answering:
+                pickle.dump(outcome, answers)
+                answers.flush()
         except OSError:
             os._exit(0)
         last_answer = time.monotonic()
@@ -54,6 +56,14 @@ def main() -> None:
         if time.monotonic() - last_answer > _HEARTBEAT_SECONDS:
             answer(None)
 
+    def beat_while_compiling() -> None:
+        """Or a file would be blamed for the silence."""
+        while True:
+            time.sleep(_HEARTBEAT_SECONDS)
+            if is_loading():
+                answer(None)
+
+    threading.Thread(target=beat_while_compiling, daemon=True).start()
     answer(None)
     while True:
         answer(perform(jobs.get(), heartbeat))

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.detection.chord_table import ChordTable
+from indexer.detection.chords import SHORTEST_CHORD
 from indexer.detection.estimate import KeyEstimate
 from indexer.detection.model import chord_probabilities
 from indexer.errors import UsageError
 from indexer.features.spectrum import FRAME_SECONDS, Floats
 from indexer.similarity.progression import (
-    SHORTEST_CHORD,
     Passages,
     clear_passages,
     find_passages,

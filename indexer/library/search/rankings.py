@@ -1,4 +1,4 @@
-"""Each measure as a ranking of the candidates. Only a measure that runs a kernel imports it."""
+"""Each measure as a ranking of the candidates."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,12 +11,17 @@ from indexer.features.contour import contour, cross_contour
 from indexer.library.search.candidates import Candidates, Rows
 from indexer.library.search.query import Query
 from indexer.similarity.contour import compression_distances
+from indexer.similarity.evolution import FARTHEST, evolution_distances
 from indexer.similarity.measures import Measure
 from indexer.similarity.mix import Outro
 from indexer.similarity.overall import likeness
 from indexer.similarity.passage import Passage
 from indexer.similarity.profile import dissimilarity
+from indexer.similarity.screening import screen
 from indexer.similarity.traits import SharedTraits
+from indexer.similarity.version import Performance
+from indexer.similarity.version_evidence import Comparisons
+from indexer.similarity.version_model import version_score
 from indexer.similarity.wording import interval, key_move, span
 from indexer.theory.keys import KEYS
 from indexer.theory.spiral import center_of_effect
@@ -133,9 +138,6 @@ def _overall(request: Request, candidates: Candidates) -> Ranking:
 
 def _version(request: Request, candidates: Candidates) -> Ranking:
     """From 0 to 1. A match that is too good to be chance has 0.5 or more, and a copy 1."""
-    from indexer.similarity.version import Performance
-    from indexer.similarity.version_evidence import Comparisons
-    from indexer.similarity.version_model import version_score
 
     query, ours = request.query, Performance(request.query.frames)
     shortlist = _shortlist(request, candidates, _SHORTLIST)
@@ -191,7 +193,6 @@ def _profile(request: Request, candidates: Candidates) -> Ranking:
 
 
 def _evolution(request: Request, candidates: Candidates) -> Ranking:
-    from indexer.similarity.evolution import FARTHEST, evolution_distances
 
     ours, theirs = request.query.features.tonal_sequence, candidates.tracks.sequences
     shifts = slice(12 if request.ignore_key else 1)
@@ -232,8 +233,6 @@ def _shortlist(request: Request, candidates: Candidates, length: int) -> Rows:
     size = length + request.wanted
     if len(candidates) <= max(size, EXACT_UP_TO):
         return np.arange(len(candidates))
-    from indexer.similarity.screening import screen
-    from indexer.similarity.version import Performance
 
     return screen(Performance(request.query.frames), candidates.descriptors)[:size]
 

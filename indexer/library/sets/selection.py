@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.library.search.versions import version_groups
 from indexer.library.sets.ends import ends_of
 from indexer.similarity.moves import NO_KEY, move_scores
 from indexer.similarity.ordering import move_costs
@@ -67,7 +68,6 @@ def pick_tracks(
     compared = path(length + length // _ONE_SPARE_IN, [])
     # Where there are tracks enough, passing a stranger over costs nothing.
     roughly = len(tracks) >= _PLENTY * length
-    from indexer.library.search.versions import version_groups  # which ordering alone need not load
 
     while True:
         for same in version_groups(database, [tracks[row].id for row in compared], roughly=roughly):

@@ -67,6 +67,13 @@ def test_a_new_file_is_read_once_and_a_copy_is_not_decoded(shelf, spy):
     assert spy.take("hashed") == {"again.flac"}
 
 
+def test_no_file_is_blamed_while_a_kernel_compiles(shelf, spy, monkeypatch):
+    shelf.add("a.flac")
+    monkeypatch.setenv("SLOW_COMPILER", "6")
+    report = shelf.scan(decoder_timeout=4)
+    assert (report.added, report.failed) == (1, ())
+
+
 def test_a_track_follows_its_audio_without_new_analysis(shelf, spy):
     for seed, name in enumerate(["a.flac", "b.flac", "c.flac", "d.flac"]):
         shelf.add(name, seed=seed, title="old")
