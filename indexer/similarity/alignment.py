@@ -11,24 +11,27 @@ from numpy.typing import NDArray
 from indexer.features.spectrum import Floats
 from indexer.kernels.kernel import kernel
 
-# The first two are in standard deviations. All three were chosen on 30 songs of covers80, where
-# 0.5 to 0.7, 1.4 to 2.2 and 0.92 to 0.97 did equally well.
-CHANCE = np.float32(0.55)  # a cell must be this far above the mean to earn anything
+# The first two are in standard deviations. All were chosen on 30 songs of covers80, where changes
+# of a sixth to those two, and memories of 0.92 to 0.97, did equally well.
+CHANCE = np.float32(0.8)  # a cell must be this far above the mean to earn anything
 SKIP = np.float32(1.6)  # the price of a move off the diagonal
 MEMORY = np.float32(0.97)  # what a fading path keeps of its score at each move
+UNLIKE = np.float32(-0.3)  # dot products below this are all equally unlike
+CELL_STEPS = 3
 VARIANCE_FLOOR = np.float32(1e-3)
 
 _ZERO, _HALF = np.float32(0), np.float32(0.5)
 
 
 def to_gains(products: Floats) -> Floats:
-    """What each cell earns, from the dot products (m, n) of two tracks' steps. Shape (m-1, n-1).
+    """What each cell earns, shape (m-2, n-2). It overwrites the steps' dot products (m, n).
 
-    A cell compares two steps in a row, and so a change of harmony. It earns the mean of its
-    standard scores within its row and its column. So a change that resembles half of the other
-    track earns little, which keeps bland tracks from matching all.
+    Two steps' likeness is the square of their product's excess over `UNLIKE`, so a close match
+    counts for most. A cell compares three steps in a row, the middle one twice, and so a change of
+    harmony. It earns the mean of its standard scores within its row and its column. So a change
+    that resembles half of the other track earns little, which keeps bland tracks from matching all.
     """
-    rows, columns = max(products.shape[0] - 1, 0), max(products.shape[1] - 1, 0)
+    rows, columns = (max(length - CELL_STEPS + 1, 0) for length in products.shape)
     gains = np.empty((rows, columns), np.float32)
     _fill_gains(products, gains, *np.zeros((2, columns), np.float32))
     return gains
@@ -37,10 +40,14 @@ def to_gains(products: Floats) -> Floats:
 @kernel
 def _fill_gains(products: Floats, gains: Floats, column_mean: Floats, column_scale: Floats) -> None:
     rows, columns = gains.shape
+    for i in range(len(products)):
+        for j in range(products.shape[1]):
+            excess = max(products[i, j] - UNLIKE, _ZERO)
+            products[i, j] = excess * excess
     for i in range(rows):
-        row, now, after = gains[i], products[i], products[i + 1, 1:]
+        row, first, middle, last = gains[i], products[i], products[i + 1, 1:], products[i + 2, 2:]
         for j in range(columns):
-            row[j] = now[j] + after[j]
+            row[j] = first[j] + middle[j] + middle[j] + last[j]
         for j in range(columns):
             column_mean[j] += row[j]
             column_scale[j] += row[j] * row[j]

@@ -11,7 +11,7 @@ from operator import attrgetter
 import numpy as np
 
 from indexer.features.spectrum import FRAME_SECONDS, Floats
-from indexer.similarity.alignment import MEMORY, accumulate, best_path, to_gains
+from indexer.similarity.alignment import CELL_STEPS, MEMORY, accumulate, best_path, to_gains
 from indexer.similarity.passage import Passage
 from indexer.similarity.steps import (
     STRIDE,
@@ -145,5 +145,6 @@ def _stride(tempo: int) -> float:
 
 
 def _seconds(first: int, last: int, stride: float) -> tuple[float, float]:
-    """The time that these cells span. A cell compares two steps."""
-    return float(first * stride * FRAME_SECONDS), float((last + 2) * stride * FRAME_SECONDS)
+    """The time that these cells span."""
+    step = stride * FRAME_SECONDS
+    return float(first * step), float((last + CELL_STEPS) * step)

@@ -43,14 +43,15 @@ def slow_warp(first, second):
     return cost / length
 
 
-@pytest.mark.parametrize("shape", [(2, 2), (2, 9), (9, 2), (3, 4), (40, 71), (70, 33)])
+@pytest.mark.parametrize("shape", [(3, 3), (3, 9), (9, 3), (4, 5), (40, 71), (70, 33)])
 @pytest.mark.parametrize("memory", [np.float32(1), alignment.MEMORY])
 def test_alignment_equals_its_twin(shape, memory):
     products = np.random.default_rng(0).normal(size=shape).astype(np.float32)
-    pairs = products[:-1, :-1] + products[1:, 1:]
+    alike = np.square((products - alignment.UNLIKE).clip(0))
+    cells = alike[:-2, :-2] + 2 * alike[1:-1, 1:-1] + alike[2:, 2:]
     standard = sum(
-        (pairs - pairs.mean(axis, keepdims=True))
-        / np.sqrt(pairs.var(axis, keepdims=True) + alignment.VARIANCE_FLOOR)
+        (cells - cells.mean(axis, keepdims=True))
+        / np.sqrt(cells.var(axis, keepdims=True) + alignment.VARIANCE_FLOOR)
         for axis in (0, 1)
     )
     gains = alignment.to_gains(products)
