@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import av
 import numpy as np
 
 from indexer.errors import FileError
 from indexer.features.downmix import downmix, downmix_stereo
-from indexer.features.mp3_frames import frame_runs
 from indexer.features.ogg_pages import links
+from indexer.features.packets import Packet, decoded, demuxed_packets, packets_of
 from indexer.features.payload import Payload
 from indexer.features.source import Source, open_audio, open_source
 from indexer.features.spectrum import Floats
@@ -24,11 +24,8 @@ MAX_CHANNELS = 32
 MIN_RATE, MAX_RATE = 4_000, 6_144_000  # DSD1024 decodes at 5.6 or 6.1 MHz
 
 _BLOCK = 1 << 16  # samples a channel: enough to spread Python's cost, few enough for the cache
-_DEMUX_RETRIES = 100
 _LONGEST_PACKET = 30  # seconds: Monkey's Audio has the longest, at 27
 _SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
-
-_Packet: TypeAlias = "av.Packet[av.AudioStream]"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -67,7 +64,7 @@ class Recording:
         seconds = 0.0
         if again := open_source(self._source.file, demuxer=self._source.demuxer):
             with again.container:
-                for packet in _demuxed_packets(again):
+                for packet in demuxed_packets(again):
                     self._heartbeat()
                     stated = (packet.duration or 0) * float(packet.time_base or 0)
                     seconds += min(max(0, stated), _LONGEST_PACKET)
@@ -110,8 +107,8 @@ class Recording:
                     if link.codec:
                         yield link
 
-    def _packets(self, source: Source) -> Iterator[_Packet]:
-        for packet in _mp3_packets(source) if source.is_mp3 else _demuxed_packets(source):
+    def _packets(self, source: Source) -> Iterator[Packet]:
+        for packet in packets_of(source):
             self._digest.update(packet)
             yield packet
 
@@ -119,12 +116,8 @@ class Recording:
         """Join the codec's small frames in FFmpeg, so that NumPy is called once a block."""
         assert source.codec
         source.codec.thread_count = 1  # files are spread over the cores instead
-        decode, queue = source.codec.decode, av.AudioFifo()
-        for packet in self._packets(source):
-            try:
-                frames = decode(packet)
-            except av.FFmpegError:
-                continue  # a damaged frame costs only itself
+        queue = av.AudioFifo()
+        for frames in decoded(source.codec, self._packets(source)):
             for frame in frames:
                 frame.pts = None  # or the queue would insist on unbroken timestamps
                 try:
@@ -157,25 +150,6 @@ def open_recording(path: Path, heartbeat: Callable[[], None] = lambda: None) -> 
     """
     with open_audio(path) as (payload, source):
         yield Recording(path, payload, source, heartbeat)
-
-
-def _mp3_packets(source: Source) -> Iterator[_Packet]:
-    for run in frame_runs(source.file):
-        packet: av.Packet[Any] = av.Packet(len(run))  # with the padding FFmpeg needs
-        packet.update(run)
-        yield packet
-
-
-def _demuxed_packets(source: Source) -> Iterator[_Packet]:
-    assert source.stream
-    for _ in range(_DEMUX_RETRIES):
-        try:
-            yield from source.container.demux(source.stream)
-            return
-        except av.FFmpegError:
-            continue  # most demuxers find their way again after a damaged stretch
-        except IndexError:
-            return  # PyAV's word, at the end of the file, for a stream that began midway
 
 
 def _drain(queue: av.AudioFifo) -> Iterator[av.AudioFrame]:
