@@ -127,13 +127,14 @@ def scanning(work: Path, count: int, rounds: int) -> None:
             (
                 run(sys.executable, "-c", BARE_DECODE, *paths, cores=1).seconds,
                 run(sys.executable, "-c", ESSENTIA, *paths, cores=1).seconds,
-                run(sys.executable, "-c", ESSENTIA_WITH_TEMPO, *paths, cores=1).seconds,
                 run(*fresh_scan(folder), cores=1).seconds,
                 run(*fresh_scan(folder, 2), cores=2).seconds,
             )
             for _ in range(rounds)
         ]
-        bare, key, both, one, two = (median(each) / count for each in zip(*times, strict=True))
+        bare, key, one, two = (median(each) / count for each in zip(*times, strict=True))
+        # It is slow, and far enough behind that one round tells.
+        both = run(sys.executable, "-c", ESSENTIA_WITH_TEMPO, *paths, cores=1).seconds / count
         kilobytes = folder.with_suffix(".duckdb").stat().st_size / count / 1000
         print(
             f"| {name} | {bare:.3f} | {key:.3f} | {both:.3f} | {one:.3f} | {one / bare:.2f} "
