@@ -7,7 +7,7 @@ matches with unrelated tracks. Tracks that match many others are known as hubs.
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, median
 
 import numpy as np
@@ -84,8 +84,17 @@ class Comparisons:
         self._frames = frames
         self._count = len(descriptors.spans)
 
-    def weigh(self, query: Performance, rows: Rows, own: int | None) -> dict[int, Evidence]:
-        """The evidence for these rows: all but the query's `own`, or a shortlist of them."""
+    def weigh(
+        self,
+        query: Performance,
+        rows: Rows,
+        own: int | None,
+        settled: Callable[[Evidence], bool] | None = None,
+    ) -> dict[int, Evidence]:
+        """The evidence for these rows: all but the query's `own`, or a shortlist of them.
+
+        A track whose evidence is `settled` at the usual level may be left at that, to save time.
+        """
         found = (
             match
             for batch in self._frames(rows)
@@ -98,8 +107,16 @@ class Comparisons:
         versions = {row for row, match in matches.items() if is_probable(match)}
         ranked = sorted(matches, key=lambda row: -matches[row].strength)
         cells = median(matches[row].cells for row in ranked[:_CONTENDERS])
-        doubtful = [row for row in ranked if not is_certain(matches[row])]
-        levels = self.chance_levels(doubtful[:_CONTENDERS], {own, *versions})
+        contenders = [row for row in ranked if not is_certain(matches[row])][:_CONTENDERS]
+        related = {own, *versions}
+        if settled:
+            usual = {row: Evidence(m, ours, usual_strength(m), cells) for row, m in matches.items()}
+            unsettled = [row for row in ranked if not settled(usual[row])]
+            if {*unsettled} <= {*contenders}:
+                levels = self.chance_levels(unsettled, related)
+                if len(levels) == len(unsettled):
+                    return usual | {r: replace(usual[r], other_level=levels[r]) for r in levels}
+        levels = self.chance_levels(contenders, related)
         typical = fmean([*levels.values()] or [ours])
         return {
             row: Evidence(match, ours, levels.get(row, typical), cells)
@@ -113,11 +130,14 @@ class Comparisons:
         sample = np.arange(0, self._count, math.ceil(self._count / _SAMPLE))
         sample = sample[[row not in related for row in sample.tolist()]]
         tracks = self.performances(rows)
-        rivals = {}
-        for row, track in tracks.items():
-            if len(others := sample[sample != row]):
-                rough = rough_strengths(track, self._descriptors, others)
-                rivals[row] = others[np.argsort(-rough, kind="stable")].tolist()
+
+        def rivals_of(row: int) -> list[int]:
+            others = sample[sample != row]
+            rough = rough_strengths(tracks[row], self._descriptors, others)
+            return [*others[np.argsort(-rough, kind="stable")].tolist()]
+
+        rivalled = [row for row in tracks if (sample != row).any()]
+        rivals = dict(zip(rivalled, in_parallel(rivals_of, rivalled), strict=True))
         matches: dict[int, list[Match]] = {row: [] for row in rivals}
         for count in _RIVALS:
             pairs = [

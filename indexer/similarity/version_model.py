@@ -2,14 +2,17 @@
 
 import json
 import math
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from indexer.similarity.version_evidence import Evidence
+from indexer.similarity.version_evidence import Evidence, usual_strength
 
 WEIGHTS_FILE = Path(__file__).with_name("version_weights.json")
 
 _SPREAD = 5  # the log odds are divided by this, so that the scores of versions do not all read 1.00
+# Times the usual chance level. In three real libraries, levels lay from 0.59 to 1.81 times it.
+_LEVEL_BOUNDS = (0.5, 2)
 
 
 def features(evidence: Evidence) -> dict[str, float]:
@@ -33,6 +36,15 @@ def version_score(evidence: Evidence) -> float:
     if evidence.match.loop_only and log_odds > -1:
         log_odds = -1 / (2 + log_odds)  # below 0, in the same order
     return 1 / (1 + math.exp(-log_odds / _SPREAD))
+
+
+def is_settled(evidence: Evidence) -> bool:
+    """Whether the verdict is the same at any chance level that the other track may have."""
+    usual = usual_strength(evidence.match)
+    highest, lowest = (
+        version_score(replace(evidence, other_level=bound * usual)) for bound in _LEVEL_BOUNDS
+    )
+    return highest < 0.5 or lowest >= 0.5
 
 
 @cache

@@ -5,8 +5,8 @@ from indexer.features.spectrum import FRAME_SECONDS
 from indexer.similarity import screening
 from indexer.similarity.descriptor import describe, read_descriptors
 from indexer.similarity.version import Performance
-from indexer.similarity.version_evidence import Comparisons
-from indexer.similarity.version_model import version_score
+from indexer.similarity.version_evidence import Comparisons, usual_strength
+from indexer.similarity.version_model import is_settled, version_score
 from tests.similarity.chroma import play, progression
 
 SONG = progression(0)
@@ -16,16 +16,18 @@ STRANGERS = [play(progression(seed), seed=seed) for seed in range(1, 40)]
 TWELVE_BARS = [0, 0, 0, 0, 5, 5, 0, 0, 7, 5, 0, 7]
 
 
-def weigh(query, tracks):
+def weigh(query, tracks, settled=None):
     comparisons = Comparisons(
         read_descriptors([*map(describe, tracks)]),
         lambda rows: iter([[tracks[row] for row in rows]]),
     )
-    return [*comparisons.weigh(Performance(query), np.arange(len(tracks)), None).values()]
+    found = comparisons.weigh(Performance(query), np.arange(len(tracks)), None, settled)
+    return [*found.values()]
 
 
-def called(query, tracks):
-    return [row for row, each in enumerate(weigh(query, tracks)) if version_score(each) >= 0.5]
+def called(query, tracks, settled=None):
+    scores = map(version_score, weigh(query, tracks, settled))
+    return [row for row, score in enumerate(scores) if score >= 0.5]
 
 
 def cover(seed, changed):
@@ -53,6 +55,14 @@ def test_a_tiny_library_is_judged_as_well(strangers):
 def test_twenty_versions_do_not_hide_one_another(strangers):
     versions = [cover(seed, 0.25) for seed in range(100, 120)]
     assert called(play(SONG), [*versions, *STRANGERS[:strangers]]) == [*range(20)]
+
+
+@pytest.mark.parametrize(("changed", "levels"), [(0.4, 0), (0.5, 41), (0.6, 1), (0.9, 0)])
+def test_skipping_the_levels_of_settled_matches_changes_no_verdict(changed, levels):
+    tracks = [cover(100, 0.2), cover(300, changed), *STRANGERS]
+    rough = weigh(play(SONG), tracks, is_settled)
+    assert sum(each.other_level != usual_strength(each.match) for each in rough) == levels
+    assert called(play(SONG), tracks, is_settled) == called(play(SONG), tracks)
 
 
 def test_a_match_counts_less_where_many_tracks_match_as_well():

@@ -21,7 +21,7 @@ from indexer.similarity.screening import screen
 from indexer.similarity.traits import SharedTraits
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons
-from indexer.similarity.version_model import version_score
+from indexer.similarity.version_model import is_settled, version_score
 from indexer.similarity.wording import interval, key_move, span
 from indexer.theory.keys import KEYS
 from indexer.theory.spiral import center_of_effect
@@ -125,7 +125,7 @@ def _overall(request: Request, candidates: Candidates) -> Ranking:
 
     if not request.versions_first:
         return Ranking(scores, shared)
-    found = _version(request, candidates)
+    found = _version(request, candidates, verdicts_only=True)
     versions = found.versions
     scores[[*versions]] = 2 * found.scores[[*versions]]
     return Ranking(
@@ -136,14 +136,17 @@ def _overall(request: Request, candidates: Candidates) -> Ranking:
     )
 
 
-def _version(request: Request, candidates: Candidates) -> Ranking:
-    """From 0 to 1. A match that is too good to be chance has 0.5 or more, and a copy 1."""
+def _version(request: Request, candidates: Candidates, *, verdicts_only: bool = False) -> Ranking:
+    """From 0 to 1. A match that is too good to be chance has 0.5 or more, and a copy 1.
 
+    With `verdicts_only` the same tracks are versions, but the scores are rougher.
+    """
     query, ours = request.query, Performance(request.query.frames)
     shortlist = _shortlist(request, candidates, _SHORTLIST)
     own = candidates.row_of(query.track.id) if query.track else None
     rows = shortlist[shortlist != own]
-    found = Comparisons(candidates.descriptors, candidates.frames).weigh(ours, rows, own)
+    comparisons = Comparisons(candidates.descriptors, candidates.frames)
+    found = comparisons.weigh(ours, rows, own, is_settled if verdicts_only else None)
     scores = np.array([version_score(found[row]) for row in rows])
     scores[np.isin(rows, candidates.copies_of(query.whole, rows))] = 1
     versions = frozenset(rows[scores >= 0.5].tolist())
