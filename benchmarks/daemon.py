@@ -20,7 +20,7 @@ from benchmarks.speed import TONAL, large_library, prepare, run
 from indexer.demo.composer import compose
 from indexer.demo.encoding import write_audio
 from indexer.library.daemon.state import running_daemon
-from indexer.library.indexing.folders import forget
+from indexer.library.indexing.forgetting import forget
 from indexer.library.tracks.lookup import find_tracks
 from indexer.store.database import Database
 from indexer.store.records import Filters
