@@ -44,7 +44,7 @@ from indexer.store.records import FileRecord, Filters, Stamp
 from indexer.store.tracks import tracks_by_id
 
 _WANTED = 20  # as for the default limit
-_TIMED_QUERIES = 5
+_TIMED_QUERIES = 10
 _ACCURACY = (
     "MAP (95%)",
     "With no shortlist, at most",
@@ -130,19 +130,30 @@ def _ranked_in_full(query: Query, candidates: Candidates, ids: list[int]) -> lis
     return [int(candidates.tracks.ids[row]) for row in ranked]
 
 
-def cost(database: Database, runs: list[list[str]]) -> str:
-    """The median time and the peak memory of the real command, after one run to warm it."""
-    seconds, peaks = [], []
-    for arguments in [runs[0], *runs]:
-        command = [sys.executable, "-m", "indexer", "--db", str(database.path), *arguments]
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit(f"failed: {' '.join(command)}")
-        seconds.append(time.perf_counter() - started)
-        peaks.append(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
-    return f"{median(seconds[1:]):.2f} s, {max(peaks[1:]):.0f} MB"
+def cost(database: Database, arguments: list[str]) -> tuple[float, float]:
+    """The seconds and the peak megabytes of the real command."""
+    command = [sys.executable, "-m", "indexer", "--db", str(database.path), *arguments]
+    started = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {' '.join(command)}")
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return time.perf_counter() - started, megabytes
+
+
+def costs(database: Database, queries: list[int]) -> list[str]:
+    """The commands take turns, so that a drift in the machine's pace meets them all alike."""
+    _warm_up, *rounds = (
+        [
+            *(cost(database, ["similar", f"id:{query}", "--by", by]) for by in Measure),
+            cost(database, ["duplicates"]),
+            cost(database, ["list", "--limit", "1000"]),
+        ]
+        for query in [queries[0], *queries]
+    )
+    seconds, peaks = np.array(rounds).T
+    return [f"{median(s):.2f} s, {max(p):.0f} MB" for s, p in zip(seconds, peaks, strict=True)]
 
 
 def main() -> None:
@@ -170,12 +181,7 @@ def main() -> None:
         works = {new: rows[old]["work"] for old, new in plant(covers, database, [*rows]).items()}
         if not given.accuracy:
             tonal = [i for i in works if find_track(database, i).key]
-            queries = [
-                ["similar", f"id:{i}", "--by"] for i in tonal[:: len(tonal) // _TIMED_QUERIES]
-            ]
-            cells = [cost(database, [[*query, by] for query in queries]) for by in Measure]
-            cells.append(cost(database, [["duplicates"]]))
-            cells.append(cost(database, [["list", "--limit", "1000"]] * _TIMED_QUERIES))
+            cells = costs(database, tonal[:: len(tonal) // _TIMED_QUERIES][:_TIMED_QUERIES])
         else:
             cells = accuracy(database, works)
         print_row(f"{size:,}", *cells)
