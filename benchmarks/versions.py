@@ -18,7 +18,7 @@ from benchmarks.similarity import print_row
 from benchmarks.uncertainty import mean_interval
 from benchmarks.version_sets import Recording, read_set, search_all, split
 from indexer.similarity.steps import TRANSPOSED
-from indexer.similarity.version_model import version_score
+from indexer.similarity.version_model import VERSION_THRESHOLD, version_score
 from training.corpus import cached
 
 _SMALL, _MANY = 10, 20
@@ -36,7 +36,9 @@ class Outcome:
 def outcomes(library: Sequence[Recording], cache: Path | None = None) -> Iterator[Outcome]:
     searches = cached(cache, lambda: [*search_all(library)]) if cache else search_all(library)
     for query, found in zip(library, searches, strict=True):
-        called = {library[row]: version_score(each) >= 0.5 for row, each in found.items()}
+        called = {
+            library[row]: version_score(each) >= VERSION_THRESHOLD for row, each in found.items()
+        }
         yield Outcome(
             query.work,
             [each.name for each in called if called[each] and each.work != query.work],
@@ -68,7 +70,7 @@ def among_many_versions(recordings: Sequence[Recording]) -> Iterator[Outcome]:
         made = [varied(own[number % len(own)]) for number in range(len(own), _MANY + 1)]
         library = [*own, *made, *(each for each in recordings if each.work != work)]
         found = next(search_all(library))
-        called = [row for row, each in found.items() if version_score(each) >= 0.5]
+        called = [row for row, each in found.items() if version_score(each) >= VERSION_THRESHOLD]
         strangers = [library[row].name for row in called if row > _MANY]
         yield Outcome(work, strangers, {own[row].name: row in called for row in range(1, len(own))})
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from indexer.similarity.version_evidence import Evidence, usual_strength
 
 WEIGHTS_FILE = Path(__file__).with_name("version_weights.json")
+VERSION_THRESHOLD = 0.5  # from this score a track is called a version
 
 _SPREAD = 5  # the log odds are divided by this, so that the scores of versions do not all read 1.00
 # Times the usual chance level. In three real libraries, levels lay from 0.59 to 1.81 times it.
@@ -29,7 +30,7 @@ def features(evidence: Evidence) -> dict[str, float]:
 
 
 def version_score(evidence: Evidence) -> float:
-    """From 0 to 1. From 0.5 the track is called a version."""
+    """From 0 to 1, and 0.5 at even odds."""
     if not evidence.match.strength:
         return 0
     log_odds = sum(_weights()[name] * value for name, value in features(evidence).items())
@@ -44,7 +45,7 @@ def is_settled(evidence: Evidence) -> bool:
     highest, lowest = (
         version_score(replace(evidence, other_level=bound * usual)) for bound in _LEVEL_BOUNDS
     )
-    return highest < 0.5 or lowest >= 0.5
+    return highest < VERSION_THRESHOLD or lowest >= VERSION_THRESHOLD
 
 
 @cache

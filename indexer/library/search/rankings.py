@@ -21,7 +21,7 @@ from indexer.similarity.screening import screen
 from indexer.similarity.traits import SharedTraits
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons
-from indexer.similarity.version_model import is_settled, version_score
+from indexer.similarity.version_model import VERSION_THRESHOLD, is_settled, version_score
 from indexer.similarity.wording import interval, key_move, span
 from indexer.theory.keys import KEYS
 from indexer.theory.spiral import center_of_effect
@@ -149,7 +149,7 @@ def _version(request: Request, candidates: Candidates, *, verdicts_only: bool = 
     found = comparisons.weigh(ours, rows, own, is_settled if verdicts_only else None)
     scores = np.array([version_score(found[row]) for row in rows])
     scores[np.isin(rows, candidates.copies_of(query.whole, rows))] = 1
-    versions = frozenset(rows[scores >= 0.5].tolist())
+    versions = frozenset(rows[scores >= VERSION_THRESHOLD].tolist())
 
     @cache
     def passage(row: int) -> Passage | None:
