@@ -8,7 +8,11 @@ from threading import Event
 
 @contextmanager
 def stop_on_signal() -> Iterator[Event]:
-    """An event that Ctrl-C or SIGTERM sets. A second signal ends the process at once."""
+    """An event that Ctrl-C or SIGTERM sets. A second signal ends the process at once.
+
+    The main thread must not `wait` for it: a signal that came while `wait` held the event's lock
+    would wait for that lock for ever. It can ask `is_set`, which takes none.
+    """
     stop = Event()
 
     def handle(number: int, frame: object) -> None:

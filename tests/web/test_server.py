@@ -2,6 +2,8 @@
 
 import signal
 import socket
+import subprocess
+import sys
 from contextlib import ExitStack
 
 import numpy as np
@@ -148,6 +150,33 @@ def test_a_port_in_use_is_named(tonal):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         told = tonal("serve", "--no-open", "--port", taken.getsockname()[1], status=1).stderr
     assert "is in use" in told
+
+
+SIGNALLED_AT_THE_WORST_MOMENT = """
+import runpy, signal, threading
+from indexer.cli import signals
+
+class Stop(threading.Event):
+    def is_set(self):
+        signal.raise_signal(signal.SIGTERM)
+        return super().is_set()
+
+    def wait(self, timeout=None):
+        with self._cond:  # which the real `wait` holds as it begins and ends
+            return self.is_set()
+
+signals.Event = Stop
+runpy.run_module("indexer", run_name="__main__")
+"""
+
+
+@pytest.mark.posix
+def test_a_signal_stops_it_even_as_it_looks_for_one(tmp_path, database):
+    Library(database.path).scan(write_piece(tmp_path / "music" / "0.flac").parent)
+    serve = ["--db", database.path, "serve", "--port", "0", "--no-open"]
+    command = [sys.executable, "-c", SIGNALLED_AT_THE_WORST_MOMENT, *serve]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True)
+    assert done.stdout.startswith("http://127.0.0.1:")
 
 
 @pytest.mark.posix

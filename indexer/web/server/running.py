@@ -68,7 +68,8 @@ def serve(
         warming = Timer(_WARM_UP_AFTER, finding.warm_up)
         warming.daemon = True
         warming.start()
-        while not stop.wait(0.1):
+        while not stop.is_set():
+            thread.join(0.1)
             if not thread.is_alive():
                 raise TonalError("the server has stopped; run `tonal serve` again")
 
