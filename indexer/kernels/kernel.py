@@ -6,7 +6,8 @@ That code must stand alone, so a kernel allocates nothing, raises nothing and re
 caller passes the arrays that it fills. It may call plain functions that keep the same rules.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from threading import Lock
 from types import FunctionType
@@ -19,6 +20,7 @@ from indexer.kernels.signature import Signature
 Arguments = ParamSpec("Arguments")
 
 _loading = Lock()
+_observers: list[Callable[[bool], None]] = []
 
 
 def kernel(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
@@ -32,7 +34,7 @@ def kernel(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
     def call(*arguments: Any) -> None:
         signature, values = _flatten(arguments)
         if signature not in loaded:
-            with _loading:
+            with _loading, _observed():
                 from indexer.kernels.loading import load
 
                 if signature not in loaded:
@@ -42,9 +44,20 @@ def kernel(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
     return cast(Callable[Arguments, None], call)
 
 
-def is_loading() -> bool:
-    """Whether a kernel is being loaded, which takes seconds if it must be compiled."""
-    return _loading.locked()
+def on_loading(observer: Callable[[bool], None]) -> None:
+    """`observer` gets True before a kernel is loaded, which can take seconds, and False after."""
+    _observers.append(observer)
+
+
+@contextmanager
+def _observed() -> Iterator[None]:
+    for observer in _observers:
+        observer(True)
+    try:
+        yield
+    finally:
+        for observer in _observers:
+            observer(False)
 
 
 def _flatten(arguments: tuple[Any, ...]) -> tuple[Signature, list[Any]]:

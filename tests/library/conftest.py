@@ -25,6 +25,9 @@ def audit(event, arguments):
             os.kill(os.getpid(), 9)
         if name.endswith("hang.flac"):
             time.sleep(1000)
+        while name.endswith("endless.flac"):
+            next(f.f_locals["heartbeat"] for f in frames() if "heartbeat" in f.f_locals)()
+            time.sleep(0.01)
     if event == "import" and arguments[0] == "indexer.kernels.loading":
         time.sleep(float(os.environ.get("SLOW_COMPILER", 0)))
 

@@ -1,11 +1,13 @@
 """What a worker is asked, and what it answers."""
 
 from dataclasses import dataclass
+from enum import Enum
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.errors import TonalError
 from indexer.store.analyses import Features
 from indexer.store.files import FailedFile, KnownAudio
 from indexer.store.records import FileRecord, Stamp
@@ -22,6 +24,11 @@ class ReadJob:
     tag_encoding: str | None = None
     known_audio: KnownAudio | None = None
     """Of an unchanged file, whose audio is then read only if it was misread or has no rhythm."""
+
+    @property
+    def patience(self) -> float:
+        """How many timeouts the whole job may take, even if it advances all the while."""
+        return 20 + self.stamp.size / 10**6
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +49,10 @@ class RenewalJob:
 
     tracks: dict[int, tuple[Features, NDArray[np.uint8]]]
 
+    @property
+    def patience(self) -> float:
+        return 1 + len(self.tracks)
+
 
 @dataclass(frozen=True, slots=True)
 class Lost:
@@ -51,5 +62,14 @@ class Lost:
     status: int | None
 
 
+class Sign(Enum):
+    """What a worker says before it has an outcome."""
+
+    ADVANCING = "advancing"
+    PREPARING = "preparing"
+    """It is loading code, so the silence that follows is no fault of the file's."""
+
+
 Job = ReadJob | RenewalJob
-Outcome = FileResult | FailedFile | dict[int, Features] | Lost
+Outcome = FileResult | FailedFile | dict[int, Features] | Lost | TonalError
+"""A `TonalError` says why the worker can do no job at all."""

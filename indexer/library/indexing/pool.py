@@ -4,6 +4,7 @@ The standard library's pools cannot time out one task, and one dead worker break
 """
 
 import itertools
+import math
 import os
 import pickle
 import subprocess
@@ -15,36 +16,50 @@ from queue import Empty, PriorityQueue, SimpleQueue
 from typing import Generic, TypeVar
 
 from indexer.errors import TonalError
-from indexer.library.indexing.jobs import Job, Lost, Outcome
+from indexer.library.indexing.jobs import Job, Lost, Outcome, Sign
 from indexer.library.settings import Settings
 from indexer.system import host
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 
 _IDLE_SECONDS = 60  # then a worker gives its memory back
+_PREPARING_SECONDS = 180  # to start, or to compile a kernel; either takes a few as a rule
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
 class _Worker:
     """One process, started when it is first needed and again after it is lost."""
 
-    def __init__(self) -> None:
+    def __init__(self, timeout: float) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self.busy = False
-        self.silent_seconds = 0.0
-        self.hung = False
+        self._timeout = timeout
+        # The seconds that are left until the next sign of life is due, and until the outcome is.
+        self._until_sign = self._until_outcome = math.inf
+        self._is_preparing = self._hung = False
         self.closed = False
 
     def perform(self, job: Job) -> Outcome:
-        self.hung = False
+        self._hung = False
         # Twice, since a first death may be no fault of the file's: the system may want memory.
         for _ in range(2):
             with suppress(*_LOST):
                 return self._send(job)
             status = self.stop()
-            if self.hung:
+            if self._hung or self.closed:
                 break
-        return Lost(self.hung, status)
+        if not self._is_preparing:
+            return Lost(self._hung, status)
+        event = "hung" if self._hung else "failed"
+        return TonalError(
+            f"a worker process {event} while it was loading; free some memory, or reinstall tonal"
+        )
+
+    def kill_if_hung(self, elapsed: float) -> None:
+        self._until_sign -= elapsed
+        self._until_outcome -= 0 if self._is_preparing else elapsed
+        if min(self._until_sign, self._until_outcome) < 0:
+            self._hung = True
+            self.kill()
 
     def kill(self) -> None:
         if process := self._process:
@@ -59,52 +74,53 @@ class _Worker:
         return process.returncode
 
     def _send(self, job: Job) -> Outcome:
-        process = self._process or self._start()
-        assert process.stdin
-        assert process.stdout
         try:
+            process = self._process or self._start()
+            assert process.stdin
+            assert process.stdout
+            self._heard(Sign.ADVANCING)
+            self._until_outcome = job.patience * self._timeout
             pickle.dump(job, process.stdin)
             process.stdin.flush()
-            outcome: Outcome | None = None
-            while outcome is None:
-                self.silent_seconds, self.busy = 0, True
-                outcome = pickle.load(process.stdout)
-            return outcome
+            while True:
+                answer: Outcome | Sign = pickle.load(process.stdout)
+                if not isinstance(answer, Sign):
+                    return answer
+                self._heard(answer)
         finally:
-            self.busy = False
+            self._until_sign = self._until_outcome = math.inf
+
+    def _heard(self, sign: Sign) -> None:
+        self._is_preparing = sign == Sign.PREPARING
+        self._until_sign = max(self._timeout, _PREPARING_SECONDS * self._is_preparing)
 
     def _start(self) -> subprocess.Popen[bytes]:
-        for _ in range(3):
-            if self.closed:
-                break
-            with suppress(*_LOST):
-                self._process = process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "indexer.library.indexing.worker"],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-                    # Ctrl-C is for the parent alone, which then stops its workers in good order.
-                    **host.worker_options(),
-                )
-                assert process.stdout
-                if not self.closed:
-                    pickle.load(process.stdout)
-                    return process
-            self.stop()
-        raise TonalError("a worker process would not start; free some memory, or reinstall tonal")
+        self._heard(Sign.PREPARING)
+        self._process = process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "indexer.library.indexing.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            # Ctrl-C is for the parent alone, which then stops its workers in good order.
+            **host.worker_options(),
+        )
+        assert process.stdout
+        if self.closed:  # The pool closed just now, and found no process to kill.
+            raise EOFError
+        pickle.load(process.stdout)
+        return process
 
 
 class WorkerPool(Generic[AnyJob]):
-    """Runs jobs, the lowest priority first. A worker that stays silent is killed."""
+    """Runs jobs, the lowest priority first. A worker that is silent or never ends is killed."""
 
     def __init__(self, settings: Settings) -> None:
-        self._timeout = settings.decoder_timeout
         self._jobs = PriorityQueue[tuple[float, int, AnyJob | None]]()
         self._order = itertools.count()
-        self._done = SimpleQueue[tuple[AnyJob, Outcome | TonalError]]()
+        self._done = SimpleQueue[tuple[AnyJob, Outcome]]()
         self._checked = time.monotonic()
-        self._workers = [_Worker() for _ in range(settings.jobs or host.usable_cores())]
-        self.size = len(self._workers)
+        self.size = settings.jobs or host.usable_cores()
+        self._workers = [_Worker(settings.decoder_timeout) for _ in range(self.size)]
         self._threads = [
             threading.Thread(target=self._serve, args=(worker,), daemon=True)
             for worker in self._workers
@@ -140,10 +156,7 @@ class WorkerPool(Generic[AnyJob]):
         now = time.monotonic()
         elapsed, self._checked = min(now - self._checked, 0.5), now
         for worker in self._workers:
-            worker.silent_seconds += elapsed
-            if worker.busy and worker.silent_seconds > self._timeout:
-                worker.hung = True
-                worker.kill()
+            worker.kill_if_hung(elapsed)
 
     def _serve(self, worker: _Worker) -> None:
         while not worker.closed:
@@ -153,8 +166,5 @@ class WorkerPool(Generic[AnyJob]):
                 worker.stop()
                 continue
             if job:
-                try:
-                    self._done.put((job, worker.perform(job)))
-                except TonalError as error:
-                    self._done.put((job, error))
+                self._done.put((job, worker.perform(job)))
         worker.stop()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from indexer.errors import FileError, UnreadableFileError
+from indexer.errors import FileError, TonalError, UnreadableFileError
 from indexer.features.extraction import extract_periodicity, identify
 from indexer.features.recheck import recheck
 from indexer.library.indexing.analysis import analyse, renew
@@ -20,14 +20,22 @@ Heartbeat = Callable[[], None]
 
 
 def perform(job: Job, heartbeat: Heartbeat) -> Outcome:
-    if isinstance(job, RenewalJob):
-        return _renew(job, heartbeat)
+    try:
+        return _renew(job, heartbeat) if isinstance(job, RenewalJob) else _attempt(job, heartbeat)
+    except TonalError as error:
+        return error
+
+
+def _attempt(job: ReadJob, heartbeat: Heartbeat) -> FileResult | FailedFile:
     try:
         return _read(job, heartbeat)
     except FileError as error:
         return FailedFile(job.path, job.stamp, error.cause, isinstance(error, UnreadableFileError))
+    except TonalError:
+        raise
     except Exception as error:  # a fault of ours or of a library, which must not end the scan
-        return FailedFile(job.path, job.stamp, f"analysis failed: {error!r}")
+        is_transient = isinstance(error, ImportError | MemoryError | OSError)
+        return FailedFile(job.path, job.stamp, f"analysis failed: {error!r}", is_transient)
 
 
 def _renew(job: RenewalJob, heartbeat: Heartbeat) -> dict[int, Features]:

@@ -1,70 +1,74 @@
 """The worker process: reads files, so that a decoder's crash or hang costs nothing else.
 
-It takes pickled jobs on standard input. It answers with None once it is ready and whenever it
-advances, and with an `Outcome` for each job.
+It takes pickled jobs on standard input. It answers each with an `Outcome`, and meanwhile with a
+`Sign` of life. Only the thread that does the work answers, so a worker that is stuck falls silent.
 """
 
 import os
 import pickle
-import sys
 import threading
 import time
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from indexer.runtime import tune_worker
 from indexer.system import host
 
 if TYPE_CHECKING:
-    from indexer.library.indexing.jobs import Job, Outcome
+    from indexer.library.indexing.jobs import Job, Outcome, Sign
 
 _HEARTBEAT_SECONDS = 0.25
 
 
-def _read_jobs(jobs: "SimpleQueue[Job]") -> None:
-    """Standard input closes when the parent dies, however it dies. We then stop at once."""
+def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move standard input and output to descriptors that no library knows of.
+
+    Nothing that a library prints may reach the answers. And on Windows, a library such as OpenBLAS
+    asks about standard input as it loads, which blocks for as long as a thread is reading that.
+    """
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nothing = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nothing, 0)
+    os.dup2(nothing, 1)
+    return pipes
+
+
+def _read_jobs(pipe: BinaryIO, jobs: "SimpleQueue[Job]") -> None:
+    """The pipe closes when the parent dies, however it dies. We then stop at once."""
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            jobs.put(pickle.load(sys.stdin.buffer))
+            jobs.put(pickle.load(pipe))
     os._exit(0)
 
 
 def main() -> None:
+    requests, answers = _take_pipes()
     tune_worker()
-    from indexer.kernels.kernel import is_loading  # these load NumPy, so they must come second
+    from indexer.kernels.kernel import on_loading  # these load NumPy, so they must come second
+    from indexer.library.indexing.jobs import Sign
     from indexer.library.indexing.reading import perform
 
     host.end_with_parent()  # which reaches even a worker that is stuck holding the GIL
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # nothing that a library prints may reach the pipe
     jobs: SimpleQueue[Job] = SimpleQueue()
-    threading.Thread(target=_read_jobs, args=(jobs,), daemon=True).start()
-    last_answer, answering = 0.0, threading.Lock()
+    threading.Thread(target=_read_jobs, args=(requests, jobs), daemon=True).start()
+    last_answer = 0.0
 
-    def answer(outcome: "Outcome | None") -> None:
+    def answer(message: "Outcome | Sign") -> None:
         nonlocal last_answer
         try:
-            with answering:
-                pickle.dump(outcome, answers)
-                answers.flush()
+            pickle.dump(message, answers)
+            answers.flush()
         except OSError:
             os._exit(0)
         last_answer = time.monotonic()
 
     def heartbeat() -> None:
         if time.monotonic() - last_answer > _HEARTBEAT_SECONDS:
-            answer(None)
+            answer(Sign.ADVANCING)
 
-    def beat_while_compiling() -> None:
-        """Or a file would be blamed for the silence."""
-        while True:
-            time.sleep(_HEARTBEAT_SECONDS)
-            if is_loading():
-                answer(None)
-
-    threading.Thread(target=beat_while_compiling, daemon=True).start()
-    answer(None)
+    on_loading(lambda is_loading: answer(Sign.PREPARING if is_loading else Sign.ADVANCING))
+    answer(Sign.ADVANCING)
     while True:
         answer(perform(jobs.get(), heartbeat))
 

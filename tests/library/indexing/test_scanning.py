@@ -74,6 +74,23 @@ def test_no_file_is_blamed_while_a_kernel_compiles(shelf, spy, monkeypatch):
     assert (report.added, report.failed) == (1, ())
 
 
+def test_a_worker_that_hangs_while_it_loads_ends_the_scan(shelf, spy, monkeypatch):
+    shelf.add("a.flac")
+    monkeypatch.setenv("SLOW_COMPILER", "1000")
+    monkeypatch.setattr("indexer.library.indexing.pool._PREPARING_SECONDS", 3)
+    with pytest.raises(TonalError, match="a worker process hung while it was loading"):
+        shelf.scan(decoder_timeout=3)
+    monkeypatch.undo()
+    assert shelf.scan().added == 1
+
+
+def test_a_heartbeat_cannot_keep_a_job_alive_for_ever(shelf, spy, monkeypatch):
+    shelf.add("endless.flac")
+    monkeypatch.setattr("indexer.library.indexing.jobs.ReadJob.patience", 0.05)
+    (failure,) = shelf.scan(decoder_timeout=60).failed
+    assert failure.path.name == "endless.flac"
+
+
 def test_a_track_follows_its_audio_without_new_analysis(shelf, spy):
     for seed, name in enumerate(["a.flac", "b.flac", "c.flac", "d.flac"]):
         shelf.add(name, seed=seed, title="old")
