@@ -1,15 +1,18 @@
 """The tour for a newcomer."""
 
 import os
-import shlex
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from indexer.cli.app import app, command
+from indexer.errors import UsageError
+from indexer.system import host
+from indexer.system.folders import cache_folder, expanded
 from indexer.text import printable
 from indexer.views.terminal import BOLD, paint
 
@@ -39,13 +42,14 @@ def demo(
     """
     from contextlib import chdir
 
-    import platformdirs
-
     from indexer.demo.album import PIECES, prepare_folder, record
 
     program = "tonal" if shutil.which("tonal") else _this_program()
-    folder = folder or platformdirs.user_cache_path("tonal", appauthor=False) / "demo"
-    folder = folder.expanduser().resolve()
+    if folder is None:
+        if (cache := cache_folder()) is None:
+            raise UsageError("you have no home folder to keep the demo in; name a folder for it")
+        folder = cache / "demo"
+    folder = expanded(folder).resolve()
     prepare_folder(folder)
     print(printable(f"Composing {len(PIECES)} pieces in {folder}"), flush=True)
     for piece in PIECES:
@@ -53,19 +57,21 @@ def demo(
     own = ["--db", str(folder / "demo.duckdb"), "--config", os.devnull]
     with chdir(folder):
         for step in _TOUR:
-            print(paint(f"\n$ tonal {shlex.join(step)}", BOLD), flush=True)
+            print(paint(f"\n$ tonal {_typed(step)}", BOLD), flush=True)
             if status := app([*own, *step], prog_name="tonal", standalone_mode=False):
                 raise typer.Exit(status)
             sys.stdout.flush()
-    print(f"\nTo explore these pieces, add to any command: {printable(shlex.join(own[:2]))}")
+    print(f"\nTo explore these pieces, add to any command: {printable(_typed(own[:2]))}")
     print("For your own music, start with a scan. It only reads your files:\n")
     print(paint(printable(f"    {program} scan ~/Music"), BOLD))
     print("\nOr first hear these pieces, with their keys and chords, in your browser:\n")
-    print(paint(printable(f"    {program} serve {shlex.join(own[:2])}"), BOLD))
+    print(paint(printable(f"    {program} serve {_typed(own[:2])}"), BOLD))
 
 
 def _this_program() -> str:
     script = Path(sys.argv[0])
-    return shlex.join(
-        [sys.executable, "-m", "indexer"] if script.suffix == ".py" else [str(script)]
-    )
+    return _typed([sys.executable, "-m", "indexer"] if script.suffix == ".py" else [str(script)])
+
+
+def _typed(arguments: Sequence[str]) -> str:
+    return " ".join(map(host.quote_argument, arguments))

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from indexer.errors import FileError
+from indexer.system.folders import expanded
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +44,7 @@ def read_lines(path: Path) -> list[list[str]]:
 def read_bytes(path: Path, megabytes: int = _LARGEST_MB) -> bytes:
     """The whole of a file that is no larger than that."""
     try:
-        with path.expanduser().open("rb") as file:
+        with expanded(path).open("rb") as file:
             fits = os.fstat(file.fileno()).st_size <= megabytes * 10**6
             content = file.read(megabytes * 10**6 + 1) if fits else b""  # a pipe states no size
     except OSError as error:

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from indexer.errors import FileError
+from indexer.system.folders import expanded
 
 
 def replace_file(path: Path, content: bytes) -> None:
@@ -17,7 +18,7 @@ def replace_file(path: Path, content: bytes) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Gives a draft to write, which takes the place of `path` if all goes well."""
-    path = path.expanduser()
+    path = expanded(path)
     draft = path.with_name(f".tonal-{os.getpid()}.part")
     try:
         draft.touch()

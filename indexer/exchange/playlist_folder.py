@@ -16,6 +16,7 @@ from typing import Protocol
 from indexer.errors import FileError
 from indexer.exchange.output import replace_file
 from indexer.exchange.playlists import Playable, m3u
+from indexer.system.folders import expanded
 from indexer.text import printable
 
 _MARK = re.compile(r"#EXTM3U\n# tonal cluster by (\w+), id (\d+), file (.+)\n")
@@ -35,7 +36,7 @@ class Cluster(Protocol):
 
 def write_playlists(clusters: Iterable[Cluster], method: str, folder: Path) -> None:
     """Rewrite the method's playlists under the names they have, add new ones, remove the ended."""
-    folder = folder.expanduser()
+    folder = expanded(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         ours = {path: i for path in folder.glob("*.m3u") if (i := _cluster_id(path, method))}

@@ -13,6 +13,7 @@ from indexer.exchange.encodings import read_lines
 from indexer.exchange.locations import paths_of
 from indexer.exchange.xml_files import elements, read_xml
 from indexer.system import host
+from indexer.system.folders import expanded
 from indexer.text import printable, utf8_name
 
 _SUFFIXES = (".m3u", ".m3u8", ".pls", ".xspf")
@@ -56,7 +57,7 @@ def read_playlist(path: Path) -> list[Entry]:
 def m3u(tracks: Iterable[Playable], relative_to: Path | None = None) -> str:
     """Paths are absolute, or relative to the folder `relative_to`."""
     lines = ["#EXTM3U"]
-    folder = relative_to and host.real_path(relative_to.expanduser())
+    folder = relative_to and host.real_path(expanded(relative_to))
     for track in tracks:
         lines.append(f"#EXTINF:{round(track.duration)},{printable(track.name)}")
         lines.append(m3u_line(track.path, folder))

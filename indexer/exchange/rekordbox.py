@@ -15,6 +15,7 @@ from urllib.parse import quote
 from indexer.errors import FileError
 from indexer.exchange.locations import paths_of
 from indexer.exchange.xml_files import Element, elements, read_xml
+from indexer.system.folders import expanded
 from indexer.text import printable, utf8_name
 from indexer.theory.keys import Key
 from indexer.theory.notation import Notation, format_key
@@ -199,7 +200,7 @@ def location_of(path: Path) -> str:
 
 def is_foreign_collection(path: Path) -> bool:
     """Whether the file is an export that tonal did not write, and so must not replace."""
-    with suppress(OSError), path.expanduser().open("rb") as file:
+    with suppress(OSError), expanded(path).open("rb") as file:
         head = file.read(4096).replace(b"\0", b"")
         file.seek(max(0, file.seek(0, 2) - 200))
         return _ROOT.encode() in head and _MARK not in file.read()

@@ -11,6 +11,7 @@ from typing import Literal
 
 from indexer.errors import FileError, UsageError
 from indexer.exchange.encodings import read_text
+from indexer.system.folders import expanded
 from indexer.theory.keys import Key
 from indexer.theory.notation import parse_key
 from indexer.theory.tempo import parse_tempo
@@ -36,7 +37,7 @@ class Row:
         """The row's file. A relative path starts at the table's folder."""
         cell = self.cells["file"]
         spellings = [
-            Path(os.path.abspath(self.table.expanduser().parent / os.path.expanduser(form)))
+            Path(os.path.abspath(expanded(self.table).parent / os.path.expanduser(form)))
             for name in (cell, cell.replace("\\", "/"))
             for text in (name, *(unicodedata.normalize(kind, name) for kind in _NORMAL_FORMS))
             for form in (

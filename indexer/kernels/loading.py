@@ -12,9 +12,10 @@ from typing import Any
 import llvmlite
 import numpy as np
 from llvmlite import binding as llvm
-from platformdirs import user_cache_path
 
+from indexer.errors import TonalError
 from indexer.kernels.signature import Signature, fingerprint
+from indexer.system.folders import cache_folder
 
 _FORMAT = 1  # raise it whenever compiling.py would make other code
 _ENTRY = "kernel"
@@ -23,6 +24,13 @@ _DIGEST_SIZE = hashlib.sha256().digest_size
 
 def load(function: FunctionType, signature: Signature) -> Callable[..., None]:
     """The machine code for this processor, compiled now unless it is on disk."""
+    try:
+        llvm.check_jit_execution()
+    except OSError as error:
+        raise TonalError(
+            "this system does not let tonal run the machine code that it compiles; lift the "
+            "restriction, such as systemd's MemoryDenyWriteExecute, for tonal"
+        ) from error
     recipe = repr((_FORMAT, llvmlite.__version__, _processor(), signature)).encode()
     recipe += b"".join(fingerprint(function))
     places = [*_places(function, signature)]
@@ -73,7 +81,7 @@ def _places(function: FunctionType, signature: Signature) -> Iterator[Path]:
     """Beside the module's bytecode, or the user's cache if that folder cannot be written."""
     source = Path(function.__code__.co_filename)
     kinds = "".join(f"{dtype.str[1:]}{'x' * dimensions}" for dtype, dimensions in signature)
-    for folder in (source.with_name("__pycache__"), user_cache_path("tonal", appauthor=False)):
+    for folder in filter(None, (source.with_name("__pycache__"), cache_folder())):
         yield folder / f"{source.stem}.{function.__name__}.{kinds}.kernel"
 
 

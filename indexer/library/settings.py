@@ -14,6 +14,7 @@ from typing import Any
 
 from indexer.errors import FileError, UsageError
 from indexer.exchange.encodings import read_text
+from indexer.system.folders import expanded, settings_folder
 from indexer.theory.notation import Notation
 from indexer.theory.tempo import FASTEST, SLOWEST, TempoRange, parse_tempo_range
 
@@ -39,10 +40,8 @@ class Settings:
     tempo_range: TempoRange | None = None
 
 
-def settings_path() -> Path:
-    import platformdirs
-
-    return platformdirs.user_config_path("tonal", appauthor=False) / "settings.toml"
+def settings_path() -> Path | None:
+    return folder / "settings.toml" if (folder := settings_folder()) else None
 
 
 def load_settings(path: Path | None = None) -> Settings:
@@ -51,7 +50,7 @@ def load_settings(path: Path | None = None) -> Settings:
         path = Path(chosen)
     if path is None:
         path = settings_path()
-        if not path.exists():
+        if path is None or not os.path.exists(path):
             return Settings()
     values: dict[str, Any] = {}
     for written, value in _parse(path).items():
@@ -70,7 +69,7 @@ def load_settings(path: Path | None = None) -> Settings:
             cause = f"the setting {name} must be {error}, not {reprlib.repr(value)}"
             raise FileError(path, cause) from error
     settings = Settings(**values)
-    home = path.expanduser().parent
+    home = expanded(path).parent
     return replace(settings, folders=tuple(home / folder for folder in settings.folders))
 
 

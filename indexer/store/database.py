@@ -22,6 +22,7 @@ from indexer.store.backup import back_up
 from indexer.store.locks import lock_file
 from indexer.store.migrations import migrate, migrations, schema_version
 from indexer.store.session import Session
+from indexer.system.folders import data_folder, expanded
 from indexer.text import utf8_name
 from indexer.theory.tempo import TempoRange
 
@@ -55,9 +56,11 @@ def default_path() -> Path:
     """`$TONAL_DB`, or else a file in the user's data folder."""
     if chosen := os.environ.get("TONAL_DB"):
         return Path(chosen)
-    import platformdirs
-
-    return platformdirs.user_data_path("tonal", appauthor=False) / "library.duckdb"
+    if folder := data_folder():
+        return folder / "library.duckdb"
+    raise DatabaseError(
+        "you have no home folder to keep the database in; name a file with --db or TONAL_DB"
+    )
 
 
 class Database:
@@ -71,7 +74,7 @@ class Database:
         tempo_range: TempoRange | None = None,
     ) -> None:
         """Its views fold the detected tempos into `tempo_range`."""
-        self.path = Path(os.path.realpath(path.expanduser()))
+        self.path = Path(os.path.realpath(expanded(path)))
         self._keep_waiting, self.tempo_range = keep_waiting, tempo_range
 
     def waiting_until(self, stop: threading.Event) -> "Database":

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from indexer.store.records import Filters, Versions
 from indexer.store.text import fold, folder_prefix
 from indexer.system import host
+from indexer.system.folders import expanded
 from indexer.theory.keys import KEYS
 from indexer.theory.tempo import TempoRange
 
@@ -63,7 +64,7 @@ class Session:
             if filters.key in (None, key)
             and (not filters.compatible_with or key in filters.compatible_with.compatible)
         ]
-        under = filters.under and host.real_path(filters.under.expanduser())
+        under = filters.under and host.real_path(expanded(filters.under))
         versions = fresh and [fresh.chroma, fresh.contour, fresh.sequence, fresh.descriptor]
         slowest, fastest = filters.tempo or (None, None)
         self._set(

@@ -4,6 +4,7 @@ import ctypes
 import glob
 import ntpath
 import os
+import re
 import stat
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -123,7 +124,9 @@ class Windows(System):
         )
 
     def quote_argument(self, text: str) -> str:
-        return text if text.endswith(":\\") else f'"{text}"'  # a last backslash would escape it
+        if re.fullmatch(r"[\w.:\\/-]+", text):
+            return text
+        return f'"{text}\\"' if text.endswith("\\") else f'"{text}"'  # One would escape the quote.
 
     def expand_wildcards(self, patterns: Sequence[Path]) -> list[Path]:
         """Only * and ? count, which no name may hold here. Brackets are common in names."""

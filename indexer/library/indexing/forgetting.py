@@ -12,6 +12,7 @@ from indexer.library.indexing.paths import is_within
 from indexer.store import files, moves
 from indexer.store.database import Database
 from indexer.store.session import Session
+from indexer.system.folders import expanded
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +51,7 @@ def _in_library(folder: Path, roots: list[Path]) -> Path:
     """As typed, for a folder of another system; else resolved; else as a link in the library."""
     if folder in roots:
         return folder
-    for path in (resolve(folder), Path(os.path.abspath(folder.expanduser()))):
+    for path in (resolve(folder), Path(os.path.abspath(expanded(folder)))):
         if is_within(path, roots) or any(path in root.parents for root in roots):
             return path
     raise FileError(resolve(folder), "not a folder of the library; `tonal status` lists those")

@@ -13,6 +13,7 @@ from indexer.library.tracks.locator import Locator
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track
 from indexer.store.tracks import cluster_labels, list_tracks
+from indexer.system.folders import expanded
 from indexer.theory.notation import Notation, read_key
 
 _SAME_LENGTH = 3  # seconds; Rekordbox rounds down, and decoders differ over padding
@@ -101,7 +102,7 @@ def _write(
 
 
 def _require_replaceable(file: Path, original: Path | None) -> None:
-    paths = [path.expanduser() for path in (file, original) if path]
+    paths = [expanded(path) for path in (file, original) if path]
     if len(paths) == 2 and all(map(os.path.exists, paths)) and os.path.samefile(*paths):
         raise FileError(file, "is the collection itself, which is never changed; name a new file")
     if is_foreign_collection(file):
@@ -117,7 +118,7 @@ def _matches(
     if path is None:
         return
     locator, ours = Locator(database), {track.id: track for track in tracks}
-    folder = Path(os.path.abspath(path.expanduser())).parent
+    folder = Path(os.path.abspath(expanded(path))).parent
     for listed in collection.tracks:
         found = locator.find(listed.paths, folder)
         if found and (track := ours.get(found.id)):

@@ -11,6 +11,7 @@ from indexer.library.tracks.locator import Locator
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track
 from indexer.store.tracks import tracks_by_id
+from indexer.system.folders import expanded
 from indexer.text import counted
 
 log = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ def with_playlist_read(database: Database, filters: Filters) -> Filters:
 
 def _ids_of(database: Database, playlist: Path) -> list[int]:
     entries, locator = read_playlist(playlist), Locator(database)
-    folder = Path(os.path.abspath(playlist.expanduser())).parent
+    folder = Path(os.path.abspath(expanded(playlist))).parent
     found = [locator.find(entry.paths, folder) for entry in entries]
     if not entries:
         log.warning("%s lists no files", playlist)
