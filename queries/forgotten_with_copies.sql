@@ -3,7 +3,7 @@
 WITH forgotten AS (
     SELECT track_id AS id, arg_max(path, run_id) AS path, arg_max(audio_id, run_id) AS audio_id
     FROM journal
-    WHERE state IN ('written', 'stuck') AND track_id NOT IN (SELECT id FROM files)
+    WHERE state IN ('written', 'stuck', 'superseded') AND track_id NOT IN (SELECT id FROM files)
     GROUP BY track_id
 ), copies AS (
     SELECT id, path, audio_id FROM files

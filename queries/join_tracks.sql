@@ -20,9 +20,12 @@ JOIN files AS old ON old.id = pairs.gone
 WHERE files.id = pairs.kept;
 
 -- The file that stays has a history of its own from the first run that wrote to it.
-DELETE FROM journal USING (
-    SELECT gone, min(run_id) AS since FROM pairs JOIN journal ON track_id = here GROUP BY gone
-) AS own
+-- The other file's later entries are set aside under an unused id, in case that file comes back.
+CREATE OR REPLACE TEMP TABLE own AS
+SELECT gone, since, nextval('track_ids') AS aside
+FROM (SELECT gone, min(run_id) AS since FROM pairs JOIN journal ON track_id = here GROUP BY gone);
+UPDATE journal SET track_id = aside, state = if(state = 'undone', state, 'superseded')
+FROM own
 WHERE journal.track_id = own.gone AND journal.run_id >= own.since;
 UPDATE journal SET track_id = kept FROM pairs WHERE track_id = dropped;
 

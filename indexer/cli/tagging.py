@@ -114,7 +114,7 @@ def undo(
     from indexer.library.tagging.steps import Status
     from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
     from indexer.views.progress import progress_bar
-    from indexer.views.tagging import print_runs
+    from indexer.views.tagging import print_runs, tell_kept
 
     if show_runs:
         print_runs(runs := list_runs(database), output)
@@ -141,6 +141,8 @@ def undo(
         yes=yes,
         dry_run=dry_run,
     )
+    if plan.run:
+        tell_kept(ended, plan.run.id)
     raise typer.Exit(any(step.status == Status.FAILED for step in ended))
 
 

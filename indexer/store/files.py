@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from indexer.store.records import Failure, FileRecord, Stamp, Versions
+from indexer.store.records import Failure, FileRecord, Look, Stamp, Versions
 from indexer.store.session import Session, json_rows
 from indexer.store.text import fold, folder_prefix, path_to_text, text_to_name, text_to_path
 from indexer.store.tracks import index_of
@@ -49,6 +49,7 @@ class KnownFile:
     reader_version: str | None
     correction: int | None
     own_tempo: float | None
+    look: Look
     versions: Versions
 
 
@@ -125,8 +126,8 @@ def known_files(
             row[0],
             text_to_path(row[1]),
             Stamp(*row[2:6]),
-            *row[6:13],
-            Versions(*row[13:]),
+            *row[6:14],
+            Versions(*row[14:]),
         ]
         found.append(KnownFile(*fields))
     return found

@@ -22,6 +22,10 @@ class State(StrEnum):
     STUCK = "stuck"
     UNDONE = "undone"
     SUPERSEDED = "superseded"
+    """Undone as far as it could be. `change` is the rest, which a later undo looks at again."""
+
+
+NOT_UNDONE = frozenset(State) - {State.UNDONE}
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +58,8 @@ class Entry:
     state: State = State.WRITING
     last_run: int | None = None
     """The last run that still stands in this file."""
+    first_path: Path | None = None
+    """Where the file was when it was changed."""
     stamp: Stamp | None = None
     """The file as the index last saw it."""
 
@@ -103,11 +109,19 @@ def add_entries(session: Session, entries: Iterable[Entry]) -> None:
     session.rows("add_to_journal", rows=json_rows(rows))
 
 
-def list_entries(session: Session, states: Iterable[State], run: int | None = None) -> list[Entry]:
+def list_entries(
+    session: Session,
+    states: Iterable[State],
+    run: int | None = None,
+    audio_ids: Sequence[str] | None = None,
+) -> list[Entry]:
+    """The earliest run first."""
     entries = []
-    for row in session.rows("journal_entries", states=[*map(str, states)], run=run):
-        fields: list[Any] = [*row[:13], Stamp(*row[13:]) if row[13] is not None else None]
+    names = [*map(str, states)]
+    for row in session.rows("journal_entries", states=names, run=run, audio_ids=audio_ids):
+        fields: list[Any] = [*row[:14], Stamp(*row[14:]) if row[14] is not None else None]
         fields[2], fields[11] = text_to_path(row[2]), State(row[11])
+        fields[13] = fields[2] if row[13] == row[2] else text_to_path(row[13])
         entries.append(Entry(*fields))
     return entries
 
@@ -115,7 +129,11 @@ def list_entries(session: Session, states: Iterable[State], run: int | None = No
 def set_states(session: Session, states: Sequence[tuple[Entry, State | None]]) -> None:
     """None drops an entry, whose change was never made."""
     if states:
-        rows = ({"run_id": e.run_id, "track_id": e.track_id, "state": s} for e, s in states)
+        rows = (
+            {"run_id": entry.run_id, "track_id": entry.track_id, "state": state}
+            | ({"change": entry.change} if state == State.SUPERSEDED else {})
+            for entry, state in states
+        )
         session.rows("settle_journal", rows=json_rows(rows))
 
 

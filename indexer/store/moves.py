@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from indexer.store.records import Look
 from indexer.store.session import Session, json_rows
 from indexer.store.text import folder_prefix, path_to_text, text_to_path
 
@@ -33,6 +34,7 @@ class Copy:
     absent: bool
     """Missing or offline."""
     leaving: bool
+    look: Look = ()
 
 
 @dataclass(frozen=True, slots=True)

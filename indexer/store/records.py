@@ -176,6 +176,15 @@ class FileRecord:
     found_ns: int | None = None
     """When the scan that found the file began. It is kept only for a new track."""
 
+    @property
+    def look(self) -> "Look":
+        names = (self.artist, self.title, self.album, self.genre)
+        return (*names, self.tag_text, self.bpm, self.stamp.size)
+
+
+Look = tuple[object, ...]
+"""What may differ between files with the same audio: some tags, and the size."""
+
 
 @dataclass(frozen=True, slots=True)
 class Versions:

@@ -1,19 +1,22 @@
-"""Which fields a new key or tempo goes into, and how to take that back. No file is touched."""
+"""Which fields a new key or tempo goes into. No file is touched."""
 
 import json
-from collections.abc import Collection, Iterator, Sequence
+import zlib
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
 from indexer.tags.code_pages import decoded
-from indexer.tags.fields import COMMENTS, KEYS, V1_COMMENT, Family, Field, Role, Tag, role_of
+from indexer.tags.fields import COMMENTS, KEYS, V1_COMMENT, Family, Field, Role, Tag
 from indexer.tags.patches import Patch
 from indexer.tags.reading import bpm_texts, key_field_texts, names_of, values_of
 from indexer.theory.notation import with_key_first, with_key_replaced
 from indexer.theory.tempo import format_tempo
 
 NewFields = dict[Tag, list[Field]]
+
+_MOST_MARKS = 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,15 +52,29 @@ class Change(NamedTuple):
     record: str | None = None
     has_bpm: bool = False
     """Whether a tempo among the edits is ours, and not one that a new tag repeats."""
+    marks: tuple[int, ...] = ()
+    """`marks_of` the file, which tell it from other copies of its recording."""
 
     def to_json(self) -> str:
-        return json.dumps({"fields": self.edits, "patch": self.patch, "has_bpm": self.has_bpm})
+        fields = {"fields": self.edits, "patch": self.patch, "has_bpm": self.has_bpm}
+        return json.dumps(fields | {"marks": self.marks})
 
     @classmethod
     def from_json(cls, text: str) -> "Change":
         stored = json.loads(text)
-        edits = tuple(Edit(*edit) for edit in stored["fields"])
-        return cls(edits, Patch(*stored["patch"]), has_bpm=stored["has_bpm"])
+        return cls(
+            tuple(Edit(*edit) for edit in stored["fields"]),
+            Patch(*stored["patch"]) if stored["patch"] else None,
+            has_bpm=stored["has_bpm"],
+            marks=tuple(stored.get("marks", ())),
+        )
+
+
+def marks_of(fields: Iterable[Field]) -> tuple[int, ...]:
+    """Checksums of the texts other than keys and tempos. They outlast most edits of a file."""
+    others = (f for f in fields if f.text and f.role not in (*KEYS, Role.BPM))
+    texts = (f"{f.name.lower()}={f.text}".encode(errors="replace") for f in others)
+    return tuple(sorted({*map(zlib.crc32, texts)})[:_MOST_MARKS])
 
 
 def changed(tags: Sequence[Tag], request: Request) -> NewFields:
@@ -72,7 +89,7 @@ def changed(tags: Sequence[Tag], request: Request) -> NewFields:
 
     def put(role: Role, text: str, name: str = "") -> None:
         if (index := index_of(role)) is not None:
-            fields[index] = _edited(fields[index], text)
+            fields[index] = with_text(fields[index], text)
         elif main.name_for(role):
             fields.append(Field(name or main.name_for(role), role, text, edited=True))
 
@@ -106,49 +123,18 @@ def bpm_text(bpm: float, tag: Tag) -> str:
 
 
 def edits_of(tags: Sequence[Tag], new_fields: NewFields) -> tuple[Edit, ...]:
-    """Key fields that stay as they are come too, or in undoing one could pass for another."""
-    has_new_key = any(f.edited and f.role in KEYS for new in new_fields.values() for f in new)
+    """Keys and tempos that stay as they are come too, or in undoing one could pass for another."""
+    edited_roles = {field.role for new in new_fields.values() for field in new if field.edited}
+    roles = edited_roles & {Role.BPM} | ({Role.KEY} if edited_roles & {*KEYS} else set())
     return tuple(
         Edit(tag.family, new.name, old.text if old else None, new.text)
         for tag in tags
         for old, new in zip_longest(tag.fields, new_fields.get(tag, tag.fields))
-        if new.edited or (has_new_key and new.role == Role.KEY and new.text and tag.is_parsed)
+        if new.edited or (new.role in roles and new.text and tag.is_parsed)
     )
 
 
-def reverted(tags: Sequence[Tag], change: Change) -> NewFields | None:
-    """The fields without `change`, or None if the key is not the one that it wrote.
-
-    A comment or a tempo that someone has edited since stays as it is. So do names that we copied,
-    once the tag has any other text.
-    """
-    places = [
-        ((tag.family, field.name.lower(), field.text), tag, field)
-        for tag in tags
-        for field in tag.fields
-    ]
-    new = {tag: list(tag.fields) for tag in tags}
-    copies: list[tuple[Tag, Field]] = []
-    for family, name, old, text in change.edits:
-        place = next((each for each in places if each[0] == (family, name.lower(), text)), None)
-        if place is None:
-            if role_of(name) in KEYS:
-                return None
-            continue
-        places.remove(place)
-        _, tag, field = place
-        if old is not None:
-            new[tag][new[tag].index(field)] = _edited(field, old)
-        elif field.role in KEYS + COMMENTS + (Role.BPM,) * change.has_bpm:
-            new[tag].remove(field)
-        else:
-            copies.append((tag, field))
-    if copies and all((tags[0], field) in copies for field in new[tags[0]] if field.text):
-        new[tags[0]] = [field for field in new[tags[0]] if not field.text]
-    return {tag: fields for tag, fields in new.items() if fields != tag.fields} or None
-
-
-def _edited(field: Field, text: str) -> Field:
+def with_text(field: Field, text: str) -> Field:
     legacy = field.legacy and max(text, default="") <= "\xff"
     return field if text == field.text else replace(field, text=text, legacy=legacy, edited=True)
 
@@ -156,14 +142,14 @@ def _edited(field: Field, text: str) -> Field:
 def _updated(field: Field, tag: Tag, request: Request, known: Collection[str]) -> Field:
     """Every key and tempo in the file gives way to the new one, so that no programs disagree."""
     if field.role == Role.BPM and request.bpm and bpm_texts([Tag([field])]):
-        return _edited(field, bpm_text(request.bpm, tag))
+        return with_text(field, bpm_text(request.bpm, tag))
     if not request.text:
         return field
     if field.role in COMMENTS:
-        return _edited(field, with_key_replaced(field.text, request.text, known))
+        return with_text(field, with_key_replaced(field.text, request.text, known))
     holds_key = field.role == Role.SHARED_KEY and key_field_texts([Tag([field])])
     is_key = holds_key or (field.role == Role.KEY and field.text)
-    return _edited(field, request.text) if is_key and request.in_key_fields else field
+    return with_text(field, request.text) if is_key and request.in_key_fields else field
 
 
 def _shown(tags: Sequence[Tag], encoding: str | None) -> Iterator[tuple[Role, str]]:

@@ -29,12 +29,12 @@ class Patch(NamedTuple):
             steps.append((start, len(splice.data), [*_pieces(old, splice.data)]))
             growth += splice.growth
         return cls(
-            _digest(file, splices), b64encode(zlib.compress(json.dumps(steps).encode())).decode()
+            digest_of(file, splices), b64encode(zlib.compress(json.dumps(steps).encode())).decode()
         )
 
     def splices(self, file: BinaryIO) -> list[Splice] | None:
         """None unless the file has exactly the bytes for which the patch was made."""
-        if _digest(file, ()) != self.digest:
+        if digest_of(file) != self.digest:
             return None
         splices = []
         for start, length, pieces in json.loads(zlib.decompress(b64decode(self.steps))):
@@ -44,7 +44,7 @@ class Patch(NamedTuple):
         return splices
 
 
-def _digest(file: BinaryIO, splices: Sequence[Splice]) -> str:
+def digest_of(file: BinaryIO, splices: Sequence[Splice] = ()) -> str:
     digest = hashlib.sha256()
     for block in spliced(file, splices):
         digest.update(block)

@@ -12,13 +12,14 @@ from typing import BinaryIO
 from indexer.errors import FileError
 from indexer.system import host
 from indexer.tags import version_1
-from indexer.tags.changes import Change, Edit, NewFields, Request, changed, edits_of, reverted
+from indexer.tags.changes import Change, Edit, NewFields, Request, changed, edits_of, marks_of
 from indexer.tags.comparison import compare
 from indexer.tags.containers import Container, refusing
 from indexer.tags.fields import Field, Tag
-from indexer.tags.patches import Patch
+from indexer.tags.patches import Patch, digest_of
 from indexer.tags.reading import bpm_of, key_text_of
 from indexer.tags.replacing import Copy, protection
+from indexer.tags.reversal import Reversal, reversal
 from indexer.tags.splices import Splice, UnsafeError
 
 _NO_ROOM = {
@@ -65,11 +66,23 @@ class OpenTrack:
         if not (new := changed(self.tags, request)):
             return None
         patch = Patch.reversing(self._file, self._container.splices(new))
-        return Change(edits_of(self.tags, new), patch, has_bpm=bool(request.bpm))
+        marks = marks_of(_fields(self.tags, new))
+        return Change(edits_of(self.tags, new), patch, has_bpm=bool(request.bpm), marks=marks)
 
-    def holds(self, change: Change) -> bool:
-        """Whether `change` was made, and its key is still there."""
-        return reverted(self.tags, change) is not None
+    def reversal_of(self, change: Change) -> Reversal:
+        return reversal(self.tags, change)
+
+    def values_with(self, new: NewFields) -> tuple[str | None, float | None]:
+        """The key and the tempo that the file would show."""
+        tags = [Tag(new.get(tag, tag.fields)) for tag in self.tags]
+        return key_text_of(tags), bpm_of(tags)
+
+    def marks(self) -> tuple[int, ...]:
+        return marks_of(_fields(self.tags, {}))
+
+    def digest(self) -> str:
+        """As a `Patch` has it. The whole file is read."""
+        return digest_of(self._file)
 
     def copy_with(self, request: Request) -> Copy:
         self.require_writable()
@@ -78,12 +91,13 @@ class OpenTrack:
 
     def copy_without(self, change: Change) -> Copy:
         """With the original bytes if nothing else has touched the file, else with the old texts."""
-        if (new := reverted(self.tags, change)) is None:
-            raise UnsafeError("its key has been changed since")
+        new, rest, _ = self.reversal_of(change)
+        if not new:
+            raise UnsafeError("its tags have been changed since")
         self.require_writable()
         if change.patch and (splices := change.patch.splices(self._file)):
             return self._copy({}, splices)
-        if change.record:
+        if change.record and not rest and self.tags[0] in new:
             with suppress(UnsafeError), refusing():
                 splices = version_1.reversed_splices(self.tags, change.record, new)
                 return self._copy(new, self._container.completed(splices))

@@ -98,6 +98,19 @@ def tell_surprises(planned: Sequence[Step], ended: Sequence[Step]) -> None:
     for before, after in zip(planned, ended, strict=True):
         if after.status == Status.FAILED or before.status != after.status == Status.SKIPPED:
             tell(f"{after.path}: left as it was: {after.reason}")
+        elif after.status == Status.RESTORED and after.reason not in (None, before.reason):
+            tell(f"{after.path}: restored in part: {after.reason}")
+
+
+def tell_kept(steps: Sequence[Step], run: int) -> None:
+    """What `undo` has had to leave, and how to get it later."""
+    kept = [s for s in steps if s.reason and s.status in (Status.RESTORED, Status.SKIPPED)]
+    if kept:
+        tell(
+            f"In {counted(len(kept), 'file')}, a value that has been changed since stays as it is. "
+            f"The journal keeps the old one, and `tonal undo --run {run}` restores it if tonal's "
+            "value is put back."
+        )
 
 
 def tell_causes(steps: Sequence[Step], threshold: float) -> None:

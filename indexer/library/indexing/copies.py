@@ -11,6 +11,12 @@ from itertools import chain
 from pathlib import Path
 
 from indexer.library.indexing.drives import emptied_folders, offline_folders
+from indexer.library.indexing.likeness import (
+    Likeness,
+    likeliest_pairs,
+    look_likeness,
+    path_likeness,
+)
 from indexer.library.indexing.paths import is_within, path_ending
 from indexer.store import files, moves
 from indexer.store.database import Database
@@ -140,9 +146,15 @@ def _new_owners(session: Session) -> dict[int, int]:
 
 
 def _pairs(tracks: Sequence[Copy], is_late_enough: Callable[[Copy, Copy], bool]) -> list[Pair]:
-    """The same path wins, then the same folder and name, then the same name, then the latest."""
-    pairs: list[Pair] = []
+    """The copy with the most of the track's tags wins, then the likest path, then the latest."""
+
+    def likeness(track: Copy, copy: Copy) -> Likeness | None:
+        if not (is_late_enough(track, copy) and _agree(track, copy)):
+            return None
+        return (look_likeness(track.look, copy.look), *path_likeness(track.path, copy.path))
+
     copies = sorted((t for t in tracks if not t.leaving), key=lambda copy: copy.found_ns or 0)
+    pairs = likeliest_pairs((t for t in tracks if t.leaving), reversed(copies), likeness)
     for names in (_WHOLE_PATH, 2, 1, 0):
         paired = {each.id for pair in pairs for each in pair}
         # By look-up, since thousands of files may have the same audio.

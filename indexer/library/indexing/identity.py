@@ -8,6 +8,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.library.indexing.likeness import (
+    Likeness,
+    likeliest_pairs,
+    look_likeness,
+    path_likeness,
+)
 from indexer.library.indexing.paths import is_within, path_ending
 from indexer.store.files import KnownFile
 from indexer.store.records import FileRecord, Stamp
@@ -16,6 +22,10 @@ from indexer.system import host
 # Frame by frame, one recording under two codecs correlates above 0.9; two pieces, near 0.
 _SAME_MUSIC = 0.75
 _FRAMES_COMPARED = 1000
+
+# What a file and a track must share, and which tracks may be taken by that. Rules go by look-up,
+# since thousands of files may have the same audio.
+_Rule = tuple[Callable[[FileRecord | KnownFile], object], Callable[[KnownFile], bool]]
 
 
 def match_by_audio(
@@ -27,7 +37,7 @@ def match_by_audio(
     """Pair files with the tracks that have their audio and have no other file.
 
     `audio_ids` gives the audio now at paths that have just been read. Among copies, a track in
-    place stays; then the inode decides, then the old path, then the end of the path, then age.
+    place stays, and a renamed file is known by its inode. Then the tags decide, the path, and age.
     """
 
     def is_free(track: KnownFile) -> bool:
@@ -39,31 +49,48 @@ def match_by_audio(
         # A renamed folder keeps its tracks, though its old name looks like an unplugged drive.
         return _has_left_path(track, audio_ids, ())
 
+    def likeness(track: KnownFile, file: FileRecord) -> Likeness | None:
+        has_inode = bool(file.stamp.inode) and file.stamp.inode == track.stamp.inode
+        if not (is_free(track) or (has_inode and has_lost_its_inode(track))):
+            return None
+        look = look_likeness(track.look, file.look)
+        return (look, has_inode, *path_likeness(track.path, file.path))
+
+    def apply(*rules: _Rule) -> None:
+        for shared, may_take in rules:
+            waiting = defaultdict(list)
+            for file in reversed(files):
+                if file.path not in matches:
+                    waiting[file.audio_id, shared(file)].append(file)
+            wanted = {audio_id for audio_id, _ in waiting}
+            for track in unmatched_tracks():
+                if track.audio_id in wanted:
+                    claimants = waiting.get((track.audio_id, shared(track)))
+                    if claimants and may_take(track):
+                        matches[claimants.pop().path] = track
+
+    def unmatched_tracks() -> list[KnownFile]:
+        taken = {track.id for track in matches.values()}
+        return [track for track in known if track.id not in taken]
+
     file_at = cache(_file_at)
-    # Each rule names what a file and a track must share, and which tracks may be taken by it.
-    # They go by look-up, since thousands of files may have the same audio.
-    rules: list[tuple[Callable[[FileRecord | KnownFile], object], Callable[[KnownFile], bool]]] = [
+    matches: dict[Path, KnownFile] = {}
+    apply(
         (lambda each: each.path, lambda track: not track.missing),
         (lambda each: file_at(each.path) or each.path, lambda track: not track.missing),
+        # The inode alone is not enough, since that of a deleted file is soon reused.
+        (lambda each: (each.stamp.inode or each.path, each.stamp.mtime_ns), has_lost_its_inode),
+    )
+    unmatched = [file for file in files if file.path not in matches]
+    for track, file in likeliest_pairs(unmatched_tracks(), unmatched, likeness):
+        matches[file.path] = track
+    apply(  # for the audio that too many files have
         (lambda each: each.stamp.inode or each.path, has_lost_its_inode),
         (lambda each: each.path, is_free),
         (lambda each: path_ending(each.path, 2), is_free),
         (lambda each: path_ending(each.path, 1), is_free),
         (lambda each: None, is_free),
-    ]
-    matches: dict[Path, KnownFile] = {}
-    for shared, may_take in rules:
-        waiting = defaultdict(list)
-        for file in reversed(files):
-            if file.path not in matches:
-                waiting[file.audio_id, shared(file)].append(file)
-        taken = {track.id for track in matches.values()}
-        wanted = {audio_id for audio_id, _ in waiting}
-        for track in known:
-            if track.audio_id in wanted and track.id not in taken:
-                claimants = waiting.get((track.audio_id, shared(track)))
-                if claimants and may_take(track):
-                    matches[claimants.pop().path] = track
+    )
     return matches
 
 

@@ -5,12 +5,15 @@ are stored. A lock is held throughout, so an entry that is under way when the lo
 off, and a temporary copy in its folder can be deleted.
 """
 
+import logging
+import math
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from threading import Event
 from typing import TypeVar
 
 from indexer.errors import DatabaseError, FileError
@@ -24,12 +27,19 @@ from indexer.tags.replacing import Copy
 from indexer.tags.version_1 import read_change
 from indexer.tags.writing import OpenTrack, file_errors, open_track
 
+log = logging.getLogger(__name__)
+
 # A few seconds of copying: long beside opening the database, and short for others to wait.
 _BATCH_FILES = 200
 _BATCH_BYTES = 500 * 2**20
 _RETRY = 0.02
+_WARN_AFTER = 2.0  # seconds
 
 Job = TypeVar("Job")
+
+
+class StoppedWaitingError(Exception):
+    """The run was told to stop while another held the lock."""
 
 
 @dataclass(slots=True)
@@ -63,10 +73,11 @@ def batches(jobs: Sequence[Job], size_of: Callable[[Job], int]) -> Iterator[Sequ
 
 
 @contextmanager
-def locked_batch(database: Database) -> Iterator[Results]:
+def locked_batch(database: Database, stop: Event | None) -> Iterator[Results]:
     """Hold the lock for one batch, and store its results, also if it is interrupted."""
     results = Results()
-    with _lock(database):
+    with _lock(database, stop):
+        _settle(database)  # The last holder may have been killed while we waited.
         try:
             yield results
         except BaseException:
@@ -77,10 +88,10 @@ def locked_batch(database: Database) -> Iterator[Results]:
         results.store(database)
 
 
-def recover(database: Database, files: Iterable[Path] = ()) -> None:
+def recover(database: Database, files: Iterable[Path], stop: Event | None) -> None:
     """Finish the bookkeeping of any run that was cut off, and clear leftovers beside `files`."""
     if database.exists():
-        with _lock(database):
+        with _lock(database, stop):
             _settle(database)
             _clear_beside(files)
 
@@ -108,11 +119,17 @@ def put_in_place(copy: Copy | FileError, indexed: Stamp | None, *, keep_mtime: b
 
 
 @contextmanager
-def _lock(database: Database) -> Iterator[None]:
+def _lock(database: Database, stop: Event | None) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             lock = stack.enter_context(lock_file(database.beside("tagging")))
+            warn_at = time.monotonic() + _WARN_AFTER
             while not lock.try_lock():
+                if stop and stop.is_set():
+                    raise StoppedWaitingError
+                if time.monotonic() > warn_at:
+                    log.warning("waiting for another tonal that is tagging files or undoing that")
+                    warn_at = math.inf
                 time.sleep(_RETRY)
         except OSError as error:
             raise DatabaseError(
@@ -130,8 +147,8 @@ def _settle(database: Database) -> None:
     for entry in entries:
         with suppress(FileError), open_track(entry.path) as track:
             require_same_audio(track, entry.stamp, entry.audio_id)
-            absent = State.UNDONE if entry.state == State.UNDOING else None
-            state = State.WRITTEN if track.holds(read_change(entry.change)) else absent
+            stands = track.reversal_of(read_change(entry.change)).fields
+            state = State.WRITTEN if stands else _state_if_absent(entry, track)
             untouched = Stamp.of(track.status) == entry.stamp
             results.note(
                 entry,
@@ -140,6 +157,14 @@ def _settle(database: Database) -> None:
             )
     _clear_beside(entry.path for entry in entries)
     results.store(database)
+
+
+def _state_if_absent(entry: Entry, track: OpenTrack) -> State | None:
+    """An entry is dropped only if it is certain that its change was never made."""
+    is_as_before = (track.key_text, track.bpm) == (entry.old_text, entry.old_bpm)
+    if not is_as_before:
+        return State.SUPERSEDED
+    return State.UNDONE if entry.state == State.UNDOING else None
 
 
 def _clear_beside(files: Iterable[Path]) -> None:

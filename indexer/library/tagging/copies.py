@@ -23,9 +23,16 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 
-def in_parallel(work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result | FileError]:
+def in_parallel(
+    work: Callable[[Job], Result], jobs: Sequence[Job], stop: Event | None
+) -> list[tuple[Job, Result | FileError]]:
+    """Each job with its result, but for those that were not begun when `stop` was set."""
+
+    def begin(job: Job) -> tuple[Job, Result | FileError] | None:
+        return None if stop and stop.is_set() else (job, _attempt(work, job))
+
     with ThreadPoolExecutor(_threads()) as pool:
-        return list(pool.map(lambda job: _attempt(work, job), jobs))
+        return [*filter(None, pool.map(begin, jobs))]
 
 
 def copies(

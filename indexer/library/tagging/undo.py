@@ -1,14 +1,17 @@
-"""Taking a tagging run back: first a plan, which touches nothing, and then the work."""
+"""Taking a tagging run back: first a plan, which touches nothing, and then the work.
+
+Nothing that is not restored is given up: the journal keeps it, and each later undo looks again.
+"""
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from threading import Event
 
 from indexer.errors import FileError, UsageError
 from indexer.library.tagging.batches import (
     Results,
+    StoppedWaitingError,
     batches,
     locked_batch,
     put_in_place,
@@ -21,18 +24,11 @@ from indexer.library.tagging.steps import Status, Step
 from indexer.progress import Progress, no_progress
 from indexer.store import journal
 from indexer.store.database import Database
-from indexer.store.journal import Entry, FileState, State, TagRun
+from indexer.store.journal import NOT_UNDONE, Entry, FileState, State, TagRun
 from indexer.tags.replacing import Copy
+from indexer.tags.reversal import Reversal
 from indexer.tags.version_1 import read_change
-from indexer.tags.writing import open_track
-
-_STANDING = (State.WRITING, State.WRITTEN, State.UNDOING, State.STUCK)
-
-
-class _ChangedSinceError(FileError):
-    def __init__(self, path: Path, holds: FileState) -> None:
-        super().__init__(path, "it has been changed since")
-        self.holds = holds
+from indexer.tags.writing import OpenTrack, open_track
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +42,15 @@ class UndoPlan:
     steps: Sequence[Step]
     passed_over: Sequence[TagRun]
     _entries: Sequence[Entry]
+
+
+@dataclass(slots=True)
+class _Job:
+    """`step` and `reversal` are brought up to date as the file is copied."""
+
+    entry: Entry
+    step: Step
+    reversal: Reversal | None = None
 
 
 def list_runs(database: Database) -> list[TagRun]:
@@ -67,13 +72,18 @@ def plan_undo(
     runs = [run for run in list_runs(database) if run_id in (None, run.id)]
     if run_id is not None and not runs:
         raise UsageError(f"there is no run {run_id}; `tonal undo --list` shows the runs")
+    with database.read() as session:
+        unfinished = {entry.run_id for entry in journal.list_entries(session, [State.SUPERSEDED])}
     passed_over: list[TagRun] = []
-    for run in (run for run in runs if run.standing):
+    for run in (run for run in runs if run.standing or run.id in unfinished):
         with database.read() as session:
-            entries = journal.list_entries(session, _STANDING, run.id)
+            entries = journal.list_entries(session, NOT_UNDONE, run.id)
         planned = []
         for done, entry in enumerate(relocated(database, entries, exclude), start=1):
-            if step := _decide(entry):
+            step = _decide(entry)
+            # What an earlier undo had to leave is shown once it can be done, or when asked for.
+            is_news = step and (entry.state != State.SUPERSEDED or step.status == Status.PLANNED)
+            if step and (is_news or run_id):
                 planned.append((entry, step))
             progress(done, len(entries))
         # A file that is gone for good must not keep earlier runs from being undone.
@@ -92,30 +102,28 @@ def apply_undo(
 
     A file that fails can be retried. Those that `stop` cuts off stay planned.
     """
-    recover(database, (step.path for step in plan.steps))
-    jobs = list(zip(plan._entries, plan.steps, strict=True))
+    jobs = [_Job(entry, step) for entry, step in zip(plan._entries, plan.steps, strict=True)]
     keep_mtime = bool(plan.run and plan.run.keep_mtime)
     ended: dict[int, Step] = {}
-    for batch in batches(jobs, lambda job: job[0].stamp.size if job[0].stamp else 0):
-        if stop and stop.is_set():
-            break
-        with locked_batch(database) as results:
-            # The index stops calling these files tagged before they stop being so.
-            ahead, planned = Results(), []
-            for entry, step in batch:
-                if step.status == Status.PLANNED:
-                    ahead.note(entry, State.UNDOING, FileState(step.new, step.new_bpm))
-                    planned.append((entry, step))
-                else:
-                    ended[entry.track_id] = _leave(entry, step, results)
-            ahead.store(database)
-            with closing(copies(lambda job: _copy(job[0]), planned, stop)) as made:
-                for (entry, step), copy in made:
-                    ended[entry.track_id] = _finish(entry, step, copy, results, keep_mtime)
-                    progress(len(ended), len(jobs))
-            for entry, step in planned:
-                if entry.track_id not in ended:
-                    results.note(entry, State.WRITTEN, FileState(step.old, step.old_bpm))
+    with suppress(StoppedWaitingError):
+        recover(database, (step.path for step in plan.steps), stop)
+        for batch in batches(jobs, lambda job: job.entry.stamp.size if job.entry.stamp else 0):
+            if stop and stop.is_set():
+                break
+            with locked_batch(database, stop) as results:
+                planned = _still_planned(database, batch, ended, results)
+                # The index stops calling these files tagged before they stop being so.
+                ahead = Results()
+                for job in planned:
+                    ahead.note(job.entry, State.UNDOING, FileState(job.step.new, job.step.new_bpm))
+                ahead.store(database)
+                with closing(copies(_copy, planned, stop)) as made:
+                    for job, copy in made:
+                        ended[job.entry.track_id] = _finish(job, copy, results, keep_mtime)
+                        progress(len(ended), len(jobs))
+                for job in (job for job in planned if job.entry.track_id not in ended):
+                    seen = FileState(job.step.old, job.step.old_bpm)
+                    results.note(job.entry, job.entry.state, seen)
     return [ended.get(step.track_id, step) for step in plan.steps]
 
 
@@ -128,56 +136,94 @@ def _decide(entry: Entry) -> Step | None:
     try:
         with open_track(entry.path) as file:
             require_same_audio(file, entry.stamp, entry.audio_id)
-            step = replace(
-                step,
-                old=file.key_text,
-                new=entry.old_text if entry.new_text else file.key_text,
-                old_bpm=file.bpm,
-                new_bpm=entry.old_bpm if entry.new_bpm and entry.new_bpm == file.bpm else file.bpm,
-            )
-            if file.holds(read_change(entry.change)):
+            reversal = file.reversal_of(read_change(entry.change))
+            step = _with_values(step, file, reversal)
+            if reversal.fields:
                 file.require_writable()
                 return step
     except FileError as error:
         return step.ended(Status.FAILED, error.cause)
     if entry.state == State.WRITING:
         return None
-    step = replace(step, new=step.old, new_bpm=step.old_bpm)
-    if entry.state == State.UNDOING:
+    if entry.state == State.UNDOING or not reversal.rest:
         return step.ended(Status.UNCHANGED)
-    return _changed_since(entry, step)
+    return step.ended(Status.SKIPPED, _changed_since(reversal))
 
 
-def _changed_since(entry: Entry, step: Step) -> Step:
-    what = "tempo" if entry.new_bpm and entry.new_text in ("", step.old) else "key"
-    return step.ended(Status.SKIPPED, f"its {what} has been changed since")
+def _with_values(step: Step, file: OpenTrack, reversal: Reversal) -> Step:
+    key, bpm = file.values_with(reversal.fields)
+    reason = f"{_changed_since(reversal)}, and stays as it is" if reversal.rest else None
+    return replace(step, old=file.key_text, new=key, old_bpm=file.bpm, new_bpm=bpm, reason=reason)
 
 
-def _leave(entry: Entry, step: Step, results: Results) -> Step:
-    if step.status == Status.FAILED:
-        results.note(entry, State.STUCK)
-    else:
-        state = State.UNDONE if step.status == Status.UNCHANGED else State.SUPERSEDED
+def _changed_since(reversal: Reversal) -> str:
+    *others, last = reversal.changed_since
+    if others:
+        return f"each of its {', '.join(others)} and {last} has been changed since"
+    return f"its {last} has been changed since"
+
+
+def _still_planned(
+    database: Database, batch: Sequence[_Job], ended: dict[int, Step], results: Results
+) -> list[_Job]:
+    """The jobs that are to be done, by the journal as it is now. The others go into `ended`.
+
+    While the plan waited for an answer, another run may have tagged a file or undone it.
+    """
+    with database.read() as session:
+        audio_ids = [job.entry.audio_id for job in batch]
+        entries = journal.list_entries(session, State, batch[0].entry.run_id, audio_ids)
+    present = {entry.track_id: entry for entry in entries}
+    planned = []
+    for job in batch:
+        step, entry = job.step, present.get(job.entry.track_id)
+        if entry is None:
+            step = step.ended(Status.FAILED, "a scan has found it moved meanwhile; try again")
+        elif entry.state == State.UNDONE:
+            step = replace(step.ended(Status.UNCHANGED), old=step.new, old_bpm=step.new_bpm)
+        else:
+            if (entry.last_run, entry.change) != (job.entry.last_run, job.entry.change):
+                step = _decide(replace(entry, path=step.path)) or step
+            entry = replace(entry, path=step.path)
+            if step.status == Status.PLANNED:
+                planned.append(_Job(entry, step))
+                continue
+            _note_left(entry, step, results)
+        ended[step.track_id] = step
+    return planned
+
+
+def _note_left(entry: Entry, step: Step, results: Results) -> None:
+    if step.status != Status.FAILED:
+        is_done = step.status == Status.UNCHANGED and entry.state != State.SUPERSEDED
+        state = State.UNDONE if is_done else State.SUPERSEDED
         results.note(entry, state, FileState(step.old, step.old_bpm))
-    return step
+    elif entry.state != State.SUPERSEDED:
+        results.note(entry, State.STUCK)
 
 
-def _copy(entry: Entry) -> Copy:
-    with open_track(entry.path) as file:
-        if not file.holds(change := read_change(entry.change)):
-            raise _ChangedSinceError(entry.path, FileState(file.key_text, file.bpm))
+def _copy(job: _Job) -> Copy:
+    change = read_change(job.entry.change)
+    with open_track(job.entry.path) as file:
+        require_same_audio(file, job.entry.stamp, job.entry.audio_id)
+        job.reversal = file.reversal_of(change)
+        job.step = _with_values(job.step, file, job.reversal)
         return file.copy_without(change)
 
 
-def _finish(
-    entry: Entry, step: Step, copy: Copy | FileError, results: Results, keep_mtime: bool
-) -> Step:
+def _finish(job: _Job, copy: Copy | FileError, results: Results, keep_mtime: bool) -> Step:
+    entry, step, reversal = job.entry, job.step, job.reversal
     try:
-        results.note(entry, State.UNDONE, put_in_place(copy, entry.stamp, keep_mtime=keep_mtime))
-    except _ChangedSinceError as error:
-        results.note(entry, State.SUPERSEDED, error.holds)
-        return _changed_since(entry, step)
+        seen = put_in_place(copy, entry.stamp, keep_mtime=keep_mtime)
     except FileError as error:
-        results.note(entry, State.STUCK, FileState(step.old, step.old_bpm))
+        seen = FileState(step.old, step.old_bpm)
+        if reversal and reversal.rest and not reversal.fields:
+            results.note(entry, State.SUPERSEDED, seen)
+            return step.ended(Status.SKIPPED, _changed_since(reversal))
+        results.note(entry, State.STUCK, seen)
         return step.ended(Status.FAILED, error.cause)
-    return step.ended(Status.RESTORED)
+    if reversal and reversal.rest:
+        results.note(replace(entry, change=reversal.rest.to_json()), State.SUPERSEDED, seen)
+    else:
+        results.note(entry, State.UNDONE, seen)
+    return replace(step, status=Status.RESTORED)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
@@ -11,6 +11,7 @@ from indexer.errors import FileError
 from indexer.library.settings import Settings
 from indexer.library.tagging.batches import (
     Results,
+    StoppedWaitingError,
     batches,
     locked_batch,
     put_in_place,
@@ -114,34 +115,29 @@ def apply_tagging(
     A file that fails is left as it was, and the rest go on. Those that `stop` cuts off stay
     planned.
     """
-    recover(database, (step.path for step in plan.steps))
     ended: dict[int, Step] = {}
-    run_id = None
-    for batch in batches(plan._writes, lambda write: write.planned.size):
-        if stop and stop.is_set():
-            break
-        with locked_batch(database) as results:
-            ready = []
-            for write, found in zip(batch, in_parallel(_prepare, batch), strict=True):
-                if isinstance(found, _Prepared):
-                    ready.append(found)
-                elif found is None:  # Another run, such as the daemon's, has been quicker.
-                    ended[write.step.track_id] = write.step.ended(Status.UNCHANGED)
-                else:
-                    ended[write.step.track_id] = _stopped(write.step, found)
-            if not ready:
-                continue
-            with database.write() as session:
-                run_id = run_id or journal.start_run(session, keep_mtime=plan.options.keep_mtime)
-                entries = {job.write.step.track_id: _entry(run_id, job) for job in ready}
-                journal.add_entries(session, entries.values())
-            with closing(copies(_copy, ready, stop)) as made:
-                for job, copy in made:
-                    entry = entries.pop(job.write.step.track_id)
-                    ended[entry.track_id] = _finish(job.write, copy, entry, plan.options, results)
-                    progress(len(ended), len(plan._writes))
-            for entry in entries.values():
-                results.note(entry, None)
+    with suppress(StoppedWaitingError):
+        recover(database, (step.path for step in plan.steps), stop)
+        run_id = None
+        for batch in batches(plan._writes, lambda write: write.planned.size):
+            if stop and stop.is_set():
+                break
+            with locked_batch(database, stop) as results:
+                if not (ready := _prepare_all(batch, ended, stop)):
+                    continue
+                with database.write() as session:
+                    keep_mtime = plan.options.keep_mtime
+                    run_id = run_id or journal.start_run(session, keep_mtime=keep_mtime)
+                    entries = {job.write.step.track_id: _entry(run_id, job) for job in ready}
+                    journal.add_entries(session, entries.values())
+                with closing(copies(_copy, ready, stop)) as made:
+                    for job, copy in made:
+                        entry = entries.pop(job.write.step.track_id)
+                        step = _finish(job.write, copy, entry, plan.options, results)
+                        ended[entry.track_id] = step
+                        progress(len(ended), len(plan._writes))
+                for entry in entries.values():
+                    results.note(entry, None)
     return [ended.get(step.track_id, step) for step in plan.steps]
 
 
@@ -193,6 +189,21 @@ def _may_still_grow(file: OpenTrack) -> bool:
     """Where the system cannot tell who is writing a file, only time can."""
     is_recent = abs(time.time() - file.status.st_mtime) < STALL_SECONDS
     return is_recent and host.is_being_written(file.path) is None
+
+
+def _prepare_all(
+    batch: Sequence[_Write], ended: dict[int, Step], stop: Event | None
+) -> list[_Prepared]:
+    """The files that need no change after all, or cannot have it, go into `ended`."""
+    ready = []
+    for write, found in in_parallel(_prepare, batch, stop):
+        if isinstance(found, _Prepared):
+            ready.append(found)
+        elif found is None:  # Another run, such as the daemon's, has been quicker.
+            ended[write.step.track_id] = write.step.ended(Status.UNCHANGED)
+        else:
+            ended[write.step.track_id] = _stopped(write.step, found)
+    return ready
 
 
 def _prepare(write: _Write) -> _Prepared | None:

@@ -20,6 +20,7 @@ from indexer.library.tagging.writing import apply_tagging, plan_tagging, tag_tra
 from indexer.store.database import Database
 from indexer.store.files import forget_tracks
 from indexer.store.journal import histories
+from indexer.store.locks import lock_file
 from indexer.store.records import Filters, Stamp
 from indexer.store.tracks import list_tracks, save_corrections
 from indexer.system import host
@@ -349,3 +350,54 @@ def test_a_file_that_is_cut_short_waits_where_nobody_can_tell_if_it_grows(crate,
     assert [step.cause for step in crate.plan().steps[:3]] == [None, Cause.UNFINISHED, None]
     os.utime(crate.b, (10**9, 10**9))
     assert statuses(crate.tag()) == ["written"] * 3
+
+
+def test_a_field_that_was_changed_bars_no_other_and_is_restored_once_it_is_back(crate):
+    crate.retag(INITIALKEY="5A", COMMENT="5A - Energy 6")
+    crate.tag(overwrite=True)
+    crate.retag(INITIALKEY="Dm", COMMENT="8A - Energy 6")
+    step = crate.undo()[1]
+    assert (step.status, step.old, step.new) == ("restored", "Dm", "Dm")
+    assert step.reason == "its key has been changed since, and stays as it is"
+    assert mutagen_tags(crate.b)["comment"] == ["5A - Energy 6"]
+    assert plan_undo(crate.database).run is None
+    assert statuses(crate.undo(1)) == ["skipped"]
+    crate.retag(INITIALKEY="1m", COMMENT="Am - Energy 6")
+    assert statuses(crate.undo()) == ["restored"]
+    assert (crate.keys()[1], mutagen_tags(crate.b)["comment"]) == ("5A", ["Am - Energy 6"])
+
+
+def test_two_undos_of_one_plan_restore_each_file_once(crate):
+    crate.tag()
+    plan = plan_undo(crate.database)
+    crate.undo()
+    crate.retag(INITIALKEY="Am")
+    assert statuses(apply_undo(crate.database, plan)) == ["unchanged"] * 3
+    assert read_tags(crate.b).key_text == "Am"
+
+
+@pytest.mark.parametrize("rescan", [False, True])
+def test_two_copies_that_change_places_get_their_own_keys_back(crate, rescan):
+    other = crate.music / "other.flac"
+    other.write_bytes(with_tags("flac", {"ALBUM": "Best", "KEY": "5A"}, crate.b.read_bytes()))
+    crate.scan()
+    originals = crate.b.read_bytes(), other.read_bytes()
+    crate.tag(overwrite=True)
+    first, second = crate.b.read_bytes(), other.read_bytes()
+    crate.b.write_bytes(second)
+    other.write_bytes(first)
+    if rescan:
+        crate.scan()
+    crate.undo()
+    assert (other.read_bytes(), crate.b.read_bytes()) == originals
+
+
+def test_a_wait_for_another_run_is_told_and_can_be_stopped(crate, caplog, monkeypatch):
+    crate.tag()
+    monkeypatch.setattr(batches, "_WARN_AFTER", 0)
+    plan, stop = plan_undo(crate.database), Event()
+    monkeypatch.setattr(stop, "is_set", lambda: "waiting for another tonal" in caplog.text)
+    with lock_file(crate.database.beside("tagging")) as lock:
+        assert lock.try_lock()
+        assert statuses(apply_undo(crate.database, plan, stop=stop)) == ["planned"] * 3
+    assert crate.keys() == ["C", "Am", "E"]
