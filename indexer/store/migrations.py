@@ -1,4 +1,4 @@
-"""The numbered files of schema/, each applied in a transaction of its own."""
+"""The numbered files of schema/, and the views that are made after them."""
 
 from functools import cache
 from pathlib import Path
@@ -24,8 +24,11 @@ def schema_version(connection: duckdb.DuckDBPyConnection) -> int | None:
 
 
 def migrate(connection: duckdb.DuckDBPyConnection, version: int) -> None:
-    for number, script in enumerate(migrations()[version:], start=version + 1):
-        connection.begin()
+    """In one transaction, so an interrupted upgrade leaves a file that the old release opens."""
+    if version >= len(migrations()):  # Another process has been quicker.
+        return
+    connection.begin()
+    for script in (*migrations()[version:], sql_folder("schema") / "views.sql"):
         connection.execute(script.read_text(encoding="utf-8"))
-        connection.execute("UPDATE housekeeping SET schema_version = ?", [number])
-        connection.commit()
+    connection.execute("UPDATE housekeeping SET schema_version = ?", [len(migrations())])
+    connection.commit()

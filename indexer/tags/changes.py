@@ -8,9 +8,19 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from indexer.tags.code_pages import decoded
-from indexer.tags.fields import COMMENTS, KEYS, V1_COMMENT, Family, Field, Role, Tag
+from indexer.tags.fields import (
+    COMMENTS,
+    KEYS,
+    V1_COMMENT,
+    WHOLE_BPM_NAMES,
+    WMA_KEY_FOR_BEETS,
+    Family,
+    Field,
+    Role,
+    Tag,
+)
 from indexer.tags.patches import Patch
-from indexer.tags.reading import bpm_texts, key_field_texts, names_of, values_of
+from indexer.tags.reading import bpm_texts, key_field_texts, names_of, read_bpm, values_of
 from indexer.theory.notation import with_key_first, with_key_replaced
 from indexer.theory.tempo import format_tempo
 
@@ -81,7 +91,7 @@ def changed(tags: Sequence[Tag], request: Request) -> NewFields:
     """The new fields of each tag that has to change. The first of `tags` is the main one."""
     main, key = tags[0], request.text
     known = {key, *request.earlier, *key_field_texts(tags)}
-    new = {tag: [_updated(field, tag, request, known) for field in tag.fields] for tag in tags}
+    new = {tag: [_updated(field, request, known) for field in tag.fields] for tag in tags}
     fields, others = new[main], [Tag(new[tag]) for tag in tags[1:]]
 
     def index_of(role: Role) -> int | None:
@@ -102,8 +112,12 @@ def changed(tags: Sequence[Tag], request: Request) -> NewFields:
         put(Role.KEY, key)
         if request.in_shared_field and index_of(Role.SHARED_KEY) is None:
             put(Role.SHARED_KEY, key)
+        if main.family == Family.ASF and all(f.name != WMA_KEY_FOR_BEETS for f in fields):
+            fields.append(Field(WMA_KEY_FOR_BEETS, Role.KEY, key, edited=True))
     if request.bpm:
-        put(Role.BPM, bpm_text(request.bpm, main))
+        index = index_of(Role.BPM)
+        usual = Field(main.name_for(Role.BPM), Role.BPM) if index is None else main.fields[index]
+        put(Role.BPM, bpm_text(request.bpm, usual))
     # Players show one tag alone, and prefer ours once it has any text. So it repeats the others.
     if fields != main.fields and main.is_blank:
         for role, text in _shown(others, request.encoding):
@@ -117,9 +131,20 @@ def changed(tags: Sequence[Tag], request: Request) -> NewFields:
     return {tag: fields for tag, fields in new.items() if fields != tag.fields}
 
 
-def bpm_text(bpm: float, tag: Tag) -> str:
-    """ID3, MP4 and WMA define the tempo as a whole number."""
-    return format_tempo(bpm if tag.family in (Family.VORBIS, Family.APE) else int(bpm + 0.5))
+def bpm_text(bpm: float, field: Field) -> str:
+    """Rounded for a field that is defined as a whole number, unless it has decimals already."""
+    is_whole = field.name in WHOLE_BPM_NAMES and not {".", ","} & {*field.text}
+    return format_tempo(int(bpm + 0.5) if is_whole else bpm)
+
+
+def has_bpm(tags: Sequence[Tag], bpm: float) -> bool:
+    """Whether there is a tempo, and each field has this one as exactly as it can."""
+    fields = [field for tag in tags for field in tag.fields if bpm_texts([Tag([field])])]
+    return bool(fields) and all(
+        read_bpm(text) in (bpm, float(bpm_text(bpm, field)))
+        for field in fields
+        for text in bpm_texts([Tag([field])])
+    )
 
 
 def edits_of(tags: Sequence[Tag], new_fields: NewFields) -> tuple[Edit, ...]:
@@ -139,10 +164,10 @@ def with_text(field: Field, text: str) -> Field:
     return field if text == field.text else replace(field, text=text, legacy=legacy, edited=True)
 
 
-def _updated(field: Field, tag: Tag, request: Request, known: Collection[str]) -> Field:
+def _updated(field: Field, request: Request, known: Collection[str]) -> Field:
     """Every key and tempo in the file gives way to the new one, so that no programs disagree."""
     if field.role == Role.BPM and request.bpm and bpm_texts([Tag([field])]):
-        return with_text(field, bpm_text(request.bpm, tag))
+        return with_text(field, bpm_text(request.bpm, field))
     if not request.text:
         return field
     if field.role in COMMENTS:

@@ -36,6 +36,9 @@ _NAMES = {
     Role.COMMENT: ("COMM", "COMMENT", "Comment", "©cmt", "WM/Comments", "DESCRIPTION ICMT ANNO"),
 }
 V1_COMMENT = "COMM:ID3v1 Comment"  # mutagen's name for it
+WMA_KEY_FOR_BEETS = "INITIALKEY"
+WHOLE_BPM_NAMES = ("TBPM", "TBP", "tmpo", "WM/BeatsPerMinute", "IBPM")  # as their formats define
+DECIMAL_BPM_NAMES = ("txxx:fbpm", f"{_ITUNES}bpm".lower(), f"{_ITUNES}fbpm".lower(), "fbpm")
 _IGNORED_IN_NAMES = re.compile(r"^txxx:|^----:[^:]*:|\(.*\)|[ _-]")
 
 

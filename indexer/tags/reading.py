@@ -9,7 +9,7 @@ from indexer.errors import FileError, UnreadableFileError
 from indexer.system import host
 from indexer.tags.code_pages import decoded
 from indexer.tags.containers import Container
-from indexer.tags.fields import COMMENTS, Role, Tag
+from indexer.tags.fields import COMMENTS, DECIMAL_BPM_NAMES, Role, Tag
 from indexer.tags.id3v1 import genre_name
 from indexer.tags.splices import UnsafeError
 from indexer.theory.keys import Key
@@ -94,7 +94,16 @@ def key_text_of(tags: Sequence[Tag]) -> str | None:
 
 
 def bpm_of(tags: Sequence[Tag]) -> float | None:
-    return next(filter(None, map(read_bpm, values_of(tags, Role.BPM))), None)
+    """A field that exists for the decimals comes first, and any other may refine a whole number."""
+    ordered = [
+        Tag(sorted(tag.fields, key=lambda field: field.name.lower() not in DECIMAL_BPM_NAMES))
+        for tag in tags
+    ]
+    bpms = [*filter(None, map(read_bpm, values_of(ordered, Role.BPM)))]
+    if not bpms:
+        return None
+    first = bpms[0]
+    return first if first % 1 else next((b for b in bpms if b % 1 and abs(b - first) < 1), first)
 
 
 def bpm_texts(tags: Sequence[Tag]) -> list[str]:

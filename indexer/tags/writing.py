@@ -77,6 +77,9 @@ class OpenTrack:
         tags = [Tag(new.get(tag, tag.fields)) for tag in self.tags]
         return key_text_of(tags), bpm_of(tags)
 
+    def bpm_after(self, request: Request) -> float | None:
+        return self.values_with(changed(self.tags, request))[1]
+
     def marks(self) -> tuple[int, ...]:
         return marks_of(_fields(self.tags, {}))
 

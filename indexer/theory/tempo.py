@@ -54,6 +54,17 @@ def folded(bpm: float, wanted: TempoRange | None) -> float:
     return bpm / 2.0 ** math.ceil(math.log2(bpm / max(fastest, math.sqrt(product * 2))))
 
 
+def refined(tagged: float | None, measured: float | None) -> float | None:
+    """The tagged tempo, or the measured one in its octave if the tag only has that rounded.
+
+    Most tags hold whole numbers. Without a tag, it is the measured tempo.
+    """
+    if not tagged or not measured:
+        return tagged or measured
+    exact = round(measured * 2.0 ** round(math.log2(tagged / measured)), 2)
+    return exact if tagged % 1 == 0 and abs(exact - tagged) <= 0.5 else tagged
+
+
 def format_tempo(bpm: float) -> str:
     """With at most two decimals, as in "128" or "93.5"."""
     return f"{round(bpm, 2):g}"

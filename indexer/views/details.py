@@ -104,6 +104,8 @@ def _tempo(track: Track, threshold: float) -> str:
         heard += ", which is unsure" * track.has_unsure_tempo(threshold)
     if track.tempo and (track.tempo_corrected or track.bpm):
         source = "your own" if track.tempo_corrected else "from the tag"
+        if track.bpm and track.tempo != track.bpm and not track.tempo_corrected:
+            source = f"tagged as {format_tempo(track.bpm)}"
         return f"{format_tempo(track.tempo)} BPM, {source}; {heard}"
     return heard
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 import soxr
 from scipy import signal
 
@@ -31,6 +32,18 @@ def test_a_long_track_is_sampled_from_end_to_end():
     silence = np.zeros(200 * SAMPLE_RATE, np.float32)
     song = np.concatenate([silence, np.tile(drums(120), 5)])
     assert measured(song, expected=len(song) / SAMPLE_RATE)[0, 43] > 64  # a beat is 43 frames
+
+
+@pytest.mark.parametrize("hiss", [0, 0.001])
+@pytest.mark.parametrize("layout", ["s480", "480s", "s420s", "300s300", "s1500", "130s700s"])
+def test_a_song_keeps_its_rhythm_wherever_the_silence_is(layout, hiss):
+    song = np.tile(drums(120), 4)[: 40 * SAMPLE_RATE]
+    gaps = [np.zeros(int(seconds or 0) * SAMPLE_RATE, np.float32) for seconds in layout.split("s")]
+    track = np.concatenate([part for gap in gaps for part in (song, gap)][1:])
+    track += hiss * np.random.default_rng(0).standard_normal(len(track), np.float32)
+    found = measured(track, 100_003, len(track) / SAMPLE_RATE)
+    assert found[0, 43] > 0.9 * measured(song)[0, 43]
+    assert np.array_equal(measured(track, expected=len(track) / SAMPLE_RATE), found)
 
 
 def test_silence_a_moment_and_damaged_samples_give_zeros():

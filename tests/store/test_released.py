@@ -127,3 +127,29 @@ def test_the_database_of_1_1(database):
         assert load_rhythms(session, [1])[1].periodicity.shape == (5, 345)
     assert sorted((e.new_text, e.new_bpm) for e in entries) == [("D", 120), ("F#m", 94), ("G", 108)]
     assert str(library.set_key(2, None).key) == "A minor"
+
+
+def test_an_upgrade_that_fails_at_its_last_step_changes_nothing(released, database, monkeypatch):
+    def read_text(path, **_):
+        return "SELECT error('cut')" if path.name == "views.sql" else path.read_bytes().decode()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "read_text", read_text)
+        with pytest.raises(duckdb.Error, match="cut"):
+            Library(database.path).tracks()
+    with duckdb.connect(database.path, read_only=True) as connection:
+        assert connection.sql("SELECT schema_version FROM housekeeping").fetchall() == [(3,)]
+        assert "rhythms" not in str(connection.sql("SHOW TABLES").fetchall())
+    assert len(Library(database.path).tracks()) == 2
+    assert [path.name for path in database.path.parent.glob("*schema*")] == [
+        database.beside("schema-3").name
+    ]
+
+
+def test_long_tracks_in_which_only_silence_was_sampled_are_measured_again(database):
+    put_in_place("1.1", database)
+    with duckdb.connect(database.path) as connection:
+        connection.execute("UPDATE rhythms SET periodicity = ? WHERE id < 3", [bytes(5 * 345)])
+        connection.execute("UPDATE features SET duration = 500 WHERE id > 1")
+    with database.read() as session:
+        assert sorted(load_rhythms(session, [1, 2, 3])) == [1, 3]

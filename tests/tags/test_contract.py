@@ -65,7 +65,8 @@ def test_the_key_changes_and_nothing_else_does(tmp_path, name):
     write(path, "F#m")
 
     assert str(read_tags(path).key) == "F# minor"
-    (key,) = (value for field, value in mutagen_tags(path).items() if field in KEY_FIELDS)
+    key, *others = (value for field, value in mutagen_tags(path).items() if field in KEY_FIELDS)
+    assert others == [key] * name.endswith(".wma")  # beets reads another field than Windows does
     assert "F#m" in repr(key)
     if name in NAMES_ARE_COPIED:
         assert by_us.title in repr(mutagen_tags(path))

@@ -6,7 +6,7 @@ none, and its audio is checked too, since that release decoded a few kinds of fi
 
 from indexer.library.settings import Settings
 
-_TAGS = 2  # raise it whenever `read_tags` gives other values for a file
+_TAGS = 3  # raise it whenever `read_tags` gives other values for a file
 
 
 def reader_version(settings: Settings) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from indexer.library.tagging.steps import Cause, TagOptions
 from indexer.store.journal import History
 from indexer.store.records import Track, is_unsure
-from indexer.tags.changes import Request, bpm_text
+from indexer.tags.changes import Request, has_bpm
 from indexer.tags.reading import bpm_texts, comment_key_texts, key_field_texts, read_bpm
 from indexer.tags.writing import OpenTrack
 from indexer.theory.notation import format_key, read_key
@@ -75,15 +75,14 @@ def _key_request(
 def _bpm_request(
     file: OpenTrack, track: Track, history: History, options: TagOptions
 ) -> float | Cause | None:
-    """The tempo as the file will hold it, or None if it has that tempo already."""
+    """The tempo to write, or None if it has that tempo already."""
     if isinstance(wanted := bpm_to_write(track, options), Cause):
         return wanted
-    bpm = float(bpm_text(wanted, file.tags[0]))
-    present = {read_bpm(text) for text in bpm_texts(file.tags)}
-    if present and present <= _spellings(wanted) and present & {bpm, wanted}:
+    if has_bpm(file.tags, wanted):
         return None
+    present = {read_bpm(text) for text in bpm_texts(file.tags)}
     if options.overwrite or track.tempo_corrected or present <= _spellings(history.own_bpm):
-        return bpm
+        return wanted
     agrees = all(other and abs(other - wanted) <= 0.5 for other in present)
     return None if agrees else Cause.OTHER_TEMPO
 

@@ -159,7 +159,7 @@ def _decide(track: Track, history: History, options: TagOptions) -> Step | _Writ
                 if track.warning and _may_still_grow(file):
                     return _skipped(step, Cause.UNFINISHED, track, options)
                 require_same_audio(file, history.stamp, track.audio_id)
-                step = _planned(step, request, key_cause)
+                step = _planned(replace(step, new_bpm=file.bpm_after(request)), request, key_cause)
                 planned = Stamp.of(file.status)
                 return _Write(
                     step, file.path, track.audio_id, history.stamp, planned, request, edits
@@ -172,7 +172,6 @@ def _decide(track: Track, history: History, options: TagOptions) -> Step | _Writ
 
 
 def _planned(step: Step, request: Request, key_cause: Cause | None) -> Step:
-    step = replace(step, new_bpm=request.bpm or step.old_bpm)
     if request.in_key_fields:
         return step
     if request.bpm:
@@ -230,7 +229,7 @@ def _entry(run_id: int, job: _Prepared) -> Entry:
         in_comment=write.request.in_comment,
         change=job.change.to_json(),
         old_bpm=write.step.old_bpm,
-        new_bpm=write.request.bpm,
+        new_bpm=write.step.new_bpm if write.request.bpm else None,
     )
 
 

@@ -2,13 +2,15 @@
 
 import mutagen
 import pytest
-from mutagen.id3 import TBPM
+from mutagen.id3 import TBPM, TXXX
 
 from indexer import Library, Settings
+from indexer.library.tracks.file_keys import file_key
 from indexer.tags.reading import read_tags
 from tests.music import write_beat
 
 # Where each format keeps it, and how 121.6 is written there.
+FREE_FORM = "----:com.apple.iTunes:BPM"
 FIELDS = {
     "mp3": ("TBPM", "122"),
     "wav": ("TBPM", "122"),
@@ -94,3 +96,48 @@ def test_undo_after_another_program_has_saved_the_files(shelf, library):
         file.save(padding=lambda _: 777)
     assert [step.status for step in library.undo()] == ["restored", "restored"]
     assert [(tags.key, tags.bpm) for tags in map(read_tags, paths)] == [(None, None), (None, 99)]
+
+
+@pytest.mark.parametrize(
+    ("tag", "tempo"),
+    [("88", 87.5), ("87", 87.5), ("175", 175), ("44", 43.75), ("87.6", 87.6), ("89", 89)],
+)
+def test_a_tag_that_agrees_does_not_coarsen_the_measurement(library, shelf, tag, tempo):
+    write_beat(shelf / "a.flac", 87.5, BPM=tag)
+    library.scan(shelf)
+    (track,) = library.tracks()
+    assert (track.detected_tempo, track.bpm, track.tempo) == (87.5, float(tag), tempo)
+    assert file_key(track.path).tempo == tempo
+
+
+@pytest.mark.parametrize(
+    ("name", "before", "after"),
+    [
+        ("a.m4a", {"tmpo": [88], FREE_FORM: [b"87.6"]}, {"tmpo": "[90]", FREE_FORM: "89.75"}),
+        ("a.m4a", {"tmpo": [120], FREE_FORM: [b"87.6"]}, {"tmpo": "[90]", FREE_FORM: "89.75"}),
+        (
+            "a.mp3",
+            {"TBPM": TBPM(text="88"), "TXXX:fBPM": TXXX(desc="fBPM", text="87.6")},
+            {"TBPM": "90", "TXXX:fBPM": "89.75"},
+        ),
+        (
+            "a.mp3",
+            {"TBPM": TBPM(text="88"), "TXXX:BPM": TXXX(desc="BPM", text="87.6")},
+            {"TBPM": "90", "TXXX:BPM": "89.75"},
+        ),
+        ("a.mp3", {"TBPM": TBPM(text="87.60")}, {"TBPM": "89.75"}),
+    ],
+)
+def test_decimals_are_read_first_and_kept(library, shelf, name, before, after):
+    write_beat(path := shelf / name, 120, title="A")
+    (file := mutagen.File(path)).update(before)
+    file.save()
+    original = path.read_bytes()
+    library.scan(shelf)
+    assert library.tracks()[0].bpm == 87.6
+    library.set_tempo(path, 89.75)
+    assert library.tag(bpm=True)[0].new_bpm == library.tracks()[0].bpm == 89.75
+    assert all(text in str(mutagen.File(path)[field]) for field, text in after.items())
+    assert library.tag(bpm=True)[0].status == "unchanged"
+    library.undo()
+    assert path.read_bytes() == original
