@@ -11,6 +11,7 @@ import av
 import numpy as np
 
 from indexer.errors import FileError
+from indexer.features import dts
 from indexer.features.downmix import downmix, downmix_stereo
 from indexer.features.ogg_pages import links
 from indexer.features.packets import Packet, decoded, demuxed_packets, packets_of
@@ -83,7 +84,8 @@ class Recording:
 
     def blocks(self) -> Iterator[Block]:
         delay = self._delay
-        for frame in (frame for link in self._links() for frame in self._gathered_frames(link)):
+        frames = (frame for link in self._links() for frame in self._gathered_frames(link))
+        for frame in dts.unwrapped(frames):
             self._heartbeat()
             self._check_layout(frame)
             samples, delay = _mono(frame)[round(delay * frame.sample_rate) :], 0

@@ -1,6 +1,7 @@
 import io
 from contextlib import suppress
 
+import av
 import numpy as np
 import pytest
 from mutagen.aiff import AIFF
@@ -231,3 +232,21 @@ def test_a_long_pre_skip_is_no_sign_of_a_chain(tmp_path):
     page.packets[0] = page.packets[0][:10] + b"\xff\xff" + page.packets[0][12:]
     extracted = read(tmp_path, page.write() + file.read())
     assert (extracted.duration, extracted.warning) == (pytest.approx(2.64, abs=0.01), None)
+
+
+@pytest.mark.parametrize(
+    ("muxer", "codec"), [("flac", "flac"), ("ipod", "alac"), ("wv", "wavpack")]
+)
+@pytest.mark.parametrize("order", ["<", ">"])
+def test_dts_that_poses_as_stereo_is_decoded(tmp_path, muxer, codec, order):
+    stream = encode(tmp_path, "dts", "dca", rate=44_100, bit_rate=1_411_200)
+    wanted = read(tmp_path, stream).chromagram.frames.sum(axis=0)
+    words = np.frombuffer(bytes(40_000) + stream, f"{order}i2").astype("i2")
+    with av.open(str(path := tmp_path / "rip"), "w", muxer) as container:
+        output = container.add_stream(codec, 44_100, layout="stereo")
+        output.format = "s16" if codec == "flac" else "s16p"
+        frame = av.AudioFrame.from_ndarray(words[None], "s16", "stereo")
+        frame.sample_rate, frame.pts = 44_100, 0
+        container.mux([*output.encode(frame), *output.encode(None)])
+    found = extract(path).chromagram.frames.sum(axis=0)
+    assert np.corrcoef(found, wanted)[0, 1] > 0.99
