@@ -78,4 +78,4 @@ def plan(
             collection=collection, overwrite=overwrite, notation=settings.notation
         )
         tracks = [entry.track for entry in entries]
-        tell_of_export(save, save_set(database, tracks, save, how, relative_to))
+        tell_of_export(save, save_set(database, tracks, save, how, relative_to, filters.playlist))

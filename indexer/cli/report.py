@@ -24,7 +24,7 @@ def report(
     words: WordsArgument = None,
 ) -> None:
     """Write one page, which needs no network, with a key wheel, a map and a table of the tracks."""
-    from indexer.exchange.output import replace_file
+    from indexer.exchange.output import replace_file, require_other_file
     from indexer.library.clusters.style_map import style_map
     from indexer.library.tracks.lookup import EMPTY_LIBRARY
     from indexer.library.tracks.overview import library_overview
@@ -35,6 +35,7 @@ def report(
     # The slip of naming a song here must not cost the song.
     if file.suffix.lower() not in {".html", ".htm"}:
         raise UsageError(f"the report is a web page, so end its name in .html, not '{file.name}'")
+    require_other_file(file, filters.playlist)
     filters = replace(filters, words=tuple(words or ()))
     overview = library_overview(database, filters)
     page = report_page(overview, settings.threshold, style_map(database, overview))

@@ -1,9 +1,12 @@
 """A file's place as other programs write it: a path of any system, or a URI."""
 
 import re
+from collections.abc import Sequence
 from urllib.parse import unquote
 
 _FILE_URI = re.compile(r"file:(?://(?P<host>[^/\\]*))?(?P<path>.*)", re.IGNORECASE | re.DOTALL)
+_SHARE_URI = re.compile(r"(?:smb|cifs|nfs|afp)://(?:[^/@]*@)?(.+)", re.IGNORECASE | re.DOTALL)
+_ABSOLUTE = re.compile(r"[a-z][a-z0-9+.-]*:|[/\\]", re.IGNORECASE)
 _OTHER_URI = re.compile(r"[a-z][a-z0-9+.-]+://|(spotify|soundcloud|tidal):", re.IGNORECASE)
 _DRIVE = re.compile(r"/?([A-Za-z])[:|](?=[/\\]|$)")
 
@@ -11,8 +14,8 @@ _DRIVE = re.compile(r"/?([A-Za-z])[:|](?=[/\\]|$)")
 def paths_of(location: str, *, is_uri: bool = False) -> list[str]:
     """The paths that `location` may stand for, the likeliest first. A stream has none.
 
-    With `is_uri`, a relative one has percent escapes too. A URL parser would cut a name at a #
-    or a ?, which Rekordbox and others leave as they are.
+    A path may have percent escapes, as VLC's do, and with `is_uri` it probably has. A URL parser
+    would cut a name at a # or a ?, which Rekordbox and others leave as they are.
     """
     if found := _FILE_URI.fullmatch(location):
         host, path = found["host"] or "", found["path"]
@@ -23,9 +26,17 @@ def paths_of(location: str, *, is_uri: bool = False) -> list[str]:
         elif host.lower() not in ("", "localhost"):
             path = f"//{host}{path}"
         location, is_uri = _DRIVE.sub(r"\1:", path, 1) if _DRIVE.match(path) else path, True
+    elif found := _SHARE_URI.fullmatch(location):
+        location, is_uri = f"//{found[1]}", True
     elif _OTHER_URI.match(location):
         return []
-    if not is_uri:
-        return [location]
     escaped = [unquote(location, errors="surrogateescape"), unquote(location, "cp1252")]
-    return [*dict.fromkeys([*escaped, location])]
+    return [*dict.fromkeys([*escaped, location] if is_uri else [location, *escaped])]
+
+
+def resolved(location: str, bases: Sequence[str]) -> str:
+    """A URI within elements that have these xml:base attributes, the outermost first."""
+    for base in reversed(bases):
+        if not _ABSOLUTE.match(location):
+            location = base[: base.rfind("/") + 1] + location
+    return location

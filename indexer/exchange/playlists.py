@@ -1,4 +1,4 @@
-"""Playlists: M3U, PLS and XSPF as players save them are read, and M3U in UTF-8 is written."""
+"""Playlists: M3U, PLS, XSPF and WPL are read as players save them, and M3U is written."""
 
 import os
 import re
@@ -10,14 +10,14 @@ from typing import Protocol
 
 from indexer.errors import FileError
 from indexer.exchange.encodings import read_lines
-from indexer.exchange.locations import paths_of
+from indexer.exchange.locations import paths_of, resolved
 from indexer.exchange.xml_files import elements, read_xml
 from indexer.system import host
 from indexer.system.folders import expanded
 from indexer.text import printable, utf8_name
 
-_SUFFIXES = (".m3u", ".m3u8", ".pls", ".xspf")
-_LARGEST_XSPF_MB = 100
+_SUFFIXES = (".m3u", ".m3u8", ".pls", ".xspf", ".wpl", ".zpl")
+_LARGEST_XML_MB = 100
 _PLS_FILE = re.compile(r"file\s*(\d{1,9})\s*=\s*(.+)", re.IGNORECASE)
 
 
@@ -48,10 +48,17 @@ def read_playlist(path: Path) -> list[Entry]:
     lines = [[text.strip() for text in line] for line in read_lines(path) if line[0].strip()]
     first = lines[0][0].lower() if lines else ""
     if first.startswith("<") or path.suffix.lower() == ".xspf":
-        return _xspf(path)
+        return _xml(path)
     if path.suffix.lower() == ".pls" or any(line[0].lower() == "[playlist]" for line in lines[:9]):
         return _pls(lines)
     return [_read_entry(line) for line in lines if not line[0].startswith("#")]
+
+
+def is_plain_m3u(path: Path) -> bool:
+    """Whether it has no other kind of line than those that `m3u` writes."""
+    lines = [line[0].strip().upper() for line in read_lines(path)]
+    others = [line for line in lines if not line.startswith(("#EXTM3U", "#EXTINF:"))]
+    return not any(line.startswith(("#", "<", "[PLAYLIST]")) for line in others)
 
 
 def m3u(tracks: Iterable[Playable], relative_to: Path | None = None) -> str:
@@ -72,23 +79,25 @@ def _pls(lines: Iterable[Sequence[str]]) -> list[Entry]:
     return [entry for _, entry in sorted(numbered, key=lambda pair: pair[0])]
 
 
-def _xspf(path: Path) -> list[Entry]:
-    """A track may give several locations, or none."""
+def _xml(path: Path) -> list[Entry]:
+    """XSPF or WPL. In XSPF a track may give several locations, or none."""
     entries: list[Entry] = []
     locations: list[str] = []
     title = ""
-    for element in elements(path, read_xml(path, _LARGEST_XSPF_MB)):
+    for element in elements(path, read_xml(path, _LARGEST_XML_MB)):
         match element.names:
             case ("playlist", "trackList", "track", "location"):
-                locations.append(element.text.strip())
+                locations.append(resolved(element.text.strip(), element.bases))
             case ("playlist", "trackList", "track", "title"):
                 title = element.text.strip()
             case ("playlist", "trackList", "track"):
                 paths = [each for uri in locations for each in paths_of(uri, is_uri=True)]
                 entries.append(Entry([*locations, title or "a track with no location"][0], paths))
                 locations, title = [], ""
-            case (root,) if root != "playlist":
-                raise FileError(path, "is XML but not XSPF; save the playlist as M3U8")
+            case ("smil", "body", "seq", "media") if element.attributes.get("src"):
+                entries.append(_read_entry([element.attributes["src"]]))
+            case (root,) if root not in ("playlist", "smil"):
+                raise FileError(path, "is XML but neither XSPF nor WPL; save the playlist as M3U8")
     return entries
 
 

@@ -68,6 +68,7 @@ class Listed:
     bpm: float
     tonality: str
     offset: int
+    has_grid: bool
 
 
 class Collection:
@@ -131,15 +132,21 @@ class Collection:
         return b"".join([*pieces, self._document[done:], mark])
 
     def _read(self, path: Path) -> None:
+        has_grid = False
         for element in elements(path, self._document):
             names, values = element.names, element.attributes
             if names[0] != _ROOT:
                 break
-            if names[1:] == ("COLLECTION", "TRACK"):
+            if names[1:] == ("COLLECTION", "TRACK", "TEMPO"):
+                has_grid = True
+            elif names[1:] == ("COLLECTION", "TRACK"):
                 paths = paths_of(values.get("Location", ""))
                 seconds, bpm = (_number(values.get(name)) for name in ("TotalTime", "AverageBpm"))
                 tonality, number = values.get("Tonality", "").strip(), values.get("TrackID", "")
-                self.tracks.append(Listed(number, paths, seconds, bpm, tonality, element.start))
+                self.tracks.append(
+                    Listed(number, paths, seconds, bpm, tonality, element.start, has_grid)
+                )
+                has_grid = False
             elif names[1:] == ("PLAYLISTS", "NODE", "NODE"):
                 self._top_names.append(values.get("Name", ""))
             elif len(names) <= 3:

@@ -27,6 +27,8 @@ class Element:
     end: int = 0
     """The offset of its end tag, or for an empty-element tag the offset after it."""
     text: str = ""
+    bases: tuple[str, ...] = ()
+    """Each xml:base from the root's down to its own."""
 
 
 def read_xml(path: Path, megabytes: int) -> bytes:
@@ -46,9 +48,11 @@ def elements(path: Path, document: bytes) -> Iterator[Element]:
     def start(name: str, attributes: dict[str, str]) -> None:
         if len(opened) == _DEEPEST:
             raise FileError(path, f"its XML is nested over {_DEEPEST} deep; export it again")
-        above = opened[-1].names if opened else ()
+        above, bases = (opened[-1].names, opened[-1].bases) if opened else ((), ())
+        if "xml:base" in attributes:
+            bases += (attributes["xml:base"],)
         names = (*above, name.rpartition(":")[2])
-        opened.append(Element(names, attributes, parser.CurrentByteIndex))
+        opened.append(Element(names, attributes, parser.CurrentByteIndex, bases=bases))
 
     def end(_: str) -> None:
         opened[-1].end = parser.CurrentByteIndex

@@ -2,7 +2,6 @@
 
 import ctypes
 import hashlib
-import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +14,7 @@ from llvmlite import binding as llvm
 
 from indexer.errors import TonalError
 from indexer.kernels.signature import Signature, fingerprint
+from indexer.system.drafts import drafted
 from indexer.system.folders import cache_folder
 
 _FORMAT = 1  # raise it whenever compiling.py would make other code
@@ -96,13 +96,10 @@ def _read(place: Path, recipe: bytes) -> bytes | None:
 
 
 def _write(place: Path, recipe: bytes, code: bytes) -> bool:
-    draft = place.with_suffix(f".{os.getpid()}")  # workers may compile side by side
     try:
         place.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(hashlib.sha256(recipe + code).digest() + code)
-        draft.replace(place)
+        with drafted(place) as draft:  # workers may compile side by side
+            draft.write_bytes(hashlib.sha256(recipe + code).digest() + code)
     except OSError:
-        with suppress(OSError):
-            draft.unlink()
         return False
     return True

@@ -1,5 +1,6 @@
 """The user's own SQL, and exports of the view `tracks`."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import duckdb
 
-from indexer.errors import FileError, TonalError
+from indexer.errors import TonalError
 from indexer.store.session import Session, query_text
 from indexer.text import utf8_name
 
@@ -47,12 +48,18 @@ def exported_tracks(session: Session) -> Result:
 
 
 def write_parquet(session: Session, path: Path) -> None:
-    """The session's selection, with every column."""
+    """The session's selection, with every column. Raises `OSError`, as `open` does."""
     try:
         tracks = session.connection.sql(query_text("export_tracks"))
-        tracks.write_parquet(utf8_name(path), compression="zstd", row_group_size=8192)
+        tracks.write_parquet(
+            utf8_name(path), compression="zstd", row_group_size=8192, use_tmp_file=False
+        )
     except duckdb.IOException as error:
-        raise FileError(path, f"cannot be written ({error}); check its folder") from error
+        if utf8_name(path.name) not in str(error):
+            raise  # the fault is the database's
+        if number := re.search(r'"errno":"(\d+)"', str(error)):
+            raise OSError(int(number[1]), os.strerror(int(number[1]))) from error
+        raise OSError(None, str(error).rpartition(": ")[2]) from error
 
 
 def _result(connection: duckdb.DuckDBPyConnection) -> Result:

@@ -1,13 +1,13 @@
 """The copy of a database that is kept before its schema is changed."""
 
-import os
 import shutil
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO
 
 from indexer.errors import DatabaseError
 from indexer.system import host
+from indexer.system.drafts import drafted
 
 
 def back_up(database: Path, copy: Path) -> None:
@@ -32,15 +32,5 @@ def _wal(database: Path) -> Path:
 
 
 def _copy(source: BinaryIO, target: Path) -> None:
-    draft = target.with_name(f"{target.name}.{os.getpid()}.part")
-    try:
-        with draft.open("wb") as file:
-            with suppress(OSError):  # FAT has no permissions to keep
-                shutil.copymode(source.name, draft)
-            shutil.copyfileobj(source, file)
-            file.flush()
-            host.flush_file(file.fileno())
-        draft.replace(target)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+    with drafted(target, like=Path(source.name)) as draft, draft.open("wb") as file:
+        shutil.copyfileobj(source, file)

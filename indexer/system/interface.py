@@ -71,6 +71,9 @@ class System(ABC):
         return os.cpu_count() or 1
 
     @abstractmethod
+    def is_running(self, process_id: int) -> bool: ...
+
+    @abstractmethod
     def lower_priority(self) -> None:
         """For this process and those that it starts."""
 

@@ -76,6 +76,13 @@ class Posix(System):
             return False
         return True
 
+    def is_running(self, process_id: int) -> bool:
+        try:
+            os.kill(process_id, 0)
+        except OSError as error:
+            return isinstance(error, PermissionError)  # It is another user's.
+        return True
+
     def lower_priority(self) -> None:
         with suppress(OSError):
             os.nice(_NICENESS)

@@ -28,6 +28,7 @@ _ERROR_SHARING_VIOLATION = 32
 _IO_REPARSE_TAG_MOUNT_POINT = 0xA000_0003
 _OWNER_GROUP_AND_ACL = 0b111
 _DRIVE_REMOTE = 4
+_SYNCHRONIZE = 0x0010_0000
 _BELOW_NORMAL_PRIORITY_CLASS, _CREATE_NEW_PROCESS_GROUP = 0x4000, 0x200
 _STD_OUTPUT_HANDLE, _ENABLE_VIRTUAL_TERMINAL_PROCESSING = -11, 4
 _O_BINARY = 0x8000
@@ -107,6 +108,14 @@ class Windows(System):
             return False
         return True
 
+    def is_running(self, process_id: int) -> bool:
+        if not (number := self._kernel.OpenProcess(_SYNCHRONIZE, False, process_id)):
+            return isinstance(self._last_error(), PermissionError)  # It is another user's.
+        process = ctypes.c_void_p(number)
+        has_ended = self._kernel.WaitForSingleObject(process, 0) == 0
+        self._kernel.CloseHandle(process)
+        return not has_ended
+
     def lower_priority(self) -> None:
         self._kernel.SetPriorityClass(ctypes.c_void_p(-1), _BELOW_NORMAL_PRIORITY_CLASS)
 
@@ -139,7 +148,8 @@ class Windows(System):
     @cached_property
     def _kernel(self) -> Any:
         kernel = vars(ctypes)["WinDLL"]("kernel32", use_last_error=True)
-        kernel.CreateFileW.restype = kernel.GetStdHandle.restype = ctypes.c_void_p
+        for function in (kernel.CreateFileW, kernel.GetStdHandle, kernel.OpenProcess):
+            function.restype = ctypes.c_void_p
         return kernel
 
     @cached_property

@@ -22,3 +22,6 @@ def tell_of_export(file: Path, counts: Exported | None) -> None:
     tell(f"Wrote {file}: set {keys} and {tempos}, and added {added}{playlists}.")
     if counts.differing:
         tell(f"Kept {counted(counts.differing, 'value')} unlike ours; --overwrite replaces them.")
+    if counts.gridded:
+        tempos = counted(counts.gridded, "tempo")
+        tell(f"Kept {tempos} unlike ours with a beat grid; change the grid in Rekordbox.")

@@ -8,7 +8,7 @@ from numbers import Number
 from pathlib import Path
 
 from indexer.errors import UsageError
-from indexer.exchange.output import replacing
+from indexer.exchange.output import replacing, require_other_file
 from indexer.library.sets.rekordbox import Exported, RekordboxOptions, export_library
 from indexer.library.tracks.sql import export_parquet, track_table
 from indexer.store.adhoc import Result
@@ -38,6 +38,7 @@ def export(
     database: Database, filters: Filters, file: Path, options: RekordboxOptions
 ) -> Exported | None:
     """Write the view `tracks` as Parquet or CSV, or Rekordbox XML, by the file's extension."""
+    require_other_file(file, filters.playlist)
     kind = file.suffix.lower()
     if kind == ".xml":
         return export_library(database, filters, file, options)

@@ -47,3 +47,29 @@ def test_an_untidy_sheet(tmp_path, text):
 def test_an_ambiguous_sheet_is_explained(tmp_path, text, cause):
     with pytest.raises(FileError, match=cause):
         labels(tmp_path, text.encode())
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "File,Key,BPM",
+        "path,camelot,tempo",
+        "Location,Initial Key,Tempo (BPM)",
+        "File Name,Tonality,AverageBpm",
+    ],
+)
+def test_the_usual_headings(tmp_path, caplog, header):
+    (table := tmp_path / "own.csv").write_text(f"{header}\na.mp3,8A,93.5\n")
+    (row,) = read_table(table, ["key", "tempo"])
+    assert (row.path.name, str(row.key), row.tempo) == ("a.mp3", "A minor", 93.5)
+    assert not caplog.text
+
+
+def test_each_filled_column_that_is_not_read_is_named(tmp_path, caplog):
+    table = tmp_path / "own.csv"
+    table.write_text("path,bpm,camelot,key,tempo,Speed,empty,,id\na.mp3,88,1A,C,87.5,9,,x,7\n")
+    (row,) = read_table(table, ["key", "tempo"], ["ID"])
+    assert (str(row.key), row.tempo) == ("C major", 87.5)
+    assert caplog.messages == [
+        f"{table}: these columns are not read: bpm, camelot, speed, column 8"
+    ]

@@ -11,7 +11,7 @@ from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.quality import ClusterScore, score_clusters
 from indexer.detection.methods import KeyMethod
 from indexer.errors import FileError, UsageError
-from indexer.exchange.tables import Row, read_table
+from indexer.exchange.tables import Row, heading, read_table
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.evaluation.scores import KeyScore, RankingScore, score_keys, score_rankings
 from indexer.library.indexing.comparison import Differences
@@ -81,9 +81,9 @@ def evaluate_labels(
 
 def _labelled_rows(table: Path, where: Mapping[str, str]) -> dict[Path, Row]:
     rows: dict[Path, Row] = {}
-    for row in read_table(table, ["key", "work"]):
+    for row in read_table(table, ["key", "work"], where):
         chosen = all(
-            row.cells.get(column.lower(), "").casefold() == value.casefold()
+            row.cells.get(heading(column), "").casefold() == value.casefold()
             for column, value in where.items()
         )
         if not chosen or not (row.key or row.cells.get("work")):

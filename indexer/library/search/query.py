@@ -24,7 +24,7 @@ from indexer.store.database import Database
 from indexer.store.records import Track
 from indexer.text import counted
 from indexer.theory.keys import Key
-from indexer.theory.tempo import TempoRange
+from indexer.theory.tempo import TempoRange, refined
 
 log = logging.getLogger(__name__)
 
@@ -124,7 +124,7 @@ def _query_from_file(path: Path, tempo_range: TempoRange | None) -> Query:
         key=estimate.key,
         closing_key=estimate.closing_key or estimate.key,
         confidence=estimate.confidence,
-        tempo=read_tags(path).bpm or (pulse.within(tempo_range)[0] if pulse else None),
+        tempo=refined(read_tags(path).bpm, pulse.within(tempo_range)[0] if pulse else None),
         track=None,
         whole=analysis.frames,
     )

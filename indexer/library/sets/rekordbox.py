@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.errors import FileError
-from indexer.exchange.output import replace_file
+from indexer.exchange.output import is_same_file, replace_file
 from indexer.exchange.rekordbox import Collection, Listed, is_foreign_collection
 from indexer.library.tracks.locator import Locator
 from indexer.store.database import Database
@@ -43,6 +43,8 @@ class Exported:
     tempos: int = 0
     differing: int = 0
     """Keys and tempos there that are not ours, and stay."""
+    gridded: int = 0
+    """Tempos there that stay even with `overwrite`, since the track's beat grid states them too."""
     added: int = 0
     playlists: int = 0
 
@@ -102,8 +104,7 @@ def _write(
 
 
 def _require_replaceable(file: Path, original: Path | None) -> None:
-    paths = [expanded(path) for path in (file, original) if path]
-    if len(paths) == 2 and all(map(os.path.exists, paths)) and os.path.samefile(*paths):
+    if is_same_file(file, original):
         raise FileError(file, "is the collection itself, which is never changed; name a new file")
     if is_foreign_collection(file):
         raise FileError(
@@ -138,7 +139,9 @@ def _fill(
         else:
             counts.differing += 1
     if track.tempo and round(listed.bpm, 2) != round(track.tempo, 2):
-        if overwrite or not listed.bpm:
+        if listed.has_grid and (overwrite or not listed.bpm):
+            counts.gridded += abs(listed.bpm - track.tempo) > 0.5
+        elif overwrite or not listed.bpm:
             collection.set_tempo(listed, track.tempo)
             counts.tempos += 1
         else:

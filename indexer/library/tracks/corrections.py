@@ -50,7 +50,7 @@ def load_corrections(database: Database, table: Path) -> tuple[int, list[Correct
     """
     wanted = [
         Correction(row.path, row.cells.get("audio_id") or None, row.key, row.tempo)
-        for row in read_table(table, ["key", "tempo"])
+        for row in read_table(table, ["key", "tempo"], ["audio_id"])
         if row.key or row.tempo
     ]
     with database.read() as session:
@@ -73,8 +73,9 @@ def load_corrections(database: Database, table: Path) -> tuple[int, list[Correct
                 keys[track.id] = each.key
             if each.tempo and (own or track.id not in tempos):
                 tempos[track.id] = each.tempo
-    if tempos:
+    if keys or tempos:
         with database.write() as session:
             tracks.save_own_tempos(session, tempos)
-    set_keys(database, keys)
+            tracks.save_corrections(session, keys)
+        assign_new_tracks(database)
     return len({*keys, *tempos}), unmatched

@@ -15,7 +15,7 @@ from indexer.detection.tempo import estimate_tempo
 from indexer.system import host
 from indexer.theory.keys import MAJOR_SCALE, Key
 from indexer.theory.notation import Notation, format_key
-from indexer.theory.tempo import TempoRange
+from indexer.theory.tempo import TempoRange, refined
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +37,7 @@ class FileKey:
 
     @property
     def tempo(self) -> float | None:
-        return self.bpm or self.detected_tempo
+        return refined(self.bpm, self.detected_tempo)
 
     @property
     def name(self) -> str:

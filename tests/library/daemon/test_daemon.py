@@ -84,17 +84,17 @@ def test_new_tracks_are_clustered_and_tagged_but_not_while_they_are_written(shel
 
 
 @pytest.mark.linux
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_stopped_scan_leaves_no_worker_and_the_next_resumes(shelf, tonal, spy, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_stopped_scan_leaves_no_worker_and_the_next_resumes(shelf, tonal, spy, name):
     shelf.add("a.flac")
     shelf.add("hang.flac", seed=1)
     with tonal.start("scan", shelf.folder, "--jobs", "1") as scan:
         until(shelf.ids)
         tasks = Path(f"/proc/{scan.pid}/task").iterdir()
         (worker,) = (pid for task in tasks for pid in (task / "children").read_text().split())
-        scan.send_signal(number)
+        scan.send_signal(signal.Signals[name])
         assert "Traceback" not in scan.communicate(timeout=60)[1]
-    assert scan.returncode == (-9 if number == signal.SIGKILL else 1)
+    assert scan.returncode == (-9 if name == "SIGKILL" else 1)
     until(lambda: not os.path.exists(f"/proc/{worker}/exe"))
     (shelf / "hang.flac").rename(shelf / "b.flac")
     spy.take()

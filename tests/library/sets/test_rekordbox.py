@@ -91,9 +91,17 @@ def test_the_others_are_replaced_on_request(crate, theirs, tmp_path, encoding):
     theirs.write_bytes(theirs.read_bytes().decode().encode(encoding))
     library = Library(crate.db, settings=Settings(notation="camelot"))
     library.export(tmp_path / "copy.xml", collection=theirs, overwrite=True)
-    expected = [("7A", "118.00"), ("8A", "124.00"), ("", None), ("", None)]
+    expected = [("7A", "118.00"), ("8A", "62.00"), ("", None), ("", None)]
     assert values(tmp_path / "copy.xml") == expected
     assert b'<TEMPO Inizio="0.025" Bpm="62.00"' in (tmp_path / "copy.xml").read_bytes()
+
+
+def test_a_tempo_is_replaced_only_where_no_grid_states_it_too(crate, theirs, tmp_path):
+    command = ("export", copy := tmp_path / "copy.xml", "--collection", theirs, "--overwrite")
+    assert "Kept 1 tempo unlike ours with a beat grid" in crate(*command).stderr
+    theirs.write_bytes(theirs.read_bytes().replace(b"<TEMPO ", b"<POSITION_MARK "))
+    assert "grid" not in crate(*command).stderr
+    assert values(copy)[1] == ("Am", "124.00")
 
 
 def test_a_set_joins_a_collection_with_the_tracks_that_it_lacks(crate, theirs, tmp_path):

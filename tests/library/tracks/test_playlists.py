@@ -5,6 +5,7 @@ from urllib.parse import quote
 import pytest
 
 from indexer import FileError, Filters, Library
+from tests.conftest import Program
 from tests.music import write_piece
 
 pytestmark = pytest.mark.posix  # for the question mark
@@ -59,6 +60,22 @@ FORMS = {
     "shuffled.pls": lambda _: (
         f"[Playlist]\nfile10 = {WANTED[2]}\nFile2={WANTED[1]}\nTitle1=x\nFILE1={WANTED[0]}".encode()
     ),
+    "vlc.m3u8": lambda _: m3u(map(quote, WANTED)).encode(),
+    "share.m3u": lambda _: m3u(f"smb://dj:word@nas/music/{quote(n)}" for n in WANTED).encode(),
+    "kodi.m3u": lambda _: m3u(f"nfs://nas/export/{name}" for name in WANTED).encode(),
+    "media player.wpl": lambda _: (
+        '<?wpl version="1.0"?><smil><head/><body><seq>'
+        + "".join(f'<media src="..\\music\\{name}"/>' for name in WANTED)
+        + "</seq></body></smil>"
+    ).encode(),
+    "based.xspf": lambda music: (
+        f'<playlist xml:base="{music.as_uri()}/a.xspf"><trackList>'
+        + "".join(
+            f'<track xml:base="{quote(folder)}/"><location>{quote(name)}</location></track>'
+            for folder, name in (each.split("/") for each in WANTED)
+        )
+        + "</trackList></playlist>"
+    ).encode(),
     "relative.xspf": lambda _: xspf(map(quote, WANTED)).encode(),
     "vlc.xspf": lambda _: xspf(f"file:///C:/Music/{quote(n)}" for n in WANTED).encode("utf-16"),
 }
@@ -90,10 +107,43 @@ def test_what_is_not_in_the_library_is_counted_and_named(music, tmp_path, caplog
     [
         (b"fLaC\0\0\0\x22\x10", "not a text file"),
         (b"<playlist><trackList>", "not well-formed"),
-        (b"<html></html>", "not XSPF"),
+        (b"<html></html>", "neither XSPF"),
         (b'<!DOCTYPE a [<!ENTITY b "c">]><playlist>&b;</playlist>', "entities"),
     ],
 )
 def test_what_is_no_playlist_is_refused(music, content, cause):
     with pytest.raises(FileError, match=cause):
         listed(music, "bad.xspf", content)
+
+
+@pytest.mark.parametrize(
+    ("extra", "options", "lost"),
+    [
+        ("/media/unplugged/rare.mp3", (), "1 of its entries"),
+        (WANTED[0], (), "1 of its entries"),
+        ("", ("--length", 2), "1 of its entries"),
+        ("#EXTVLCOPT:start-time=30", (), "its comments and options"),
+    ],
+)
+def test_a_set_is_not_saved_over_its_playlist_at_a_loss(music, tmp_path, extra, options, lost):
+    (playlist := music / "friday.m3u8").write_bytes(content := (m3u(WANTED) + extra).encode())
+    (link := tmp_path / "link.m3u8").symlink_to(playlist)
+    tonal = Program(music.parent / "library.duckdb")
+    told = tonal("plan", "--playlist", playlist, "--save", link, *options, status=1).stderr
+    assert f"would lose {lost}" in told
+    assert playlist.read_bytes() == content
+
+
+def test_a_plain_playlist_can_be_put_in_order_in_place(music):
+    (playlist := music / "friday.m3u8").write_bytes(m3u(WANTED).encode())
+    tonal = Program(music.parent / "library.duckdb")
+    tonal("plan", "--playlist", playlist, "--save", playlist, "--first", music / WANTED[2])
+    saved = listed(music, "again.m3u8", playlist.read_bytes())
+    assert (saved[0], sorted(saved)) == (WANTED[2], sorted(WANTED))
+
+
+def test_an_export_never_replaces_the_list_that_it_read(music):
+    (playlist := music / "list.csv").write_bytes(content := "\n".join(WANTED).encode())
+    with pytest.raises(FileError, match="is the playlist that is read"):
+        Library(music.parent / "library.duckdb").export(playlist, Filters(playlist=playlist))
+    assert playlist.read_bytes() == content
