@@ -6,8 +6,8 @@ from typing import Any, get_args
 
 from typer.main import get_command
 
+from indexer.cli.commands import app
 from indexer.cli.help import GROUPS
-from indexer.cli.main import app
 
 PAGE = Path(__file__).parent / "reference" / "commands.md"
 _HEADING = "## Reference\n"

@@ -1,36 +1,25 @@
 """The entry point: sets up the process, and is the one place that prints errors."""
 
-import logging
 import os
 import sys
-from importlib import import_module
 
-from indexer.cli.app import app
-from indexer.errors import NoSuchTrackError, TonalError, UsageError
-from indexer.runtime import tuned_for_command
-from indexer.views.log import show_log
-from indexer.views.terminal import prepare_output, tell
-
-# Importing a module registers its commands.
-for _module in (
-    "demo",
-    "indexing",
-    "tracks",
-    "corrections",
-    "tagging",
-    "similar",
-    "progression",
-    "cluster",
-    "plan",
-    "report",
-    "serve",
-    "export",
-    "evaluate",
-):
-    import_module(f"indexer.cli.{_module}")
+from indexer.cli.signals import exit_on_interrupt
 
 
 def main() -> None:
+    with exit_on_interrupt():  # before the imports, which take most of a short command's time
+        _run()
+
+
+def _run() -> None:
+    import logging
+
+    from indexer.cli.commands import app
+    from indexer.errors import NoSuchTrackError, TonalError, UsageError
+    from indexer.runtime import tuned_for_command
+    from indexer.views.log import show_log
+    from indexer.views.terminal import prepare_output, tell
+
     prepare_output()
     show_log(logging.WARNING)
     try:

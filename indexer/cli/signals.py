@@ -1,9 +1,57 @@
-"""Long work stops in good order when it is asked to."""
+"""Work stops in good order when it is asked to."""
 
+import os
 import signal
+import socket
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Event
+from threading import Event, Thread
+
+_INTERRUPTED = 128 + signal.SIGINT  # the exit code
+_GRACE = 1.5  # seconds that a command has to clean up
+
+
+@contextmanager
+def exit_on_interrupt() -> Iterator[None]:
+    """Ctrl-C ends the process without a traceback, whatever error a library makes of it.
+
+    Python runs no handler during a long call into DuckDB or NumPy. A thread then ends the process,
+    which is safe because every write is atomic.
+    """
+    if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:  # as in the background
+        yield
+        return
+    interrupted = False
+
+    def interrupt(number: int, frame: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        raise KeyboardInterrupt
+
+    def end_if_stuck() -> None:
+        with reader:
+            while numbers := reader.recv(1):
+                if numbers[0] == signal.SIGINT and signal.getsignal(signal.SIGINT) is interrupt:
+                    time.sleep(_GRACE)
+                    os._exit(_INTERRUPTED)
+
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+    signal.set_wakeup_fd(writer.fileno())
+    Thread(target=end_if_stuck, daemon=True).start()
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except BaseException:
+        if interrupted:
+            sys.exit(_INTERRUPTED)
+        raise
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.set_wakeup_fd(-1)
+        writer.close()
 
 
 @contextmanager

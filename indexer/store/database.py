@@ -151,8 +151,13 @@ class Database:
                     stack.callback(engine.execute, "DETACH DATABASE IF EXISTS library")
                 connection = engine.cursor() if engine else duckdb.connect(config=_CONFIG)
                 stack.callback(connection.close)
+                stack.callback(connection.interrupt)  # or closing would wait for a cut-off query
                 connection.execute("SET enable_progress_bar = false")
                 yield connection
+        except RuntimeError as error:
+            if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+                raise KeyboardInterrupt from None  # DuckDB calls it "Query interrupted"
+            raise
         except (duckdb.ProgrammingError, duckdb.DataError, duckdb.IntegrityError):
             raise  # a fault of ours, not of the file
         except duckdb.Error as error:

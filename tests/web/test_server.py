@@ -125,7 +125,20 @@ def test_ranges_of_a_file_and_of_a_conversion(served, library):
         assert served.ask(path, Range="bytes=7-99", status=206) == whole[7:100]
         assert len(served.ask(path, Range="bytes=-10", status=206)) == 10
         served.ask(path, Range=f"bytes={len(whole)}-", status=416)
+        assert served.ask(path, Range="seconds=1-2") == whole
     assert served.ask("audio/2", Range="bytes=0-3", status=206) == b"RIFF"
+
+
+def test_a_request_that_is_cut_off_or_has_an_endless_id_is_no_fault(library):
+    server = Server(Program(library.status().database))
+    server.ask("audio/" + "9" * 5000, status=404)
+    host = f"127.0.0.1:{server.port}"
+    head = f"Host: {host}\r\nOrigin: http://{host}\r\nContent-Length: 99"
+    with socket.create_connection(("127.0.0.1", server.port)) as connection:
+        connection.sendall(f"POST {server.root}api/set/grade HTTP/1.1\r\n{head}\r\n\r\n{{".encode())
+        server.ask("api/library")
+    server.ask("api/library")
+    server.stop()  # which looks for a traceback
 
 
 def test_conversions_are_limited_and_end_when_the_listener_leaves(served):

@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from starlette.concurrency import iterate_in_threadpool, run_in_threadpool
+from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import FileResponse, Response, StreamingResponse
@@ -30,12 +31,15 @@ class Audio:
         self.conversions = 0
 
     def routes(self) -> list[Route]:
-        return [Route("/audio/{id:int}", self._play, methods=["GET"])]
+        return [Route("/audio/{id:id}", self._play, methods=["GET"])]
 
     async def _play(self, request: Request) -> Response:
         """With `convert`, the page asks for a WAV of a file that its browser could not play."""
         path, seconds, kind = await run_in_threadpool(self._open, Asked(request.path_params))
         if kind and "convert" not in request.query_params:
+            if not request.headers.get("range", "").lower().startswith("bytes="):
+                # HTTP says to ignore an unknown unit, and Starlette would refuse it.
+                del MutableHeaders(scope=request.scope)["range"]
             return FileResponse(path, media_type=kind)
         return _Conversion(self, path, Wav.lasting(seconds), request)
 

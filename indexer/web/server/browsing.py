@@ -43,9 +43,9 @@ class Browsing:
             route("GET", "/api/library", lambda _: json_response(self.library.get())),
             route("GET", "/api/styles", lambda _: json_response(self._styles.get())),
             route("GET", "/api/activity", self._activity),
-            route("GET", "/api/tracks/{id:int}", self._details),
-            route("POST", "/api/tracks/{id:int}/key", self._set_key),
-            route("POST", "/api/tracks/{id:int}/tempo", self._set_tempo),
+            route("GET", "/api/tracks/{id:id}", self._details),
+            route("POST", "/api/tracks/{id:id}/key", self._set_key),
+            route("POST", "/api/tracks/{id:id}/tempo", self._set_tempo),
         ]
 
     def _read_library(self) -> bytes:

@@ -37,7 +37,7 @@ class Finding:
 
     def routes(self) -> list[Route]:
         return [
-            route("GET", "/api/tracks/{id:int}/similar", self._similar),
+            route("GET", "/api/tracks/{id:id}/similar", self._similar),
             route("GET", "/api/progression", self._progression),
         ]
 

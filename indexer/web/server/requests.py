@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from starlette.concurrency import run_in_threadpool
-from starlette.requests import Request
+from starlette.convertors import IntegerConvertor, register_url_convertor
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
@@ -17,6 +18,13 @@ from indexer.store.records import Track
 MOST_ANSWERS = 100
 
 T = TypeVar("T")
+
+
+class _Id(IntegerConvertor):
+    regex = "[0-9]{1,18}"  # Python refuses to read a number of thousands of digits.
+
+
+register_url_convertor("id", _Id())
 
 
 class Asked:
@@ -80,6 +88,8 @@ def json_response(content: bytes, status: int = 200) -> Response:
 async def _body(request: Request) -> dict[str, Any]:
     try:
         body = json.loads(await request.body())
+    except ClientDisconnect:
+        raise UsageError("the request was cut off") from None
     except (ValueError, RecursionError):
         body = None
     if not isinstance(body, dict):

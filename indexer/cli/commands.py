@@ -1,0 +1,25 @@
+"""The Typer application with all its commands."""
+
+from importlib import import_module
+
+from indexer.cli.app import app
+
+__all__ = ["app"]
+
+# Importing a module registers its commands.
+for _module in (
+    "demo",
+    "indexing",
+    "tracks",
+    "corrections",
+    "tagging",
+    "similar",
+    "progression",
+    "cluster",
+    "plan",
+    "report",
+    "serve",
+    "export",
+    "evaluate",
+):
+    import_module(f"indexer.cli.{_module}")
