@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from indexer import Library
+from indexer.library.tracks.corrections import list_corrections, load_corrections
 from indexer.store import tracks
 from tests.music import write_piece
 
@@ -49,15 +50,15 @@ def test_ctrl_c_ends_a_query_without_a_word(library, database, query):
             process.kill()
 
 
-def test_corrections_are_loaded_whole_or_not_at_all(library, tmp_path, monkeypatch):
+def test_corrections_are_loaded_whole_or_not_at_all(library, database, tmp_path, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
     (table := tmp_path / "own.csv").write_text("file,key,bpm\nmusic/a.flac,F#,93\n")
     monkeypatch.setattr(tracks, "save_corrections", interrupt)
     with pytest.raises(KeyboardInterrupt):
-        library.load_corrections(table)
-    assert library.corrections() == []
+        load_corrections(database, table)
+    assert list_corrections(database) == []
 
 
 @pytest.mark.linux
