@@ -13,7 +13,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_runtest_setup(item):
-    for system, is_here in (("linux", sys.platform == "linux"), ("posix", os.name == "posix")):
+    here = {
+        "linux": sys.platform == "linux",
+        "posix": os.name == "posix",
+        "windows": os.name == "nt",
+    }
+    for system, is_here in here.items():
         if item.get_closest_marker(system) and not is_here:
             pytest.skip(f"needs {system}")
 

@@ -1,4 +1,4 @@
-"""Windows. Its libraries load on first use, so that tests on other systems can imitate them."""
+"""Windows. Its own parts of Python are looked up by name, so that mypy checks this anywhere."""
 
 import ctypes
 import glob
