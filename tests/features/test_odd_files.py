@@ -1,4 +1,6 @@
 import io
+import shutil
+import subprocess
 from contextlib import suppress
 
 import av
@@ -239,7 +241,24 @@ def test_a_long_pre_skip_is_no_sign_of_a_chain(tmp_path):
 )
 @pytest.mark.parametrize("order", ["<", ">"])
 def test_dts_that_poses_as_stereo_is_decoded(tmp_path, muxer, codec, order):
-    stream = encode(tmp_path, "dts", "dca", rate=44_100, bit_rate=1_411_200)
+    if not shutil.which("ffmpeg"):
+        pytest.skip("needs the ffmpeg program, since PyAV has no encoder of DTS")
+    wav = encode(tmp_path, "wav", "pcm_s16le", rate=44_100)
+    command = [
+        "ffmpeg",
+        "-i",
+        "-",
+        "-c:a",
+        "dca",
+        "-strict",
+        "-2",
+        "-b:a",
+        "1411200",
+        "-f",
+        "dts",
+        "-",
+    ]
+    stream = subprocess.run(command, input=wav, capture_output=True, check=True).stdout
     wanted = read(tmp_path, stream).chromagram.frames.sum(axis=0)
     words = np.frombuffer(bytes(40_000) + stream, f"{order}i2").astype("i2")
     with av.open(str(path := tmp_path / "rip"), "w", muxer) as container:

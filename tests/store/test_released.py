@@ -150,6 +150,6 @@ def test_long_tracks_in_which_only_silence_was_sampled_are_measured_again(databa
     put_in_place("1.1", database)
     with duckdb.connect(database.path) as connection:
         connection.execute("UPDATE rhythms SET periodicity = ? WHERE id < 3", [bytes(5 * 345)])
-        connection.execute("UPDATE features SET duration = 500 WHERE id > 1")
+        connection.execute("UPDATE files SET duration = 500 WHERE id > 1")
     with database.read() as session:
         assert sorted(load_rhythms(session, [1, 2, 3])) == [1, 3]

@@ -104,7 +104,7 @@ def test_undo_after_another_program_has_saved_the_files(shelf, library):
 )
 def test_a_tag_that_agrees_does_not_coarsen_the_measurement(library, shelf, tag, tempo):
     write_beat(shelf / "a.flac", 87.5, BPM=tag)
-    library.scan(shelf)
+    shelf.scan()
     (track,) = library.tracks()
     assert (track.detected_tempo, track.bpm, track.tempo) == (87.5, float(tag), tempo)
     assert file_key(track.path).tempo == tempo
@@ -133,7 +133,7 @@ def test_decimals_are_read_first_and_kept(library, shelf, name, before, after):
     (file := mutagen.File(path)).update(before)
     file.save()
     original = path.read_bytes()
-    library.scan(shelf)
+    shelf.scan()
     assert library.tracks()[0].bpm == 87.6
     library.set_tempo(path, 89.75)
     assert library.tag(bpm=True)[0].new_bpm == library.tracks()[0].bpm == 89.75
