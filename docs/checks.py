@@ -9,10 +9,10 @@ from typing import Any
 
 from typer.main import get_command
 
-from indexer.cli.commands import app
+from indexer.cli.app import app
 
 _ROOT = Path(__file__).parent.parent
-_SCRIPT_FOLDERS = ("benchmarks", "training", "docs")
+_SCRIPT_FOLDERS = ("research", "docs")
 _FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 _INDENTED = re.compile(r"(?<=\n\n)(?: {4}.*\n)+")
 _FLAG = re.compile(r"--[a-z][\w-]*|-[a-zA-Z]\b")
@@ -139,7 +139,7 @@ def _script_flags(source: Path) -> set[str]:
 
 @cache
 def _every_flag() -> set[str]:
-    scripts = [path for folder in _SCRIPT_FOLDERS for path in (_ROOT / folder).glob("*.py")]
+    scripts = [path for folder in _SCRIPT_FOLDERS for path in (_ROOT / folder).rglob("*.py")]
     parsers = [path for path in scripts if "import argparse" in path.read_text("utf-8")]
     commands = [_tonal(), *_commands().values()]
     return set().union(*map(_options, commands), *map(_script_flags, parsers))

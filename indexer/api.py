@@ -8,6 +8,7 @@ from pathlib import Path
 from threading import Event
 from typing import TypeVar
 
+from indexer.cli.views import results
 from indexer.clustering.methods import ClusterMethod
 from indexer.detection.chords import TimedChord
 from indexer.detection.methods import KeyMethod
@@ -40,7 +41,6 @@ from indexer.theory.keys import Key, Mode
 from indexer.theory.notation import Notation, format_key, parse_key
 from indexer.theory.scales import Scale
 from indexer.theory.tempo import TempoRange
-from indexer.views import results
 
 __all__ = [
     "Chord", "Cluster", "ClusterMethod", "Clustering", "DatabaseError", "FileError", "FileKey",

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from indexer.demo.composer import compose
-from indexer.demo.encoding import write_audio
+from indexer.cli.demo.composer import compose
+from indexer.cli.demo.encoding import write_audio
 from indexer.theory.notation import parse_key
 
 RATE = 22_050

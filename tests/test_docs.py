@@ -9,10 +9,10 @@ import pytest
 import indexer
 from docs import checks, generate
 from indexer import Library, Settings
-from indexer.demo.album import PIECES, record
+from indexer.cli.demo.album import PIECES, record
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("training/*.md")]
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("research/training/*.md")]
 
 
 def text(name):
@@ -96,9 +96,12 @@ def test_a_broken_link_or_anchor_is_found(tmp_path):
         ("```console\n$ tonal lsit\ntonal prints --this\n```", ["tonal lsit"]),
         ("Run:\n\n    tonal scan [--fast]\n", ["tonal scan --fast"]),
         ("```ini\nExecStart=%h/bin/tonal wacth\n```", ["tonal wacth"]),
-        ("`python -m benchmarks.soak --minutes 1 --hours 1`", ["benchmarks.soak --hours"]),
-        ("`python benchmarks/gone.py`", ["benchmarks.gone"]),
-        ("`python -m training --seed 1`, `--out-of-fold`", []),
+        (
+            "`python -m research.benchmarks.soak --minutes 1 --hours 1`",
+            ["research.benchmarks.soak --hours"],
+        ),
+        ("`python research/benchmarks/gone.py`", ["research.benchmarks.gone"]),
+        ("`python -m research.training --seed 1`, `--out-of-fold`", []),
         ("`systemctl --user enable --now tonal`, `pip install --upgrade tonal`", []),
         ("`tonal list -h | sort --unique`, `tonal COMMAND --help`, `tonal`", []),
     ],

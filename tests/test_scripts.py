@@ -5,9 +5,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 ROOT = Path(__file__).parents[1]
-SCRIPTS = sorted(
-    path for name in ("benchmarks", "training") for path in (ROOT / name).rglob("*.py")
-)
+SCRIPTS = sorted((ROOT / "research").rglob("*.py"))
 
 
 def names_imported_from_indexer(script):

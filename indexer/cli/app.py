@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from indexer.cli.help import GroupedCommands
+from indexer.cli.views.formats import Format, TrackFormat
+from indexer.cli.views.terminal import tell
 from indexer.errors import FileError, UsageError
 from indexer.store.records import Filters
 from indexer.theory.notation import parse_key
 from indexer.theory.tempo import parse_tempo_range
-from indexer.views.formats import Format, TrackFormat
-from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexer.cli.app import FormatOption, command
+from indexer.cli.views.formats import Format
 from indexer.clustering.methods import MOST_CLUSTERS, ClusterMethod
-from indexer.views.formats import Format
 
 if TYPE_CHECKING:
     from indexer.store.database import Database
@@ -41,13 +41,13 @@ def cluster(
 
     Clusters keep their ids from run to run. `tonal list --cluster ID` shows the tracks of one.
     """
-    from indexer.exchange.playlist_folder import write_playlists
+    from indexer.cli.views.clusters import print_clustering
+    from indexer.cli.views.progress import progress_bar
+    from indexer.cli.views.terminal import tell
+    from indexer.formats.playlist_folder import write_playlists
     from indexer.library.clusters.clustering import cluster_library
     from indexer.library.tracks.lookup import EMPTY_LIBRARY
     from indexer.text import counted
-    from indexer.views.clusters import print_clustering
-    from indexer.views.progress import progress_bar
-    from indexer.views.terminal import tell
 
     with progress_bar("Clustering") as progress:
         clustering = cluster_library(database, by, count, afresh=afresh, progress=progress)

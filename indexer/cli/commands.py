@@ -8,7 +8,7 @@ __all__ = ["app"]
 
 # Importing a module registers its commands.
 for _module in (
-    "demo",
+    "tour",
     "indexing",
     "tracks",
     "corrections",

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexer.cli.app import FormatOption, command
+from indexer.cli.views.formats import Format
+from indexer.cli.views.terminal import tell
 from indexer.errors import UsageError
 from indexer.text import counted, printable
 from indexer.theory.notation import parse_key
 from indexer.theory.tempo import format_tempo, parse_tempo
-from indexer.views.formats import Format
-from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.store.database import Database
@@ -92,8 +92,8 @@ def corrections(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """List your corrections, or save or load them as a file."""
+    from indexer.cli.views.corrections import print_corrections, save_corrections
     from indexer.library.tracks.corrections import list_corrections, load_corrections
-    from indexer.views.corrections import print_corrections, save_corrections
 
     if save and load:
         raise UsageError("give either --save or --load")

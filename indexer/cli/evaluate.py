@@ -8,8 +8,8 @@ import typer
 
 from indexer.cli.app import FormatOption, command
 from indexer.cli.indexing import JobsOption
+from indexer.cli.views.formats import Format
 from indexer.errors import UsageError
-from indexer.views.formats import Format
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -32,9 +32,9 @@ def evaluate(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Score every method on labelled files. Your library is neither read nor changed."""
+    from indexer.cli.views.evaluation import print_evaluation
+    from indexer.cli.views.progress import progress_bar
     from indexer.library.evaluation.evaluate import evaluate_labels
-    from indexer.views.evaluation import print_evaluation
-    from indexer.views.progress import progress_bar
 
     conditions = [each.partition("=") for each in where or ()]
     if not all(sign for _, sign, _ in conditions):

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexer.cli.app import FormatOption, WordsArgument, command
+from indexer.cli.views.formats import Format
 from indexer.store.records import Filters
-from indexer.views.formats import Format
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -40,9 +40,9 @@ def export(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Write the tracks to a Parquet or CSV file, or as Rekordbox XML."""
+    from indexer.cli.views import results
+    from indexer.cli.views.rekordbox import tell_of_export
     from indexer.library.sets.rekordbox import RekordboxOptions
-    from indexer.views import results
-    from indexer.views.rekordbox import tell_of_export
 
     options = RekordboxOptions(
         collection=collection, overwrite=overwrite, notation=any_settings.notation
@@ -58,7 +58,7 @@ def sql(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Run a read-only query on the view `tracks`."""
+    from indexer.cli.views.results import print_result
     from indexer.library.tracks.sql import run_sql
-    from indexer.views.results import print_result
 
     print_result(run_sql(database, query), output)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexer.cli.app import FormatOption, command
+from indexer.cli.views.formats import Format
+from indexer.cli.views.terminal import tell
 from indexer.errors import TonalError, UsageError
 from indexer.system import host
 from indexer.text import counted
 from indexer.theory.notation import Notation
-from indexer.views.formats import Format
-from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -41,9 +41,9 @@ def scan(
 ) -> None:
     """Bring the index up to date, and remember the folders. It changes no file."""
     from indexer.cli.signals import stop_on_signal
+    from indexer.cli.views.progress import progress_bar
+    from indexer.cli.views.status import print_scan
     from indexer.library.indexing import scanning
-    from indexer.views.progress import progress_bar
-    from indexer.views.status import print_scan
 
     settings = replace(settings, jobs=jobs or settings.jobs)
     with stop_on_signal() as stop, progress_bar("Scanning") as progress:
@@ -78,8 +78,8 @@ def watch(
     import logging
 
     from indexer.cli.signals import stop_on_signal
+    from indexer.cli.views.log import log_stray_errors, show_log
     from indexer.library.daemon import loop
-    from indexer.views.log import log_stray_errors, show_log
 
     settings = replace(
         settings,
@@ -99,8 +99,8 @@ def watch(
 @command("status", "tonal status")
 def status(database: "Database", output: FormatOption = Format.TABLE) -> None:
     """Show the folders, counts, failed files, daemon and clusters."""
+    from indexer.cli.views.status import print_status
     from indexer.library.indexing.status import library_status
-    from indexer.views.status import print_status
 
     print_status(library_status(database), output)
 
@@ -118,8 +118,8 @@ def forget(
 
     A track that has been copied elsewhere in the library lives on there, with its correction.
     """
+    from indexer.cli.views.status import losses, print_forgotten
     from indexer.library.indexing import forgetting
-    from indexer.views.status import losses, print_forgotten
 
     if (folder is not None) == missing:
         raise UsageError("name one thing to forget: either a FOLDER or --missing")

@@ -1,6 +1,8 @@
 """The entry point: sets up the process, and is the one place that prints errors."""
 
+import errno
 import os
+import stat
 import sys
 
 from indexer.cli.signals import exit_on_interrupt
@@ -14,11 +16,11 @@ def main() -> None:
 def _run() -> None:
     import logging
 
-    from indexer.cli.commands import app
+    from indexer.cli.app import app
+    from indexer.cli.views.log import show_log
+    from indexer.cli.views.terminal import prepare_output, tell
     from indexer.errors import NoSuchTrackError, TonalError, UsageError
     from indexer.runtime import tuned_for_command
-    from indexer.views.log import show_log
-    from indexer.views.terminal import prepare_output, tell
 
     prepare_output()
     show_log(logging.WARNING)
@@ -29,10 +31,18 @@ def _run() -> None:
                 app(prog_name="tonal", windows_expand_args=False)
         finally:
             sys.stdout.flush()
-    except BrokenPipeError:  # as under `| head`: nobody is left to tell
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (TonalError, OSError) as error:
+        if isinstance(error, OSError) and _is_closed_pipe(error):  # nobody is left to tell
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return
         tell(f"tonal: {error}")
         for candidate in error.candidates if isinstance(error, NoSuchTrackError) else ():
             tell(f"  {candidate}")
         sys.exit(2 if isinstance(error, UsageError) else 1)
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """As under `| head`. Windows calls a write to such a pipe an invalid argument."""
+    if error.errno == errno.EINVAL and error.filename is None:
+        return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(error, BrokenPipeError)

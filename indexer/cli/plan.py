@@ -8,11 +8,11 @@ import typer
 
 from indexer.cli.app import RelativeOption, TrackFormatOption, WordsArgument, command
 from indexer.cli.export import CollectionOption, OverwriteOption
+from indexer.cli.views.formats import TrackFormat
+from indexer.cli.views.terminal import tell
 from indexer.errors import UsageError
 from indexer.runtime import keep_freed_memory
 from indexer.store.records import Filters
-from indexer.views.formats import TrackFormat
-from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -49,12 +49,12 @@ def plan(
     relative_to: RelativeOption = None,
 ) -> None:
     """Order tracks into a set in which each move fits in key and tempo."""
+    from indexer.cli.views.rekordbox import tell_of_export
+    from indexer.cli.views.sets import print_set, tell_of_set
     from indexer.library.sets.planning import PlanOptions, plan_set
     from indexer.library.sets.rekordbox import RekordboxOptions
     from indexer.library.sets.saving import save_set
     from indexer.library.tracks.lookup import find_track, why_none
-    from indexer.views.rekordbox import tell_of_export
-    from indexer.views.sets import print_set, tell_of_set
 
     if collection and not save:
         raise UsageError("--collection needs --save FILE.xml, for its changed copy")

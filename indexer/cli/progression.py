@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexer.cli.app import RelativeOption, TrackFormatOption, command
+from indexer.cli.views.formats import TrackFormat
 from indexer.store.records import Filters
-from indexer.views.formats import TrackFormat
 
 if TYPE_CHECKING:
     from indexer.store.database import Database
@@ -31,11 +31,11 @@ def progression(
     relative_to: RelativeOption = None,
 ) -> None:
     """List the tracks that play CHORDS, in any key and from any point of the loop."""
+    from indexer.cli.views.passages import print_passages
+    from indexer.cli.views.terminal import tell
     from indexer.library.search.progression import find_progression
     from indexer.library.tracks.lookup import find_tracks, why_none
     from indexer.store.records import Order
-    from indexer.views.passages import print_passages
-    from indexer.views.terminal import tell
 
     passages = find_progression(database, " ".join(chords), filters, limit)
     print_passages(passages, output, relative_to)

@@ -24,12 +24,11 @@ def report(
     words: WordsArgument = None,
 ) -> None:
     """Write one page, which needs no network, with a key wheel, a map and a table of the tracks."""
-    from indexer.exchange.output import replace_file, require_other_file
-    from indexer.library.clusters.style_map import style_map
+    from indexer.cli.views.terminal import tell
+    from indexer.formats.output import replace_file, require_other_file
     from indexer.library.tracks.lookup import EMPTY_LIBRARY
-    from indexer.library.tracks.overview import library_overview
+    from indexer.library.tracks.overview import library_overview, style_map
     from indexer.text import counted
-    from indexer.views.terminal import tell
     from indexer.web.report import report_page
 
     # The slip of naming a song here must not cost the song.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexer.cli.app import command
-from indexer.views.terminal import tell
+from indexer.cli.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexer.cli.app import FormatOption, RelativeOption, TrackArgument, TrackFormatOption, command
+from indexer.cli.views.formats import Format, TrackFormat
+from indexer.cli.views.terminal import tell
 from indexer.errors import UsageError
 from indexer.runtime import keep_freed_memory
 from indexer.similarity.measures import Measure
 from indexer.store.records import Filters
-from indexer.views.formats import Format, TrackFormat
-from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -66,8 +66,8 @@ def similar(
     relative_to: RelativeOption = None,
 ) -> None:
     """List the tracks most like TRACK, which may also be any audio file, or a playlist."""
+    from indexer.cli.views.neighbours import print_neighbours
     from indexer.library.search.similar import SearchOptions, find_similar
-    from indexer.views.neighbours import print_neighbours
 
     options = SearchOptions(
         by=by,
@@ -90,9 +90,9 @@ def similar(
 @command("duplicates", "tonal duplicates", "tonal duplicates --under ~/Music/Inbox --format json")
 def duplicates(database: "Database", filters: Filters, output: FormatOption = Format.TABLE) -> None:
     """List the groups of files that hold the same recording. Nothing is deleted."""
+    from indexer.cli.views.neighbours import print_duplicates
+    from indexer.cli.views.progress import progress_bar
     from indexer.library.search.duplicates import find_duplicates
-    from indexer.views.neighbours import print_duplicates
-    from indexer.views.progress import progress_bar
 
     with progress_bar("Comparing") as advance:
         groups = find_duplicates(database, filters, advance)

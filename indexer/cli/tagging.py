@@ -11,12 +11,12 @@ import typer
 
 from indexer.cli.app import FormatOption, WordsArgument, command
 from indexer.cli.signals import stop_between_files
+from indexer.cli.views.formats import Format
+from indexer.cli.views.terminal import tell
 from indexer.progress import Progress
 from indexer.store.records import Filters
 from indexer.text import counted
 from indexer.theory.notation import Notation
-from indexer.views.formats import Format
-from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -64,10 +64,10 @@ def tag(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Write keys into files, changing nothing else in them."""
+    from indexer.cli.views.progress import progress_bar
+    from indexer.cli.views.tagging import tell_causes
     from indexer.library.tagging.steps import Status, TagOptions
     from indexer.library.tagging.writing import apply_tagging, plan_tagging
-    from indexer.views.progress import progress_bar
-    from indexer.views.tagging import tell_causes
 
     flags: dict[str, Any] = {
         "bpm": bpm,
@@ -111,10 +111,10 @@ def undo(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Take back the last tagging run. Repeat it to go further back."""
+    from indexer.cli.views.progress import progress_bar
+    from indexer.cli.views.tagging import print_runs, tell_kept
     from indexer.library.tagging.steps import Status
     from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
-    from indexer.views.progress import progress_bar
-    from indexer.views.tagging import print_runs, tell_kept
 
     if show_runs:
         print_runs(runs := list_runs(database), output)
@@ -157,9 +157,9 @@ def _offer(
     dry_run: bool,
 ) -> Sequence["Step"]:
     """Show a plan and carry it out if the user agrees. Returns the steps that were carried out."""
+    from indexer.cli.views.progress import progress_bar
+    from indexer.cli.views.tagging import print_plan, print_steps, summary, tell_surprises
     from indexer.library.tagging.steps import Status
-    from indexer.views.progress import progress_bar
-    from indexer.views.tagging import print_plan, print_steps, summary, tell_surprises
 
     planned = sum(step.status == Status.PLANNED for step in steps)
     must_ask = planned and not yes and not dry_run

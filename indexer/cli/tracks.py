@@ -14,13 +14,13 @@ from indexer.cli.app import (
     WordsArgument,
     command,
 )
+from indexer.cli.views.formats import Format, TrackFormat
+from indexer.cli.views.terminal import tell
 from indexer.detection.methods import KeyMethod
 from indexer.errors import FileError
 from indexer.runtime import keep_freed_memory
 from indexer.store.records import Filters, Order, SortField
 from indexer.system import host
-from indexer.views.formats import Format, TrackFormat
-from indexer.views.terminal import tell
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -35,9 +35,9 @@ def key(
     output: TrackFormatOption = TrackFormat.TABLE,
 ) -> None:
     """Tell the key and the tempo of any file. It needs no database."""
+    from indexer.cli.views.keys import print_file_keys
+    from indexer.cli.views.progress import progress_bar
     from indexer.library.tracks.file_keys import file_key
-    from indexer.views.keys import print_file_keys
-    from indexer.views.progress import progress_bar
 
     keep_freed_memory()
     files, results = host.expand_wildcards(files), []
@@ -83,8 +83,8 @@ def list_tracks(
 
     A confidence or a tempo that ends in ? is unsure: below the threshold of `tonal tag`.
     """
+    from indexer.cli.views.tracks import print_tracks
     from indexer.library.tracks.lookup import find_tracks, why_none
-    from indexer.views.tracks import print_tracks
 
     filters = replace(filters, words=tuple(words or ()), missing=missing)
     tracks = find_tracks(database, filters, Order(sort, reverse, limit))
@@ -110,13 +110,13 @@ def show(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Show everything that is known of one track."""
+    from indexer.cli.views.details import print_details
     from indexer.library.tracks.details import track_details
     from indexer.library.tracks.lookup import find_track
-    from indexer.views.details import print_details
 
     details = track_details(database, find_track(database, " ".join(track)))
     if plot:
-        from indexer.views.plot import write_plot
+        from indexer.cli.views.plot import write_plot
 
         write_plot(plot, details.track, details.sections, details.frames, details.chords)
     print_details(details, output, any_settings.threshold)

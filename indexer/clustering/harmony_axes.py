@@ -1,8 +1,8 @@
 """The few directions in which harmonic styles differ, and each track's place along them.
 
 Harmonic features are many and overlap, so plain distances mostly count the chords a dozen times
-over. The axes are linear discriminants, which training/harmony_axes.py writes to the table beside
-this file. One unit along an axis is about the spread of one style.
+over. The axes are linear discriminants, which research/training/harmony_axes.py writes to the table
+beside this file. One unit along an axis is about the spread of one style.
 """
 
 import csv

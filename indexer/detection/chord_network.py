@@ -1,4 +1,4 @@
-"""The chord network's forward pass, in NumPy. training/ holds its twin in PyTorch.
+"""The chord network's forward pass, in NumPy. research/training/ holds its twin in PyTorch.
 
 Every layer is a circular convolution over the pitch classes, so transposing the input transposes
 the output exactly.

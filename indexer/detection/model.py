@@ -1,4 +1,4 @@
-"""The key and the chords of a track, by the shipped models. training/ makes their weights."""
+"""The key and the chords of a track, by the models that research/training/ makes."""
 
 import hashlib
 from functools import cache

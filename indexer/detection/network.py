@@ -1,4 +1,4 @@
-"""The key network's forward pass, in NumPy. training/ holds its twin in PyTorch.
+"""The key network's forward pass, in NumPy. research/training/ holds its twin in PyTorch.
 
 Every activation is a few channels by 12 pitch classes, and every layer is a circular convolution
 over the pitch classes, so transposing the input transposes the output exactly.

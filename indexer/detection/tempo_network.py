@@ -1,4 +1,4 @@
-"""The tempo network's forward pass, in NumPy. training/tempo/ holds its twin in PyTorch.
+"""The tempo network's forward pass, in NumPy. research/training/tempo/ holds its twin in PyTorch.
 
 One small network scores every candidate tempo, by how the onsets repeat at fractions and multiples
 of its beat. Which of a tempo, its half and its double listeners tap is learnt from labels.

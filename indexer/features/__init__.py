@@ -1,1 +1,1 @@
-"""From an audio file to the tonal features that are stored for it."""
+"""From blocks of audio to arrays: chroma, note counts, texture and rhythm."""

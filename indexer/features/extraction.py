@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.audio.decoding import Block, Recording, open_recording
 from indexer.features.chroma import ChromaExtractor, Chromagram
-from indexer.features.decoding import Block, Recording, open_recording
 from indexer.features.notes import NoteCounter
 from indexer.features.resampling import resampler
 from indexer.features.rhythm import Periodicity, RhythmMeter

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from indexer.errors import FileError, UsageError
-from indexer.exchange.encodings import read_text
+from indexer.formats.encodings import read_text
 from indexer.system.folders import expanded, settings_folder
 from indexer.theory.notation import Notation
 from indexer.theory.tempo import FASTEST, SLOWEST, TempoRange, parse_tempo_range

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.similarity.moves import is_within
+from indexer.similarity.transitions import is_within
 from indexer.theory.keys import Key
 from indexer.theory.notation import Notation, format_key
 

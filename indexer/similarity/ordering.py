@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.similarity.moves import Values, clashes
+from indexer.similarity.transitions import Values, clashes
 
 Costs = NDArray[np.float64]
 Tour = NDArray[np.intp]

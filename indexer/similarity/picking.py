@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.similarity.moves import NO_KEY, Ends
 from indexer.similarity.ordering import Costs
+from indexer.similarity.transitions import NO_KEY, Ends
 
 Rows = NDArray[np.intp]
 

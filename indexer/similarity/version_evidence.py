@@ -14,7 +14,7 @@ import numpy as np
 
 from indexer.similarity.descriptor import Descriptors
 from indexer.similarity.parallel import in_parallel
-from indexer.similarity.screening import Rows, rough_strengths
+from indexer.similarity.shortlist import Rows, rough_strengths
 from indexer.similarity.steps import Frames
 from indexer.similarity.version import Match, Performance
 

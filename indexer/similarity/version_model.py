@@ -1,4 +1,7 @@
-"""Whether a match is a version: a logistic model of its evidence. training/versions.py fits it."""
+"""Whether a match is a version: a logistic model of its evidence.
+
+research/training/versions.py fits it.
+"""
 
 import json
 import math

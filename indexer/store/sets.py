@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.similarity.moves import Ends
+from indexer.similarity.transitions import Ends
 from indexer.store.session import Session
 
 

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from mutagen.apev2 import TEXT, APEBinaryValue, APEv2
 
-from indexer.features.payload import ape_length
+from indexer.audio.payload import ape_length
 from indexer.tags.fields import Family, Field, Tag
 from indexer.tags.splices import Splice, bounded, number, read_at
 

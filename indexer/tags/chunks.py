@@ -7,7 +7,7 @@ length is inside the audio. So it saves the tag, and we place the chunk.
 from collections.abc import Iterator, Sequence
 from typing import BinaryIO, Literal, NamedTuple
 
-from indexer.features.payload import id3_length
+from indexer.audio.payload import id3_length
 from indexer.tags.fields import Field, Tag, role_of
 from indexer.tags.id3 import Id3
 from indexer.tags.splices import Splice, UnsafeError, bounded, number, read_at, shifted, size_of

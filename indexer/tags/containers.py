@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
-from indexer.features.payload import Payload
+from indexer.audio.payload import Payload
 from indexer.tags.ape import Ape
 from indexer.tags.asf import Asf
 from indexer.tags.chunks import BARE_TAG, ChunkedId3, DsfId3, Form, TextChunks
-from indexer.tags.comparison import probe
 from indexer.tags.fields import Field, Role, Tag
 from indexer.tags.id3 import Id3
 from indexer.tags.id3v1 import Id3v1
 from indexer.tags.mp4 import Mp4
 from indexer.tags.ogg import OggComments
+from indexer.tags.probing import probe
 from indexer.tags.splices import MAX_TAG_BYTES, OversizeError, Splice, UnsafeError, read_at
 from indexer.tags.vorbis import FlacComments
 

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from indexer.errors import FileError
 from indexer.system import host
-from indexer.tags import version_1
+from indexer.tags import release_1_0
 from indexer.tags.changes import Change, Edit, NewFields, Request, changed, edits_of, marks_of
 from indexer.tags.comparison import compare
 from indexer.tags.containers import Container, refusing
@@ -102,7 +102,7 @@ class OpenTrack:
             return self._copy({}, splices)
         if change.record and not rest and self.tags[0] in new:
             with suppress(UnsafeError), refusing():
-                splices = version_1.reversed_splices(self.tags, change.record, new)
+                splices = release_1_0.reversed_splices(self.tags, change.record, new)
                 return self._copy(new, self._container.completed(splices))
         return self._copy(new, self._container.splices(new))
 

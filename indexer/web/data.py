@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from indexer.clustering.space import Floats
-from indexer.exchange.playlists import m3u_line
+from indexer.formats.playlists import m3u_line
 from indexer.library.tracks.overview import Overview
 from indexer.text import printable, utf8_name
 from indexer.theory.keys import KEYS, Key

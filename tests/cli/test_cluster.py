@@ -1,7 +1,7 @@
 import csv
 import shutil
 
-from indexer.exchange.playlist_folder import write_playlists
+from indexer.formats.playlist_folder import write_playlists
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings

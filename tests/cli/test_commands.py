@@ -10,8 +10,8 @@ import duckdb
 import pytest
 from typer.main import get_command
 
-from indexer.cli.commands import app
-from indexer.demo.album import PIECES
+from indexer.cli.app import app
+from indexer.cli.demo.album import PIECES
 from indexer.tags.reading import read_tags
 from tests.conftest import Program
 from tests.music import write_piece
@@ -111,7 +111,7 @@ def test_key_needs_no_database_and_does_the_rest_of_its_files(demo, tonal, metho
     ("arguments", "status", "words"),
     [
         (("scan", "/no/such/place"), 1, "no such folder"),
-        (("key", "/no/such.mp3"), 1, "No such file"),
+        (("key", "/no/such.mp3"), 1, "not found" if os.name == "nt" else "No such file"),
         (("list", "--key", "J#"), 2, "J#"),
         (("list", "--min-confidence", "80"), 2, "0 to 1"),
         (("show", "harbor", "ligths"), 1, "did you mean 'Harbour Lights"),

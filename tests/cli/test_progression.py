@@ -5,7 +5,7 @@ import duckdb
 import numpy as np
 import pytest
 
-from indexer.demo.encoding import write_audio
+from indexer.cli.demo.encoding import write_audio
 from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
 from indexer.store.database import Database

@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
+from indexer.cli.views.tagging import print_plan
 from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
 from indexer.library.tagging.steps import Status, Step
 from indexer.tags.reading import read_tags
-from indexer.views.tagging import print_plan
 from tests.music import write_piece
 
 # Gets a signal just as its first file is replaced.

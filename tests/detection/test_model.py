@@ -8,7 +8,7 @@ import soundfile
 import soxr
 from scipy.signal import lfilter
 
-from indexer.demo.encoding import write_audio
+from indexer.cli.demo.encoding import write_audio
 from indexer.detection.model import estimate_key
 from indexer.features.chroma import ChromaExtractor
 from indexer.features.extraction import extract

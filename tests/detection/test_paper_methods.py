@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from indexer.demo.composer import compose
+from indexer.cli.demo.composer import compose
 from indexer.detection.notes import keys_by_notes, surviving_signatures
 from indexer.detection.template import HOP_SECONDS, keys_by_template, tonal_sequence
 from indexer.features.chroma import ChromaExtractor

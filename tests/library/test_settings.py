@@ -7,7 +7,7 @@ import pytest
 from indexer.errors import FileError
 from indexer.library.settings import Settings, load_settings
 from indexer.theory.notation import Notation
-from tests.exchange.test_tables import ENCODINGS
+from tests.formats.test_tables import ENCODINGS
 
 SETTINGS = 'folders = ["Café"]\nnotation = "openkey"\nthreshold = 0.5\n'
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from indexer.similarity import alignment, screening
+from indexer.similarity import alignment, shortlist
 from indexer.similarity.evolution import FARTHEST, LONGEST, evolution_distances
 from indexer.theory.keys import KEYS
 from indexer.theory.regions import regional_distance
@@ -82,9 +82,9 @@ def test_screening_equals_its_twin(width):
     for (start, end), shift in zip(spans, shifts, strict=True):
         shape, pitch = np.divmod(symbols[start:end].astype(int), 12)
         gains = table[12 * shape + (pitch - shift) % 12]
-        scores = slow_alignment(gains, screening.SKIP, lambda s: s - (s >> screening.FADE))
+        scores = slow_alignment(gains, shortlist.SKIP, lambda s: s - (s >> shortlist.FADE))
         expected.append(scores[2::3].max(axis=0, initial=0).sum())
-    assert screening.align(table, symbols, spans, shifts).tolist() == expected
+    assert shortlist.align(table, symbols, spans, shifts).tolist() == expected
 
 
 sequences = st.lists(st.integers(0, 23), min_size=1, max_size=16)

@@ -3,9 +3,9 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from indexer.similarity.moves import NO_KEY, Ends, clashes, move_reason, move_scores
 from indexer.similarity.ordering import best_order, move_costs
 from indexer.similarity.picking import pick, shortlist
+from indexer.similarity.transitions import NO_KEY, Ends, clashes, move_reason, move_scores
 from indexer.theory.keys import KEYS
 from indexer.theory.notation import parse_key
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from indexer.features.spectrum import FRAME_SECONDS
-from indexer.similarity import screening
+from indexer.similarity import shortlist
 from indexer.similarity.descriptor import describe, read_descriptors
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons, usual_strength
@@ -117,11 +117,11 @@ def test_a_descriptor_is_bounded_and_ignores_silence_at_the_ends():
 
 @pytest.mark.parametrize("excerpt", [slice(None), slice(200, 360)])
 def test_screening_brings_versions_to_the_front(monkeypatch, excerpt):
-    monkeypatch.setattr(screening, "_SECOND_PASS_TRACKS", 40)  # so that both passes run
+    monkeypatch.setattr(shortlist, "_SECOND_PASS_TRACKS", 40)  # so that both passes run
     tracks = [play(progression(seed), seed=seed) for seed in range(1, 200)]
     tracks[150] = play(SONG, frames_each=10, semitones=4, seed=1)
     tracks[77] = play(np.roll(SONG, 10), frames_each=7, semitones=9, seed=2)
-    order = screening.screen(
+    order = shortlist.screen(
         Performance(play(SONG)[excerpt]), read_descriptors([*map(describe, tracks)])
     )
     assert set(order[:2]) == {77, 150}

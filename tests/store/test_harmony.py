@@ -5,12 +5,12 @@ import json
 import pytest
 
 from indexer import Library
-from indexer.demo.encoding import write_audio
+from indexer.cli.demo.encoding import write_audio
+from indexer.cli.views.details import print_details
+from indexer.cli.views.formats import Format
 from indexer.theory.chords import CHORDS
 from indexer.theory.keys import KEYS
 from indexer.theory.numerals import roman_numeral
-from indexer.views.details import print_details
-from indexer.views.formats import Format
 from tests.clustering.made_up import add_tracks
 from tests.detection.test_chords import played
 from tests.music import RATE

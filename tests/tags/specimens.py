@@ -12,7 +12,7 @@ from mutagen.oggflac import OggFLAC
 from mutagen.oggopus import OggOpus
 from mutagen.oggvorbis import OggVorbis
 
-from indexer.features.ffmpeg import open_media
+from indexer.audio.ffmpeg import open_media
 
 RATE = 48_000
 COVER = bytes(range(256)) * 300

@@ -9,7 +9,7 @@ from mutagen.ogg import OggPage
 from indexer.errors import FileError
 from indexer.tags.changes import Request
 from indexer.tags.reading import read_tags
-from indexer.tags.version_1 import read_change
+from indexer.tags.release_1_0 import read_change
 from indexer.tags.writing import file_errors, open_track
 from tests.tags.specimens import (
     ID3V1,

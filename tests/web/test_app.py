@@ -9,7 +9,7 @@ import pytest
 import soxr
 
 from indexer import Library, Settings
-from indexer.demo.encoding import write_audio
+from indexer.cli.demo.encoding import write_audio
 from indexer.tags.reading import read_tags
 from tests.music import RATE, beat, piece, write_beat
 from tests.waiting import until

@@ -8,12 +8,11 @@ import pytest
 from matplotlib.image import imread
 from scipy.spatial.distance import pdist, squareform
 
-from indexer.exchange.playlists import m3u
+from indexer.formats.playlists import m3u
 from indexer.library.clusters.clustering import cluster_library
-from indexer.library.clusters.style_map import style_map
 from indexer.library.settings import Settings
 from indexer.library.tracks.lookup import find_tracks
-from indexer.library.tracks.overview import library_overview
+from indexer.library.tracks.overview import library_overview, style_map
 from indexer.store.database import Database
 from indexer.store.overview import TrackColumns
 from indexer.store.records import Filters

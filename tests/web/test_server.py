@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from indexer import Library
-from indexer.demo.encoding import write_audio
+from indexer.cli.demo.encoding import write_audio
 from tests.conftest import Program
 from tests.music import RATE, piece, write_piece
 from tests.waiting import until

@@ -12,15 +12,15 @@ from indexer.errors import DatabaseBusyError, DatabaseError
 from indexer.library.daemon.clusters import ClusterUpdater
 from indexer.library.daemon.pending import SETTLE_SECONDS, PendingPaths
 from indexer.library.daemon.roots import WatchedFolders
-from indexer.library.daemon.state import daemon_lock
 from indexer.library.daemon.tagger import Tagger
+from indexer.library.indexing.activity import daemon_lock
 from indexer.library.indexing.changes import KINDS, Changes
 from indexer.library.indexing.comparison import compare_with_disk
-from indexer.library.indexing.copies import PossibleMove, finish_moves
 from indexer.library.indexing.folders import remember_folders
+from indexer.library.indexing.joining import PossibleMove, finish_moves
 from indexer.library.indexing.paths import covering_paths, is_within
 from indexer.library.indexing.pipeline import Pipeline
-from indexer.library.indexing.renewal import Renewal, renew_stale
+from indexer.library.indexing.reanalysis import Renewal, renew_stale
 from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings

@@ -11,7 +11,7 @@ from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.quality import ClusterScore, score_clusters
 from indexer.detection.methods import KeyMethod
 from indexer.errors import FileError, UsageError
-from indexer.exchange.tables import Row, heading, read_table
+from indexer.formats.tables import Row, heading, read_table
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.evaluation.scores import KeyScore, RankingScore, score_keys, score_rankings
 from indexer.library.indexing.comparison import Differences

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from indexer.errors import FileError, TonalError
-from indexer.library.indexing.copies import join_same_files
+from indexer.library.indexing.joining import join_same_files
 from indexer.library.indexing.paths import outermost
 from indexer.store import files, moves
 from indexer.store.database import Database

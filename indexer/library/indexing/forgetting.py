@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.errors import FileError
-from indexer.library.indexing.copies import Pair, as_join, pairs_on_forgetting
 from indexer.library.indexing.drives import offline_folders
 from indexer.library.indexing.folders import follow_folders, remembered_folders, resolve
+from indexer.library.indexing.joining import Pair, as_join, pairs_on_forgetting
 from indexer.library.indexing.paths import is_within
 from indexer.store import files, moves
 from indexer.store.database import Database

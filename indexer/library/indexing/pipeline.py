@@ -7,8 +7,8 @@ from pathlib import Path
 
 from indexer.library.indexing.changes import Changes
 from indexer.library.indexing.comparison import Differences
-from indexer.library.indexing.copies import join_same_files
 from indexer.library.indexing.jobs import FileResult, Lost, Outcome, ReadJob
+from indexer.library.indexing.joining import join_same_files
 from indexer.library.indexing.pool import WorkerPool
 from indexer.library.indexing.storing import store_batch
 from indexer.library.indexing.versions import reader_version

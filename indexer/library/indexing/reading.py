@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from indexer.audio.release_1_0 import recheck
 from indexer.errors import FileError, TonalError, UnreadableFileError
 from indexer.features.extraction import extract_periodicity, identify
-from indexer.features.recheck import recheck
 from indexer.library.indexing.analysis import analyse, renew
 from indexer.library.indexing.jobs import FileResult, Job, Outcome, ReadJob, RenewalJob
 from indexer.store.analyses import Features, pack_frames

@@ -8,14 +8,14 @@ from pathlib import Path
 from threading import Event
 
 from indexer.library.clusters.clustering import assign_new_tracks
+from indexer.library.indexing.activity import shared_progress
 from indexer.library.indexing.changes import Changes
 from indexer.library.indexing.comparison import Differences, compare_with_disk
-from indexer.library.indexing.copies import Moves, PossibleMove, finish_moves
 from indexer.library.indexing.folders import remember_folders
+from indexer.library.indexing.joining import Moves, PossibleMove, finish_moves
 from indexer.library.indexing.paths import covering_paths
 from indexer.library.indexing.pipeline import Pipeline
-from indexer.library.indexing.renewal import Renewal, renew_stale
-from indexer.library.indexing.scan_state import shared_progress
+from indexer.library.indexing.reanalysis import Renewal, renew_stale
 from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.library.daemon.state import DaemonState, running_daemon
+from indexer.library.indexing.activity import DaemonState, running_daemon
 from indexer.library.indexing.drives import offline_folders
 from indexer.store import files, moves, tracks
 from indexer.store.database import Database

@@ -10,7 +10,7 @@ from operator import attrgetter
 from pathlib import Path
 from threading import Event
 
-from indexer.features.formats import AUDIO_EXTENSIONS
+from indexer.audio.extensions import AUDIO_EXTENSIONS
 from indexer.library.indexing.exclusions import Exclusions
 from indexer.library.indexing.paths import is_within
 from indexer.system import host

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.library.search.staleness import describe_anew, select_comparable
-from indexer.similarity.copies import LENGTH_SLACK, Fingerprint, same_recording
 from indexer.similarity.descriptor import Descriptors, read_descriptors
+from indexer.similarity.fingerprints import LENGTH_SLACK, Fingerprint, same_recording
 from indexer.similarity.measures import Measure
 from indexer.similarity.overall import Harmonies
 from indexer.similarity.steps import Frames

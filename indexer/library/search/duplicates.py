@@ -4,8 +4,8 @@ from collections import defaultdict
 
 from indexer.library.search.staleness import describe_anew, select_comparable
 from indexer.progress import Progress, no_progress
-from indexer.similarity.copies import Fingerprint, possible_copies, same_recording
 from indexer.similarity.descriptor import read_descriptors
+from indexer.similarity.fingerprints import Fingerprint, possible_copies, same_recording
 from indexer.store.analyses import load_frames
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track

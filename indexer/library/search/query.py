@@ -11,8 +11,8 @@ import numpy as np
 
 from indexer.detection.estimate import Section
 from indexer.errors import TonalError, UsageError
-from indexer.exchange.playlists import is_playlist
 from indexer.features.spectrum import FRAME_SECONDS
+from indexer.formats.playlists import is_playlist
 from indexer.library.indexing.analysis import CURRENT, analyse, renew
 from indexer.library.tracks.lookup import find_track, indexed_track
 from indexer.library.tracks.playlists import tracks_of_playlist

@@ -17,7 +17,7 @@ from indexer.similarity.mix import Outro
 from indexer.similarity.overall import likeness
 from indexer.similarity.passage import Passage
 from indexer.similarity.profile import dissimilarity
-from indexer.similarity.screening import screen
+from indexer.similarity.shortlist import screen
 from indexer.similarity.traits import SharedTraits
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons

@@ -21,7 +21,7 @@ from indexer.library.search.query import (
 )
 from indexer.library.search.rankings import Ranking, Request, rank, rank_by_nearest
 from indexer.library.settings import Settings
-from indexer.similarity.copies import Fingerprint, same_recording
+from indexer.similarity.fingerprints import Fingerprint, same_recording
 from indexer.similarity.measures import Measure
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track

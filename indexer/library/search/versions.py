@@ -8,9 +8,9 @@ import numpy as np
 
 from indexer.features.spectrum import Floats
 from indexer.library.search.candidates import Candidates
-from indexer.similarity.copies import Fingerprint, possible_copies, same_recording
+from indexer.similarity.fingerprints import Fingerprint, possible_copies, same_recording
 from indexer.similarity.measures import Measure
-from indexer.similarity.screening import EXCERPT_STEPS, rough_strengths
+from indexer.similarity.shortlist import EXCERPT_STEPS, rough_strengths
 from indexer.similarity.version import FIRST_TEMPOS, Performance
 from indexer.similarity.version_evidence import Comparisons, Evidence, is_certain, usual_strength
 from indexer.similarity.version_model import version_score

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.similarity.moves import NO_KEY, Ends
+from indexer.similarity.transitions import NO_KEY, Ends
 from indexer.store.records import Track
 from indexer.theory.keys import Key
 

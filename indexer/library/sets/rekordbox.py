@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.errors import FileError
-from indexer.exchange.output import is_same_file, replace_file
-from indexer.exchange.rekordbox import Collection, Listed, is_foreign_collection
+from indexer.formats.output import is_same_file, replace_file
+from indexer.formats.rekordbox import Collection, Listed, is_foreign_collection
 from indexer.library.tracks.locator import Locator
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track

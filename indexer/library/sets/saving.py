@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from indexer.errors import FileError, UsageError
-from indexer.exchange.output import is_same_file, replace_file
-from indexer.exchange.playlists import is_plain_m3u, m3u, read_playlist
+from indexer.formats.output import is_same_file, replace_file
+from indexer.formats.playlists import is_plain_m3u, m3u, read_playlist
 from indexer.library.sets.rekordbox import Exported, RekordboxOptions, export_set
 from indexer.store.database import Database
 from indexer.store.records import Track

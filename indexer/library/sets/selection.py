@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from indexer.library.search.versions import version_groups
 from indexer.library.sets.ends import ends_of
-from indexer.similarity.moves import NO_KEY, move_scores
 from indexer.similarity.ordering import move_costs
 from indexer.similarity.picking import Rows, pick, shortlist
+from indexer.similarity.transitions import NO_KEY, move_scores
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track
 from indexer.store.sets import Pool, load_pool

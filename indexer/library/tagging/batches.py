@@ -23,8 +23,8 @@ from indexer.store.journal import Entry, FileState, State
 from indexer.store.locks import lock_file
 from indexer.store.records import Stamp
 from indexer.tags.leftovers import clear_leftovers
+from indexer.tags.release_1_0 import read_change
 from indexer.tags.replacing import Copy
-from indexer.tags.version_1 import read_change
 from indexer.tags.writing import OpenTrack, file_errors, open_track
 
 log = logging.getLogger(__name__)

@@ -24,7 +24,7 @@ from indexer.store.journal import NOT_UNDONE, Entry, State
 from indexer.store.records import Filters, Stamp
 from indexer.store.tracks import list_tracks
 from indexer.system import host
-from indexer.tags.version_1 import read_change
+from indexer.tags.release_1_0 import read_change
 from indexer.tags.writing import open_track
 
 _SIZE_STEP = 1024  # bytes; more than a key, a comment and copied names add

@@ -18,16 +18,16 @@ from indexer.library.tagging.batches import (
     recover,
     require_same_audio,
 )
-from indexer.library.tagging.copies import copies
 from indexer.library.tagging.moved_files import relocated
+from indexer.library.tagging.parallel import copies
 from indexer.library.tagging.steps import Status, Step
 from indexer.progress import Progress, no_progress
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import NOT_UNDONE, Entry, FileState, State, TagRun
+from indexer.tags.release_1_0 import read_change
 from indexer.tags.replacing import Copy
 from indexer.tags.reversal import Reversal
-from indexer.tags.version_1 import read_change
 from indexer.tags.writing import OpenTrack, open_track
 
 

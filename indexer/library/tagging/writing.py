@@ -18,7 +18,7 @@ from indexer.library.tagging.batches import (
     recover,
     require_same_audio,
 )
-from indexer.library.tagging.copies import copies, in_parallel
+from indexer.library.tagging.parallel import copies, in_parallel
 from indexer.library.tagging.rules import bpm_to_write, cause_of, key_to_write, request_for
 from indexer.library.tagging.steps import Cause, Status, Step, TagOptions
 from indexer.progress import Progress, no_progress

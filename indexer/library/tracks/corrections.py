@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from indexer.errors import TonalError
-from indexer.exchange.tables import read_table
+from indexer.formats.tables import read_table
 from indexer.library.clusters.clustering import assign_new_tracks
 from indexer.store import files, tracks
 from indexer.store.database import Database

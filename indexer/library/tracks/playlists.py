@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from indexer.exchange.playlists import read_playlist
+from indexer.formats.playlists import read_playlist
 from indexer.library.tracks.locator import Locator
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track

@@ -13,7 +13,7 @@ from starlette.responses import FileResponse, Response, StreamingResponse
 from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
-from indexer.features.playback import Wav, browser_type
+from indexer.audio.playback import Wav, browser_type
 from indexer.library.tracks.presence import require_file
 from indexer.store.database import Database
 from indexer.web.server.requests import Asked

@@ -6,15 +6,13 @@ from typing import Any
 from starlette.routing import Route
 
 from indexer.errors import FileError, UsageError
-from indexer.library.clusters.style_map import style_map
-from indexer.library.daemon.state import running_daemon
-from indexer.library.indexing.scan_state import running_scan
+from indexer.library.indexing.activity import running_daemon, running_scan
 from indexer.library.indexing.status import library_status
 from indexer.library.settings import Settings
 from indexer.library.tracks import corrections
 from indexer.library.tracks.details import track_details
 from indexer.library.tracks.lookup import find_track
-from indexer.library.tracks.overview import library_overview
+from indexer.library.tracks.overview import library_overview, style_map
 from indexer.library.tracks.presence import require_file
 from indexer.store.database import Database
 from indexer.store.records import Filters, Track

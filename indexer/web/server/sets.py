@@ -7,7 +7,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from indexer.errors import UsageError
-from indexer.exchange.playlists import m3u
+from indexer.formats.playlists import m3u
 from indexer.library.sets.planning import LONGEST_SET, PlanOptions, graded, plan_set
 from indexer.library.sets.rekordbox import set_as_xml
 from indexer.library.settings import Settings

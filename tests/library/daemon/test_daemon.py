@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.soak import Soak
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.indexing.status import library_status
 from indexer.tags.reading import read_tags
+from research.benchmarks.soak import Soak
 from tests.store.test_database import users_shell
 from tests.waiting import until
 

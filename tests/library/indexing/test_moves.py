@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from indexer import Library, Settings, parse_key
-from indexer.library.indexing.copies import PossibleMove
+from indexer.library.indexing.joining import PossibleMove
 from indexer.system import host
 from tests.music import write_piece
 

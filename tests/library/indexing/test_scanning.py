@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from mutagen.flac import FLAC
 
+from indexer.cli.views.corrections import save_corrections
 from indexer.errors import FileError, TonalError
 from indexer.library.indexing.folders import remembered_folders
 from indexer.library.indexing.forgetting import forget
@@ -17,7 +18,6 @@ from indexer.library.tracks.details import track_details
 from indexer.library.tracks.lookup import find_track
 from indexer.store.database import Database
 from indexer.theory.notation import parse_key
-from indexer.views.corrections import save_corrections
 
 OWN_KEY = parse_key("Eb minor")
 

@@ -7,7 +7,7 @@ import pytest
 
 from indexer import Library, Settings, parse_key
 from indexer.library.daemon.tagger import Tagger
-from indexer.library.indexing import renewal
+from indexer.library.indexing import reanalysis
 from indexer.library.indexing.scanning import scan
 from indexer.store.records import Stamp
 from indexer.system import host
@@ -91,7 +91,7 @@ def test_keys_are_renewed_by_the_workers_and_the_scan_says_how_many_changed(
     shelf.scan()
     library.set_key("0.flac", "Gm")
     spy.take()
-    monkeypatch.setattr(renewal, "_BATCH", 2)
+    monkeypatch.setattr(reanalysis, "_BATCH", 2)
     stale = "UPDATE features SET key_version = 'old', key = CASE WHEN id <= 3 THEN 5 ELSE key END"
     run(shelf, stale)
     steps = []

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from indexer.demo.encoding import write_audio
+from indexer.cli.demo.encoding import write_audio
 from indexer.detection.estimate import Section
 from indexer.errors import TonalError, UsageError
 from indexer.library.indexing.analysis import CURRENT

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from indexer import Filters, Library, UsageError
-from indexer.demo.encoding import write_audio
+from indexer.cli.demo.encoding import write_audio
 from tests.library.sets.conftest import TITLES
 from tests.music import RATE, beat, write_beat, write_piece
 

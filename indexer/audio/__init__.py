@@ -1,0 +1,1 @@
+"""Audio files: their containers, decoding, damage, identity and playback."""

@@ -1,0 +1,173 @@
+"""Audio files to blocks of mono samples, through PyAV's FFmpeg."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import av
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.audio import dts
+from indexer.audio.downmix import downmix, downmix_stereo
+from indexer.audio.ogg_pages import links
+from indexer.audio.packets import Packet, decoded, demuxed_packets, packets_of
+from indexer.audio.payload import Payload
+from indexer.audio.source import Source, open_audio, open_source
+from indexer.audio.truncation import cut_short
+from indexer.errors import FileError
+
+MAX_HOURS = 24
+MAX_CHANNELS = 32
+MIN_RATE, MAX_RATE = 4_000, 6_144_000  # DSD1024 decodes at 5.6 or 6.1 MHz
+
+_BLOCK = 1 << 16  # samples a channel: enough to spread Python's cost, few enough for the cache
+_LONGEST_PACKET = 30  # seconds: Monkey's Audio has the longest, at 27
+_SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Block:
+    """Mono samples, full scale at 1. The rate may change from one block of a file to the next."""
+
+    samples: NDArray[np.float32]
+    rate: int
+
+
+class Recording:
+    """An open audio file, good for one pass: either `blocks` or `hash_audio`."""
+
+    def __init__(
+        self, path: Path, payload: Payload, source: Source, heartbeat: Callable[[], None]
+    ) -> None:
+        self._path, self._source, self._heartbeat = path, source, heartbeat
+        self._digest = hashlib.sha256()
+        # Where we cut the packets ourselves, we must also drop the encoder's delay ourselves.
+        # After a gap it is kept, as it is after any junk that hides the Xing frame from FFmpeg.
+        drops_delay = source.is_mp3 and payload.follows_id3
+        self._delay = (source.container.start_time or 0) / av.time_base if drops_delay else 0
+        self.duration = 0.0
+        """Seconds decoded so far."""
+
+    @property
+    def identity(self) -> str:
+        """After a pass, a digest of the coded audio, which no move or retag changes."""
+        return self._digest.hexdigest()[:32]
+
+    def expected_duration(self) -> float:
+        """Roughly how many seconds a pass will give, or 0 if that is not known."""
+        if self._source.duration <= MAX_HOURS * 3600:
+            return self._source.duration
+        # An estimate from the first frames can be a hundred times too long, and a header can lie.
+        seconds = 0.0
+        if again := open_source(self._source.file, demuxer=self._source.demuxer):
+            with again.container:
+                for packet in demuxed_packets(again):
+                    self._heartbeat()
+                    stated = (packet.duration or 0) * float(packet.time_base or 0)
+                    seconds += min(max(0, stated), _LONGEST_PACKET)
+                    self._check_length(seconds)
+        return seconds
+
+    def warning(self, seconds: float) -> str | None:
+        """What to say of the file, given the seconds that a pass gave."""
+        return cut_short(self._source, seconds)
+
+    def hash_audio(self) -> None:
+        """Read the file for its `identity` alone, at a fraction of the cost of decoding."""
+        for link in self._links():
+            for _ in self._packets(link):
+                self._heartbeat()
+
+    def blocks(self) -> Iterator[Block]:
+        delay = self._delay
+        frames = (frame for link in self._links() for frame in self._gathered_frames(link))
+        for frame in dts.unwrapped(frames):
+            self._heartbeat()
+            self._check_layout(frame)
+            samples, delay = _mono(frame)[round(delay * frame.sample_rate) :], 0
+            self.duration += len(samples) / frame.sample_rate
+            self._check_length(self.duration)
+            yield Block(samples, frame.sample_rate)
+        if not self.duration:
+            raise FileError(self._path, "no audio could be decoded: it is empty or damaged")
+
+    def _links(self) -> Iterator[Source]:
+        """The links of a chained Ogg file, each open in its turn. Any other file is one link."""
+        if self._source.demuxer != "ogg":
+            yield self._source
+            return
+        for file in links(self._source.file, self._heartbeat):
+            self._heartbeat()
+            if file.size == self._source.file.size:
+                yield self._source
+            elif link := open_source(file, demuxer="ogg"):
+                with link.container:
+                    if link.codec:
+                        yield link
+
+    def _packets(self, source: Source) -> Iterator[Packet]:
+        for packet in packets_of(source):
+            self._digest.update(packet)
+            yield packet
+
+    def _gathered_frames(self, source: Source) -> Iterator[av.AudioFrame]:
+        """Join the codec's small frames in FFmpeg, so that NumPy is called once a block."""
+        assert source.codec
+        source.codec.thread_count = 1  # files are spread over the cores instead
+        queue = av.AudioFifo()
+        for frames in decoded(source.codec, self._packets(source)):
+            for frame in frames:
+                frame.pts = None  # or the queue would insist on unbroken timestamps
+                try:
+                    queue.write(frame)
+                except ValueError:  # the rate or the channels have changed
+                    yield from _drain(queue)
+                    queue = av.AudioFifo()
+                    queue.write(frame)
+            if queue.samples >= _BLOCK:
+                yield from _drain(queue)
+        yield from _drain(queue)
+
+    def _check_length(self, seconds: float) -> None:
+        if seconds > MAX_HOURS * 3600:
+            raise FileError(self._path, f"longer than the limit of {MAX_HOURS} hours; split it")
+
+    def _check_layout(self, frame: av.AudioFrame) -> None:
+        if (channels := frame.layout.nb_channels) > MAX_CHANNELS:
+            raise FileError(self._path, f"has {channels} channels; the limit is {MAX_CHANNELS}")
+        if not MIN_RATE <= frame.sample_rate <= MAX_RATE:
+            cause = f"its rate of {frame.sample_rate} Hz is outside {MIN_RATE} to {MAX_RATE} Hz"
+            raise FileError(self._path, cause)
+
+
+@contextmanager
+def open_recording(path: Path, heartbeat: Callable[[], None] = lambda: None) -> Iterator[Recording]:
+    """Open a file by its content, whatever its name. Every failure is a `FileError`.
+
+    `heartbeat` is called whenever reading advances, so that a hang can be told from a long file.
+    """
+    with open_audio(path) as (payload, source):
+        yield Recording(path, payload, source, heartbeat)
+
+
+def _drain(queue: av.AudioFifo) -> Iterator[av.AudioFrame]:
+    if queue.samples and (frame := queue.read()):
+        yield frame
+
+
+def _mono(frame: av.AudioFrame) -> NDArray[np.float32]:
+    kind = np.dtype(_SAMPLE_TYPES[frame.format.packed.name])
+    full_scale = 1 if kind.kind == "f" else 2 ** (8 * kind.itemsize - 1)
+    step = 1 if frame.format.is_planar else frame.layout.nb_channels
+    buffers: tuple[Any, ...] = frame.planes  # though not typed as such
+    planes = [np.frombuffer(buffer, kind, frame.samples * step) for buffer in buffers]
+    if kind.kind == "u":
+        planes = [plane - np.float32(128) for plane in planes]
+    channels = [plane[first:] for plane in planes for first in range(step)]
+    if len(channels) == 2:
+        return downmix_stereo(channels[0], channels[1], step, full_scale)
+    return downmix([channel[::step] for channel in channels], full_scale=full_scale)

@@ -1,0 +1,76 @@
+"""From a stream's packets to its frames, in few trips through Python."""
+
+from collections.abc import Generator, Iterator
+from itertools import chain, islice
+from typing import Any, TypeAlias
+
+import av
+
+from indexer.audio.mp3_frames import frame_runs
+from indexer.audio.source import Source
+
+Packet: TypeAlias = "av.Packet[av.AudioStream]"
+Frames = list[av.AudioFrame]
+
+_DEMUX_RETRIES = 100
+_RUN = 16  # packets of AAC, whose frames still fit the cache
+
+
+def packets_of(source: Source) -> Iterator[Packet]:
+    """Those of an MP3 hold many frames each."""
+    return map(_packet, frame_runs(source.file)) if source.is_mp3 else demuxed_packets(source)
+
+
+def demuxed_packets(source: Source) -> Iterator[Packet]:
+    assert source.stream
+    for _ in range(_DEMUX_RETRIES):
+        try:
+            yield from source.container.demux(source.stream)
+            return
+        except av.FFmpegError:
+            continue  # most demuxers find their way again after a damaged stretch
+        except IndexError:
+            return  # PyAV's word, at the end of the file, for a stream that began midway
+
+
+def decoded(codec: av.AudioCodecContext, packets: Iterator[Packet]) -> Iterator[Frames]:
+    """A damaged packet costs only itself."""
+    left = (yield from _in_runs(codec, packets)) if codec.name == "aac" else []
+    for packet in chain(left, packets):
+        yield _frames(codec, packet)
+
+
+def _in_runs(
+    codec: av.AudioCodecContext, packets: Iterator[Packet]
+) -> Generator[Frames, None, list[Packet]]:
+    """FFmpeg's AAC decoder takes many packets as one. Returns those read that must go singly.
+
+    The first and the last do, since they say what to trim. So do all from the first run that does
+    not give a frame for each packet.
+    """
+    frames: Frames = []
+    for packet in islice(packets, _RUN):
+        yield (frames := _frames(codec, packet))
+    run = [*islice(packets, _RUN)]
+    while frames:
+        following = [*islice(packets, _RUN)]
+        if len(following) < _RUN or any(packet.is_discard for packet in run):
+            return run + following
+        if len(frames := _frames(codec, _packet(b"".join(run)))) != _RUN:
+            return run + following
+        yield frames
+        run = following
+    return run
+
+
+def _frames(codec: av.AudioCodecContext, packet: Packet) -> Frames:
+    try:
+        return codec.decode(packet)
+    except av.FFmpegError:
+        return []
+
+
+def _packet(content: bytes) -> Packet:
+    packet: av.Packet[Any] = av.Packet(len(content))  # with the padding that FFmpeg needs
+    packet.update(content)
+    return packet

@@ -1,0 +1,117 @@
+"""A clustering as a table, JSON or CSV, and what it changed."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from indexer.cli.views.formats import Format
+from indexer.cli.views.json_csv import print_csv, print_json
+from indexer.cli.views.table import Column, Styled, print_table
+from indexer.cli.views.terminal import DIM, tell
+from indexer.clustering.continuity import Changes, Succession
+from indexer.library.clusters.result import Cluster, Clustering
+from indexer.store.records import Track
+from indexer.text import counted
+
+_UNCLUSTERED = "Not clustered"
+_FIELDS = ("id", "label", "size", "tightness", "typical", "outliers", "paths")
+_IDS_TOLD = 12
+
+
+def print_clustering(clustering: Clustering, output: Format) -> None:
+    """The clusters go to standard output; the totals and the changes to standard error."""
+    if output == Format.JSON:
+        print_json(_records(clustering))
+    elif output == Format.CSV:
+        print_csv(_track_rows(clustering), ("id", "label", "size", "tightness", "role", "path"))
+    elif clustering.clusters or clustering.unclustered:
+        _print_table(clustering)
+    sys.stdout.flush()
+    if clustering.clusters:
+        tracks = counted(sum(len(cluster.tracks) for cluster in clustering.clusters), "track")
+        tell(f"{tracks} in {counted(len(clustering.clusters), 'cluster')}, by {clustering.method}.")
+    if waiting := sum(track.key is not None for track in clustering.unclustered):
+        tell(f"Left out for want of usable features: {waiting:,}. `tonal scan` renews stale ones.")
+    if clustering.changes:
+        for line in change_lines(clustering.changes):
+            tell(line)
+
+
+def change_lines(changes: Changes) -> list[str]:
+    if changes == Changes():
+        return ["Nothing has changed since the last run."]
+    details = {
+        "New": [*map(str, changes.new)],
+        "Merged": _successions(changes.merged, "{0.before} into {0.after}"),
+        "Split": _successions(changes.split, "{0.after} from {0.before}"),
+        "Gone": [*map(str, changes.gone)],
+    }
+    return [
+        f"Since the last run: {counted(changes.added, 'track')} added, {changes.moved:,} moved.",
+        *(f"  {kind}: {_some(items)}" for kind, items in details.items() if items),
+    ]
+
+
+def _records(clustering: Clustering) -> list[dict[str, object]]:
+    rows: list[tuple[object, ...]] = [
+        (
+            *_heading(cluster),
+            cluster.typical.path,
+            _paths(cluster.outliers),
+            _paths(cluster.tracks),
+        )
+        for cluster in clustering.clusters
+    ]
+    if apart := clustering.unclustered:
+        rows.append((None, _UNCLUSTERED, len(apart), None, None, [], _paths(apart)))
+    return [dict(zip(_FIELDS, row, strict=True)) for row in rows]
+
+
+def _track_rows(clustering: Clustering) -> Iterator[dict[str, object]]:
+    """A row for each track, since no spreadsheet cell could hold a cluster's paths."""
+    for cluster in clustering.clusters:
+        heading = dict(zip(_FIELDS, _heading(cluster), strict=False))
+        roles = {track.id: "outlier" for track in cluster.outliers} | {
+            cluster.typical.id: "typical"
+        }
+        for track in cluster.tracks:
+            yield {**heading, "role": roles.get(track.id), "path": track.path}
+    for track in clustering.unclustered:
+        yield {"label": _UNCLUSTERED, "size": len(clustering.unclustered), "path": track.path}
+
+
+def _heading(cluster: Cluster) -> tuple[object, ...]:
+    return cluster.id, cluster.label, len(cluster.tracks), round(cluster.tightness, 4)
+
+
+def _paths(tracks: Iterable[Track]) -> list[Path]:
+    return [track.path for track in tracks]
+
+
+def _print_table(clustering: Clustering) -> None:
+    rows: list[Sequence[object]] = []
+    for cluster in clustering.clusters:
+        size, tightness = f"{len(cluster.tracks):,}", f"{cluster.tightness:.2f}"
+        rows.append((cluster.id, cluster.label, size, tightness, cluster.typical.name))
+        if cluster.outliers:
+            worst = Styled(f"  outlier: {cluster.outliers[0].name}", DIM)
+            rows.append((None, None, None, None, worst))
+    if apart := clustering.unclustered:
+        rows.append((None, Styled(_UNCLUSTERED, DIM), f"{len(apart):,}", None, None))
+    layout = [
+        Column("Id", right=True),
+        Column("Cluster", overflow="wrap"),
+        Column("Size", right=True),
+        Column("Tight", right=True),
+        Column("Most typical", overflow="cut"),
+    ]
+    print_table(layout, rows)
+
+
+def _successions(successions: Iterable[Succession], wording: str) -> list[str]:
+    return [wording.format(succession) for succession in successions]
+
+
+def _some(items: Sequence[str]) -> str:
+    more = len(items) - _IDS_TOLD
+    return ", ".join(items[:_IDS_TOLD]) + (f" and {more} more" if more > 0 else "")

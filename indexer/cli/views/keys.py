@@ -1,0 +1,52 @@
+"""The keys of files that need not be in the library."""
+
+from collections.abc import Sequence
+
+from indexer.cli.views.formats import TrackFormat
+from indexer.cli.views.json_csv import print_csv, print_json
+from indexer.cli.views.table import Column, print_table
+from indexer.cli.views.tracks import (
+    confidence_cell,
+    key_cell,
+    print_paths,
+    print_playlist,
+    tempo_cell,
+)
+from indexer.library.tracks.file_keys import FileKey
+
+_FIELDS = (
+    *("path", "artist", "title", "duration", "key", "confidence", "runner_up", "no_key_reason"),
+    *("tagged_key", "camelot", "bpm", "tempo", "detected_tempo", "tempo_confidence"),
+)
+
+
+def print_file_keys(results: Sequence[FileKey], output: TrackFormat, threshold: float) -> None:
+    if output == TrackFormat.JSON:
+        print_json([*map(_record, results)])
+    elif output == TrackFormat.CSV:
+        print_csv(map(_record, results), _FIELDS)
+    elif output == TrackFormat.M3U:
+        print_playlist(results)
+    elif output == TrackFormat.PATHS:
+        print_paths(result.path for result in results)
+    elif results:
+        layout = (Column("    Key"), Column("Sure"), Column("Runner-up", overflow="wrap"))
+        print_table(
+            (*layout, Column("BPM ", right=True), Column("File", overflow="cut")),
+            (
+                (
+                    key_cell(result.key),
+                    confidence_cell(result.key, result.confidence, threshold),
+                    result.runner_up or f"({result.no_key_reason})",
+                    tempo_cell(
+                        result.tempo, unsure=not result.bpm and result.tempo_confidence < threshold
+                    ),
+                    result.path.name,
+                )
+                for result in results
+            ),
+        )
+
+
+def _record(result: FileKey) -> dict[str, object]:
+    return {field: getattr(result, field) for field in _FIELDS}

@@ -1,0 +1,27 @@
+"""What an export did."""
+
+from pathlib import Path
+
+from indexer.cli.views.terminal import tell
+from indexer.library.sets.rekordbox import Exported
+from indexer.text import counted
+
+
+def tell_of_export(file: Path, counts: Exported | None) -> None:
+    """There are `counts` only for Rekordbox XML."""
+    if counts is None:
+        tell(f"Wrote {file}")
+        return
+    playlists = counted(counts.playlists, "playlist")
+    if not counts.listed:
+        tell(f"Wrote {file}: {counted(counts.added, 'track')} and {playlists}.")
+        return
+    keys, tempos = counted(counts.keys, "key"), counted(counts.tempos, "tempo")
+    added = f"{counted(counts.added, 'track')} and " * bool(counts.added)
+    tell(f"Found {counts.matched:,} of the collection's {counted(counts.listed, 'track')}.")
+    tell(f"Wrote {file}: set {keys} and {tempos}, and added {added}{playlists}.")
+    if counts.differing:
+        tell(f"Kept {counted(counts.differing, 'value')} unlike ours; --overwrite replaces them.")
+    if counts.gridded:
+        tempos = counted(counts.gridded, "tempo")
+        tell(f"Kept {tempos} unlike ours with a beat grid; change the grid in Rekordbox.")

@@ -1,0 +1,115 @@
+"""Lists of tracks, in every format."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from indexer.cli.views.formats import TrackFormat
+from indexer.cli.views.json_csv import print_csv, print_json
+from indexer.cli.views.table import Column, Styled, print_table
+from indexer.cli.views.terminal import key_style, prepare_output, tell
+from indexer.formats.playlists import Playable, m3u
+from indexer.store.records import Track, is_unsure
+from indexer.text import clock, printable, rounded_down, utf8_name
+from indexer.theory.keys import Key
+from indexer.theory.notation import Notation, format_key
+
+TRACK_FIELDS = (
+    *("id", "path", "artist", "title", "album", "genre", "bpm", "duration", "key", "camelot"),
+    *("confidence", "runner_up", "no_key_reason", "opening_key", "closing_key", "corrected"),
+    *("tagged_key", "mismatch", "cluster", "missing", "album_artist", "warning"),
+    *("tempo", "detected_tempo", "tempo_confidence", "tempo_corrected"),
+)
+_KEY_CELLS: dict[Key | None, Styled] = {None: Styled("    none", key_style(None))}
+
+
+def track_record(track: Track) -> dict[str, object]:
+    """A track's JSON object, or its CSV row."""
+    return {field: getattr(track, field) for field in TRACK_FIELDS}
+
+
+def key_cell(key: Key | None) -> Styled:
+    """As in "11A F# minor", in the key's colour."""
+    if key and key not in _KEY_CELLS:
+        _KEY_CELLS[key] = Styled(f"{format_key(key, Notation.CAMELOT):>3} {key}", key_style(key))
+    return _KEY_CELLS[key]
+
+
+def confidence_cell(key: Key | None, confidence: float, threshold: float) -> str:
+    """As in "0.93 " or, if unsure, "0.62?"."""
+    mark = "?" if is_unsure(key, confidence, threshold) else " "
+    return rounded_down(confidence) + mark if key else ""
+
+
+def tempo_cell(tempo: float | None, *, unsure: bool = False) -> str:
+    """As in "128.0 " or "93.5?"."""
+    return f"{tempo:.1f}{'?' if unsure else ' '}" if tempo else ""
+
+
+def print_tracks(
+    tracks: Sequence[Track],
+    output: TrackFormat,
+    *,
+    relative_to: Path | None = None,
+    with_tags: bool = False,
+    threshold: float = 0,
+) -> None:
+    """`with_tags` gives the table each file's own key, and how it differs from ours.
+
+    The table marks the keys and tempos whose confidence is below `threshold`.
+    """
+    if output == TrackFormat.JSON:
+        print_json([*map(track_record, tracks)])
+    elif output == TrackFormat.CSV:
+        print_csv(map(track_record, tracks), TRACK_FIELDS)
+    elif output == TrackFormat.M3U:
+        print_playlist(tracks, relative_to)
+    elif output == TrackFormat.PATHS:
+        print_paths(track.path for track in tracks)
+    elif tracks:
+        _print_table(tracks, with_tags, threshold)
+
+
+def print_playlist(tracks: Iterable[Playable], relative_to: Path | None = None) -> None:
+    prepare_output(utf8=True)
+    sys.stdout.write(m3u(tracks, relative_to))
+
+
+def print_paths(paths: Iterable[Path]) -> None:
+    prepare_output(utf8=True)
+    clean = printable if sys.stdout.isatty() else str
+    for path in map(utf8_name, paths):
+        if "\n" in path:  # a script would take the second line for another file
+            tell(f"left out {path}, whose name has a line break; --format json has it")
+        else:
+            print(clean(path))
+
+
+def _print_table(tracks: Sequence[Track], with_tags: bool, threshold: float) -> None:
+    layout = [Column("Id", right=True), Column("    Key"), Column("Sure")]
+    if with_tags:
+        layout += [Column("    Tagged"), Column("Differs")]
+    else:
+        layout += [Column("BPM ", right=True), Column("Time", right=True)]
+    print_table(
+        [*layout, Column("Track", overflow="cut")],
+        (
+            (
+                track.id,
+                key_cell(track.key),
+                "yours"
+                if track.corrected
+                else confidence_cell(track.key, track.confidence, threshold),
+                *(
+                    (key_cell(track.tagged_key), track.mismatch)
+                    if with_tags
+                    else (
+                        tempo_cell(track.tempo, unsure=track.has_unsure_tempo(threshold)),
+                        clock(track.duration),
+                    )
+                ),
+                track.name,
+            )
+            for track in tracks
+        ),
+    )

@@ -1,0 +1,80 @@
+"""A library of Billboard's songs, which are published as chroma and cannot be scanned."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from indexer.detection.ensemble import KeyModel
+from indexer.detection.estimate import KeyEstimate
+from indexer.detection.model import WEIGHTS, chord_probabilities, estimate_harmony
+from indexer.features.spectrum import FRAME_SECONDS
+from indexer.features.summary import chroma_summary
+from indexer.library.indexing.analysis import CURRENT
+from indexer.store.analyses import Features, pack_frames, save_features, save_frames
+from indexer.store.database import Database
+from indexer.store.files import new_track_ids, save_files
+from indexer.store.records import FileRecord, Stamp
+from indexer.theory.keys import KEYS
+from research.datasets.examples import Example
+
+_BATCH = 2048
+
+
+def store_songs(database: Database, songs: Sequence[Example]) -> dict[int, Example]:
+    """Index the songs with their detected keys and chords. Returns the song of each id."""
+    with np.load(WEIGHTS) as weights:
+        model = KeyModel(dict(weights))
+    features = [_features(song, model) for song in songs]
+    with database.write() as session:
+        by_id = dict(zip(new_track_ids(session, len(songs)), songs, strict=True))
+        save_files(session, {i: _file(i, song) for i, song in by_id.items()})
+        save_features(session, dict(zip(by_id, features, strict=True)))
+        save_frames(session, {i: pack_frames(song.frames) for i, song in by_id.items()})
+    return by_id
+
+
+def copy_tracks(database: Database, tracks: int) -> None:
+    """Repeat the library's tracks until it has this many. Their ids must run from 1."""
+    with database.read() as session:
+        ((originals,),) = session.connection.execute("SELECT count(*) FROM files").fetchall()
+    for first in range(originals + 1, tracks + 1, _BATCH):
+        copies = f"range({first}, {min(first + _BATCH, tracks + 1)})"
+        with database.write() as session:
+            for table in ("files", "features", "chroma"):
+                session.connection.execute(
+                    f"INSERT INTO {table} SELECT {table}.* REPLACE (range AS id) FROM {copies} "
+                    f"JOIN {table} ON id = range % {originals} + 1 ORDER BY range"
+                )
+
+
+def _features(song: Example, model: KeyModel) -> Features:
+    """What needs the audio, or serves only `similar`, is left empty."""
+    positions = np.flatnonzero(song.frames.any(axis=1))
+    chances, sections = model.classify(song.sounding, chord_probabilities(song.frames), positions)
+    best, second = np.argsort(-chances)[:2]
+    estimate = KeyEstimate(KEYS[best], float(chances[best]), KEYS[second], chances, None, sections)
+    return Features(
+        versions=CURRENT,
+        tuning=0,
+        chroma_summary=chroma_summary(song.frames),
+        center_of_effect=np.zeros(3, np.float32),
+        pitch_class_counts=np.zeros(12, np.int64),
+        contour="",
+        tonal_sequence=np.zeros(0, np.uint8),
+        texture=np.zeros(0, np.float32),
+        descriptor=b"",
+        estimate=estimate,
+        harmony=estimate_harmony(song.frames, estimate),
+    )
+
+
+def _file(track_id: int, song: Example) -> FileRecord:
+    return FileRecord(
+        path=Path(f"/billboard/{track_id}.flac"),
+        stamp=Stamp(0, 0, 0, track_id),
+        audio_id=str(track_id),
+        duration=len(song.frames) * FRAME_SECONDS,
+        artist=song.group,
+        title=song.name,
+    )

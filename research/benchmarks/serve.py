@@ -1,0 +1,96 @@
+"""How quickly the page of `tonal serve` answers, and the server's memory.
+
+    python -m research.benchmarks.serve DATABASE
+
+`benchmarks.synthetic_library` makes a database of any size. Scan a folder into it too, so that
+there are real files to play. This needs Linux, Chromium and Playwright.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import Page, sync_playwright
+
+from indexer import Library, Track
+
+_ROUNDS = 5
+_PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
+
+Times = defaultdict[str, list[float]]
+
+
+@contextmanager
+def timed(times: Times, name: str, page: Page) -> Iterator[None]:
+    """Until the page has been painted."""
+    start = time.perf_counter()
+    yield
+    page.evaluate(_PAINTED)
+    times[name].append(time.perf_counter() - start)
+
+
+def one_round(page: Page, address: str, track: Track, times: Times) -> None:
+    with timed(times, "The page is usable", page):
+        page.goto(address)
+        page.wait_for_function("() => document.querySelector('#table tbody tr')")
+    with timed(times, "A filter on the wheel", page):
+        page.dispatch_event("#wheel g", "click")
+    page.click("#clear")
+    with timed(times, "The first search by words", page):
+        page.fill("#search", track.path.name)
+    with timed(times, f"Sound starts, {track.path.suffix}", page):
+        page.dispatch_event(f"tr[data-id='{track.id}']", "click")
+        page.wait_for_function("() => audio.currentTime > 0")
+    page.evaluate("() => audio.pause()")
+    for by in ("overall", "version", "mix"):
+        with timed(times, f"Similar tracks, by {by}", page):
+            page.evaluate("hash => { location.hash = hash }", f"#find?id={track.id}&by={by}")
+            page.evaluate(_PAINTED)
+            page.wait_for_function("() => document.querySelector('#answers tbody tr')")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("database", type=Path)
+    database = parser.parse_args().database
+    library, times = Library(database), Times(list)
+    rows = library.sql("SELECT id, path FROM tracks WHERE key IS NOT NULL ORDER BY id").rows
+    real = [library.show(i).track for i, path in rows if os.path.exists(path)]
+    command = [sys.executable, "-m", "indexer", "--db", str(database)]
+    start = time.perf_counter()
+    subprocess.run([*command, "list", "--limit", "1"], capture_output=True, check=True)
+    times["`tonal list --limit 1`, for the machine's pace"].append(time.perf_counter() - start)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        start = time.perf_counter()
+        serve = [*command, "serve", "--port", "0", "--no-open"]
+        with subprocess.Popen(serve, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                assert server.stdout
+                address = server.stdout.readline().strip()
+                times["The server prints its address"].append(time.perf_counter() - start)
+                for number in range(_ROUNDS):
+                    page = browser.new_page(viewport={"width": 1400, "height": 900})
+                    one_round(page, address, real[number % len(real)], times)
+                    page.close()
+                status = Path(f"/proc/{server.pid}/status").read_text()
+            finally:
+                server.terminate()
+    print(f"{len(rows):,} tracks\n\n| | Median, s | The first time, s |\n|---|---|---|")
+    for name, each in times.items():
+        print(f"| {name} | {median(each):.2f} | {each[0]:.2f} |")
+    (kilobytes,) = re.findall(r"VmHWM:\s*(\d+)", status)
+    print(f"\nThe server's peak: {int(kilobytes) // 1024} MB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Labelled and synthesised music, and the statistics that training and benchmarks share."""
