@@ -170,7 +170,7 @@ def test_a_scan_need_not_open_what_we_wrote_unless_others_wrote_too(crate):
     tracks = crate.tracks()
     with crate.database.read() as session:
         known = histories(session)
-    current = [known[track.id].stamp == Stamp.of(track.path.stat()) for track in tracks]
+    current = [known[track.id].stamp == Stamp.of(host.stat(track.path)) for track in tracks]
     assert current == [True, False, True, True]
     crate.scan()
     assert [(t.id, t.audio_id) for t in crate.tracks()] == [(t.id, t.audio_id) for t in tracks]
