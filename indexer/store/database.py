@@ -252,11 +252,15 @@ def _detach(connection: duckdb.DuckDBPyConnection) -> None:
     connection.execute("USE memory; DETACH library")
 
 
-def _holder_if_refused(connection: duckdb.DuckDBPyConnection, path: Path, options: str) -> str:
+def _holder_if_refused(
+    connection: duckdb.DuckDBPyConnection, path: Path, options: str, tries: int = 3
+) -> str:
     try:
         _use(connection, path, options)
     except duckdb.Error as error:
         if holder := diagnosis.holder_of(path, error):
             return holder
+        if tries > 1 and diagnosis.CANNOT_OPEN in str(error):  # the holder may have just let go
+            return _holder_if_refused(connection, path, options, tries - 1)
         raise
     return ""

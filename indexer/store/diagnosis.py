@@ -18,9 +18,11 @@ _HOLDER = re.compile(r"(?:held|open) in\s+(.*?\(PID \d+\))", re.DOTALL)
 _FULL = re.compile(r"No space left|not enough space|quota|File too large", re.IGNORECASE)
 _NEWER = re.compile(r"version number|newer version|storage version")
 _DAMAGED = re.compile(
-    r"corrupt|checksum|not a valid DuckDB|read enough bytes|serializ|replaying WAL", re.IGNORECASE
+    r"corrupt|checksum|not a valid DuckDB|read enough bytes|end of (the )?file|serializ"
+    r"|replaying WAL",
+    re.IGNORECASE,
 )
-_SHARING_VIOLATION = "Cannot open file"  # the rest of that message is in Windows's own language
+CANNOT_OPEN = "Cannot open file"  # the rest of that message is in Windows's own language
 
 
 def holder_of(path: Path, error: duckdb.Error) -> str | None:
@@ -31,7 +33,7 @@ def holder_of(path: Path, error: duckdb.Error) -> str | None:
     if _LOCKED.search(text):
         return found[1] if (found := _HOLDER.search(text)) else "another program"
     with suppress(OSError):
-        if _SHARING_VIOLATION in text and host.is_being_written(path):
+        if CANNOT_OPEN in text and host.is_held_open(path):
             return "another program"
     return None
 

@@ -41,6 +41,10 @@ class System(ABC):
     def is_being_written(self, path: Path) -> bool | None:
         """Whether a program has the file open for writing. None if the system cannot tell."""
 
+    def is_held_open(self, path: Path) -> bool:
+        """Whether another program has the file open, where that alone can keep us from it."""
+        return False
+
     @abstractmethod
     def is_read_only(self, path: Path) -> bool:
         """Whether a file or folder is not to be changed, even by an administrator."""

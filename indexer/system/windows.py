@@ -67,10 +67,18 @@ class Windows(System):
         return bool(self._kernel.GetDriveTypeW(folder.anchor) == _DRIVE_REMOTE)
 
     def is_being_written(self, path: Path) -> bool | None:
-        """An open that shares no writing is refused on just such a file."""
+        if self._refuses_open(path, _SHARE_READ | _SHARE_DELETE):
+            return True
+        return None if self.reaches_network(path) else False
+
+    def is_held_open(self, path: Path) -> bool:
+        return self._refuses_open(path, 0)
+
+    def _refuses_open(self, path: Path, shared: int) -> bool:
+        """An open is refused if another program has the file for a use that is not `shared`."""
         try:
-            with self._handle(path, _GENERIC_READ, _SHARE_READ | _SHARE_DELETE):
-                return None if self.reaches_network(path) else False
+            with self._handle(path, _GENERIC_READ, shared):
+                return False
         except OSError as error:
             if getattr(error, "winerror", None) != _ERROR_SHARING_VIOLATION:
                 raise
