@@ -9,7 +9,7 @@ from typing import Any
 
 from typer.main import get_command
 
-from indexer.cli.app import app
+from indexer.cli.commands import app
 
 _ROOT = Path(__file__).parent.parent
 _SCRIPT_FOLDERS = ("research", "docs")

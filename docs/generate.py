@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from typer.main import get_command
 
-from indexer.cli.app import app
+from indexer.cli.commands import app
 from indexer.cli.help import GROUPS
 
 PAGE = Path(__file__).parent / "reference" / "commands.md"

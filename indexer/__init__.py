@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    pass
+    from indexer.api import *  # noqa: F403
 else:
 
     def __getattr__(name: str) -> object:

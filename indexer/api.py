@@ -9,9 +9,7 @@ from threading import Event
 from typing import TypeVar
 
 from indexer.cli.views import results
-from indexer.clustering.methods import ClusterMethod
 from indexer.detection.chords import TimedChord
-from indexer.detection.methods import KeyMethod
 from indexer.errors import DatabaseError, FileError, NoSuchTrackError, TonalError, UsageError
 from indexer.library.clusters import clustering
 from indexer.library.clusters.result import Cluster, Clustering
@@ -32,10 +30,11 @@ from indexer.library.tracks.details import TrackDetails
 from indexer.library.tracks.file_keys import FileKey
 from indexer.library.tracks.playlists import with_playlist_read
 from indexer.progress import Progress, no_progress
-from indexer.similarity.measures import Measure
+from indexer.records.choices import ClusterMethod, KeyMethod, Measure
+from indexer.records.filters import Filters
+from indexer.records.track import Order, SortField, Track
 from indexer.store.adhoc import Result
 from indexer.store.database import Database, default_path
-from indexer.store.records import Filters, Order, SortField, Track
 from indexer.theory.chords import Chord
 from indexer.theory.keys import Key, Mode
 from indexer.theory.notation import Notation, format_key, parse_key

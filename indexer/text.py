@@ -2,10 +2,15 @@
 
 import os
 import re
+import unicodedata
 
 # Control characters, line and paragraph separators, overrides of the writing direction, and the
 # surrogates that stand for the stray bytes of a file name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# Letters that Unicode does not decompose, though listeners type them plain.
+_PLAIN_LETTERS = str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "\u2019": "'"}
+)
 
 
 def printable(text: object) -> str:
@@ -38,3 +43,11 @@ def clock(seconds: float) -> str:
 def counted(number: int, noun: str) -> str:
     """As in "1 track" or "2,048 tracks"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def fold(text: str) -> str:
+    """Text without case or accents, for searching."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.encode("utf-8", "replace").decode()).casefold()
+    return "".join(c for c in letters if not unicodedata.combining(c)).translate(_PLAIN_LETTERS)

@@ -1,4 +1,4 @@
--- The public view of the tracks that pass the filters.
-FROM tracks
-WHERE id IN (SELECT id FROM selection)
-ORDER BY if(getvariable('from_playlist'), list_position(getvariable('only_ids')::INTEGER[], id), 0), path;
+-- The public view of the tracks that pass the filters, in their order.
+SELECT tracks.*
+FROM tracks JOIN (SELECT id, row_number() OVER () AS place FROM listing) USING (id)
+ORDER BY place;

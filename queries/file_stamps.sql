@@ -4,9 +4,9 @@
 -- is known of its audio.
 SELECT path, id, if(
     chroma_version = getvariable('chroma_version') AND notes_version = getvariable('notes_version'),
-    size, NULL), mtime_ns, ctime_ns, if(
+    size, NULL) AS size, mtime_ns, ctime_ns, if(
     reader_version IS DISTINCT FROM getvariable('reader_version')::VARCHAR OR rhythm_version IS NULL,
-    (audio_id, duration, warning, reader_version, rhythm_version IS NOT NULL), NULL)
+    struct_pack(audio_id, duration, warning, reader_version, has_rhythm := rhythm_version IS NOT NULL), NULL) AS audio
 FROM files JOIN features USING (id)
 LEFT JOIN (
     SELECT id, rhythm_version FROM rhythms WHERE rhythm_version = getvariable('rhythm_version')

@@ -11,8 +11,12 @@ WITH forgotten AS (
       AND audio_id IN (SELECT audio_id FROM forgotten)
       AND id NOT IN (SELECT track_id FROM journal)
 )
-SELECT id, path, audio_id, NULL, NULL, NULL, true, true, true FROM forgotten
-WHERE audio_id IN (SELECT audio_id FROM copies)
-UNION ALL
-SELECT id, path, audio_id, NULL, NULL, NULL, false, false, false FROM copies
+SELECT
+    *, NULL AS found_ns, NULL AS correction, NULL AS own_tempo, leaving AS missing,
+    leaving AS absent, [] AS look
+FROM (
+    SELECT *, true AS leaving FROM forgotten WHERE audio_id IN (SELECT audio_id FROM copies)
+    UNION ALL
+    SELECT *, false FROM copies
+)
 ORDER BY id;

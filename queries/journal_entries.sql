@@ -1,9 +1,13 @@
 -- The journal entries in any of `states`, each with its track's present path and stamp, and the
 -- last run that still stands in the same file. `run` and `audio_ids` narrow them, if they are set.
 SELECT
-    run_id, journal.track_id, coalesce(files.path, journal.path) AS place, journal.audio_id,
-    old_text, new_text, in_key, in_comment, change, old_bpm, new_bpm, state, last_run, journal.path,
-    size, mtime_ns, if(files.audio_id = journal.audio_id, ctime_ns, 0), inode
+    journal.* EXCLUDE (path),
+    coalesce(files.path, journal.path) AS path,
+    journal.path AS first_path,
+    last_run,
+    if(files.id IS NULL, NULL, struct_pack(
+        size, mtime_ns, ctime_ns := if(files.audio_id = journal.audio_id, ctime_ns, 0), inode
+    )) AS stamp
 FROM journal
 LEFT JOIN files ON files.id = journal.track_id
 LEFT JOIN (
@@ -15,4 +19,4 @@ WHERE state IN (SELECT unnest(getvariable('states')::VARCHAR[]))
   AND run_id = coalesce(getvariable('run')::BIGINT, run_id)
   AND (getvariable('audio_ids') IS NULL
        OR journal.audio_id IN (SELECT unnest(getvariable('audio_ids')::VARCHAR[])))
-ORDER BY run_id, place;
+ORDER BY run_id, coalesce(files.path, journal.path);

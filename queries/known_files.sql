@@ -1,9 +1,9 @@
 -- The tracks that files at `paths`, or with `audio_ids`, might be; and the tracks `ids`.
 SELECT
-    id, path, size, mtime_ns, ctime_ns, inode, audio_id, duration, missing, warning, reader_version,
-    correction, own_tempo, row(artist, title, album, genre, tag_text, bpm, size),
-    chroma_version, notes_version, contour_version, sequence_version, descriptor_version,
-    key_version
+    id, path, audio_id, duration, missing, warning, reader_version, correction, own_tempo,
+    struct_pack(size, mtime_ns, ctime_ns, inode) AS stamp,
+    row(artist, title, album, genre, tag_text, bpm, size) AS look,
+    {chroma: chroma_version, notes: notes_version, contour: contour_version, sequence: sequence_version, descriptor: descriptor_version, key: key_version} AS versions
 FROM files JOIN features USING (id)
 WHERE path IN (SELECT unnest(getvariable('paths')::VARCHAR[]))
    OR audio_id IN (SELECT unnest(getvariable('audio_ids')::VARCHAR[]))

@@ -5,7 +5,7 @@ SELECT
     coalesce(closing_key, key, 24) AS closing_key,
     coalesce(tempo, 0) AS tempo,
     confidence,
-    if(coalesce(own_tempo, bpm) IS NULL, coalesce(tempo_confidence, 0), 1) AS tempo_confidence,
+    tempo_certainty,
     duration
 FROM selection
 ORDER BY id;

@@ -1,5 +1,6 @@
 -- The views, which are made again after the migrations. So a change here needs a new migration,
 -- though it be only a comment. DuckDB 1.4 must be able to read them, and it cannot run if().
+-- store/selection.py adds `selection` and `listing`.
 
 -- Like `refined` in theory/tempo.py.
 CREATE OR REPLACE MACRO at_octave_of(tagged, measured) AS
@@ -25,12 +26,15 @@ SELECT
     chosen.cluster_id AS cluster,
     round(folded(rhythms.bpm), 2) AS detected_tempo,
     coalesce(own_tempo, refined(files.bpm, rhythms.bpm), detected_tempo) AS tempo,
-    -- It takes in the octaves that the range makes the same.
+    -- Half or double the tempo counts as right too, where the range folds it to the same number.
     CASE WHEN rhythms.id IS NOT NULL THEN round(coalesce(
         chance::DOUBLE
         + CASE folded(rhythms.bpm / 2) WHEN folded(rhythms.bpm) THEN chance_of_half ELSE 0 END
         + CASE folded(rhythms.bpm * 2) WHEN folded(rhythms.bpm) THEN chance_of_double ELSE 0 END,
-    0), 4) END AS tempo_confidence
+    0), 4) END AS tempo_confidence,
+    -- The confidence in `tempo`, which is full if that is the user's or the tag's.
+    CASE WHEN coalesce(own_tempo, files.bpm) IS NULL THEN coalesce(tempo_confidence, 0) ELSE 1 END
+        AS tempo_certainty
 FROM files
 JOIN features USING (id)
 LEFT JOIN rhythms ON rhythms.id = files.id
@@ -38,28 +42,6 @@ LEFT JOIN (
     SELECT track_id, cluster_id FROM memberships
     WHERE method = (SELECT arg_max(method, chosen_at) FROM clusterings)
 ) AS chosen ON chosen.track_id = files.id;
-
--- The tracks that pass the filters, which are variables. One that is not set filters nothing.
-CREATE OR REPLACE VIEW selection AS
-FROM catalogue
-WHERE missing = coalesce(getvariable('only_missing'), false)
-  AND (getvariable('only_ids') IS NULL OR id IN (SELECT unnest(getvariable('only_ids')::INTEGER[])))
-  AND (getvariable('only_keys') IS NULL OR list_contains(getvariable('only_keys')::INTEGER[], key))
-  AND (getvariable('only_confidence') IS NULL
-       OR confidence >= getvariable('only_confidence')::FLOAT)
-  AND (getvariable('only_below') IS NULL
-       OR round(confidence::DOUBLE, 4) < getvariable('only_below')::DOUBLE)
-  AND (getvariable('only_slowest') IS NULL
-       OR tempo BETWEEN getvariable('only_slowest')::DOUBLE AND getvariable('only_fastest')::DOUBLE)
-  AND (getvariable('only_cluster') IS NULL OR cluster = getvariable('only_cluster')::BIGINT)
-  AND (getvariable('only_under') IS NULL OR starts_with(path, getvariable('only_under')::VARCHAR))
-  AND (getvariable('only_mismatched') IS NOT true OR tagged_key <> key)
-  AND (getvariable('only_words') IS NULL
-       OR list_bool_and([contains(search_text, word)
-                         FOR word IN getvariable('only_words')::VARCHAR[]]))
-  AND (getvariable('only_versions') IS NULL
-       OR [chroma_version, contour_version, sequence_version, descriptor_version]
-          [:len(getvariable('only_versions')::INTEGER[])] = getvariable('only_versions')::INTEGER[]);
 
 -- The view for users, which later releases only add to. docs/reference/database.md has it.
 CREATE OR REPLACE VIEW tracks AS

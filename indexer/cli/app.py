@@ -12,7 +12,7 @@ from indexer.cli.help import GroupedCommands
 from indexer.cli.views.formats import Format, TrackFormat
 from indexer.cli.views.terminal import tell
 from indexer.errors import FileError, UsageError
-from indexer.store.records import Filters
+from indexer.records.filters import Filters
 from indexer.theory.notation import parse_key
 from indexer.theory.tempo import parse_tempo_range
 

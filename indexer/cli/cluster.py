@@ -7,7 +7,7 @@ import typer
 
 from indexer.cli.app import FormatOption, command
 from indexer.cli.views.formats import Format
-from indexer.clustering.methods import MOST_CLUSTERS, ClusterMethod
+from indexer.records.choices import MOST_CLUSTERS, ClusterMethod
 
 if TYPE_CHECKING:
     from indexer.store.database import Database

@@ -8,7 +8,7 @@ import typer
 
 from indexer.cli.app import FormatOption, WordsArgument, command
 from indexer.cli.views.formats import Format
-from indexer.store.records import Filters
+from indexer.records.filters import Filters
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings

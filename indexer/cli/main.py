@@ -16,7 +16,7 @@ def main() -> None:
 def _run() -> None:
     import logging
 
-    from indexer.cli.app import app
+    from indexer.cli.commands import app
     from indexer.cli.views.log import show_log
     from indexer.cli.views.terminal import prepare_output, tell
     from indexer.errors import NoSuchTrackError, TonalError, UsageError

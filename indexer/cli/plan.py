@@ -11,8 +11,8 @@ from indexer.cli.export import CollectionOption, OverwriteOption
 from indexer.cli.views.formats import TrackFormat
 from indexer.cli.views.terminal import tell
 from indexer.errors import UsageError
+from indexer.records.filters import Filters
 from indexer.runtime import keep_freed_memory
-from indexer.store.records import Filters
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings

@@ -6,7 +6,7 @@ import typer
 
 from indexer.cli.app import RelativeOption, TrackFormatOption, command
 from indexer.cli.views.formats import TrackFormat
-from indexer.store.records import Filters
+from indexer.records.filters import Filters
 
 if TYPE_CHECKING:
     from indexer.store.database import Database
@@ -35,7 +35,7 @@ def progression(
     from indexer.cli.views.terminal import tell
     from indexer.library.search.progression import find_progression
     from indexer.library.tracks.lookup import find_tracks, why_none
-    from indexer.store.records import Order
+    from indexer.records.track import Order
 
     passages = find_progression(database, " ".join(chords), filters, limit)
     print_passages(passages, output, relative_to)

@@ -8,7 +8,7 @@ import typer
 
 from indexer.cli.app import WordsArgument, command
 from indexer.errors import UsageError
-from indexer.store.records import Filters
+from indexer.records.filters import Filters
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings
@@ -39,6 +39,6 @@ def report(
     overview = library_overview(database, filters)
     page = report_page(overview, settings.threshold, style_map(database, overview))
     replace_file(file, page.encode())
-    if not (count := len(overview.tracks.ids)):
+    if not (count := len(overview.tracks["id"])):
         tell(EMPTY_LIBRARY if filters == Filters() else "no track passes the filters; try fewer")
     tell(f"Wrote {file}, with {counted(count, 'track')}. Open it in a browser.")

@@ -9,9 +9,9 @@ from indexer.cli.app import FormatOption, RelativeOption, TrackArgument, TrackFo
 from indexer.cli.views.formats import Format, TrackFormat
 from indexer.cli.views.terminal import tell
 from indexer.errors import UsageError
+from indexer.records.choices import Measure
+from indexer.records.filters import Filters
 from indexer.runtime import keep_freed_memory
-from indexer.similarity.measures import Measure
-from indexer.store.records import Filters
 
 if TYPE_CHECKING:
     from indexer.library.settings import Settings

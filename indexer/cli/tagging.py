@@ -14,7 +14,7 @@ from indexer.cli.signals import stop_between_files
 from indexer.cli.views.formats import Format
 from indexer.cli.views.terminal import tell
 from indexer.progress import Progress
-from indexer.store.records import Filters
+from indexer.records.filters import Filters
 from indexer.text import counted
 from indexer.theory.notation import Notation
 

@@ -16,10 +16,11 @@ from indexer.cli.app import (
 )
 from indexer.cli.views.formats import Format, TrackFormat
 from indexer.cli.views.terminal import tell
-from indexer.detection.methods import KeyMethod
 from indexer.errors import FileError
+from indexer.records.choices import KeyMethod
+from indexer.records.filters import Filters
+from indexer.records.track import Order, SortField
 from indexer.runtime import keep_freed_memory
-from indexer.store.records import Filters, Order, SortField
 from indexer.system import host
 
 if TYPE_CHECKING:

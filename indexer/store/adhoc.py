@@ -9,7 +9,7 @@ from typing import Any
 import duckdb
 
 from indexer.errors import TonalError
-from indexer.store.session import Session, query_text
+from indexer.store.session import Session
 from indexer.text import utf8_name
 
 _STATEMENT_END = re.compile(r";[\s;]*(--[^\n']*)?\s*$")
@@ -42,7 +42,7 @@ def run_select(session: Session, sql: str) -> Result:
 
 def exported_tracks(session: Session) -> Result:
     """The session's selection, less the long sequences, which no spreadsheet cell would hold."""
-    tracks = session.connection.sql(query_text("export_tracks"))
+    tracks = session.connection.sql(session.text_of("export_tracks"))
     short = tracks.project("* EXCLUDE (contour, tonal_sequence, chords)")
     return Result(tuple(short.columns), short.fetchall())
 
@@ -50,7 +50,7 @@ def exported_tracks(session: Session) -> Result:
 def write_parquet(session: Session, path: Path) -> None:
     """The session's selection, with every column. Raises `OSError`, as `open` does."""
     try:
-        tracks = session.connection.sql(query_text("export_tracks"))
+        tracks = session.connection.sql(session.text_of("export_tracks"))
         tracks.write_parquet(
             utf8_name(path), compression="zstd", row_group_size=8192, use_tmp_file=False
         )

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from indexer.detection.chords import ChordSequence
 from indexer.detection.estimate import KeyEstimate, Section
 from indexer.detection.harmony import Harmony
-from indexer.store.records import Versions
-from indexer.store.session import Session, json_rows
-from indexer.store.tracks import index_of, key_at
+from indexer.records.features import Versions
+from indexer.store.session import Session
+from indexer.store.values import json_rows
 from indexer.theory.chords import CHORDS
-from indexer.theory.keys import KEYS
+from indexer.theory.keys import KEYS, Key
 from indexer.theory.scales import Scale
 
 _FEWEST_A_BATCH = 16  # tracks in a row group of chroma; one alone takes twice its own size
@@ -26,6 +26,10 @@ _BATCHES_TOLERATED = 4096
 _BATCHES_A_MERGE = 128
 
 NO_FRAMES = np.zeros((0, 24), np.uint8)  # for a track that is forgotten between two sessions
+
+
+def key_at(index: int | None) -> Key | None:
+    return None if index is None else KEYS[index]
 
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
@@ -67,29 +71,31 @@ def save_frames(session: Session, packed: Mapping[int, bytes]) -> None:
     if packed:
         ids = sorted(packed)
         frames = [packed[i] for i in ids]
-        ((batches,),) = session.rows("save_frames", ids=ids, frames=frames, fewest=_FEWEST_A_BATCH)
+        ((batches,),) = session.tuples(
+            "save_frames", ids=ids, frames=frames, fewest=_FEWEST_A_BATCH
+        )
         if batches > _BATCHES_TOLERATED:
-            session.rows("merge_frames", batches=_BATCHES_A_MERGE)
+            session.run("merge_frames", batches=_BATCHES_A_MERGE)
 
 
 def load_frames(session: Session, ids: Sequence[int]) -> dict[int, NDArray[np.uint8]]:
     """Each track's chroma frames, shape (n, 24), read-only."""
-    return {i: unpack_frames(packed) for i, packed in session.rows("track_frames", ids=[*ids])}
+    return {i: unpack_frames(packed) for i, packed in session.tuples("track_frames", ids=[*ids])}
 
 
 def save_features(session: Session, features: Mapping[int, Features]) -> None:
     if features:
         rows = json_rows({"id": i, **_columns(each)} for i, each in features.items())
-        session.rows("save_features", ids=[*features], rows=rows)
+        session.run("save_features", ids=[*features], rows=rows)
 
 
 def load_features(session: Session, ids: Sequence[int]) -> dict[int, Features]:
-    return {row[-1]: _features(row) for row in session.rows("track_features", ids=[*ids])}
+    return {row[-1]: _features(row) for row in session.tuples("track_features", ids=[*ids])}
 
 
 def stale_tracks(session: Session, current: Versions) -> list[int]:
     """Tracks with a stale feature that can be worked out from their stored frames."""
-    return [row[0] for row in session.rows("stale_tracks", **_version_columns(current))]
+    return [row[0] for row in session.tuples("stale_tracks", **_version_columns(current))]
 
 
 def _version_columns(versions: Versions) -> dict[str, object]:
@@ -108,14 +114,14 @@ def _columns(features: Features) -> dict[str, object]:
         "tonal_sequence": features.tonal_sequence.tolist(),
         "texture": features.texture.tolist(),
         "descriptor": base64.b64encode(features.descriptor).decode(),
-        "key": index_of(estimate.key),
+        "key": (estimate.key),
         "confidence": float(estimate.confidence),
-        "runner_up": index_of(estimate.runner_up),
+        "runner_up": (estimate.runner_up),
         "no_key_reason": estimate.no_key_reason,
         "probabilities": estimate.probabilities.tolist(),
         "sections": [{"start": float(s.start), "key": s.key.index} for s in estimate.sections],
-        "opening_key": index_of(estimate.opening_key),
-        "closing_key": index_of(estimate.closing_key),
+        "opening_key": (estimate.opening_key),
+        "closing_key": (estimate.closing_key),
         **(_harmony_columns(features.harmony) if features.harmony else {}),
     }
 

@@ -30,7 +30,7 @@ def load_chords(session: Session) -> SelectedChords:
 
 
 def count_without_chords(session: Session) -> int:
-    return int(session.rows("count_without_chords")[0][0])
+    return int(session.values("count_without_chords")[0])
 
 
 def load_harmony(session: Session, ids: Sequence[int]) -> StoredHarmony:

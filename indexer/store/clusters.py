@@ -2,17 +2,18 @@
 
 import json
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indexer.clustering.harmony_features import StoredHarmony
-from indexer.clustering.methods import ClusterMethod
+from indexer.records.choices import ClusterMethod
+from indexer.records.paths import path_to_text, text_to_name
 from indexer.store.chords import load_harmony
-from indexer.store.session import Session, json_rows
-from indexer.store.text import path_to_text, text_to_name
+from indexer.store.session import Session
+from indexer.store.values import json_rows
 from indexer.theory.keys import KEYS
 
 
@@ -74,16 +75,14 @@ class ClusterInput:
 
 def cluster_state(session: Session, method: str | None = None) -> ClusterState:
     """With the last run of `method`, or by default of the method that was chosen last."""
-    ((next_id, runs, found, time, requested, tracks),) = session.rows(
-        "cluster_state", method=method
-    )
-    last = Run(found, time.replace(tzinfo=UTC), requested, tracks) if found else None
-    return ClusterState(next_id, runs, last)
+    (row,) = session.rows("cluster_state", method=method)
+    time = row["chosen_at"] and row["chosen_at"].replace(tzinfo=UTC)
+    last = Run(row["method"], time, row["requested"], row["tracks"]) if time else None
+    return ClusterState(row["next_id"], row["runs"], last)
 
 
 def cluster_backlog(session: Session, method: str, chroma_version: int) -> Backlog:
-    rows = session.rows("cluster_backlog", method=method, chroma_version=chroma_version)
-    return Backlog(*rows[0])
+    return session.read(Backlog, "cluster_backlog", method=method, chroma_version=chroma_version)[0]
 
 
 def cluster_input(session: Session, method: str, chroma_version: int) -> ClusterInput:
@@ -102,8 +101,8 @@ def cluster_input(session: Session, method: str, chroma_version: int) -> Cluster
 
 
 def list_clusters(session: Session, method: str) -> list[StoredCluster]:
-    rows = session.rows("list_clusters", method=method)
-    return [StoredCluster(each, text_to_name(label), typical) for each, label, typical in rows]
+    clusters = session.read(StoredCluster, "list_clusters", method=method)
+    return [replace(each, label=text_to_name(each.label)) for each in clusters]
 
 
 def save_memberships(
@@ -118,7 +117,7 @@ def save_memberships(
     """Store a cluster for each of `rows`. One whose cluster is -1 is left as it is."""
     given = cluster_ids >= 0
     places = {"track_ids": rows.ids, "cluster_ids": cluster_ids, "traits": rows.traits}
-    session.rows(
+    session.run(
         "save_memberships",
         method=method,
         chroma_version=chroma_version,
@@ -135,7 +134,7 @@ def save_run(
     rows = (
         {"id": c.id, "label": path_to_text(c.label), "typical_id": c.typical_id} for c in clusters
     )
-    session.rows(
+    session.run(
         "save_clusters",
         method=run.method,
         now=run.time.astimezone(UTC).replace(tzinfo=None),

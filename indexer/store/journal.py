@@ -2,16 +2,14 @@
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
 
-from indexer.store.records import Stamp
-from indexer.store.session import Session, json_rows
-from indexer.store.text import path_to_text, text_to_path
-from indexer.store.tracks import index_of
+from indexer.records.files import Stamp
+from indexer.store.session import Session
+from indexer.store.values import json_rows, records_of, row_of
 from indexer.theory.notation import read_key
 
 
@@ -85,28 +83,25 @@ class FileState:
 
 def histories(session: Session) -> dict[int, History]:
     """For each track of the session's `selection`."""
-    return {
-        track_id: History(Stamp(*stamp), own_key, frozenset(own_comments or ()), own_bpm)
-        for track_id, *stamp, own_key, own_comments, own_bpm in session.rows("tagging_history")
-    }
+    columns = session.columns("tagging_history")
+    return dict(zip(columns["id"], records_of(History, columns), strict=True))
 
 
 def start_run(session: Session, *, keep_mtime: bool) -> int:
-    rows = session.rows("start_tag_run", started_at=int(time.time()), keep_mtime=keep_mtime)
-    return int(rows[0][0])
+    (run,) = session.values("start_tag_run", started_at=int(time.time()), keep_mtime=keep_mtime)
+    return int(run)
 
 
 def list_runs(session: Session) -> list[TagRun]:
     """The last first."""
-    return [
-        TagRun(run_id, datetime.fromtimestamp(started_at, UTC), *rest)
-        for run_id, started_at, *rest in session.rows("list_tag_runs")
-    ]
+    columns = session.columns("list_tag_runs")
+    columns["started_at"] = [datetime.fromtimestamp(each, UTC) for each in columns["started_at"]]
+    return records_of(TagRun, columns)
 
 
 def add_entries(session: Session, entries: Iterable[Entry]) -> None:
-    rows = ({**asdict(entry), "path": path_to_text(entry.path)} for entry in entries)
-    session.rows("add_to_journal", rows=json_rows(rows))
+    """Note changes that are about to be written."""
+    session.insert("journal", [row_of(entry) | {"state": State.WRITING} for entry in entries])
 
 
 def list_entries(
@@ -116,14 +111,8 @@ def list_entries(
     audio_ids: Sequence[str] | None = None,
 ) -> list[Entry]:
     """The earliest run first."""
-    entries = []
     names = [*map(str, states)]
-    for row in session.rows("journal_entries", states=names, run=run, audio_ids=audio_ids):
-        fields: list[Any] = [*row[:14], Stamp(*row[14:]) if row[14] is not None else None]
-        fields[2], fields[11] = text_to_path(row[2]), State(row[11])
-        fields[13] = fields[2] if row[13] == row[2] else text_to_path(row[13])
-        entries.append(Entry(*fields))
-    return entries
+    return session.read(Entry, "journal_entries", states=names, run=run, audio_ids=audio_ids)
 
 
 def set_states(session: Session, states: Sequence[tuple[Entry, State | None]]) -> None:
@@ -134,7 +123,7 @@ def set_states(session: Session, states: Sequence[tuple[Entry, State | None]]) -
             | ({"change": entry.change} if state == State.SUPERSEDED else {})
             for entry, state in states
         )
-        session.rows("settle_journal", rows=json_rows(rows))
+        session.run("settle_journal", rows=json_rows(rows))
 
 
 def save_file_states(session: Session, file_states: Mapping[int, FileState]) -> None:
@@ -145,9 +134,9 @@ def save_file_states(session: Session, file_states: Mapping[int, FileState]) -> 
                 "id": track_id,
                 "tag_text": seen.text,
                 "bpm": seen.bpm,
-                "tagged_key": index_of(read_key(seen.text or "")),
+                "tagged_key": read_key(seen.text or ""),
             }
-            | (asdict(seen.stamp) if seen.stamp else {})
+            | (row_of(seen.stamp) if seen.stamp else {})
             for track_id, seen in file_states.items()
         )
-        session.rows("save_tagged_keys", rows=json_rows(rows))
+        session.run("save_tagged_keys", rows=json_rows(rows))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import duckdb
 
+from indexer.store.selection import stored_views
 from indexer.store.session import sql_folder
 
 
@@ -30,5 +31,6 @@ def migrate(connection: duckdb.DuckDBPyConnection, version: int) -> None:
     connection.begin()
     for script in (*migrations()[version:], sql_folder("schema") / "views.sql"):
         connection.execute(script.read_text(encoding="utf-8"))
+    connection.execute(stored_views())
     connection.execute("UPDATE housekeeping SET schema_version = ?", [len(migrations())])
     connection.commit()

@@ -1,13 +1,13 @@
 """What lets a track follow its file: drives, folders under a new name, and copies."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from indexer.store.records import Look
-from indexer.store.session import Session, json_rows
-from indexer.store.text import folder_prefix, path_to_text, text_to_path
+from indexer.records.files import Look
+from indexer.records.paths import folder_prefix
+from indexer.store.session import Session
+from indexer.store.values import json_rows
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,49 +47,43 @@ class Join:
 
 
 def list_drives(session: Session) -> list[Drive]:
-    return [Drive(text_to_path(path), *rest) for path, *rest in session.rows("list_drives")]
+    return session.read(Drive, "list_drives")
 
 
 def save_drives(session: Session, drives: Iterable[Drive]) -> None:
-    rows = ({**asdict(drive), "path": path_to_text(drive.path)} for drive in drives)
-    session.rows("save_drives", rows=json_rows(rows))
+    session.run("save_drives", rows=json_rows(drives))
 
 
 def rename_folder(session: Session, old: Path, new: Path) -> list[list[int]]:
     """Change the paths below a folder. Returns the groups of tracks that now share a path."""
-    rows = session.rows("rename_folder", old=folder_prefix(old), new=folder_prefix(new))
-    return [ids for (ids,) in rows]
+    return session.values("rename_folder", old=folder_prefix(old), new=folder_prefix(new))
 
 
 def tracks_with_copies(
     session: Session, *, leaving: Iterable[Path], missing: bool, offline: Iterable[Path]
 ) -> list[Copy]:
     """The tracks below `leaving`, and perhaps the missing ones, with their copies at hand."""
-    rows = session.rows(
+    return session.read(
+        Copy,
         "tracks_with_copies",
         leaving=[*map(folder_prefix, leaving)],
         missing=missing,
         offline=[*map(folder_prefix, offline)],
     )
-    return [*map(_copy, rows)]
 
 
 def forgotten_with_copies(session: Session) -> list[Copy]:
     """The forgotten tracks that have a tag to undo, as leaving, and their untagged copies."""
-    return [*map(_copy, session.rows("forgotten_with_copies"))]
+    return session.read(Copy, "forgotten_with_copies")
 
 
 def reassign_journal(session: Session, owners: Mapping[int, int]) -> None:
     if owners:
         rows = json_rows({"old": old, "new": new} for old, new in owners.items())
-        session.rows("reassign_journal", rows=rows)
+        session.run("reassign_journal", rows=rows)
 
 
 def join_tracks(session: Session, joins: Sequence[Join]) -> None:
     """Corrections, clusters and tagging history go to the id that is kept. No track may recur."""
     if joins:
-        session.rows("join_tracks", rows=json_rows(map(asdict, joins)))
-
-
-def _copy(row: tuple[Any, ...]) -> Copy:
-    return Copy(row[0], text_to_path(row[1]), *row[2:])
+        session.run("join_tracks", rows=json_rows(joins))

@@ -8,7 +8,8 @@ import numpy as np
 
 from indexer.detection.tempo import TEMPO_VERSION, TempoEstimate, estimate_tempo
 from indexer.features.rhythm import LAGS, RHYTHM_VERSION, Periodicity
-from indexer.store.session import Session, json_rows
+from indexer.store.session import Session
+from indexer.store.values import json_rows
 
 _CHANCES = ("chance_of_half", "chance", "chance_of_double")
 
@@ -28,11 +29,11 @@ class Rhythm:
 def save_rhythms(session: Session, rhythms: Mapping[int, Rhythm]) -> None:
     if rhythms:
         rows = json_rows({"id": i, **_columns(each)} for i, each in rhythms.items())
-        session.rows("save_rhythms", rows=rows)
+        session.run("save_rhythms", rows=rows)
 
 
 def load_rhythms(session: Session, ids: Sequence[int]) -> dict[int, Rhythm]:
-    rows = session.rows("track_rhythms", ids=[*ids], rhythm_version=RHYTHM_VERSION)
+    rows = session.tuples("track_rhythms", ids=[*ids], rhythm_version=RHYTHM_VERSION)
     return {
         track_id: Rhythm(
             np.frombuffer(periodicity, np.int8).reshape(-1, LAGS),
@@ -45,7 +46,9 @@ def load_rhythms(session: Session, ids: Sequence[int]) -> dict[int, Rhythm]:
 
 def stale_rhythms(session: Session) -> list[int]:
     """Tracks whose tempo was chosen by another model."""
-    rows = session.rows("stale_rhythms", rhythm_version=RHYTHM_VERSION, tempo_version=TEMPO_VERSION)
+    rows = session.tuples(
+        "stale_rhythms", rhythm_version=RHYTHM_VERSION, tempo_version=TEMPO_VERSION
+    )
     return [track_id for (track_id,) in rows]
 
 

@@ -57,9 +57,9 @@ def load_recordings(session: Session) -> Recordings:
     return Recordings(*(columns[name].tolist() for name in ("id", "audio_id", "descriptor")))
 
 
-def count_incomparable(session: Session) -> int:
-    return int(session.rows("count_incomparable")[0][0])
+def count_incomparable(session: Session, versions: list[int]) -> int:
+    return int(session.tuples("count_incomparable", only_versions=versions)[0][0])
 
 
 def stale_descriptors(session: Session, version: int) -> set[int]:
-    return {row[0] for row in session.rows("stale_descriptors", descriptor_version=version)}
+    return {row[0] for row in session.tuples("stale_descriptors", descriptor_version=version)}

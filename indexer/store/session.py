@@ -1,25 +1,30 @@
 """An open connection, which runs the files of queries/ by name.
 
 A query takes its arguments as DuckDB variables, so that its file also runs as it is in DuckDB's
-own shell, after `SET VARIABLE`.
+own shell, after `SET VARIABLE`. What it returns is read by the names of the columns.
 """
 
 import json
-from collections.abc import Iterable, Mapping
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from indexer.store.records import Filters, Versions
-from indexer.store.text import fold, folder_prefix
-from indexer.system import host
-from indexer.system.folders import expanded
-from indexer.theory.keys import KEYS
+from indexer.records.filters import Filters
+from indexer.records.track import USUAL_ORDER, Order
+from indexer.store.selection import bound_filters, listing_sql, selection_sql
+from indexer.store.values import Row, json_rows, records_of, stored
 from indexer.theory.tempo import TempoRange
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
     from numpy.typing import NDArray
+
+T = TypeVar("T")
+
+_READS_SELECTION = re.compile(r"FROM (selection|listing)\b")
 
 
 def sql_folder(name: str) -> Path:
@@ -28,74 +33,125 @@ def sql_folder(name: str) -> Path:
     return here / name if (here / name).is_dir() else here.parent.parent / name
 
 
-def json_rows(rows: Iterable[Mapping[str, object]]) -> str:
-    """Rows for a bulk insert. One JSON text crosses into DuckDB far faster than Python values."""
-    return json.dumps(list(rows), allow_nan=False)
-
-
 class Session:
     def __init__(
         self, connection: "DuckDBPyConnection", tempo_range: TempoRange | None = None
     ) -> None:
         self.connection = connection
         self._given: set[str] = set()
+        self._views = ""
         self._set(tempo_range=tempo_range)
 
-    def rows(self, query: str, **variables: object) -> list[tuple[Any, ...]]:
-        """Run queries/`query`.sql, and return the rows of its last statement."""
-        return self._execute(query, variables).fetchall()
+    def run(self, query: str, **variables: object) -> "DuckDBPyConnection":
+        """Run queries/`query`.sql. The methods below return what its last statement found."""
+        self._set(**variables)
+        return self.connection.execute(self.text_of(query))
 
-    def arrays(self, query: str, **variables: object) -> "Mapping[str, NDArray[Any]]":
-        """Like `rows`, with a NumPy array for each column, masked if it has nulls."""
-        columns: Mapping[str, Any] = self._execute(query, variables).fetchnumpy()
+    def columns(self, query: str, **variables: object) -> dict[str, Sequence[Any]]:
+        result = self.run(query, **variables)
+        names, rows = [name for name, *_ in result.description], result.fetchall()
+        return dict(zip(names, zip(*rows, strict=True) if rows else [()] * len(names), strict=True))
+
+    def rows(self, query: str, **variables: object) -> list[Row]:
+        return _rows(self.run(query, **variables))
+
+    def read(self, kind: type[T], query: str, **variables: object) -> list[T]:
+        return records_of(kind, self.columns(query, **variables))
+
+    def values(self, query: str, **variables: object) -> list[Any]:
+        """Of a query that has one column."""
+        return [value for (value,) in self.run(query, **variables).fetchall()]
+
+    def arrays(self, query: str, **variables: object) -> "dict[str, NDArray[Any]]":
+        """A NumPy array for each column, masked if it has nulls."""
+        columns: dict[str, Any] = self.run(query, **variables).fetchnumpy()
         return columns
 
     def select(
-        self, filters: Filters, *, fresh: Versions | None = None, any_descriptor: bool = False
+        self,
+        filters: Filters,
+        order: Order = USUAL_ORDER,
+        *,
+        conditions: Iterable[str] = (),
+        columns: Mapping[str, str] | None = None,
     ) -> None:
-        """Decide what the view `selection` holds for the queries that follow.
+        """Decide what `selection` and `listing` hold for the queries that follow.
 
-        With `fresh`, it leaves out tracks whose features cannot be compared with that version's.
-        With `any_descriptor`, that one may be stale. A `playlist` must have been read into `ids`.
+        A `playlist` must have been read into `ids`. `conditions` are further filters, in SQL.
         """
-        keys = [
-            key.index
-            for key in KEYS
-            if filters.key in (None, key)
-            and (not filters.compatible_with or key in filters.compatible_with.compatible)
-        ]
-        under = filters.under and host.real_path(expanded(filters.under))
-        versions = fresh and [fresh.chroma, fresh.contour, fresh.sequence, fresh.descriptor]
-        slowest, fastest = filters.tempo or (None, None)
-        self._set(
-            only_missing=filters.missing,
-            only_ids=filters.ids,
-            only_keys=None if len(keys) == len(KEYS) and not filters.unsure else keys,
-            only_confidence=filters.min_confidence,
-            only_below=filters.threshold if filters.unsure else None,
-            only_slowest=slowest,
-            only_fastest=fastest,
-            from_playlist=bool(filters.playlist) or None,
-            only_cluster=filters.cluster,
-            only_under=under and folder_prefix(under),
-            only_mismatched=filters.mismatched,
-            only_words=fold(" ".join(filters.words)).split() or None,
-            only_versions=versions and versions[: 3 if any_descriptor else 4],
+        entries, variables = bound_filters(filters)
+        self._set(only_missing=filters.missing or None, **variables)
+        listing = listing_sql(order, columns, from_playlist=bool(filters.playlist))
+        self._views = (
+            f"WITH selection AS NOT MATERIALIZED ({selection_sql(entries, conditions)}), "
+            f"listing AS NOT MATERIALIZED ({listing})\n"
         )
 
-    def _execute(self, query: str, variables: Mapping[str, object]) -> "DuckDBPyConnection":
-        self._set(**variables)
-        return self.connection.execute(query_text(query))
+    def tuples(self, query: str, **variables: object) -> list[tuple[Any, ...]]:
+        return self.run(query, **variables).fetchall()
+
+    def text_of(self, query: str) -> str:
+        text = _file_text(query)
+        return self._views + text if _READS_SELECTION.search(text) else text
+
+    def fetch(self, table: str, ids: Iterable[int], columns: str = "*") -> dict[int, Row]:
+        """The rows of these tracks."""
+        self._set(ids=[*ids])
+        wanted = "id IN (SELECT unnest(getvariable('ids')::INTEGER[]))"
+        rows = _rows(self.connection.execute(f"SELECT {columns} FROM {table} WHERE {wanted}"))
+        return {row["id"]: row for row in rows}
+
+    def insert(self, table: str, rows: Sequence[Row]) -> None:
+        """Here and below, what a row has that is no column of the table is left out."""
+        for source, _ in self._sources(table, rows):
+            self.connection.execute(f"INSERT INTO {table} BY NAME {source}")
+
+    def update(
+        self,
+        table: str,
+        rows: Sequence[Row],
+        *,
+        or_insert: bool = False,
+        unchanged: Collection[str] = (),
+    ) -> None:
+        """By `id`, set the columns that each row has, except the `unchanged` ones."""
+        for source, names in self._sources(table, rows):
+            changes = (f"{name} = new.{name}" for name in names if name not in ("id", *unchanged))
+            self.connection.execute(
+                f"MERGE INTO {table} USING ({source}) AS new ON {table}.id = new.id "
+                f"WHEN MATCHED THEN UPDATE SET {', '.join(changes)} "
+                + "WHEN NOT MATCHED THEN INSERT BY NAME"
+                * or_insert
+            )
+
+    def _sources(self, table: str, rows: Sequence[Row]) -> Iterator[tuple[str, list[str]]]:
+        """For each group of rows that have the same columns, a query of them and those names."""
+        groups = defaultdict[frozenset[str], list[Row]](list)
+        for row in rows:
+            groups[frozenset(row)].append(row)
+        described = _rows(self.connection.execute(f"DESCRIBE {table}")) if rows else []
+        types = {column["column_name"]: column["column_type"] for column in described}
+        for given, group in groups.items():
+            names = [name for name in types if name in given]
+            shape = json.dumps([{name: types[name].replace("BLOB", "VARCHAR") for name in names}])
+            values = (f"from_base64({n}) AS {n}" if types[n] == "BLOB" else n for n in names)
+            self._set(rows=json_rows(group))
+            parsed = f"SELECT unnest(from_json(getvariable('rows'), '{shape}'), max_depth := 2)"
+            yield f"SELECT {', '.join(values)} FROM ({parsed})", names
 
     def _set(self, **variables: object) -> None:
         for name, value in variables.items():
             if value is None and name not in self._given:  # a variable starts as null
                 continue
             self._given.add(name)
-            plain = list(value) if isinstance(value, tuple) else value
-            self.connection.execute(f'SET VARIABLE "{name}" = ?', [plain])
+            self.connection.execute(f'SET VARIABLE "{name}" = ?', [stored(value)])
+
+
+def _rows(result: "DuckDBPyConnection") -> list[Row]:
+    names = [name for name, *_ in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
 @cache
-def query_text(name: str) -> str:
+def _file_text(name: str) -> str:
     return (sql_folder("queries") / f"{name}.sql").read_text(encoding="utf-8")

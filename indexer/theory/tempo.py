@@ -37,9 +37,13 @@ def parse_tempo_range(text: str) -> TempoRange:
         return parse_tempo(text) - 0.5, parse_tempo(text) + 0.5
     if not (found := _RANGE.fullmatch(text)) or not any(found.groups()):
         raise UsageError(f"'{text}' is not a range of tempos; write it as in 120-128")
-    slowest, fastest = _number(found[1] or "0"), _number(found[2] or "inf")
-    if slowest > fastest:
-        raise UsageError(f"'{text}' runs backwards; write it as {fastest:g}-{slowest:g}")
+    return checked_tempo_range(_number(found[1] or "0"), _number(found[2] or "inf"))
+
+
+def checked_tempo_range(slowest: float, fastest: float) -> TempoRange:
+    if not slowest <= fastest:
+        given = f"{slowest:g}-{fastest:g}"
+        raise UsageError(f"'{given}' runs backwards; write it as {fastest:g}-{slowest:g}")
     return slowest, fastest
 
 

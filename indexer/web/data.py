@@ -1,14 +1,18 @@
 """The library as the page reads it: a column for each field, a third of the size of objects."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from indexer.clustering.space import Floats
 from indexer.formats.playlists import m3u_line
 from indexer.library.tracks.overview import Overview
+from indexer.records.paths import text_to_name
+from indexer.records.track import HEADINGS, is_unsure
 from indexer.text import printable, utf8_name
 from indexer.theory.keys import KEYS, Key
 from indexer.theory.notation import Notation, format_key
@@ -24,41 +28,48 @@ def page_data(
     `styles` are the tracks' places on a map of harmonic style, to show instead of tonal space.
     """
     tracks = overview.tracks
-    paths = [path if path.isascii() else utf8_name(path) for path in tracks.paths]
+    names = [*map(text_to_name, tracks["path"])]
+    paths = [name if name.isascii() else utf8_name(name) for name in names]
     parts = [path.rpartition(os.sep) for path in paths]
     return {
-        "threshold": threshold,
         "mapSteps": _MAP_STEPS,
         "mapsStyles": styles is not None,
         "method": overview.method,
         "clusters": [{"id": c.id, "label": printable(c.label)} for c in overview.clusters],
         "keys": [*map(_key, KEYS, overview.key_positions.tolist())],
         "tracks": {
-            "id": tracks.ids.tolist(),
+            **{name: _column(tracks[name]) for name in ("id", "artist", "cluster", *HEADINGS)},
             "folder": _shared(folder + separator for folder, separator, _ in parts),
-            "artist": _shared(tracks.artists),
-            "album": _shared(tracks.albums),
             "file": [printable(name) for *_, name in parts],
-            "title": [*map(printable, tracks.titles)],
-            "seconds": np.rint(tracks.durations).astype(int).tolist(),
-            "key": tracks.keys.tolist(),
-            "runnerUp": tracks.runners_up.tolist(),
-            "tagged": tracks.tagged_keys.tolist(),
-            # Rounded down, so that an unsure key never seems to reach the threshold.
-            "percent": np.round(100 * tracks.confidences, 2).astype(int).tolist(),
-            "unsure": ((tracks.keys >= 0) & (tracks.confidences < threshold)).astype(int).tolist(),
-            "corrected": tracks.corrected.astype(int).tolist(),
-            "tempo": tracks.tempos.tolist(),
-            "unsureTempo": (tracks.tempo_confidences < threshold).astype(int).tolist(),
-            "cluster": tracks.clusters.tolist(),
+            "title": [*map(printable, tracks["title"])],
+            "seconds": np.rint(tracks["duration"]).astype(int).tolist(),
+            "tagged": tracks["tagged_key"].tolist(),
+            **correctable_columns(tracks, threshold),
             **map_places(overview.positions if styles is None else styles),
         },
         "playlistEntries": {
-            row: m3u_line(Path(tracks.paths[row]))
+            row: m3u_line(Path(names[row]))
             for row, path in enumerate(paths)
             if not path.isprintable() and printable(path) != path
         },
     }
+
+
+def correctable_columns(
+    tracks: Mapping[str, NDArray[Any]], threshold: float
+) -> dict[str, list[Any]]:
+    """All that a correction changes."""
+    columns = {
+        "key": tracks["key"],
+        "runnerUp": tracks["runner_up"],
+        # Rounded down, so that an unsure key never seems to reach the threshold.
+        "percent": np.round(100 * tracks["confidence"], 2),
+        "unsure": is_unsure(tracks["key"] >= 0, tracks["confidence"], threshold),
+        "corrected": tracks["corrected"],
+        "unsureTempo": is_unsure(tracks["tempo"] > 0, tracks["tempo_certainty"], threshold),
+    }
+    whole = {name: column.astype(int).tolist() for name, column in columns.items()}
+    return whole | {"tempo": tracks["tempo"].tolist()}
 
 
 def map_places(positions: Floats) -> dict[str, list[int]]:
@@ -75,6 +86,10 @@ def _key(key: Key, position: list[float]) -> dict[str, object]:
         "compatible": [other.index for other in key.compatible],
         "position": [round(value, 4) for value in position],
     }
+
+
+def _column(values: NDArray[Any]) -> object:
+    return _shared(values) if values.dtype == object else values.tolist()
 
 
 def _shared(texts: Iterable[str]) -> dict[str, object]:

@@ -9,7 +9,7 @@ from string import Template
 from indexer.clustering.space import Floats
 from indexer.library.tracks.overview import Overview
 from indexer.web.data import page_data
-from indexer.web.sources import source
+from indexer.web.sources import browse_section, source
 
 # A module comes after those that it imports. Joined, they share one scope, and need no imports.
 _MODULES = ("dom", "library", "filters", "columns", "wheel", "map", "table", "browse", "report")
@@ -25,7 +25,7 @@ def report_page(overview: Overview, threshold: float, styles: Floats | None = No
     return Template(source("page/report.html")).substitute(
         policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}",
         style=style,
-        browse=source("page/browse.html"),
+        browse=browse_section(),
         script=script,
         data=data.replace("<", "\\u003c"),  # so that no title can end the element that holds it
     )

@@ -11,10 +11,10 @@ from indexer.detection.model import WEIGHTS, chord_probabilities, estimate_harmo
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.features.summary import chroma_summary
 from indexer.library.indexing.analysis import CURRENT
+from indexer.records.files import FileRecord, Stamp
 from indexer.store.analyses import Features, pack_frames, save_features, save_frames
 from indexer.store.database import Database
 from indexer.store.files import new_track_ids, save_files
-from indexer.store.records import FileRecord, Stamp
 from indexer.theory.keys import KEYS
 from research.datasets.examples import Example
 

@@ -25,7 +25,6 @@ import numpy as np
 from indexer.clustering.continuity import allowed_moves, continue_clustering
 from indexer.clustering.contour import ContourSpace
 from indexer.clustering.key import KeySpace
-from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.quality import score_clusters
 from indexer.clustering.space import UNPLACED, Floats, Integers, Space
@@ -33,9 +32,10 @@ from indexer.detection.chords import ChordSequence
 from indexer.detection.harmony import Harmony
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.library.indexing.analysis import Analysis, analyse
+from indexer.records.choices import ClusterMethod
+from indexer.records.files import FileRecord, Stamp
 from indexer.store import analyses, files
 from indexer.store.database import Database
-from indexer.store.records import FileRecord, Stamp
 from indexer.theory.chords import NO_CHORD
 from indexer.theory.notation import parse_key
 

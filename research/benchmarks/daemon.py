@@ -21,8 +21,8 @@ from indexer.cli.demo.encoding import write_audio
 from indexer.library.indexing.activity import running_daemon
 from indexer.library.indexing.forgetting import forget
 from indexer.library.tracks.lookup import find_tracks
+from indexer.records.filters import Filters
 from indexer.store.database import Database
-from indexer.store.records import Filters
 from indexer.theory.keys import KEYS
 from research.benchmarks.speed import TONAL, large_library, prepare, run
 

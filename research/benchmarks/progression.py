@@ -17,8 +17,8 @@ import numpy as np
 
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.library.search.progression import find_progression
+from indexer.records.filters import Filters
 from indexer.store.database import Database
-from indexer.store.records import Filters
 from indexer.theory.chords import CHORDS, NO_CHORD
 from indexer.theory.progressions import parse_progression
 from research.benchmarks.billboard_library import copy_tracks, store_songs

@@ -20,9 +20,9 @@ from indexer.library.indexing.scanning import scan
 from indexer.library.search.similar import rank_among
 from indexer.library.settings import Settings
 from indexer.library.tracks.lookup import find_tracks
-from indexer.similarity.measures import Measure
+from indexer.records.choices import Measure
+from indexer.records.filters import Filters
 from indexer.store.database import Database
-from indexer.store.records import Filters
 from indexer.theory.keys import Key, Relation
 from indexer.theory.notation import read_key
 

@@ -24,7 +24,9 @@ from indexer.library.search.candidates import Candidates
 from indexer.library.search.query import Query, indexed_query
 from indexer.library.search.rankings import Request, rank
 from indexer.library.tracks.lookup import find_track
-from indexer.similarity.measures import Measure
+from indexer.records.choices import Measure
+from indexer.records.files import FileRecord, Stamp
+from indexer.records.filters import Filters
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons
 from indexer.similarity.version_model import version_score
@@ -37,7 +39,6 @@ from indexer.store.analyses import (
 )
 from indexer.store.database import Database
 from indexer.store.files import known_files, new_track_ids, save_files
-from indexer.store.records import FileRecord, Filters, Stamp
 from indexer.store.tracks import tracks_by_id
 from research.benchmarks.similarity import average_precision, hits, index_labelled, print_row
 from research.benchmarks.synthetic_library import Source, add_tracks, read_sources

@@ -32,9 +32,9 @@ from indexer.library.indexing.analysis import analyse
 from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import has_audio_name
 from indexer.library.settings import Settings
+from indexer.records.files import FileRecord, Stamp
 from indexer.store import analyses, files, rhythms
 from indexer.store.database import Database
-from indexer.store.records import FileRecord, Stamp
 from indexer.theory.keys import KEYS
 
 RATE, SECONDS, CLIPS = 44_100, 240, 4

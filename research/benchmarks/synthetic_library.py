@@ -27,12 +27,12 @@ from indexer.features.spectrum import FRAME_SECONDS
 from indexer.features.summary import chroma_summary
 from indexer.features.texture import TEXTURE_SIZE
 from indexer.library.indexing.analysis import CURRENT, analyse
+from indexer.records.files import FileRecord, Stamp
 from indexer.similarity.descriptor import describe
 from indexer.similarity.steps import TRANSPOSED, Frames, trim_silence
 from indexer.store.analyses import Features, pack_frames, save_features, save_frames
 from indexer.store.database import Database
 from indexer.store.files import new_track_ids, save_files
-from indexer.store.records import FileRecord, Stamp
 from indexer.store.tracks import count_tracks
 from indexer.theory.chords import CHORDS, NO_CHORD
 from indexer.theory.keys import KEYS, Key, Mode

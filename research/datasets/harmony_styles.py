@@ -10,9 +10,9 @@ from scipy.linalg import eigh
 
 from indexer.clustering.harmony_axes import Axes, square_roots
 from indexer.clustering.harmony_features import HarmonyFeatures
+from indexer.records.filters import Filters
 from indexer.store.chords import load_harmony
 from indexer.store.database import Database
-from indexer.store.records import Filters
 from indexer.store.tracks import list_tracks
 
 # Of the covariance within styles, towards its diagonal. From 0.3 to 0.7 cross-validates alike.

@@ -10,7 +10,7 @@ import duckdb
 import pytest
 from typer.main import get_command
 
-from indexer.cli.app import app
+from indexer.cli.commands import app
 from indexer.cli.demo.album import PIECES
 from indexer.tags.reading import read_tags
 from tests.conftest import Program

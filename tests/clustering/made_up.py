@@ -14,8 +14,8 @@ from indexer.detection.scale import CHORD_TONES
 from indexer.features.chroma import ChromaExtractor
 from indexer.features.summary import chroma_summary
 from indexer.library.indexing.analysis import derive
+from indexer.records.files import FileRecord, Stamp
 from indexer.store import analyses, files
-from indexer.store.records import FileRecord, Stamp
 from indexer.theory.chord_symbols import read_symbol
 from indexer.theory.keys import KEYS, MAJOR_SCALE
 

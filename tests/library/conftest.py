@@ -6,7 +6,7 @@ import pytest
 from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
 from indexer.library.tracks.lookup import find_tracks
-from indexer.store.records import Filters
+from indexer.records.filters import Filters
 from tests.music import write_piece
 
 # Workers load this as they start. It logs what they do, and makes files with certain names

@@ -1,3 +1,4 @@
+import ctypes
 import os
 import re
 import subprocess
@@ -13,14 +14,16 @@ from hypothesis import strategies as st
 
 import indexer
 from indexer.errors import DatabaseBusyError, DatabaseError
+from indexer.records.paths import path_to_text, text_to_name
 from indexer.store import diagnosis, files, migrations
 from indexer.store.database import Database
 from indexer.store.session import sql_folder
-from indexer.store.text import fold, path_to_text, text_to_name
 from indexer.system import host
+from indexer.text import fold
 from indexer.theory.keys import KEYS
 from indexer.theory.notation import Notation, format_key
 
+IS_WINE = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
 MUSIC = Path("/music")
 
 
@@ -37,9 +40,10 @@ def folders(database):
 
 
 @contextmanager
-def users_shell(path):
+def users_shell(path, *, read_only=False):
     script = (
-        "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
+        f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only}); "
+        "print(flush=True); sys.stdin.read()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script, path], **pipes) as shell:
@@ -73,9 +77,16 @@ def test_the_storage_version_is_pinned(made):
 
 def test_a_stranger_is_named_and_then_waited_for(made):
     with users_shell(made.path) as shell:
-        with pytest.raises(DatabaseBusyError, match=f"PID {shell.pid}"):
+        holder = "another program" if IS_WINE else f"PID {shell.pid}"  # Wine cannot name it
+        with pytest.raises(DatabaseBusyError, match=holder):
             folders(Database(made.path, lambda waited: False))
         assert folders(Database(made.path, lambda waited: shell.stdin.close() or True)) == [MUSIC]
+
+
+def test_a_writer_waits_for_a_program_that_only_reads(made):
+    with users_shell(made.path, read_only=True) as shell:
+        with Database(made.path, lambda waited: shell.stdin.close() or True).write():
+            assert shell.stdin.closed
 
 
 def test_a_writer_that_always_comes_back_starves_nobody(made):
@@ -97,7 +108,7 @@ def test_a_writer_that_always_comes_back_starves_nobody(made):
 def test_among_many_reads_the_file_is_free_and_no_variable_stays(made):
     with made.many_reads():
         with pytest.raises(FileNotFoundError), made.read() as session:
-            session.rows("no_such_query", left_behind=1)
+            session.run("no_such_query", left_behind=1)
         script = "import duckdb, sys; duckdb.connect(sys.argv[1]).execute('DELETE FROM folders')"
         subprocess.run([sys.executable, "-c", script, made.path], check=True)
         assert folders(made) == []
@@ -177,7 +188,7 @@ def test_a_folder_that_duckdb_cannot_use_is_named(tmp_path, name, cause):
 def test_a_refusal_in_another_language_is_no_damage(tmp_path, monkeypatch, held, cause):
     path = tmp_path / "corrupt" / "a.duckdb"
     error = duckdb.IOException(f'IO Error: Cannot open file "{path}": Zugriff verweigert')
-    monkeypatch.setattr(host, "is_being_written", lambda path: held)
+    monkeypatch.setattr(host, "is_held_open", lambda path: held)
     assert diagnosis.holder_of(path, error) == cause
     assert "damaged" not in str(diagnosis.explain(path, error))
 

@@ -75,7 +75,7 @@ def hear(page, title, past=0.0):
 
 def test_browse_and_play(library, page):
     expect_titles(page, [MARKUP, "Bell", "Clash", "Dune", "Echo"])
-    page.fill("#slowest", "115")
+    page.fill("#tempo-from", "115")
     page.click("th.tempo")
     page.get_by_role("button", name="8A A minor").click()
     page.check("#mixing")

@@ -1,7 +1,7 @@
 """The report, in a real browser."""
 
 import io
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,9 +13,8 @@ from indexer.library.clusters.clustering import cluster_library
 from indexer.library.settings import Settings
 from indexer.library.tracks.lookup import find_tracks
 from indexer.library.tracks.overview import library_overview, style_map
+from indexer.records.filters import Filters
 from indexer.store.database import Database
-from indexer.store.overview import TrackColumns
-from indexer.store.records import Filters
 from indexer.theory.notation import parse_key
 from indexer.web.report import report_page
 from tests.clustering.made_up import MUSIC, STYLES, add_styles, add_tracks
@@ -102,7 +101,7 @@ def test_clusters_by_harmony_get_a_map_on_which_they_lie_apart(open_report, data
     *places, silent = style_map(database, overview)
     assert np.isnan(silent).all()
     nearest = (squareform(pdist(places)) + np.eye(len(places))).argmin(axis=1)
-    clusters = overview.tracks.clusters[:-1]
+    clusters = overview.tracks["cluster"][:-1]
     assert (clusters[nearest] == clusters).all()
 
     page = open_report(database)
@@ -157,8 +156,8 @@ def test_the_map_shows_and_names_a_track(open_report, library):
 def test_a_large_library_keeps_the_document_small(open_report, library):
     overview = library_overview(library, Filters())
     scattered = np.random.default_rng(0).random((70 * 300, 2))
-    columns = {name: np.concatenate([each] * 300) for name, each in asdict(overview.tracks).items()}
-    page = open_report(replace(overview, tracks=TrackColumns(**columns), positions=scattered))
+    columns = {name: np.concatenate([each] * 300) for name, each in overview.tracks.items()}
+    page = open_report(replace(overview, tracks=columns, positions=scattered))
     assert page.inner_text("#found") == "21,000 tracks"
     assert page.locator("*").count() < 1500
     assert coloured_share(page) > 0.05

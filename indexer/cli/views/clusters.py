@@ -10,7 +10,7 @@ from indexer.cli.views.table import Column, Styled, print_table
 from indexer.cli.views.terminal import DIM, tell
 from indexer.clustering.continuity import Changes, Succession
 from indexer.library.clusters.result import Cluster, Clustering
-from indexer.store.records import Track
+from indexer.records.track import Track
 from indexer.text import counted
 
 _UNCLUSTERED = "Not clustered"

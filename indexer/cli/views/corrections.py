@@ -9,8 +9,8 @@ from indexer.cli.views.table import Column, print_table
 from indexer.cli.views.tracks import key_cell, tempo_cell
 from indexer.errors import UsageError
 from indexer.formats.output import replacing
+from indexer.records.track import Correction
 from indexer.store.adhoc import Result
-from indexer.store.records import Correction
 
 
 def print_corrections(corrections: Sequence[Correction], output: Format) -> None:

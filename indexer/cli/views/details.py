@@ -9,7 +9,7 @@ from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.terminal import BOLD, DIM, columns, key_style, paint, print_field, shorten
 from indexer.cli.views.tracks import key_cell, track_record
 from indexer.library.tracks.details import TrackDetails
-from indexer.store.records import Track, is_unsure
+from indexer.records.track import Track, is_unsure
 from indexer.text import clock, printable, rounded_down
 from indexer.theory.keys import MAJOR_SCALE, Key, note_names
 from indexer.theory.notation import Notation, format_key
@@ -75,7 +75,7 @@ def _print_facts(details: TrackDetails, threshold: float) -> None:
         )
     elif key:
         sure = rounded_down(track.confidence)
-        remark = ", which is unsure" * is_unsure(key, track.confidence, threshold)
+        remark = ", which is unsure" * is_unsure(True, track.confidence, threshold)
         print_field("Confidence", f"{sure}{remark}; the runner-up is {track.runner_up}")
     print_field("Tempo", _tempo(track, threshold))
     print_field("Scale", details.scale or "")

@@ -13,6 +13,7 @@ from indexer.cli.views.tracks import (
     tempo_cell,
 )
 from indexer.library.tracks.file_keys import FileKey
+from indexer.records.track import is_unsure
 
 _FIELDS = (
     *("path", "artist", "title", "duration", "key", "confidence", "runner_up", "no_key_reason"),
@@ -39,7 +40,8 @@ def print_file_keys(results: Sequence[FileKey], output: TrackFormat, threshold: 
                     confidence_cell(result.key, result.confidence, threshold),
                     result.runner_up or f"({result.no_key_reason})",
                     tempo_cell(
-                        result.tempo, unsure=not result.bpm and result.tempo_confidence < threshold
+                        result.tempo,
+                        unsure=is_unsure(not result.bpm, result.tempo_confidence, threshold),
                     ),
                     result.path.name,
                 )

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from indexer.cli.views.formats import Format, TrackFormat
 from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, print_table
-from indexer.cli.views.tracks import TRACK_FIELDS, key_cell, print_tracks, track_record
-from indexer.store.records import Track
+from indexer.cli.views.tracks import key_cell, print_tracks, track_record
+from indexer.records.track import PRINTED_FIELDS, Track
 from indexer.text import clock
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def print_neighbours(
     if output == TrackFormat.JSON:
         print_json([*map(_record, neighbours)])
     elif output == TrackFormat.CSV:
-        print_csv(map(_record, neighbours), (*TRACK_FIELDS, *_FIELDS))
+        print_csv(map(_record, neighbours), (*PRINTED_FIELDS, *_FIELDS))
     elif output != TrackFormat.TABLE:
         print_tracks([each.track for each in neighbours], output, relative_to=relative_to)
     elif neighbours:
@@ -38,7 +38,7 @@ def print_duplicates(groups: Sequence[Sequence[Track]], output: Format) -> None:
         print_json([{"paths": [t.path for t in g], "ids": [t.id for t in g]} for g in groups])
     elif output == Format.CSV:
         records = ({"group": number, **track_record(track)} for number, track in numbered)
-        print_csv(records, ("group", *TRACK_FIELDS))
+        print_csv(records, ("group", *PRINTED_FIELDS))
     elif groups:
         layout = [Column(heading, right=True) for heading in ("Group", "Id", "Time")]
         print_table(

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from indexer.cli.views.formats import TrackFormat
 from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, print_table
-from indexer.cli.views.tracks import TRACK_FIELDS, key_cell, print_tracks, track_record
+from indexer.cli.views.tracks import key_cell, print_tracks, track_record
+from indexer.records.track import PRINTED_FIELDS
 from indexer.text import clock
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def print_passages(
         case TrackFormat.JSON:
             print_json([*map(_record, passages)])
         case TrackFormat.CSV:
-            print_csv(map(_record, passages), (*TRACK_FIELDS, "score", "reason", "start"))
+            print_csv(map(_record, passages), (*PRINTED_FIELDS, "score", "reason", "start"))
         case TrackFormat.TABLE if passages:
             print_table(_LAYOUT, map(_row, passages))
         case _:

@@ -24,7 +24,7 @@ from indexer.features.contour import fold_registers
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.features.summary import chroma_summary
 from indexer.formats.output import replace_file
-from indexer.store.records import Track
+from indexer.records.track import Track
 from indexer.text import clock, printable, rounded_down
 from indexer.theory.chords import Chord
 from indexer.theory.keys import FIFTH, MAJOR_SCALE, Key, note_names

@@ -14,9 +14,9 @@ from indexer.errors import UsageError
 from indexer.formats.output import replacing, require_other_file
 from indexer.library.sets.rekordbox import Exported, RekordboxOptions, export_library
 from indexer.library.tracks.sql import export_parquet, track_table
+from indexer.records.filters import Filters
 from indexer.store.adhoc import Result
 from indexer.store.database import Database
-from indexer.store.records import Filters
 
 
 def print_result(result: Result, output: Format) -> None:

@@ -8,15 +8,9 @@ from indexer.cli.views.formats import TrackFormat
 from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, print_table
 from indexer.cli.views.terminal import tell
-from indexer.cli.views.tracks import (
-    TRACK_FIELDS,
-    key_cell,
-    print_tracks,
-    tempo_cell,
-    track_record,
-)
+from indexer.cli.views.tracks import key_cell, print_tracks, tempo_cell, track_record
 from indexer.library.sets.planning import SetEntry
-from indexer.store.records import Track, is_unsure
+from indexer.records.track import PRINTED_FIELDS, Track, is_unsure
 from indexer.text import clock, counted
 from indexer.theory.notation import Notation, format_key
 
@@ -31,7 +25,7 @@ def print_set(
     if output == TrackFormat.JSON:
         print_json([*map(_record, entries)])
     elif output == TrackFormat.CSV:
-        print_csv(map(_record, entries), (*TRACK_FIELDS, *_MOVE_FIELDS))
+        print_csv(map(_record, entries), (*PRINTED_FIELDS, *_MOVE_FIELDS))
     elif output != TrackFormat.TABLE:
         print_tracks([entry.track for entry in entries], output, relative_to=relative_to)
     elif entries:
@@ -55,7 +49,7 @@ def tell_of_set(entries: Sequence[SetEntry], threshold: float, *, kept_order: bo
         tell(f"  {tracks[place - 1].name} into {tracks[place].name}: {entries[place].reason}")
     if len(bad) > _CLASHES_NAMED:
         tell(f"  and {len(bad) - _CLASHES_NAMED:,} more")
-    if unsure := sum(is_unsure(track.key, track.confidence, threshold) for track in tracks):
+    if unsure := sum(is_unsure(bool(track.key), track.confidence, threshold) for track in tracks):
         tell(f"Unsure of the key of {counted(unsure, 'track')}; --min-confidence leaves such out.")
     if unmeasured := sum(track.tempo_confidence is None and not track.tempo for track in tracks):
         tell(f"The tempo of {counted(unmeasured, 'track')} is not measured yet; run `tonal scan`.")

@@ -9,7 +9,7 @@ from indexer.cli.views.formats import Format
 from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.terminal import print_field, tell
 from indexer.library.indexing.status import LibraryStatus
-from indexer.store.records import Failure
+from indexer.records.files import Failure
 from indexer.text import counted
 
 if TYPE_CHECKING:

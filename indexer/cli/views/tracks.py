@@ -9,23 +9,17 @@ from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, Styled, print_table
 from indexer.cli.views.terminal import key_style, prepare_output, tell
 from indexer.formats.playlists import Playable, m3u
-from indexer.store.records import Track, is_unsure
+from indexer.records.track import PRINTED_FIELDS, Track, is_unsure
 from indexer.text import clock, printable, rounded_down, utf8_name
 from indexer.theory.keys import Key
 from indexer.theory.notation import Notation, format_key
 
-TRACK_FIELDS = (
-    *("id", "path", "artist", "title", "album", "genre", "bpm", "duration", "key", "camelot"),
-    *("confidence", "runner_up", "no_key_reason", "opening_key", "closing_key", "corrected"),
-    *("tagged_key", "mismatch", "cluster", "missing", "album_artist", "warning"),
-    *("tempo", "detected_tempo", "tempo_confidence", "tempo_corrected"),
-)
 _KEY_CELLS: dict[Key | None, Styled] = {None: Styled("    none", key_style(None))}
 
 
 def track_record(track: Track) -> dict[str, object]:
     """A track's JSON object, or its CSV row."""
-    return {field: getattr(track, field) for field in TRACK_FIELDS}
+    return {field: getattr(track, field) for field in PRINTED_FIELDS}
 
 
 def key_cell(key: Key | None) -> Styled:
@@ -37,7 +31,7 @@ def key_cell(key: Key | None) -> Styled:
 
 def confidence_cell(key: Key | None, confidence: float, threshold: float) -> str:
     """As in "0.93 " or, if unsure, "0.62?"."""
-    mark = "?" if is_unsure(key, confidence, threshold) else " "
+    mark = "?" if is_unsure(bool(key), confidence, threshold) else " "
     return rounded_down(confidence) + mark if key else ""
 
 
@@ -61,7 +55,7 @@ def print_tracks(
     if output == TrackFormat.JSON:
         print_json([*map(track_record, tracks)])
     elif output == TrackFormat.CSV:
-        print_csv(map(track_record, tracks), TRACK_FIELDS)
+        print_csv(map(track_record, tracks), PRINTED_FIELDS)
     elif output == TrackFormat.M3U:
         print_playlist(tracks, relative_to)
     elif output == TrackFormat.PATHS:

@@ -6,7 +6,6 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from indexer.clustering.continuity import place_rest
-from indexer.clustering.methods import MOST_CLUSTERS, ClusterMethod
 from indexer.clustering.space import UNPLACED
 from indexer.errors import UsageError
 from indexer.library.clusters.result import Clustering, with_tracks
@@ -14,6 +13,7 @@ from indexer.library.clusters.run import Outcome, Snapshot, run_clustering
 from indexer.library.clusters.spaces import open_space
 from indexer.library.indexing.analysis import CURRENT
 from indexer.progress import Progress, no_progress
+from indexer.records.choices import MOST_CLUSTERS, ClusterMethod
 from indexer.store import clusters as store
 from indexer.store.database import Database
 

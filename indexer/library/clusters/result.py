@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from indexer.clustering.continuity import Changes
-from indexer.clustering.methods import ClusterMethod
 from indexer.library.clusters.run import Outcome, Snapshot
+from indexer.records.choices import ClusterMethod
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
 from indexer.store.tracks import list_tracks
 
 

@@ -16,12 +16,12 @@ from indexer.clustering.continuity import (
     describe_changes,
     without_surplus,
 )
-from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.space import UNPLACED, Partition, Space
 from indexer.clustering.summary import Summary, summarise
 from indexer.library.clusters.spaces import label_clusters, open_space
 from indexer.library.indexing.analysis import CURRENT
 from indexer.progress import Progress
+from indexer.records.choices import ClusterMethod
 from indexer.store import clusters as store
 from indexer.store.database import Database
 

@@ -10,10 +10,10 @@ from indexer.clustering.harmony_features import StoredHarmony
 from indexer.clustering.harmony_labels import harmony_labels
 from indexer.clustering.key import KeySpace
 from indexer.clustering.labels import key_labels, made_unique, profile_label, signature_labels
-from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.space import Integers, Space
 from indexer.progress import Progress
+from indexer.records.choices import ClusterMethod
 from indexer.store.analyses import NO_FRAMES, load_frames
 from indexer.store.clusters import ClusterInput
 from indexer.store.database import Database

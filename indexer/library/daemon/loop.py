@@ -24,8 +24,8 @@ from indexer.library.indexing.reanalysis import Renewal, renew_stale
 from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
+from indexer.records.files import Stamp
 from indexer.store.database import Database
-from indexer.store.records import Stamp
 
 log = logging.getLogger(__name__)
 

@@ -12,8 +12,9 @@ from indexer.library.settings import Settings
 from indexer.library.tagging.steps import Status
 from indexer.library.tagging.writing import STALL_SECONDS, tag_tracks
 from indexer.library.tracks.lookup import find_tracks
+from indexer.records.files import Stamp
+from indexer.records.filters import Filters
 from indexer.store.database import Database
-from indexer.store.records import Filters, Stamp
 from indexer.system import host
 
 log = logging.getLogger(__name__)

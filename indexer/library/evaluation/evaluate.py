@@ -7,9 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.quality import ClusterScore, score_clusters
-from indexer.detection.methods import KeyMethod
 from indexer.errors import FileError, UsageError
 from indexer.formats.tables import Row, heading, read_table
 from indexer.library.clusters.clustering import cluster_library
@@ -21,10 +19,12 @@ from indexer.library.search.similar import rank_among
 from indexer.library.settings import Settings
 from indexer.library.tracks.file_keys import keys_by_method
 from indexer.progress import Progress, no_progress
-from indexer.similarity.measures import Measure
+from indexer.records.choices import ClusterMethod, KeyMethod, Measure
+from indexer.records.files import Stamp
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.store import analyses, files, tracks
 from indexer.store.database import Database
-from indexer.store.records import Filters, Stamp, Track
 from indexer.system import host
 from indexer.theory.keys import Key
 

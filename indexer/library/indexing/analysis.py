@@ -11,9 +11,9 @@ from indexer.detection.model import MODEL_VERSION, estimate_key_and_harmony
 from indexer.detection.template import tonal_sequence
 from indexer.features.contour import contour
 from indexer.features.summary import chroma_summary
+from indexer.records.features import Versions
 from indexer.similarity.descriptor import DESCRIPTOR_VERSION, describe
 from indexer.store.analyses import Features
-from indexer.store.records import Versions
 from indexer.store.rhythms import Rhythm
 from indexer.theory.spiral import center_of_effect
 

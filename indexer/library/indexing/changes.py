@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from indexer.records.files import Failure
 from indexer.store.files import FailedFile
-from indexer.store.records import Failure
 
 KINDS = ("added", "reanalysed", "moved", "refreshed", "missing")
 

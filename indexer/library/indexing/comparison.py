@@ -12,11 +12,11 @@ from indexer.library.indexing.analysis import CURRENT
 from indexer.library.indexing.drives import offline_folders, updated_drives
 from indexer.library.indexing.paths import is_within
 from indexer.library.indexing.walk import Listing, Walker
+from indexer.records.files import Stamp
 from indexer.store import files, moves
 from indexer.store.database import Database
 from indexer.store.files import FailedFile, Inventory, KnownAudio
 from indexer.store.moves import Drive
-from indexer.store.records import Stamp
 
 _NO_STAMP = Stamp(0, 0, 0, 0)
 

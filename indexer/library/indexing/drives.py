@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from indexer.library.indexing.paths import is_within, outermost
+from indexer.records.files import Stamp
 from indexer.store.moves import Drive
-from indexer.store.records import Stamp
 from indexer.system import host
 
 # What a desktop leaves in a folder that it has merely shown.

@@ -15,8 +15,8 @@ from indexer.library.indexing.likeness import (
     path_likeness,
 )
 from indexer.library.indexing.paths import is_within, path_ending
+from indexer.records.files import FileRecord, Stamp
 from indexer.store.files import KnownFile
-from indexer.store.records import FileRecord, Stamp
 from indexer.system import host
 
 # Frame by frame, one recording under two codecs correlates above 0.9; two pieces, near 0.

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.errors import TonalError
+from indexer.records.files import FileRecord, Stamp
 from indexer.store.analyses import Features
 from indexer.store.files import FailedFile, KnownAudio
-from indexer.store.records import FileRecord, Stamp
 from indexer.store.rhythms import Rhythm
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Protocol, TypeVar
 
 from indexer.library.indexing.paths import path_ending
-from indexer.store.records import Look
+from indexer.records.files import Look
 
 MOST_COPIES = 30
 """Every pair is weighed, so a larger group is left to the rules that go by look-up."""

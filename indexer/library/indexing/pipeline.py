@@ -13,10 +13,10 @@ from indexer.library.indexing.pool import WorkerPool
 from indexer.library.indexing.storing import store_batch
 from indexer.library.indexing.versions import reader_version
 from indexer.library.settings import Settings
+from indexer.records.files import Stamp
 from indexer.store import files, moves
 from indexer.store.database import Database
 from indexer.store.files import FailedFile
-from indexer.store.records import Stamp
 from indexer.system import host
 from indexer.text import counted
 

@@ -9,9 +9,9 @@ from indexer.errors import FileError, TonalError, UnreadableFileError
 from indexer.features.extraction import extract_periodicity, identify
 from indexer.library.indexing.analysis import analyse, renew
 from indexer.library.indexing.jobs import FileResult, Job, Outcome, ReadJob, RenewalJob
+from indexer.records.files import FileRecord
 from indexer.store.analyses import Features, pack_frames
 from indexer.store.files import FailedFile, KnownAudio
-from indexer.store.records import FileRecord
 from indexer.store.rhythms import Rhythm
 from indexer.system import host
 from indexer.tags.reading import read_tags

@@ -20,8 +20,8 @@ from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
 from indexer.progress import Progress, no_progress
+from indexer.records.files import Failure
 from indexer.store.database import Database
-from indexer.store.records import Failure
 
 log = logging.getLogger(__name__)
 

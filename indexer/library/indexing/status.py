@@ -5,9 +5,10 @@ from pathlib import Path
 
 from indexer.library.indexing.activity import DaemonState, running_daemon
 from indexer.library.indexing.drives import offline_folders
+from indexer.records.files import Failure
+from indexer.records.totals import Counts, LastClustering
 from indexer.store import files, moves, tracks
 from indexer.store.database import Database
-from indexer.store.records import Counts, Failure, LastClustering
 
 
 @dataclass(frozen=True, slots=True)

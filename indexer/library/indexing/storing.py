@@ -10,9 +10,9 @@ from indexer.library.indexing.drives import emptied_folders, offline_folders
 from indexer.library.indexing.identity import is_same_music, match_by_audio
 from indexer.library.indexing.jobs import FileResult
 from indexer.library.indexing.paths import is_within
+from indexer.records.files import Failure
 from indexer.store import analyses, files, moves, rhythms
 from indexer.store.files import FailedFile, KnownFile
-from indexer.store.records import Failure
 from indexer.store.session import Session
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.library.search.staleness import describe_anew, select_comparable
+from indexer.records.choices import Measure
+from indexer.records.filters import Filters
 from indexer.similarity.descriptor import Descriptors, read_descriptors
 from indexer.similarity.fingerprints import LENGTH_SLACK, Fingerprint, same_recording
-from indexer.similarity.measures import Measure
 from indexer.similarity.overall import Harmonies
 from indexer.similarity.steps import Frames
 from indexer.store.analyses import NO_FRAMES, load_frames
 from indexer.store.database import Database
-from indexer.store.records import Filters
 from indexer.store.search import load_search_columns
 
 Rows = NDArray[np.intp]

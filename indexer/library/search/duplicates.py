@@ -4,11 +4,12 @@ from collections import defaultdict
 
 from indexer.library.search.staleness import describe_anew, select_comparable
 from indexer.progress import Progress, no_progress
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.similarity.descriptor import read_descriptors
 from indexer.similarity.fingerprints import Fingerprint, possible_copies, same_recording
 from indexer.store.analyses import load_frames
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
 from indexer.store.search import load_recordings
 from indexer.store.tracks import tracks_by_id
 

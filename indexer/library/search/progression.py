@@ -17,6 +17,8 @@ from indexer.detection.estimate import KeyEstimate
 from indexer.detection.model import chord_probabilities
 from indexer.errors import UsageError
 from indexer.features.spectrum import FRAME_SECONDS, Floats
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.similarity.progression import (
     Passages,
     clear_passages,
@@ -26,7 +28,6 @@ from indexer.similarity.progression import (
 from indexer.store.analyses import load_features, load_frames
 from indexer.store.chords import SelectedChords, count_without_chords, load_chords
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
 from indexer.store.tracks import tracks_by_id
 from indexer.text import counted
 from indexer.theory.chords import CHORDS, NO_CHORD, Chord

@@ -16,12 +16,12 @@ from indexer.formats.playlists import is_playlist
 from indexer.library.indexing.analysis import CURRENT, analyse, renew
 from indexer.library.tracks.lookup import find_track, indexed_track
 from indexer.library.tracks.playlists import tracks_of_playlist
+from indexer.records.track import Track
 from indexer.similarity.descriptor import read_descriptors
 from indexer.similarity.overall import Harmonies
 from indexer.similarity.steps import Frames
 from indexer.store.analyses import Features, load_features, load_frames
 from indexer.store.database import Database
-from indexer.store.records import Track
 from indexer.text import counted
 from indexer.theory.keys import Key
 from indexer.theory.tempo import TempoRange, refined

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from indexer.features.contour import contour, cross_contour
 from indexer.library.search.candidates import Candidates, Rows
 from indexer.library.search.query import Query
+from indexer.records.choices import Measure
 from indexer.similarity.contour import compression_distances
 from indexer.similarity.evolution import FARTHEST, evolution_distances
-from indexer.similarity.measures import Measure
 from indexer.similarity.mix import Outro
 from indexer.similarity.overall import likeness
 from indexer.similarity.passage import Passage

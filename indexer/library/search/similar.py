@@ -21,10 +21,11 @@ from indexer.library.search.query import (
 )
 from indexer.library.search.rankings import Ranking, Request, rank, rank_by_nearest
 from indexer.library.settings import Settings
+from indexer.records.choices import Measure
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.similarity.fingerprints import Fingerprint, same_recording
-from indexer.similarity.measures import Measure
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
 from indexer.store.tracks import tracks_by_id
 
 log = logging.getLogger(__name__)

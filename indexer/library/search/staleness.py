@@ -4,10 +4,10 @@ import logging
 from collections.abc import Collection, Sequence
 
 from indexer.library.indexing.analysis import CURRENT
+from indexer.records.filters import Filters
 from indexer.similarity.descriptor import describe
 from indexer.store.analyses import NO_FRAMES, load_frames
 from indexer.store.database import Database
-from indexer.store.records import Filters
 from indexer.store.search import count_incomparable, stale_descriptors
 from indexer.store.session import Session
 from indexer.text import counted
@@ -23,8 +23,11 @@ def select_comparable(session: Session, filters: Filters, *, descriptors: bool =
     Returns the tracks for `describe_anew`, if `descriptors` are wanted.
     """
     stale = stale_descriptors(session, CURRENT.descriptor)
-    session.select(filters, fresh=CURRENT, any_descriptor=bool(stale))
-    if left := count_incomparable(session):
+    fresh = [
+        f"{name}_version = {getattr(CURRENT, name)}" for name in ("chroma", "contour", "sequence")
+    ]
+    session.select(filters, conditions=fresh)
+    if left := count_incomparable(session, [CURRENT.chroma, CURRENT.contour, CURRENT.sequence]):
         log.warning("left out %d of the tracks until `tonal scan` renews their features", left)
     return stale if descriptors else set()
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from indexer.features.spectrum import Floats
 from indexer.library.search.candidates import Candidates
+from indexer.records.choices import Measure
+from indexer.records.filters import Filters
 from indexer.similarity.fingerprints import Fingerprint, possible_copies, same_recording
-from indexer.similarity.measures import Measure
 from indexer.similarity.shortlist import EXCERPT_STEPS, rough_strengths
 from indexer.similarity.version import FIRST_TEMPOS, Performance
 from indexer.similarity.version_evidence import Comparisons, Evidence, is_certain, usual_strength
 from indexer.similarity.version_model import version_score
 from indexer.store.database import Database
-from indexer.store.records import Filters
 
 # A match that scores less at the usual chance level is not worth measuring further.
 _LEAST_HOPE = 0.4

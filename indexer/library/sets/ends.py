@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.records.track import Track
 from indexer.similarity.transitions import NO_KEY, Ends
-from indexer.store.records import Track
 from indexer.theory.keys import Key
 
 

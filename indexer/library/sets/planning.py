@@ -10,10 +10,11 @@ from indexer.library.sets.ends import ends_of
 from indexer.library.sets.selection import pick_tracks
 from indexer.library.settings import Settings
 from indexer.library.tracks.lookup import find_tracks
+from indexer.records.filters import Filters
+from indexer.records.track import Order, Track
 from indexer.similarity.ordering import best_order, move_costs
 from indexer.similarity.transitions import clashes, move_reason, move_scores
 from indexer.store.database import Database
-from indexer.store.records import Filters, Order, Track
 
 LONGEST_SET = 2000  # tracks, or six days; the table of moves grows with the square
 

@@ -10,8 +10,9 @@ from indexer.errors import FileError
 from indexer.formats.output import is_same_file, replace_file
 from indexer.formats.rekordbox import Collection, Listed, is_foreign_collection
 from indexer.library.tracks.locator import Locator
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
 from indexer.store.tracks import cluster_labels, list_tracks
 from indexer.system.folders import expanded
 from indexer.theory.notation import Notation, read_key

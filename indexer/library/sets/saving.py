@@ -7,8 +7,8 @@ from indexer.errors import FileError, UsageError
 from indexer.formats.output import is_same_file, replace_file
 from indexer.formats.playlists import is_plain_m3u, m3u, read_playlist
 from indexer.library.sets.rekordbox import Exported, RekordboxOptions, export_set
+from indexer.records.track import Track
 from indexer.store.database import Database
-from indexer.store.records import Track
 
 
 def save_set(

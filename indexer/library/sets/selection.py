@@ -2,22 +2,22 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indexer.library.search.versions import version_groups
 from indexer.library.sets.ends import ends_of
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.similarity.ordering import move_costs
 from indexer.similarity.picking import Rows, pick, shortlist
-from indexer.similarity.transitions import NO_KEY, move_scores
+from indexer.similarity.transitions import NO_KEY, Ends, move_scores
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
-from indexer.store.sets import Pool, load_pool
-from indexer.store.text import fold
 from indexer.store.tracks import tracks_by_id
-from indexer.text import counted
+from indexer.text import counted, fold
 
 log = logging.getLogger(__name__)
 
@@ -44,10 +44,13 @@ def pick_tracks(
     ends = [track.id for track in (first, last) if track]
     with database.read() as session:
         session.select(filters)
-        pool = load_pool(session)
+        pool = session.arrays("mixing_ends")
         flaws = _drawbacks(pool)
-        listed = shortlist(pool.ends, flaws, max(_SHORTLIST, 3 * length))
-        drawback_of = dict(zip(pool.ids[listed].tolist(), flaws[listed], strict=True))
+        opening, closing = (pool[name].astype(np.intp) for name in ("opening_key", "closing_key"))
+        listed = shortlist(
+            Ends(opening, closing, pool["tempo"]), flaws, max(_SHORTLIST, 3 * length)
+        )
+        drawback_of = dict(zip(pool["id"][listed].tolist(), flaws[listed], strict=True))
         tracks = [*tracks_by_id(session, [*ends, *drawback_of]).values()]
     if not tracks:
         return []
@@ -83,11 +86,11 @@ def pick_tracks(
     return [tracks[row] for row in rows]
 
 
-def _drawbacks(pool: Pool) -> NDArray[np.float64]:
+def _drawbacks(pool: Mapping[str, NDArray[Any]]) -> NDArray[np.float64]:
     shortest, longest = _PLAYABLE_SECONDS
-    is_odd = (pool.durations < shortest) | (pool.durations > longest)
-    doubt = 2 - pool.key_confidences - pool.tempo_confidences
-    return np.asarray(_DOUBT * doubt + _UNPLAYABLE * (is_odd | (pool.ends.opening == NO_KEY)))
+    is_odd = (pool["duration"] < shortest) | (pool["duration"] > longest)
+    doubt = 2 - pool["confidence"] - pool["tempo_certainty"]
+    return np.asarray(_DOUBT * doubt + _UNPLAYABLE * (is_odd | (pool["opening_key"] == NO_KEY)))
 
 
 def _same_by_name(tracks: Sequence[Track]) -> Rows:

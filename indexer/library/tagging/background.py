@@ -13,8 +13,8 @@ from indexer.library.tagging.steps import Step, TagOptions
 from indexer.library.tagging.undo import apply_undo, plan_undo
 from indexer.library.tagging.writing import apply_tagging, plan_tagging
 from indexer.progress import Progress
+from indexer.records.filters import Filters
 from indexer.store.database import Database
-from indexer.store.records import Filters
 
 log = logging.getLogger(__name__)
 

@@ -17,11 +17,11 @@ from threading import Event
 from typing import TypeVar
 
 from indexer.errors import DatabaseError, FileError
+from indexer.records.files import Stamp
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import Entry, FileState, State
 from indexer.store.locks import lock_file
-from indexer.store.records import Stamp
 from indexer.tags.leftovers import clear_leftovers
 from indexer.tags.release_1_0 import read_change
 from indexer.tags.replacing import Copy

@@ -17,11 +17,12 @@ from indexer.library.indexing.likeness import (
 )
 from indexer.library.indexing.walk import Walker
 from indexer.library.tagging.batches import audio_id_of
+from indexer.records.files import Stamp
+from indexer.records.filters import Filters
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.files import list_folders
 from indexer.store.journal import NOT_UNDONE, Entry, State
-from indexer.store.records import Filters, Stamp
 from indexer.store.tracks import list_tracks
 from indexer.system import host
 from indexer.tags.release_1_0 import read_change

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from indexer.library.tagging.steps import Cause, TagOptions
+from indexer.records.track import Track, is_unsure
 from indexer.store.journal import History
-from indexer.store.records import Track, is_unsure
 from indexer.tags.changes import Request, has_bpm
 from indexer.tags.reading import bpm_texts, comment_key_texts, key_field_texts, read_bpm
 from indexer.tags.writing import OpenTrack
@@ -17,7 +17,7 @@ def key_to_write(track: Track, options: TagOptions) -> str | Cause:
     """By the index alone."""
     if track.key is None:
         return Cause.NO_KEY
-    if is_unsure(track.key, track.confidence, options.threshold):
+    if is_unsure(True, track.confidence, options.threshold):
         return Cause.UNSURE
     return format_key(track.key, options.notation)
 
@@ -30,8 +30,9 @@ def bpm_to_write(track: Track, options: TagOptions) -> float | Cause:
         return Cause.UNMEASURED_TEMPO
     if track.detected_tempo is None:
         return Cause.NO_TEMPO
-    is_sure = track.tempo_confidence >= options.threshold
-    return track.detected_tempo if is_sure else Cause.UNSURE_TEMPO
+    if is_unsure(True, track.tempo_confidence, options.threshold):
+        return Cause.UNSURE_TEMPO
+    return track.detected_tempo
 
 
 def request_for(

@@ -22,10 +22,12 @@ from indexer.library.tagging.parallel import copies, in_parallel
 from indexer.library.tagging.rules import bpm_to_write, cause_of, key_to_write, request_for
 from indexer.library.tagging.steps import Cause, Status, Step, TagOptions
 from indexer.progress import Progress, no_progress
+from indexer.records.files import Stamp
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import Entry, History, State
-from indexer.store.records import Filters, Stamp, Track
 from indexer.store.tracks import list_tracks
 from indexer.system import host
 from indexer.tags.changes import Change, Edit, Request

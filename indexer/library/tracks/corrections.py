@@ -7,10 +7,10 @@ from pathlib import Path
 from indexer.errors import TonalError
 from indexer.formats.tables import read_table
 from indexer.library.clusters.clustering import assign_new_tracks
+from indexer.records.track import Correction, Track
 from indexer.store import files, tracks
 from indexer.store.database import Database
 from indexer.store.files import KnownFile
-from indexer.store.records import Correction, Track
 from indexer.theory.keys import Key
 from indexer.theory.tempo import checked_tempo
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from indexer.detection.chords import TimedChord
 from indexer.detection.estimate import Section
 from indexer.detection.model import estimate_harmony
+from indexer.records.track import Track
 from indexer.store import analyses
 from indexer.store.database import Database
-from indexer.store.records import Track
 from indexer.theory.chords import Chord
 from indexer.theory.keys import KEYS, Key
 from indexer.theory.scales import Scale

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.detection.methods import KeyMethod
 from indexer.detection.model import estimate_key
 from indexer.detection.notes import keys_by_notes
 from indexer.detection.template import keys_by_template, tonal_sequence
 from indexer.detection.tempo import estimate_tempo
+from indexer.records.choices import KeyMethod
 from indexer.system import host
 from indexer.theory.keys import MAJOR_SCALE, Key
 from indexer.theory.notation import Notation, format_key

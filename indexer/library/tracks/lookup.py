@@ -6,12 +6,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from indexer.errors import NoSuchTrackError
+from indexer.records.files import Stamp
+from indexer.records.filters import Filters
+from indexer.records.track import USUAL_ORDER, Order, Track
 from indexer.store import tracks
 from indexer.store.database import Database
-from indexer.store.records import USUAL_ORDER, Filters, Order, Stamp, Track
 from indexer.store.session import Session
-from indexer.store.text import fold
 from indexer.system import host
+from indexer.text import fold
 
 EMPTY_LIBRARY = "the library is empty; add music with `tonal scan FOLDER`"
 

@@ -1,24 +1,33 @@
 """The library at a glance: what the page shows."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from indexer.clustering.harmony import flat_positions
 from indexer.clustering.harmony_axes import locate
-from indexer.clustering.methods import ClusterMethod
 from indexer.clustering.space import Floats
 from indexer.clustering.torus import key_positions, map_positions
 from indexer.library.indexing.analysis import CURRENT
+from indexer.records.choices import ClusterMethod
+from indexer.records.filters import Filters
+from indexer.records.track import HEADINGS
 from indexer.store.clusters import StoredCluster, cluster_input, cluster_state, list_clusters
+from indexer.store.columns import load_columns
 from indexer.store.database import Database
-from indexer.store.overview import TrackColumns, load_columns
-from indexer.store.records import Filters
+
+_COLUMNS = (
+    *("id", "path", "artist", "title", "duration", "key", "runner_up", "tagged_key", "confidence"),
+    *("corrected", "cluster", "tempo_certainty", *HEADINGS),
+)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Overview:
-    tracks: TrackColumns
+    tracks: dict[str, NDArray[Any]]
+    """See `load_columns`."""
     positions: Floats
     """Shape (n, 2): each track's place on the map, from 0 to 1; NaN if it has none."""
     key_positions: Floats
@@ -30,12 +39,11 @@ class Overview:
 
 def library_overview(database: Database, filters: Filters) -> Overview:
     with database.read() as session:
-        session.select(filters)
-        tracks = load_columns(session)
+        tracks = load_columns(session, filters, _COLUMNS)
         last = cluster_state(session).last
         clusters = list_clusters(session, last.method) if last else []
-    positions = map_positions(tracks.summaries)
-    positions[(tracks.keys < 0) | ~tracks.summaries.any(axis=1)] = np.nan
+    positions = map_positions(tracks["summary"])
+    positions[(tracks["key"] < 0) | ~tracks["summary"].any(axis=1)] = np.nan
     return Overview(tracks, positions, key_positions(), last.method if last else None, clusters)
 
 
@@ -52,6 +60,6 @@ def style_map(database: Database, overview: Overview) -> Floats | None:
     if not rows.harmony or not len(rows.ids):
         return None
     places = flat_positions(locate(rows.harmony))
-    ids = overview.tracks.ids
+    ids = overview.tracks["id"]
     found = np.searchsorted(rows.ids, ids).clip(0, len(rows.ids) - 1)
     return np.where((rows.ids[found] == ids)[:, None], places[found], np.float32(np.nan))

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from indexer.formats.playlists import read_playlist
 from indexer.library.tracks.locator import Locator
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
 from indexer.store.tracks import tracks_by_id
 from indexer.system.folders import expanded
 from indexer.text import counted

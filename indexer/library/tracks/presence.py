@@ -6,8 +6,8 @@ from pathlib import Path
 from indexer.errors import FileError
 from indexer.library.indexing.paths import is_within
 from indexer.library.indexing.status import library_status
+from indexer.records.track import Track
 from indexer.store.database import Database
-from indexer.store.records import Track
 from indexer.system import host
 
 

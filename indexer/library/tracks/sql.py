@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from indexer.records.filters import Filters
 from indexer.store import adhoc
 from indexer.store.adhoc import Result
 from indexer.store.database import Database
-from indexer.store.records import Filters
 
 
 def run_sql(database: Database, sql: str) -> Result:

@@ -3,7 +3,7 @@
 import { buildBrowser } from "../page/browse.js";
 import { COLUMNS } from "../page/columns.js";
 import { byId, element } from "../page/dom.js";
-import { LOOKS, filters } from "../page/filters.js";
+import { BOXES, REVIEW_FILTERS, filters } from "../page/filters.js";
 import { keys, tracks } from "../page/library.js";
 import { sorting } from "../page/table.js";
 import { ACTIONS } from "./actions.js";
@@ -11,14 +11,13 @@ import { fillRows } from "./rows.js";
 import { addToSet } from "./set.js";
 import { addView, remember } from "./views.js";
 
-const SETS = ["keys", "clusters", "looks"];
-const TEXTS = ["search", "slowest", "fastest"];
+const SETS = ["keys", "clusters", "reviews"];
 const STORED = "filters";
 
 function stateAsParameters() {
   const values = [
     ...SETS.map((name) => [name, [...filters[name]].join(" ")]),
-    ...TEXTS.map((name) => [name, filters[name]]),
+    ...BOXES.map((name) => [name, filters[name]]),
     ["mixing", Number(filters.mixing)],
     ["sort", sorting.sort],
     ["reverse", Number(sorting.reverse)],
@@ -28,13 +27,13 @@ function stateAsParameters() {
 }
 
 function restore(parameters) {
-  const counts = { keys: keys.length, clusters: Infinity, looks: LOOKS.length };
+  const counts = { keys: keys.length, clusters: Infinity, reviews: REVIEW_FILTERS.length };
   for (const name of SETS) {
     filters[name].clear();
     const values = parameters.get(name)?.match(/\d+/g)?.map(Number) ?? [];
     for (const value of values) if (value < counts[name]) filters[name].add(value);
   }
-  for (const name of TEXTS) filters[name] = parameters.get(name) ?? "";
+  for (const name of BOXES) filters[name] = parameters.get(name) ?? "";
   filters.mixing = parameters.has("mixing");
   sorting.sort = Object.hasOwn(COLUMNS, parameters.get("sort")) ? parameters.get("sort") : "";
   [sorting.reverse, sorting.page] = [parameters.has("reverse"), Number(parameters.get("page")) || 1];

@@ -47,16 +47,7 @@ export async function correct(id, field, value) {
   const now = await post(`tracks/${id}/${field}`, field === "key" ? { key: value } : { bpm: value });
   corrections++;
   const row = rowOf(id);
-  const values = {
-    key: now.key,
-    runnerUp: now.runnerUp,
-    percent: Math.floor(100 * now.confidence + 1e-6),
-    unsure: Number(now.key >= 0 && now.confidence < data.threshold),
-    corrected: Number(now.corrected),
-    tempo: now.tempo,
-    unsureTempo: Number(now.tempoConfidence < data.threshold),
-  };
-  for (const [name, each] of Object.entries(values)) tracks[name][row] = each;
+  for (const [name, each] of Object.entries(now)) tracks[name][row] = each;
   library.dispatchEvent(new CustomEvent("corrected", { detail: id }));
 }
 

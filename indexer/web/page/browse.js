@@ -2,13 +2,11 @@
 
 import { clusterName } from "./columns.js";
 import { byId, counted, download, element, number, rove } from "./dom.js";
-import { LOOKS, applyFilters, filters } from "./filters.js";
+import { BOXES, REVIEW_FILTERS, applyFilters, filters } from "./filters.js";
 import { allRows, clusterLabels, data, playlist, tracks } from "./library.js";
 import { buildMap } from "./map.js";
 import { buildTable, sorting } from "./table.js";
 import { buildWheel } from "./wheel.js";
-
-const FIELDS = ["search", "slowest", "fastest"];
 
 // A button for each of `values`. Returns the function that brings their counts up to date.
 function buildChips(container, chosen, values, contentOf, toggle) {
@@ -68,12 +66,12 @@ export function buildBrowser({ changed = () => {}, fill = plainRows } = {}) {
   function refresh() {
     for (const id of filters.clusters) if (!clusterLabels.has(id)) filters.clusters.delete(id);
     const selection = applyFilters();
-    for (const name of FIELDS) if (byId(name).value !== filters[name]) byId(name).value = filters[name];
+    for (const name of BOXES) if (byId(name).value !== filters[name]) byId(name).value = filters[name];
     byId("mixing").checked = filters.mixing;
     showWheel(selection);
     showMap(selection);
     refreshClusters(selection);
-    showLooks((look) => selection.counts.looks[look]);
+    showReviews((review) => selection.counts.reviews[review]);
     rows = showTable(selection);
     const all = counted(allRows.length, "track");
     byId("found").textContent = rows.length === allRows.length ? all : `${number(rows.length)} of ${all}`;
@@ -83,9 +81,9 @@ export function buildBrowser({ changed = () => {}, fill = plainRows } = {}) {
 
   const showWheel = buildWheel((key) => toggle(filters.keys, key));
   const showMap = buildMap();
-  const showLooks = buildChips(byId("looks"), filters.looks, [...LOOKS.keys()], (look) => [LOOKS[look].label], toggle);
+  const showReviews = buildChips(byId("reviews"), filters.reviews, [...REVIEW_FILTERS.keys()], (review) => [REVIEW_FILTERS[review].label], toggle);
   const showTable = buildTable(update, fill);
-  for (const name of FIELDS) {
+  for (const name of BOXES) {
     byId(name).addEventListener("input", () => {
       filters[name] = byId(name).value;
       update({ page: 1 }, true);
@@ -96,8 +94,9 @@ export function buildBrowser({ changed = () => {}, fill = plainRows } = {}) {
     update({ page: 1 });
   });
   byId("clear").addEventListener("click", () => {
-    for (const chosen of [filters.keys, filters.clusters, filters.looks]) chosen.clear();
-    Object.assign(filters, { mixing: false, search: "", slowest: "", fastest: "" });
+    for (const chosen of [filters.keys, filters.clusters, filters.reviews]) chosen.clear();
+    for (const name of BOXES) filters[name] = "";
+    filters.mixing = false;
     update({ page: 1 });
   });
   byId("download").addEventListener("click", () =>

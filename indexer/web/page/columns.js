@@ -1,8 +1,8 @@
 // What a table can show of a track. A rank of null puts it last, whichever way a column is sorted.
 
-import { clock, element } from "./dom.js";
-import { albumOf, artistOf, clusterLabels, fold, hasKey, hourOf, isMistagged, isUnsure } from "./library.js";
-import { keyName, keys, pathOf, ringOf, titleOf, tracks } from "./library.js";
+import { byId, clock, element } from "./dom.js";
+import { artistOf, clusterLabels, fold, hasKey, hourOf, isMistagged, isUnsure } from "./library.js";
+import { keyName, keys, pathOf, ringOf, titleOf, tracks, valueOf } from "./library.js";
 
 // Steps of the golden angle keep any few ids apart in hue. An id has the same colour on every page.
 export const colourOf = (group) =>
@@ -30,10 +30,18 @@ const textColumn = (heading, textOf) => ({
   rank: (row) => fold(textOf(row)) || null,
 });
 
+// The fields that records/track.py gives a heading. An empty text or a 0 is no value.
+const DECLARED = Object.entries(JSON.parse(byId("table").dataset.headings)).map(([name, heading]) => {
+  const value = valueOf(name);
+  const rank = (row) => (tracks[name].texts ? fold(value(row)) : value(row)) || null;
+  return [name, { heading, rank, cell: (row) => [String(value(row) || "")] }];
+});
+const { album, tempo, ...others } = Object.fromEntries(DECLARED);
+
 export const COLUMNS = {
   title: { ...textColumn("Title", titleOf), cell: titleCell, hint: pathOf },
   artist: textColumn("Artist", artistOf),
-  album: textColumn("Album", albumOf),
+  album,
   key: {
     heading: "Key",
     cell: (row) => [keyName(tracks.key[row])],
@@ -44,7 +52,8 @@ export const COLUMNS = {
     cell: (row) => (hasKey(row) ? [tracks.corrected[row] ? "yours" : `${tracks.percent[row]}%`] : []),
     rank: (row) => (hasKey(row) ? tracks.percent[row] : null),
   },
-  tempo: { heading: "BPM", cell: (row) => [tempoText(row)], rank: (row) => tracks.tempo[row] || null },
+  tempo: { ...tempo, cell: (row) => [tempoText(row)] },
+  ...others,
   time: { heading: "Time", cell: (row) => [clock(tracks.seconds[row])], rank: (row) => tracks.seconds[row] },
   cluster: {
     heading: "Cluster",

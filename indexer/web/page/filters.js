@@ -2,20 +2,22 @@
 
 import { allRows, fold, hasKey, isMistagged, isUnsure, keys, searchTextOf, tracks } from "./library.js";
 
-export const LOOKS = [
+export const REVIEW_FILTERS = [
   { label: "Unsure", applies: isUnsure },
   { label: "Tag disagrees", applies: isMistagged },
   { label: "No key", applies: (row) => !hasKey(row) },
 ];
 
+const RANGES = [...document.querySelectorAll(".range")].map((boxes) => boxes.dataset.field);
+// The ids of the boxes that a filter is typed into.
+export const BOXES = ["search", ...RANGES.flatMap((field) => [`${field}-from`, `${field}-to`])];
+
 export const filters = {
   keys: new Set(),
   clusters: new Set(),
-  looks: new Set(),
+  reviews: new Set(),
   mixing: false,
-  search: "",
-  slowest: "",
-  fastest: "",
+  ...Object.fromEntries(BOXES.map((name) => [name, ""])),
 };
 
 // Each control counts the tracks that pass all the other filters: what a click on it would give.
@@ -24,23 +26,24 @@ export function applyFilters() {
     [...filters.keys].flatMap((key) => (filters.mixing ? keys[key].compatible : [key])),
   );
   const words = fold(filters.search).split(/\s+/).filter(Boolean);
-  const byTempo = filters.slowest || filters.fastest;
-  const [slowest, fastest] = [Number(filters.slowest) || 1, Number(filters.fastest) || Infinity];
-  const looks = [...filters.looks].map((look) => LOOKS[look]);
-  const counts = { keys: keys.map(() => 0), clusters: new Map(), looks: LOOKS.map(() => 0) };
+  const ranges = RANGES.map((field) => [tracks[field], filters[`${field}-from`], filters[`${field}-to`]])
+    .filter(([, from, to]) => from || to)
+    .map(([values, from, to]) => [values, Number(from) || 1, Number(to) || Infinity]); // 0 is no value
+  const reviews = [...filters.reviews].map((review) => REVIEW_FILTERS[review]);
+  const counts = { keys: keys.map(() => 0), clusters: new Map(), reviews: REVIEW_FILTERS.map(() => 0) };
   const selected = new Uint8Array(allRows.length);
   for (const row of allRows) {
-    if (byTempo && !(slowest <= tracks.tempo[row] && tracks.tempo[row] <= fastest)) continue;
+    if (ranges.some(([values, from, to]) => values[row] < from || values[row] > to)) continue;
     if (words.length && !words.every((word) => searchTextOf(row).includes(word))) continue;
     const key = tracks.key[row];
     const cluster = tracks.cluster[row];
     const byKey = !wanted.size || wanted.has(key);
     const byCluster = !filters.clusters.size || filters.clusters.has(cluster);
-    const byLook = !looks.length || looks.some((look) => look.applies(row));
-    if (byCluster && byLook && key >= 0) counts.keys[key]++;
-    if (byKey && byLook) counts.clusters.set(cluster, (counts.clusters.get(cluster) ?? 0) + 1);
-    if (byKey && byCluster) LOOKS.forEach((look, index) => (counts.looks[index] += look.applies(row)));
-    selected[row] = byKey && byCluster && byLook;
+    const byReview = !reviews.length || reviews.some((review) => review.applies(row));
+    if (byCluster && byReview && key >= 0) counts.keys[key]++;
+    if (byKey && byReview) counts.clusters.set(cluster, (counts.clusters.get(cluster) ?? 0) + 1);
+    if (byKey && byCluster) REVIEW_FILTERS.forEach((review, index) => (counts.reviews[index] += review.applies(row)));
+    selected[row] = byKey && byCluster && byReview;
   }
   return { selected, counts, wanted };
 }

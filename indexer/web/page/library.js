@@ -14,8 +14,9 @@ export function load(fresh) {
 // Undefined for a track that is not, or not yet, in the data.
 export const rowOf = (id) => (rowsById ??= new Map(tracks.id.map((each, row) => [each, row]))).get(id);
 
-const shared = (name) => (row) => tracks[name].texts[tracks[name].rows[row]];
-export const [folderOf, artistOf, albumOf] = ["folder", "artist", "album"].map(shared);
+// A column whose texts repeat has each of them once.
+export const valueOf = (name) => (row) => tracks[name].texts?.[tracks[name].rows[row]] ?? tracks[name][row];
+export const [folderOf, artistOf, albumOf] = ["folder", "artist", "album"].map(valueOf);
 export const titleOf = (row) => tracks.title[row] || tracks.file[row];
 export const pathOf = (row) => folderOf(row) + tracks.file[row];
 export const nameOf = (row) =>

@@ -11,14 +11,14 @@ from indexer.library.indexing.status import library_status
 from indexer.library.settings import Settings
 from indexer.library.tracks import corrections
 from indexer.library.tracks.details import track_details
-from indexer.library.tracks.lookup import find_track
 from indexer.library.tracks.overview import library_overview, style_map
 from indexer.library.tracks.presence import require_file
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
 from indexer.text import printable, utf8_name
-from indexer.theory.keys import KEYS, Key
-from indexer.web.data import map_places, page_data
+from indexer.theory.keys import KEYS
+from indexer.web.data import correctable_columns, map_places, page_data
 from indexer.web.server.audio import Audio
 from indexer.web.server.cache import Cached
 from indexer.web.server.requests import Asked, json_response, route, to_json
@@ -62,7 +62,7 @@ class Browsing:
         """The map of harmonic style. It takes seconds on a large library, so it comes apart."""
         overview = library_overview(self._database, Filters())
         places = style_map(self._database, overview)
-        ids = overview.tracks.ids.tolist()
+        ids = overview.tracks["id"].tolist()
         return to_json(None if places is None else {"id": ids, **map_places(places)})
 
     def _what_styles_rest_on(self) -> object:
@@ -88,7 +88,11 @@ class Browsing:
             require_file(self._database, track)
         except FileError as error:
             absent = printable(error.cause)
-        return _corrections(track) | {
+        return {
+            "key": track.key.index if track.key else -1,
+            "corrected": track.corrected,
+            "tempo": track.tempo or 0,
+            "tempoCorrected": track.tempo_corrected,
             "absent": absent,
             "warning": track.warning,
             "duration": track.duration,
@@ -104,26 +108,15 @@ class Browsing:
         if index is not None and not 0 <= index < len(KEYS):
             raise UsageError(f"'key' is from 0 to {len(KEYS) - 1}, or null for the detected one")
         corrections.set_keys(self._database, {track.id: None if index is None else KEYS[index]})
-        return _corrections(find_track(self._database, track.id))
+        return self._corrected(track)
 
     def _set_tempo(self, asked: Asked) -> dict[str, Any]:
         track = asked.track(self._database)
         corrections.set_tempo(self._database, track, asked.optional("bpm", float, int))
-        return _corrections(find_track(self._database, track.id))
+        return self._corrected(track)
 
-
-def _corrections(track: Track) -> dict[str, Any]:
-    """All that a correction changes."""
-    return {
-        "key": _index(track.key),
-        "runnerUp": _index(track.runner_up),
-        "confidence": track.confidence,
-        "corrected": track.corrected,
-        "tempo": track.tempo or 0,
-        "tempoConfidence": 1 if track.tempo_corrected or track.bpm else track.tempo_confidence or 0,
-        "tempoCorrected": track.tempo_corrected,
-    }
-
-
-def _index(key: Key | None) -> int:
-    return key.index if key else -1
+    def _corrected(self, track: Track) -> dict[str, Any]:
+        filters = Filters(ids=(track.id,), missing=track.missing)
+        tracks = library_overview(self._database, filters).tracks
+        columns = correctable_columns(tracks, self._settings.threshold)
+        return {name: value for name, values in columns.items() for value in values}

@@ -11,9 +11,9 @@ from indexer.library.search.candidates import Candidates
 from indexer.library.search.progression import find_progression
 from indexer.library.search.similar import Neighbour, SearchOptions, find_similar
 from indexer.library.settings import Settings
-from indexer.similarity.measures import Measure
+from indexer.records.choices import Measure
+from indexer.records.filters import Filters
 from indexer.store.database import Database
-from indexer.store.records import Filters
 from indexer.web.server.cache import Cached
 from indexer.web.server.requests import Asked, route
 

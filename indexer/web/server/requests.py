@@ -12,8 +12,8 @@ from starlette.routing import Route
 
 from indexer.errors import NoSuchTrackError, UsageError
 from indexer.library.tracks.lookup import find_track
+from indexer.records.track import Track
 from indexer.store.database import Database
-from indexer.store.records import Track
 
 MOST_ANSWERS = 100
 

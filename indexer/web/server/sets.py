@@ -11,8 +11,9 @@ from indexer.formats.playlists import m3u
 from indexer.library.sets.planning import LONGEST_SET, PlanOptions, graded, plan_set
 from indexer.library.sets.rekordbox import set_as_xml
 from indexer.library.settings import Settings
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.store.database import Database
-from indexer.store.records import Filters, Track
 from indexer.store.tracks import tracks_by_id
 from indexer.web.server.requests import Asked, route
 

@@ -11,8 +11,8 @@ from indexer.library.settings import Settings
 from indexer.library.tagging.background import BackgroundRun
 from indexer.library.tagging.steps import Status, Step, TagOptions
 from indexer.library.tagging.undo import list_runs
+from indexer.records.filters import Filters
 from indexer.store.database import Database
-from indexer.store.records import Filters
 from indexer.text import printable, utf8_name
 from indexer.theory.notation import Notation
 from indexer.web.server.requests import Asked, route

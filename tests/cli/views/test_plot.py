@@ -9,7 +9,7 @@ from indexer.cli.views.plot import write_plot
 from indexer.detection.chords import TimedChord
 from indexer.detection.estimate import Section
 from indexer.errors import UsageError
-from indexer.store.records import Filters
+from indexer.records.filters import Filters
 from indexer.store.tracks import list_tracks
 from indexer.theory.chords import Chord, Quality
 from indexer.theory.notation import parse_key

@@ -3,11 +3,11 @@ from datetime import timedelta
 import pytest
 
 from indexer.clustering.continuity import Changes, Succession
-from indexer.clustering.methods import ClusterMethod
 from indexer.errors import UsageError
 from indexer.library.clusters.clustering import assign_new_tracks, cluster_library, recluster_if_due
+from indexer.records.choices import ClusterMethod
+from indexer.records.filters import Filters
 from indexer.store import files
-from indexer.store.records import Filters
 from indexer.store.tracks import list_tracks, save_corrections
 from indexer.theory.notation import parse_key
 from tests.clustering.made_up import MUSIC, STYLES, add_styles, add_tracks, random_keys

@@ -9,7 +9,7 @@ from indexer import Library, Settings, parse_key
 from indexer.library.daemon.tagger import Tagger
 from indexer.library.indexing import reanalysis
 from indexer.library.indexing.scanning import scan
-from indexer.store.records import Stamp
+from indexer.records.files import Stamp
 from indexer.system import host
 from indexer.tags.reading import read_tags
 from tests.waiting import until

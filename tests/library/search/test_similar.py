@@ -15,11 +15,11 @@ from indexer.library.search.similar import SearchOptions, find_similar, rank_amo
 from indexer.library.search.versions import version_groups
 from indexer.library.settings import Settings
 from indexer.library.tracks.lookup import find_track, find_tracks
-from indexer.similarity.measures import Measure
+from indexer.records.choices import Measure
+from indexer.records.filters import Filters
 from indexer.store.analyses import load_features, save_features
 from indexer.store.database import Database
 from indexer.store.files import mark_missing
-from indexer.store.records import Filters
 from indexer.store.tracks import save_corrections, save_own_tempos
 from indexer.theory.notation import parse_key
 from tests.music import RATE, piece, write_beat, write_piece

@@ -17,11 +17,12 @@ from indexer.library.tagging import batches
 from indexer.library.tagging.steps import Cause, TagOptions
 from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
 from indexer.library.tagging.writing import apply_tagging, plan_tagging, tag_tracks
+from indexer.records.files import Stamp
+from indexer.records.filters import Filters
 from indexer.store.database import Database
 from indexer.store.files import forget_tracks
 from indexer.store.journal import histories
 from indexer.store.locks import lock_file
-from indexer.store.records import Filters, Stamp
 from indexer.store.tracks import list_tracks, save_corrections
 from indexer.system import host
 from indexer.tags.leftovers import is_leftover, temporary_name

@@ -21,8 +21,8 @@ from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
 from indexer.library.tagging.writing import apply_tagging, plan_tagging
 from indexer.library.tracks.corrections import set_keys, set_tempo
 from indexer.library.tracks.lookup import find_tracks
+from indexer.records.filters import Filters
 from indexer.store.database import Database
-from indexer.store.records import Filters
 from indexer.theory.notation import Notation, format_key, parse_key
 from tests.music import write_piece
 

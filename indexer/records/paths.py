@@ -1,4 +1,4 @@
-"""File names and search words as text that DuckDB accepts.
+"""File names as text that DuckDB accepts.
 
 DuckDB takes only valid UTF-8, and file names need not be. Each stray byte is stored as one of the
 last 128 characters of Unicode, which are for private use. A name that really holds one of those
@@ -7,7 +7,6 @@ has its bytes escaped likewise, so every name comes back exactly.
 
 import os
 import re
-import unicodedata
 from pathlib import Path
 
 from indexer.text import utf8_name
@@ -16,10 +15,6 @@ _ESCAPES = 0x10FF00
 _NEEDS_ESCAPE = re.compile("[\udc80-\udcff\U0010ff80-\U0010ffff]")
 _ESCAPE = re.compile("[\U0010ff80-\U0010ffff]")
 _WINDOWS_PATH = re.compile(r"[A-Za-z]:\\|\\\\")
-# Letters that Unicode does not decompose, though listeners type them plain.
-_PLAIN_LETTERS = str.maketrans(
-    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "\u2019": "'"}
-)
 
 
 def path_to_text(path: Path | str) -> str:
@@ -51,14 +46,6 @@ def folder_prefix(folder: Path | str) -> str:
     if _WINDOWS_PATH.match(text):
         return text.rstrip("\\") + "\\"
     return (text.replace("\\", "/") if text.startswith("\\") else text).rstrip("/") + "/"
-
-
-def fold(text: str) -> str:
-    """Text without case or accents, for searching."""
-    if text.isascii():
-        return text.lower()
-    letters = unicodedata.normalize("NFKD", text.encode("utf-8", "replace").decode()).casefold()
-    return "".join(c for c in letters if not unicodedata.combining(c)).translate(_PLAIN_LETTERS)
 
 
 def _bytes_of(text: str) -> bytes:

@@ -1,0 +1,30 @@
+"""The names of the methods that a user chooses among."""
+
+from enum import StrEnum
+
+MOST_CLUSTERS = 1000  # that a user may ask for; more could be neither read nor worked out in time
+
+
+class KeyMethod(StrEnum):
+    MODEL = "model"
+    TEMPLATE = "template"
+    NOTES = "notes"
+
+
+class Measure(StrEnum):
+    OVERALL = "overall"
+    VERSION = "version"
+    MIX = "mix"
+    PROFILE = "profile"
+    EVOLUTION = "evolution"
+    CONTOUR = "contour"
+    CROSS_CONTOUR = "cross-contour"
+
+
+class ClusterMethod(StrEnum):
+    KEY = "key"
+    SIGNATURE = "signature"
+    PROFILE = "profile"
+    CONTOUR = "contour"
+    CROSS_CONTOUR = "cross-contour"
+    HARMONY = "harmony"

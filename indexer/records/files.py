@@ -1,0 +1,66 @@
+"""What is known of a file, apart from the features of its audio."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from indexer.theory.keys import Key
+
+
+@dataclass(frozen=True, slots=True)
+class Stamp:
+    """What tells, without opening a file, whether it may have changed.
+
+    Some tag editors keep both size and modification time, but none can keep the change time.
+    """
+
+    size: int
+    mtime_ns: int
+    ctime_ns: int
+    inode: int = field(compare=False)
+    """Evidence of where a file went, and no more: FAT makes up new ones, and ReFS's are cut."""
+
+    @classmethod
+    def of(cls, status: os.stat_result) -> "Stamp":
+        return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino % 2**64)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FileRecord:
+    """What is stored of a track's file, apart from its features."""
+
+    path: Path
+    stamp: Stamp
+    audio_id: str
+    duration: float
+    artist: str | None = None
+    title: str | None = None
+    album: str | None = None
+    genre: str | None = None
+    bpm: float | None = None
+    tag_text: str | None = None
+    tagged_key: Key | None = None
+    album_artist: str | None = None
+    composer: str | None = None
+    """It is searched, but has no column of its own."""
+    warning: str | None = None
+    reader_version: str | None = None
+    found_ns: int | None = None
+    """When the scan that found the file began. It is kept only for a new track."""
+
+    @property
+    def look(self) -> "Look":
+        names = (self.artist, self.title, self.album, self.genre)
+        return (*names, self.tag_text, self.bpm, self.stamp.size)
+
+
+Look = tuple[object, ...]
+"""What may differ between files with the same audio: some tags, and the size."""
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """A file, and what is wrong with it."""
+
+    path: Path
+    cause: str

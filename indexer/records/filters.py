@@ -1,0 +1,213 @@
+"""The filters. Each is declared here alone, and its flag, check, SQL and control follow."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from pathlib import Path
+from typing import Annotated, Any
+
+from indexer.errors import UsageError
+from indexer.records.paths import folder_prefix
+from indexer.system import host
+from indexer.system.folders import expanded
+from indexer.text import fold
+from indexer.theory.keys import Key
+from indexer.theory.notation import parse_key
+from indexer.theory.tempo import TempoRange, checked_tempo_range, parse_tempo_range
+
+
+class Control(Enum):
+    """How a user gives a filter's value."""
+
+    SWITCH = auto()
+    TEXT = auto()
+    NUMBER = auto()
+    ID = auto()
+    PATH = auto()
+    RANGE = auto()
+    """Of the track's field that has the filter's name. The page has two boxes for it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Filter:
+    clause: str
+    """A condition on the view `catalogue`. `$name` is a DuckDB variable."""
+    read: Callable[[Any], object] = lambda value: value
+    """Takes the value, or the text that a user types for it. Raises `UsageError`."""
+    bind: Callable[["Filters"], object] | None = None
+    """What its variable is set to, unless that is the value itself. A range sets two."""
+    control: Control = Control.TEXT
+    metavar: str | None = None
+    help: str = ""
+    """With this, every command that takes filters has a flag for it."""
+
+    @property
+    def variables(self) -> list[str]:
+        return [*dict.fromkeys(re.findall(r"\$(\w+)", self.clause))]
+
+
+def _key(value: Key | str) -> Key:
+    return value if isinstance(value, Key) else parse_key(str(value))
+
+
+def _words(value: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (value,) if isinstance(value, str) else tuple(value)
+
+
+def _confidence(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise UsageError(f"--min-confidence is from 0 to 1, not {value:g}; try 0.8")
+    return value
+
+
+def _cluster(value: int) -> int:
+    if not 0 <= value <= 2**31:
+        raise UsageError(f"no cluster can have the id {value}; `tonal cluster` lists them")
+    return value
+
+
+def _prefix(filters: "Filters") -> str | None:
+    return folder_prefix(host.real_path(expanded(filters.under))) if filters.under else None
+
+
+def _tempos(value: TempoRange | str) -> TempoRange:
+    return parse_tempo_range(value) if isinstance(value, str) else checked_tempo_range(*value)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Filters:
+    """Which tracks a command works on. A track must pass every filter that is set."""
+
+    words: Annotated[
+        tuple[str, ...],
+        Filter(
+            "list_bool_and([contains(search_text, word) FOR word IN $only_words::VARCHAR[]])",
+            _words,
+            lambda filters: fold(" ".join(filters.words)).split() or None,
+        ),
+    ] = ()
+    """Each must occur in the tags' names or the file's name, whatever its case and accents."""
+    key: Annotated[
+        Key | None,
+        Filter(
+            "list_contains($only_keys::INTEGER[], key)",
+            _key,
+            lambda filters: [filters.key],
+            metavar="KEY",
+            help="Only this key.",
+        ),
+    ] = None
+    compatible_with: Annotated[
+        Key | None,
+        Filter(
+            "list_contains($only_compatible::INTEGER[], key)",
+            _key,
+            lambda filters: filters.compatible_with and filters.compatible_with.compatible,
+            metavar="KEY",
+            help="Only keys that mix with this one.",
+        ),
+    ] = None
+    min_confidence: Annotated[
+        float | None,
+        Filter(
+            "confidence >= $only_confidence::FLOAT",
+            _confidence,
+            control=Control.NUMBER,
+            metavar="X",
+            help="Only keys this sure, from 0 to 1.",
+        ),
+    ] = None
+    cluster: Annotated[
+        int | None,
+        Filter(
+            "cluster = $only_cluster::BIGINT",
+            _cluster,
+            control=Control.ID,
+            metavar="ID",
+            help="Only this cluster.",
+        ),
+    ] = None
+    under: Annotated[
+        Path | None,
+        Filter(
+            "starts_with(path, $only_under::VARCHAR)",
+            Path,
+            _prefix,
+            Control.PATH,
+            metavar="FOLDER",
+            help="Only tracks below this folder.",
+        ),
+    ] = None
+    mismatched: Annotated[
+        bool,
+        Filter(
+            "tagged_key <> key OR NOT $only_mismatched",
+            control=Control.SWITCH,
+            help="Only files whose tag disagrees with our key.",
+        ),
+    ] = False
+    missing: bool = False
+    """The missing tracks, in place of those that are present."""
+    ids: Annotated[
+        tuple[int, ...] | None, Filter("id IN (SELECT unnest($only_ids::INTEGER[]))", tuple)
+    ] = None
+    unsure: Annotated[
+        bool,
+        Filter(
+            "key IS NOT NULL AND round(confidence::DOUBLE, 4) < $only_below::DOUBLE",
+            bind=lambda filters: filters.threshold,
+            control=Control.SWITCH,
+            help="Only keys too unsure for `tonal tag` to write.",
+        ),
+    ] = False
+    """The tracks whose key `is_unsure`."""
+    threshold: float | None = None
+    """The confidence below which a key is unsure. None leaves it to the setting."""
+    tempo: Annotated[
+        TempoRange | None,
+        Filter(
+            "tempo BETWEEN $only_slowest::DOUBLE AND $only_fastest::DOUBLE",
+            _tempos,
+            control=Control.RANGE,
+            metavar="RANGE",
+            help="Only these tempos, as in 120-128.",
+        ),
+    ] = None
+    """The slowest and the fastest, both included."""
+    playlist: Annotated[
+        Path | None,
+        Filter(
+            "",  # the library reads it into `ids`
+            Path,
+            control=Control.PATH,
+            metavar="FILE",
+            help="Only the tracks of an M3U, PLS or XSPF, in its order.",
+        ),
+    ] = None
+    """An M3U, PLS or XSPF file, whose order the tracks then have."""
+
+    def __post_init__(self) -> None:
+        for name, value in given_filters(self).items():
+            try:
+                object.__setattr__(self, name, FILTERS[name].read(value))
+            except (TypeError, ValueError):
+                raise UsageError(f"the filter {name} cannot be {value!r}") from None
+
+    def with_threshold(self, threshold: float) -> "Filters":
+        return replace(self, threshold=threshold) if self.threshold is None else self
+
+
+FILTERS: dict[str, Filter] = {
+    name: hint.__metadata__[0]
+    for name, hint in Filters.__annotations__.items()
+    if hasattr(hint, "__metadata__")
+}
+
+
+def given_filters(filters: Filters) -> dict[str, Any]:
+    values = {name: getattr(filters, name) for name in FILTERS}
+    return {name: each for name, each in values.items() if each is not None and each is not False}
+
+
+ALL_TRACKS = Filters()

@@ -1,0 +1,24 @@
+"""What is known of the library as a whole."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Counts:
+    """Missing tracks count in `missing` alone."""
+
+    tracks: int
+    missing: int
+    without_key: int
+    corrected: int
+    tagged: int
+    mismatched: int
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
+class LastClustering:
+    method: str
+    chosen_at: datetime
+    clusters: int
