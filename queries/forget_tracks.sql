@@ -4,9 +4,6 @@ SET VARIABLE forgotten = (
     WHERE starts_with(path, getvariable('under')::VARCHAR) OR (missing AND getvariable('missing'))
 );
 DELETE FROM memberships WHERE track_id IN (SELECT unnest(getvariable('forgotten')));
-DELETE FROM chroma WHERE id IN (SELECT unnest(getvariable('forgotten')));
-DELETE FROM rhythms WHERE id IN (SELECT unnest(getvariable('forgotten')));
-DELETE FROM features WHERE id IN (SELECT unnest(getvariable('forgotten')));
 DELETE FROM files WHERE id IN (SELECT unnest(getvariable('forgotten')));
 DELETE FROM failures WHERE starts_with(path, getvariable('under')::VARCHAR);
 SELECT coalesce(len(getvariable('forgotten')), 0);

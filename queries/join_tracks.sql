@@ -35,7 +35,4 @@ WHERE track_id = dropped AND (method, kept) NOT IN (SELECT (method, track_id) FR
 UPDATE clusters SET typical_id = kept FROM pairs WHERE typical_id = dropped;
 
 DELETE FROM memberships WHERE track_id IN (SELECT dropped FROM pairs);
-DELETE FROM chroma WHERE id IN (SELECT dropped FROM pairs);
-DELETE FROM rhythms WHERE id IN (SELECT dropped FROM pairs);
-DELETE FROM features WHERE id IN (SELECT dropped FROM pairs);
 DELETE FROM files WHERE id IN (SELECT dropped FROM pairs);

@@ -2,9 +2,8 @@
 SELECT
     id, path, audio_id, duration, missing, warning, reader_version, correction, own_tempo,
     struct_pack(size, mtime_ns, ctime_ns, inode) AS stamp,
-    row(artist, title, album, genre, tag_text, bpm, size) AS look,
-    {chroma: chroma_version, notes: notes_version, contour: contour_version, sequence: sequence_version, descriptor: descriptor_version, key: key_version} AS versions
-FROM files JOIN features USING (id)
+    row(artist, title, album, genre, tag_text, bpm, size) AS look
+FROM files
 WHERE path IN (SELECT unnest(getvariable('paths')::VARCHAR[]))
    OR audio_id IN (SELECT unnest(getvariable('audio_ids')::VARCHAR[]))
    OR id IN (SELECT unnest(getvariable('ids')::INTEGER[]))

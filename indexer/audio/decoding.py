@@ -154,6 +154,13 @@ def open_recording(path: Path, heartbeat: Callable[[], None] = lambda: None) -> 
         yield Recording(path, payload, source, heartbeat)
 
 
+def identify(path: Path, heartbeat: Callable[[], None] = lambda: None) -> str:
+    """The `identity` of a file's recording, found without decoding it."""
+    with open_recording(path, heartbeat) as recording:
+        recording.hash_audio()
+    return recording.identity
+
+
 def _drain(queue: av.AudioFifo) -> Iterator[av.AudioFrame]:
     if queue.samples and (frame := queue.read()):
         yield frame

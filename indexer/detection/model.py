@@ -22,23 +22,12 @@ _DIGEST = hashlib.sha256(WEIGHTS.read_bytes() + CHORD_WEIGHTS.read_bytes()).hexd
 MODEL_VERSION = f"2-{_DIGEST[:10]}"
 
 
-def estimate_key(frames: NDArray[np.uint8], texture: Floats) -> KeyEstimate:
-    """Judge a track by the `frames` and `texture` of its `Chromagram`."""
-    return _key_model().estimate(frames, texture, chord_probabilities(frames))
-
-
-def estimate_harmony(frames: NDArray[np.uint8], estimate: KeyEstimate) -> Harmony:
-    """The chords, progression and scale of a track whose key is known."""
-    return _harmony(frames, chord_probabilities(frames), estimate)
-
-
-def estimate_key_and_harmony(
-    frames: NDArray[np.uint8], texture: Floats
-) -> tuple[KeyEstimate, Harmony]:
-    """Both of the above, for one pass of the chord network."""
-    chords = chord_probabilities(frames)
-    estimate = _key_model().estimate(frames, texture, chords)
-    return estimate, _harmony(frames, chords, estimate)
+def estimate_key(
+    frames: NDArray[np.uint8], texture: Floats, chords: Floats | None = None
+) -> KeyEstimate:
+    """Judge a track by its `Chromagram`. `chords` are its `chord_probabilities`, if at hand."""
+    chords = chord_probabilities(frames) if chords is None else chords
+    return _key_model().estimate(frames, texture, chords)
 
 
 def chord_probabilities(frames: NDArray[np.uint8]) -> Floats:
@@ -46,7 +35,11 @@ def chord_probabilities(frames: NDArray[np.uint8]) -> Floats:
     return _chord_network().probabilities(frames[frames.any(axis=1)])
 
 
-def _harmony(frames: NDArray[np.uint8], chords: Floats, estimate: KeyEstimate) -> Harmony:
+def estimate_harmony(
+    frames: NDArray[np.uint8], estimate: KeyEstimate, chords: Floats | None = None
+) -> Harmony:
+    """The chords, progression and scale of a track whose key is known."""
+    chords = chord_probabilities(frames) if chords is None else chords
     sounding = np.asarray(frames.any(axis=1))
     if estimate.no_key_reason in REASONS.values():  # what is not music has no chords
         chords, sounding = chords[:0], np.zeros_like(sounding)

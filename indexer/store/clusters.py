@@ -8,13 +8,9 @@ from datetime import UTC, datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.clustering.harmony_features import StoredHarmony
-from indexer.records.choices import ClusterMethod
 from indexer.records.paths import path_to_text, text_to_name
-from indexer.store.chords import load_harmony
 from indexer.store.session import Session
 from indexer.store.values import json_rows
-from indexer.theory.keys import KEYS
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,24 +51,6 @@ class StoredCluster:
     typical_id: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class ClusterInput:
-    """The n tracks that a method can cluster, in the order of their ids."""
-
-    ids: NDArray[np.int64]
-    keys: NDArray[np.int64]
-    """Indices into `KEYS`."""
-    traits: NDArray[np.int64]
-    """See `cluster_trait` in the schema."""
-    cluster_ids: NDArray[np.int64]
-    """-1 for a track whose place is lacking or out of date."""
-    provisional: NDArray[np.bool]
-    features: NDArray[np.float32]
-    """By key or signature, key probabilities (n, 24); otherwise chroma summaries (n, 12)."""
-    harmony: StoredHarmony | None
-    """Only by harmony."""
-
-
 def cluster_state(session: Session, method: str | None = None) -> ClusterState:
     """With the last run of `method`, or by default of the method that was chosen last."""
     (row,) = session.rows("cluster_state", method=method)
@@ -81,23 +59,8 @@ def cluster_state(session: Session, method: str | None = None) -> ClusterState:
     return ClusterState(row["next_id"], row["runs"], last)
 
 
-def cluster_backlog(session: Session, method: str, chroma_version: int) -> Backlog:
+def cluster_backlog(session: Session, method: str, chroma_version: object) -> Backlog:
     return session.read(Backlog, "cluster_backlog", method=method, chroma_version=chroma_version)[0]
-
-
-def cluster_input(session: Session, method: str, chroma_version: int) -> ClusterInput:
-    columns = session.arrays("cluster_input", method=method, chroma_version=chroma_version)
-    ids, keys, traits, cluster_ids = (
-        np.asarray(columns[name], np.int64) for name in ("id", "key", "trait", "cluster_id")
-    )
-    features = np.array(columns["features"].tolist(), np.float32)
-    if features.shape[1:] == (len(KEYS),):
-        corrected = np.asarray(columns["corrected"])
-        features[corrected] = np.eye(len(KEYS))[keys[corrected]]
-    harmony = load_harmony(session, ids.tolist()) if method == ClusterMethod.HARMONY else None
-    return ClusterInput(
-        ids, keys, traits, cluster_ids, np.asarray(columns["provisional"]), features, harmony
-    )
 
 
 def list_clusters(session: Session, method: str) -> list[StoredCluster]:
@@ -108,15 +71,16 @@ def list_clusters(session: Session, method: str) -> list[StoredCluster]:
 def save_memberships(
     session: Session,
     method: str,
-    chroma_version: int,
-    rows: ClusterInput,
+    chroma_version: object,
+    track_ids: NDArray[np.int64],
+    traits: NDArray[np.int64],
     cluster_ids: NDArray[np.int64],
     *,
     provisional: bool,
 ) -> None:
-    """Store a cluster for each of `rows`. One whose cluster is -1 is left as it is."""
+    """Store a cluster for each track. One whose cluster is -1 is left as it is."""
     given = cluster_ids >= 0
-    places = {"track_ids": rows.ids, "cluster_ids": cluster_ids, "traits": rows.traits}
+    places = {"track_ids": track_ids, "cluster_ids": cluster_ids, "traits": traits}
     session.run(
         "save_memberships",
         method=method,

@@ -1,13 +1,14 @@
 """What is known of the disk: folders, files, and the files that could not be read."""
 
+import json
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.records.features import Versions
 from indexer.records.files import Failure, FileRecord, Look, Stamp
 from indexer.records.paths import folder_prefix, text_to_name, text_to_path
+from indexer.store.features import drop_unowned_features
 from indexer.store.session import Session
 from indexer.store.values import json_rows, row_of
 from indexer.text import fold
@@ -21,7 +22,8 @@ class KnownAudio:
     duration: float
     warning: str | None
     reader_version: str | None
-    has_rhythm: bool = True
+    lacking: frozenset[str] = frozenset()
+    """The features that must be measured, since they are stale or have never been."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +35,8 @@ class Inventory:
     tracks: dict[str, int]
     failures: set[str]
     outdated: dict[str, KnownAudio]
-    """The tracks that were read by another version of tonal, or with other settings."""
+    """The tracks that were read by another version of tonal or with other settings, or that
+    lack a feature."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +54,6 @@ class KnownFile:
     correction: int | None
     own_tempo: float | None
     look: Look
-    versions: Versions
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,20 +76,17 @@ def save_folders(session: Session, folders: Iterable[Path]) -> None:
 def inventory(
     session: Session,
     scopes: Iterable[Path],
-    current: Versions,
     reader_version: str,
-    rhythm_version: int,
+    lacking: Mapping[int, frozenset[str]],
 ) -> Inventory:
-    """Everything at or below the paths `scopes`."""
+    """Everything at or below the paths `scopes`. `lacking` is by id; see `KnownAudio`."""
     found = Inventory({}, {}, set(), {})
     columns = session.columns(
         "file_stamps",
         scopes=[*map(folder_prefix, scopes)],
         separator=os.sep,
-        chroma_version=current.chroma,
-        notes_version=current.notes,
         reader_version=reader_version,
-        rhythm_version=rhythm_version,
+        lacking=json.dumps([*lacking]),
     )
     names = ("path", "id", "size", "mtime_ns", "ctime_ns", "audio")
     for text, track_id, size, mtime_ns, ctime_ns, audio in zip(
@@ -97,7 +96,7 @@ def inventory(
         if size is not None:
             found.stamps[name] = (size, mtime_ns, ctime_ns)
         if audio:
-            found.outdated[name] = KnownAudio(**audio)
+            found.outdated[name] = KnownAudio(**audio, lacking=lacking.get(track_id, frozenset()))
         if track_id is None:
             found.failures.add(name)
         else:
@@ -180,7 +179,9 @@ def tracks_to_forget(
 
 def forget_tracks(session: Session, *, under: Path | None, missing: bool) -> int:
     prefix = under and folder_prefix(under)
-    return int(session.values("forget_tracks", under=prefix, missing=missing)[0])
+    (count,) = session.values("forget_tracks", under=prefix, missing=missing)
+    drop_unowned_features(session)
+    return int(count)
 
 
 def _columns(file: FileRecord) -> dict[str, object]:

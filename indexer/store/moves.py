@@ -6,6 +6,7 @@ from pathlib import Path
 
 from indexer.records.files import Look
 from indexer.records.paths import folder_prefix
+from indexer.store.features import drop_unowned_features
 from indexer.store.session import Session
 from indexer.store.values import json_rows
 
@@ -87,3 +88,4 @@ def join_tracks(session: Session, joins: Sequence[Join]) -> None:
     """Corrections, clusters and tagging history go to the id that is kept. No track may recur."""
     if joins:
         session.run("join_tracks", rows=json_rows(joins))
+        drop_unowned_features(session)

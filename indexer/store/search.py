@@ -55,11 +55,3 @@ def load_search_columns(session: Session, *, descriptors: bool, sequences: bool)
 def load_recordings(session: Session) -> Recordings:
     columns = session.arrays("track_descriptors")
     return Recordings(*(columns[name].tolist() for name in ("id", "audio_id", "descriptor")))
-
-
-def count_incomparable(session: Session, versions: list[int]) -> int:
-    return int(session.tuples("count_incomparable", only_versions=versions)[0][0])
-
-
-def stale_descriptors(session: Session, version: int) -> set[int]:
-    return {row[0] for row in session.tuples("stale_descriptors", descriptor_version=version)}

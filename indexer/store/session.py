@@ -87,18 +87,15 @@ class Session:
             f"listing AS NOT MATERIALIZED ({listing})\n"
         )
 
-    def tuples(self, query: str, **variables: object) -> list[tuple[Any, ...]]:
-        return self.run(query, **variables).fetchall()
-
     def text_of(self, query: str) -> str:
         text = _file_text(query)
         return self._views + text if _READS_SELECTION.search(text) else text
 
-    def fetch(self, table: str, ids: Iterable[int], columns: str = "*") -> dict[int, Row]:
+    def fetch(self, table: str, ids: Iterable[int]) -> dict[int, Row]:
         """The rows of these tracks."""
         self._set(ids=[*ids])
         wanted = "id IN (SELECT unnest(getvariable('ids')::INTEGER[]))"
-        rows = _rows(self.connection.execute(f"SELECT {columns} FROM {table} WHERE {wanted}"))
+        rows = _rows(self.connection.execute(f"FROM {table} WHERE {wanted}"))
         return {row["id"]: row for row in rows}
 
     def insert(self, table: str, rows: Sequence[Row]) -> None:
@@ -135,7 +132,7 @@ class Session:
             names = [name for name in types if name in given]
             shape = json.dumps([{name: types[name].replace("BLOB", "VARCHAR") for name in names}])
             values = (f"from_base64({n}) AS {n}" if types[n] == "BLOB" else n for n in names)
-            self._set(rows=json_rows(group))
+            self._set(rows=json_rows({name: row[name] for name in names} for row in group))
             parsed = f"SELECT unnest(from_json(getvariable('rows'), '{shape}'), max_depth := 2)"
             yield f"SELECT {', '.join(values)} FROM ({parsed})", names
 

@@ -7,14 +7,16 @@ import numpy as np
 
 from indexer.detection.ensemble import KeyModel
 from indexer.detection.estimate import KeyEstimate
-from indexer.detection.model import WEIGHTS, chord_probabilities, estimate_harmony
+from indexer.detection.model import WEIGHTS, chord_probabilities
+from indexer.features.chroma import Chromagram
 from indexer.features.spectrum import FRAME_SECONDS
-from indexer.features.summary import chroma_summary
-from indexer.library.indexing.analysis import CURRENT
+from indexer.library.analysis.chroma import CHROMA, CONTOUR, NOTES, SEQUENCE
+from indexer.library.analysis.harmony import DESCRIPTOR, KEY
+from indexer.library.analysis.registry import Analysis, save_analyses
 from indexer.records.files import FileRecord, Stamp
-from indexer.store.analyses import Features, pack_frames, save_features, save_frames
 from indexer.store.database import Database
 from indexer.store.files import new_track_ids, save_files
+from indexer.store.values import Row
 from indexer.theory.keys import KEYS
 from research.datasets.examples import Example
 
@@ -29,8 +31,7 @@ def store_songs(database: Database, songs: Sequence[Example]) -> dict[int, Examp
     with database.write() as session:
         by_id = dict(zip(new_track_ids(session, len(songs)), songs, strict=True))
         save_files(session, {i: _file(i, song) for i, song in by_id.items()})
-        save_features(session, dict(zip(by_id, features, strict=True)))
-        save_frames(session, {i: pack_frames(song.frames) for i, song in by_id.items()})
+        save_analyses(session, dict(zip(by_id, features, strict=True)))
     return by_id
 
 
@@ -48,25 +49,15 @@ def copy_tracks(database: Database, tracks: int) -> None:
                 )
 
 
-def _features(song: Example, model: KeyModel) -> Features:
+def _features(song: Example, model: KeyModel) -> Row:
     """What needs the audio, or serves only `similar`, is left empty."""
     positions = np.flatnonzero(song.frames.any(axis=1))
     chances, sections = model.classify(song.sounding, chord_probabilities(song.frames), positions)
     best, second = np.argsort(-chances)[:2]
     estimate = KeyEstimate(KEYS[best], float(chances[best]), KEYS[second], chances, None, sections)
-    return Features(
-        versions=CURRENT,
-        tuning=0,
-        chroma_summary=chroma_summary(song.frames),
-        center_of_effect=np.zeros(3, np.float32),
-        pitch_class_counts=np.zeros(12, np.int64),
-        contour="",
-        tonal_sequence=np.zeros(0, np.uint8),
-        texture=np.zeros(0, np.float32),
-        descriptor=b"",
-        estimate=estimate,
-        harmony=estimate_harmony(song.frames, estimate),
-    )
+    empty = {NOTES: np.zeros(12, np.int64), CONTOUR: "", SEQUENCE: [], DESCRIPTOR: b""}
+    chroma = Chromagram(song.frames, 0, np.zeros(0, np.float32))
+    return Analysis({CHROMA: chroma, KEY: estimate, **empty}).new_columns()
 
 
 def _file(track_id: int, song: Example) -> FileRecord:

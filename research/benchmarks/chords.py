@@ -25,7 +25,9 @@ from indexer.detection.layer import standardise
 from indexer.detection.model import estimate_harmony
 from indexer.detection.progression import main_progression
 from indexer.detection.scale import CHORD_TONES, CONTRASTS
-from indexer.library.indexing.analysis import analyse
+from indexer.library.analysis.chroma import CHROMA
+from indexer.library.analysis.harmony import KEY
+from indexer.library.analysis.measuring import analyse
 from indexer.runtime import tune_worker
 from indexer.theory.chords import CHORDS, NO_CHORD
 from indexer.theory.keys import KEYS
@@ -83,12 +85,13 @@ def print_cost(folder: Path) -> None:
     whole = chords = seconds = 0.0
     rows = []
     paths = [path for path in sorted(folder.iterdir()) if path.suffix != ".tsv"]
-    analyse(paths[0])
+    analyse(paths[0]).features.new_columns()
     for path in paths:
         start = time.process_time()
         analysis = analyse(path)
+        analysis.features.new_columns()
         middle = time.process_time()
-        harmony = estimate_harmony(analysis.frames, analysis.features.estimate)
+        harmony = estimate_harmony(analysis.features[CHROMA].frames, analysis.features[KEY])
         whole, chords = whole + middle - start, chords + time.process_time() - middle
         seconds += analysis.duration
         sequence, loop = harmony.chords, [chord.index for chord in harmony.loop]

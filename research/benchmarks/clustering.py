@@ -31,10 +31,13 @@ from indexer.clustering.space import UNPLACED, Floats, Integers, Space
 from indexer.detection.chords import ChordSequence
 from indexer.detection.harmony import Harmony
 from indexer.features.spectrum import FRAME_SECONDS
-from indexer.library.indexing.analysis import Analysis, analyse
+from indexer.library.analysis.chroma import CHROMA, CONTOUR, NOTES, SEQUENCE, SUMMARY
+from indexer.library.analysis.harmony import DESCRIPTOR, HARMONY, KEY
+from indexer.library.analysis.measuring import analyse
+from indexer.library.analysis.registry import Analysis, save_analyses
 from indexer.records.choices import ClusterMethod
 from indexer.records.files import FileRecord, Stamp
-from indexer.store import analyses, files
+from indexer.store import files
 from indexer.store.database import Database
 from indexer.theory.chords import NO_CHORD
 from indexer.theory.notation import parse_key
@@ -78,9 +81,9 @@ def print_stability(
 
 def quality(folder: Path, genre: str | None, held_out: Path | None) -> None:
     labels = read_labels(folder, genre)
-    tracks = [analyse(folder / row["file"]) for row in labels]
-    summaries = np.array([track.features.chroma_summary for track in tracks])
-    chances = np.array([track.features.estimate.probabilities for track in tracks])
+    tracks = [analyse(folder / row["file"]).features for row in labels]
+    summaries = np.array([track[SUMMARY] for track in tracks])
+    chances = np.array([track[KEY].probabilities for track in tracks])
     if held_out:
         saved = np.load(held_out)
         by_name = dict(zip(saved["files"].tolist(), saved["probabilities"], strict=True))
@@ -90,7 +93,7 @@ def quality(folder: Path, genre: str | None, held_out: Path | None) -> None:
     def contours(rows: Integers, cross: bool = False, seed: int = 0, limit: int = size) -> Space:
         return ContourSpace(
             summaries[rows],
-            lambda batch: [tracks[row].frames for row in rows[batch]],
+            lambda batch: [tracks[row][CHROMA].frames for row in rows[batch]],
             cross=cross,
             seed=seed,
             exact_limit=limit,
@@ -140,11 +143,10 @@ def transposed(values: Floats, semitones: int) -> Floats:
     return np.roll(values.reshape(-1, 12), semitones, axis=1).reshape(values.shape)
 
 
-def long_harmony(track: Analysis, semitones: int) -> Harmony | None:
+def long_harmony(track: Analysis, semitones: int) -> Harmony:
     """The track's chords in another key, repeated to fill four minutes."""
-    if not (harmony := track.features.harmony):
-        return None
-    chords = np.resize(harmony.chords.by_frame(len(track.frames)), FOUR_MINUTES)
+    harmony = track[HARMONY]
+    chords = np.resize(harmony.chords.by_frame(len(track[CHROMA].frames)), FOUR_MINUTES)
     moved = np.where(chords == NO_CHORD, chords, chords - chords % 12 + (chords + semitones) % 12)
     return replace(harmony, chords=ChordSequence.from_frames(moved))
 
@@ -154,35 +156,32 @@ def grow(database: Database, music: Sequence[Analysis], count: int, *, with_fram
     with database.write() as session:
         ids = files.new_track_ids(session, count)
         random = np.random.default_rng(ids[0])
-        records, features, packed = {}, {}, {}
+        records, features = {}, {}
         for track_id in ids:
             main, *others = (music[i] for i in random.integers(len(music), size=16))
             shift, tinge = int(random.integers(12)), 0.2 * random.random()
-            summary = (1 - tinge) * main.features.chroma_summary
-            summary += tinge * others[0].features.chroma_summary
-            estimate = main.features.estimate
-            features[track_id] = replace(
-                main.features,
-                chroma_summary=transposed(summary, shift),
-                descriptor=b"",
-                pitch_class_counts=np.roll(main.features.pitch_class_counts, shift),
-                harmony=long_harmony(main, shift),
-                estimate=replace(
-                    estimate,
-                    key=estimate.key and estimate.key.transposed(shift),
-                    probabilities=transposed(estimate.probabilities, shift),
+            summary = (1 - tinge) * main[SUMMARY]
+            summary += tinge * others[0][SUMMARY]
+            estimate = main[KEY]
+            key = estimate.key and estimate.key.transposed(shift)
+            medley = np.vstack([track[CHROMA].frames for track in (main, *others)])
+            values = {each: main[each] for each in (CONTOUR, SEQUENCE)} | {
+                CHROMA: replace(main[CHROMA], frames=medley[: FOUR_MINUTES * with_frames]),
+                NOTES: np.roll(main[NOTES], shift),
+                SUMMARY: transposed(summary, shift),
+                KEY: replace(
+                    estimate, key=key, probabilities=transposed(estimate.probabilities, shift)
                 ),
-            )
+                HARMONY: long_harmony(main, shift),
+                DESCRIPTOR: b"",
+            }
+            features[track_id] = Analysis(values).new_columns()
             path = Path(f"/music/Artist {track_id // 50}/Album {track_id // 10}/{track_id}.flac")
             records[track_id] = FileRecord(
                 path=path, stamp=Stamp(1, 1, 1, track_id), audio_id=str(track_id), duration=240
             )
-            if with_frames:
-                medley = np.vstack([track.frames for track in (main, *others)])
-                packed[track_id] = analyses.pack_frames(medley[:FOUR_MINUTES])
         files.save_files(session, records)
-        analyses.save_features(session, features)
-        analyses.save_frames(session, packed)
+        save_analyses(session, features)
 
 
 def timed(database: Database, *arguments: str | Path) -> str:
@@ -202,7 +201,7 @@ def timed(database: Database, *arguments: str | Path) -> str:
 
 
 def scale(folder: Path, sizes: Sequence[int], contour_limit: int) -> None:
-    music = [analyse(folder / row["file"]) for row in read_labels(folder, None)]
+    music = [analyse(folder / row["file"]).features for row in read_labels(folder, None)]
     print("Seconds, with processor seconds in brackets, and peak memory.\n")
     print_row("Tracks", *METHODS, "report")
     with tempfile.TemporaryDirectory() as scratch:

@@ -16,10 +16,12 @@ import numpy as np
 
 from indexer.detection.chord_table import NO_TRIAD, TRIADS
 from indexer.detection.scale import CHORD_TONES, CONTRASTS
+from indexer.library.analysis.chroma import SUMMARY
+from indexer.library.analysis.harmony import HARMONY, KEY
+from indexer.library.analysis.registry import load_analyses
 from indexer.similarity.chords import SCALES, count_changes, held_triads, summarise_chords
 from indexer.similarity.overall import RAISED, Harmonies, likeness
 from indexer.similarity.traits import Kind, SharedTraits, Trait
-from indexer.store.analyses import load_features
 from indexer.store.database import Database
 from indexer.theory.chords import NO_CHORD
 from indexer.theory.keys import KEYS, Key
@@ -62,14 +64,14 @@ def detect(songs: Sequence[Example]) -> Harmonies:
         database = Database(Path(scratch, "library.duckdb"))
         ids = [*store_songs(database, songs)]
         with database.read() as session:
-            found = load_features(session, ids)
+            found = load_analyses(session, ids)
     features = [found[i] for i in ids]
     return Harmonies(
-        np.array([each.estimate.probabilities.argmax() for each in features]),
-        np.array([each.chroma_summary for each in features]),
+        np.array([each[KEY].probabilities.argmax() for each in features]),
+        np.array([each[SUMMARY] for each in features]),
         np.array(
             [
-                summarise_chords(f.harmony, len(s.frames))
+                summarise_chords(f[HARMONY], len(s.frames))
                 for f, s in zip(features, songs, strict=True)
             ]
         ),

@@ -20,6 +20,7 @@ from statistics import fmean, median
 
 import numpy as np
 
+from indexer.library.analysis.registry import FEATURES, save_analyses
 from indexer.library.search.candidates import Candidates
 from indexer.library.search.query import Query, indexed_query
 from indexer.library.search.rankings import Request, rank
@@ -30,14 +31,8 @@ from indexer.records.filters import Filters
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons
 from indexer.similarity.version_model import version_score
-from indexer.store.analyses import (
-    load_features,
-    load_frames,
-    pack_frames,
-    save_features,
-    save_frames,
-)
 from indexer.store.database import Database
+from indexer.store.features import load_rows
 from indexer.store.files import known_files, new_track_ids, save_files
 from indexer.store.tracks import tracks_by_id
 from research.benchmarks.similarity import average_precision, hits, index_labelled, print_row
@@ -62,7 +57,7 @@ def plant(source: Database, target: Database, ids: list[int]) -> dict[int, int]:
     """
     with source.read() as session:
         tracks = tracks_by_id(session, ids)
-        features, frames = load_features(session, ids), load_frames(session, ids)
+        features = load_rows(session, FEATURES, ids)
     with target.write() as session:
         there = known_files(session, [track.path for track in tracks.values()], [])
         planted = {file.path: file.id for file in there}
@@ -74,8 +69,7 @@ def plant(source: Database, target: Database, ids: list[int]) -> dict[int, int]:
             for i, t in tracks.items()
         }
         save_files(session, files)
-        save_features(session, {new[i]: features[i] for i in ids})
-        save_frames(session, {new[i]: pack_frames(frames[i]) for i in ids})
+        save_analyses(session, {new[i]: features[i] for i in ids})
     return new
 
 

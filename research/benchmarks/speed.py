@@ -18,7 +18,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
@@ -28,12 +28,13 @@ import numpy as np
 from indexer import Library
 from indexer.cli.demo.encoding import write_audio
 from indexer.features.spectrum import Floats
-from indexer.library.indexing.analysis import analyse
+from indexer.library.analysis.measuring import analyse
+from indexer.library.analysis.registry import save_analyses
 from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import has_audio_name
 from indexer.library.settings import Settings
 from indexer.records.files import FileRecord, Stamp
-from indexer.store import analyses, files, rhythms
+from indexer.store import files
 from indexer.store.database import Database
 from indexer.theory.keys import KEYS
 
@@ -178,9 +179,8 @@ def large_library(work: Path, count: int) -> Database:
     database, root = Database(work / "large.duckdb"), work / "large"
     if database.exists():
         return database
-    extracted = [analyse(work / f"{number}.mp3") for number in range(CLIPS)]
+    extracted = [analyse(work / f"{number}.mp3").features.new_columns() for number in range(CLIPS)]
     version = reader_version(Settings())
-    packed = [analyses.pack_frames(each.frames) for each in extracted]
     for _ in range(0, count, 50):
         with database.write() as session:
             ids = files.new_track_ids(session, 50)
@@ -190,17 +190,15 @@ def large_library(work: Path, count: int) -> Database:
                 path = root / artist / album / f"{title}.mp3"
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.touch()
-                stamp, real = Stamp.of(path.stat()), extracted[i % CLIPS].features
+                stamp, real = Stamp.of(path.stat()), extracted[i % CLIPS]
                 records[i] = FileRecord(
                     path=path, stamp=stamp, audio_id=f"{i:032x}", duration=SECONDS,
                     artist=artist, album=album, title=title, reader_version=version,
                 )  # fmt: skip
-                features[i] = replace(real, estimate=replace(real.estimate, key=KEYS[i % 24]))
+                features[i] = {**real, "key": i % len(KEYS)}
             files.save_folders(session, [root])
             files.save_files(session, records)
-            analyses.save_features(session, features)
-            analyses.save_frames(session, {i: packed[i % CLIPS] for i in ids})
-            rhythms.save_rhythms(session, {i: extracted[i % CLIPS].rhythm for i in ids})
+            save_analyses(session, features)
     return database
 
 

@@ -21,22 +21,23 @@ from indexer.detection.chords import ChordSequence, decode_chords
 from indexer.detection.estimate import KeyEstimate, Section
 from indexer.detection.harmony import summarise_harmony
 from indexer.detection.model import chord_probabilities
-from indexer.detection.template import keys_by_template, tonal_sequence
-from indexer.features.contour import contour
+from indexer.detection.template import keys_by_template
+from indexer.features.chroma import Chromagram
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.features.summary import chroma_summary
 from indexer.features.texture import TEXTURE_SIZE
-from indexer.library.indexing.analysis import CURRENT, analyse
+from indexer.library.analysis.chroma import CHROMA, NOTES
+from indexer.library.analysis.harmony import HARMONY, KEY
+from indexer.library.analysis.measuring import analyse
+from indexer.library.analysis.registry import Analysis, save_analyses
 from indexer.records.files import FileRecord, Stamp
-from indexer.similarity.descriptor import describe
 from indexer.similarity.steps import TRANSPOSED, Frames, trim_silence
-from indexer.store.analyses import Features, pack_frames, save_features, save_frames
 from indexer.store.database import Database
 from indexer.store.files import new_track_ids, save_files
 from indexer.store.tracks import count_tracks
+from indexer.store.values import Row
 from indexer.theory.chords import CHORDS, NO_CHORD
 from indexer.theory.keys import KEYS, Key, Mode
-from indexer.theory.spiral import center_of_effect
 
 _FORMS = ("ABCBCDCE", "ABBCBCDCC", "ABCDBCDEDF", "ABBCBDBE", "ABCDEFGH")
 _PART_SECONDS = (16, 40)  # so that a track lasts four minutes on average
@@ -66,7 +67,7 @@ def read_sources(archive: Path, folders: Sequence[Path], without: Collection[str
         titled = zip(whole, map(plain, songs["title"]), strict=True)
         pieces = [frames for frames, title in titled if not any(map(title.startswith, banned))]
     files = (path for folder in folders for path in sorted(folder.iterdir()))
-    pieces += [analyse(path).frames for path in files if path.suffix != ".tsv"]
+    pieces += [analyse(path).features[CHROMA].frames for path in files if path.suffix != ".tsv"]
     sounding = (frames for frames in map(trim_silence, pieces) if len(frames))
     return [*map(_source, sounding)]
 
@@ -85,13 +86,11 @@ def add_tracks(database: Database, sources: Sequence[Source], count: int) -> Non
         keys = [sources[i].key for i in drawn]
         made = [_recombine(by_mode[key.mode], key, rng) for key in keys]
         features = [_features(track, rng) for track in made]
-        packed = [pack_frames(track.frames) for track in made]
         with database.write() as session:
             ids = new_track_ids(session, len(made))
             files = (_file(i, len(track.frames), rng) for i, track in zip(ids, made, strict=True))
             save_files(session, dict(zip(ids, files, strict=True)))
-            save_features(session, dict(zip(ids, features, strict=True)))
-            save_frames(session, dict(zip(ids, packed, strict=True)))
+            save_analyses(session, dict(zip(ids, features, strict=True)))
 
 
 def _recombine(sources: Sequence[Source], key: Key, rng: np.random.Generator) -> Source:
@@ -112,7 +111,7 @@ def _recombine(sources: Sequence[Source], key: Key, rng: np.random.Generator) ->
     )
 
 
-def _features(track: Source, rng: np.random.Generator) -> Features:
+def _features(track: Source, rng: np.random.Generator) -> Row:
     """Real features, but the key and chords are the sources': the models would take an hour."""
     frames, key = track.frames, track.key
     confidence = 0.4 + 0.6 * rng.beta(3, 1.5)
@@ -122,19 +121,9 @@ def _features(track: Source, rng: np.random.Generator) -> Features:
     summary = chroma_summary(frames)
     estimate = KeyEstimate(key, confidence, runner_up, probabilities, None, (Section(0, key),))
     harmony = summarise_harmony(ChordSequence.from_frames(track.chords), frames, estimate)
-    return Features(
-        versions=CURRENT,
-        tuning=0,
-        chroma_summary=summary,
-        center_of_effect=center_of_effect(summary),
-        pitch_class_counts=np.rint(summary * len(frames)).astype(np.int64),
-        contour=contour(frames),
-        tonal_sequence=tonal_sequence(frames),
-        texture=np.zeros(TEXTURE_SIZE, np.float32),
-        descriptor=describe(frames, harmony),
-        estimate=estimate,
-        harmony=harmony,
-    )
+    chroma = Chromagram(frames, 0, np.zeros(TEXTURE_SIZE, np.float32))
+    notes = np.rint(summary * len(frames)).astype(np.int64)
+    return Analysis({CHROMA: chroma, NOTES: notes, KEY: estimate, HARMONY: harmony}).new_columns()
 
 
 def _file(number: int, frames: int, rng: np.random.Generator) -> FileRecord:

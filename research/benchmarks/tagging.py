@@ -24,7 +24,7 @@ from typing import Any
 import mediafile
 import mutagen
 
-from indexer.features.extraction import identify
+from indexer.audio.decoding import identify
 
 KEY, KEY_TEXT = "F# minor", "F#m"
 KEY_FIELDS = ("tkey", "tke", "initialkey", "initial_key", "initial key", "key")

@@ -22,11 +22,11 @@ from numpy.typing import NDArray
 
 from indexer.audio.decoding import open_recording
 from indexer.detection.tempo import TOLERANCE, estimate_tempo
-from indexer.features.extraction import extract_periodicity
 from indexer.features.rhythm import RhythmMeter
 from indexer.features.spectrum import SAMPLE_RATE
 from indexer.formats.tables import read_table
-from indexer.library.indexing.analysis import analyse
+from indexer.library.analysis.measuring import analyse
+from indexer.library.analysis.rhythm import TEMPO
 from indexer.runtime import tune_worker
 from research.datasets.uncertainty import mean_interval
 
@@ -41,7 +41,7 @@ THRESHOLDS = (0.5, 0.6, 0.7, 0.8, 0.9)
 
 def by_tonal(path: Path) -> tuple[float, float]:
     """The tempo, which is 0 if there is none, and the confidence."""
-    found = estimate_tempo(extract_periodicity(path))
+    found = analyse(path, [TEMPO]).features[TEMPO]
     return found.within(None) if found else (0, 0)
 
 
@@ -97,7 +97,7 @@ def print_accuracy(folders: Sequence[Path], unheard: Path | None) -> None:
 def print_cost(folder: Path) -> None:
     """Both times are the processor's, taken file by file in one process."""
     paths = [path for path in sorted(folder.iterdir()) if path.suffix != ".tsv"]
-    analyse(paths[0])
+    analyse(paths[0]).features.new_columns()
     whole = tempo = seconds = 0.0
     for path in paths:
         with open_recording(path, lambda: None) as recording:
@@ -105,7 +105,9 @@ def print_cost(folder: Path) -> None:
         samples = np.concatenate([block.samples for block in blocks])
         samples = soxr.resample(samples, blocks[0].rate, SAMPLE_RATE)
         start = time.process_time()
-        duration = analyse(path).duration
+        found = analyse(path)
+        found.features.new_columns()
+        duration = found.duration
         middle = time.process_time()
         meter = RhythmMeter(duration)
         for block in np.array_split(samples, len(blocks)):

@@ -14,8 +14,9 @@ import soxr
 from numpy.typing import NDArray
 
 from indexer.features.chroma import ChromaExtractor
-from indexer.features.extraction import extract
 from indexer.features.spectrum import FRAME_SECONDS, SAMPLE_RATE, Floats
+from indexer.library.analysis import measuring
+from indexer.library.analysis.chroma import CHROMA
 from indexer.theory.keys import Key
 from indexer.theory.notation import parse_key
 from research.datasets.chord_labels import (
@@ -92,7 +93,7 @@ def analyse(
 def recordings(folder: Path) -> Iterator[Example]:
     """The files that `labels.tsv` names, with its `key`, `artist` and `genre` if it has them."""
     for name, group, key, genre in _labels(folder):
-        chromagram = extract(folder / name).chromagram
+        chromagram = measuring.analyse(folder / name, [CHROMA]).features[CHROMA]
         yield Example(name, group, key, chromagram.frames, chromagram.texture, genre=genre)
 
 

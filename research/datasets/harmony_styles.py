@@ -10,8 +10,8 @@ from scipy.linalg import eigh
 
 from indexer.clustering.harmony_axes import Axes, square_roots
 from indexer.clustering.harmony_features import HarmonyFeatures
+from indexer.library.clusters.inputs import load_harmony
 from indexer.records.filters import Filters
-from indexer.store.chords import load_harmony
 from indexer.store.database import Database
 from indexer.store.tracks import list_tracks
 

@@ -14,7 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
-from indexer.library.indexing.analysis import analyse
+from indexer.library.analysis.chroma import CHROMA
+from indexer.library.analysis.harmony import KEY
+from indexer.library.analysis.measuring import analyse
 from indexer.similarity.descriptor import describe, read_descriptors
 from indexer.similarity.fingerprints import Fingerprint, possible_copies, same_recording
 from indexer.similarity.steps import Frames
@@ -69,10 +71,10 @@ def search_all(recordings: Sequence[Recording]) -> Iterator[dict[int, Evidence]]
 def _files(folder: Path) -> Iterator[Recording]:
     with (folder / "labels.tsv").open(encoding="utf-8", newline="") as table:
         for row in csv.DictReader(table, delimiter="\t"):
-            analysis = analyse(folder / row["file"])
-            if analysis.features.estimate.key:
+            analysis = analyse(folder / row["file"], [KEY]).features
+            if analysis[KEY].key:
                 work = row.get("work") or _tagged_work(folder / row["file"]) or row["file"]
-                yield Recording(row["file"], work, analysis.frames)
+                yield Recording(row["file"], work, analysis[CHROMA].frames)
 
 
 def _tagged_work(path: Path) -> str | None:

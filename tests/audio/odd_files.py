@@ -5,8 +5,9 @@ import struct
 import av
 import numpy as np
 
+from indexer.audio.decoding import identify
 from indexer.audio.release_1_0 import recheck
-from indexer.features.extraction import extract, identify
+from indexer.library.analysis.measuring import analyse
 
 ID3V1 = b"TAG" + bytes(125)
 
@@ -59,8 +60,8 @@ def encode(folder, muxer, codec, *, seconds=(4,), rate=48_000, channels=2, hertz
 def read(folder, content, *, must_decode=False):
     """Extract, and check that `identify` and `recheck` agree. `must_decode=None` allows either."""
     (path := folder / "file").write_bytes(content)
-    extracted = extract(path)
-    assert identify(path) == extracted.identity
+    extracted = analyse(path)
+    assert identify(path) == extracted.audio_id
     checked = recheck(path, extracted.duration)
     assert must_decode in (None, checked.must_decode)
     assert checked.must_decode or checked.warning == extracted.warning

@@ -8,12 +8,13 @@ from mutagen.apev2 import APEv2
 from mutagen.id3 import APIC, ID3, TIT2
 
 from indexer.audio import decoding
-from indexer.audio.decoding import open_recording
+from indexer.audio.decoding import identify, open_recording
 from indexer.audio.downmix import downmix, downmix_stereo
 from indexer.cli.demo.encoding import write_audio
 from indexer.detection.template import keys_by_template
 from indexer.errors import FileError
-from indexer.features.extraction import extract, identify
+from indexer.library.analysis.chroma import CHROMA
+from indexer.library.analysis.measuring import analyse
 from tests.music import RATE, piece, write_piece
 
 FORMATS = [
@@ -23,7 +24,7 @@ FORMATS = [
 
 
 def key_of(extraction):
-    return str(keys_by_template(extraction.chromagram.frames)[0])
+    return str(keys_by_template(extraction.features[CHROMA].frames)[0])
 
 
 def samples_of(path):
@@ -35,10 +36,10 @@ def samples_of(path):
 def test_every_format_is_read_by_its_content(tmp_path, extension, codec):
     path = write_piece(tmp_path / f"a.{extension}", "D major", bars=4, codec=codec)
     path = path.rename(tmp_path / "http:misnamed.ape")
-    extracted = extract(path)
+    extracted = analyse(path)
     assert extracted.duration == pytest.approx(8, abs=0.15)
     assert key_of(extracted) == "D major"
-    assert extracted.identity == identify(path)
+    assert extracted.audio_id == identify(path)
 
 
 @pytest.mark.parametrize("extension", ["wav", "flac", "aiff"])
@@ -46,7 +47,7 @@ def test_tags_that_are_not_utf_8_do_not_stop_the_audio(tmp_path, extension):
     path = write_piece(tmp_path / f"a.{extension}", bars=2, title="Cafe Noir")
     assert b"Cafe Noir" in path.read_bytes()
     path.write_bytes(path.read_bytes().replace(b"Cafe Noir", b"Caf\xe9 Noir"))
-    assert extract(path).duration == pytest.approx(4, abs=0.01)
+    assert analyse(path).duration == pytest.approx(4, abs=0.01)
 
 
 def test_dsf(tmp_path):
@@ -59,9 +60,9 @@ def test_dsf(tmp_path):
     header = struct.pack("<4sQQQ", b"DSD ", 28, 92 + len(data), 0)
     header += struct.pack("<4sQ6IQII", b"fmt ", 52, 1, 0, 1, 1, rate, 1, len(wave), 4096, 0)
     (tmp_path / "a.dsf").write_bytes(header + struct.pack("<4sQ", b"data", 12 + len(data)) + data)
-    extracted = extract(tmp_path / "a.dsf")
+    extracted = analyse(tmp_path / "a.dsf")
     assert extracted.duration == pytest.approx(seconds, abs=0.05)
-    assert extracted.chromagram.frames.sum(axis=0)[12:].argmax() == 9
+    assert extracted.features[CHROMA].frames.sum(axis=0)[12:].argmax() == 9
 
 
 @pytest.mark.parametrize("codec", ["pcm_u8", "pcm_s16le", "pcm_s24le", "pcm_f32le", "pcm_f64le"])
@@ -96,7 +97,7 @@ def test_tags_at_either_end_change_neither_type_nor_identity(tmp_path, extension
     id3.add(TIT2(text="at the start"))
     id3.add(APIC(data=bytes(3_000_000)))
     id3.save(path, v1=2)
-    assert extract(path).identity == identify(path) == before
+    assert analyse(path).audio_id == identify(path) == before
     assert before != identify(write_piece(tmp_path / f"b.{extension}", bars=2, seed=1))
 
 
@@ -106,7 +107,7 @@ def test_a_damaged_stretch_costs_only_itself(tmp_path, extension):
     content = bytearray(path.read_bytes())
     content[len(content) // 2 : len(content) // 2 + 900] = np.random.default_rng(0).bytes(900)
     path.write_bytes(content)
-    extracted = extract(path)
+    extracted = analyse(path)
     assert 14.5 < extracted.duration < 16.2
     assert key_of(extracted) == "D major"
 
@@ -116,7 +117,7 @@ def test_a_file_is_read_to_its_end_whatever_its_header_says_and_across_a_change_
     doubled = np.repeat(piece("D major", bars=4), 2)
     write_audio(tmp_path / "b.mp3", np.stack([doubled] * 2), 2 * RATE)
     (tmp_path / "both.mp3").write_bytes(first + (tmp_path / "b.mp3").read_bytes())
-    extracted = extract(tmp_path / "both.mp3")
+    extracted = analyse(tmp_path / "both.mp3")
     assert extracted.duration == pytest.approx(16, abs=0.3)
     assert key_of(extracted) == "D major"
 
@@ -133,14 +134,14 @@ def test_a_playlist_never_opens_the_file_that_it_names(tmp_path, monkeypatch, te
     write_piece(tmp_path / "real.wav", bars=2)
     (tmp_path / "list.mp3").write_text(text)
     with pytest.raises(FileError, match="not audio"):
-        extract(tmp_path / "list.mp3")
+        analyse(tmp_path / "list.mp3")
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
 def test_a_pipe_is_refused_without_waiting_on_it(tmp_path):
     os.mkfifo(tmp_path / "a.mp3")
     with pytest.raises(FileError, match="pipe"):
-        extract(tmp_path / "a.mp3")
+        analyse(tmp_path / "a.mp3")
 
 
 @pytest.mark.parametrize(
@@ -152,7 +153,7 @@ def test_limits_are_named(tmp_path, channels, rate, cause):
     body = b"WAVEfmt " + layout + b"data" + struct.pack("<I", len(data)) + data
     (tmp_path / "a.wav").write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
     with pytest.raises(FileError, match=cause):
-        extract(tmp_path / "a.wav")
+        analyse(tmp_path / "a.wav")
 
 
 def test_only_audio_that_is_really_too_long_is_refused(tmp_path, monkeypatch):
@@ -160,11 +161,11 @@ def test_only_audio_that_is_really_too_long_is_refused(tmp_path, monkeypatch):
     content = bytearray(path.read_bytes())
     content[22:26] = (RATE * 3600 * 25).to_bytes(4)  # STREAMINFO's count of samples
     path.write_bytes(content)
-    assert extract(path).duration == pytest.approx(4, abs=0.01)
+    assert analyse(path).duration == pytest.approx(4, abs=0.01)
     monkeypatch.setattr(decoding, "MAX_HOURS", 3 / 3600)
     monkeypatch.setattr(decoding, "_mono", None)  # it is refused before any is decoded
     with pytest.raises(FileError, match="longer than the limit"):
-        extract(path)
+        analyse(path)
 
 
 def test_downmix_turns_an_opposed_channel_and_drops_what_is_not_a_number():

@@ -9,7 +9,8 @@ from indexer.audio.extensions import AUDIO_EXTENSIONS
 from indexer.audio.ffmpeg import OPEN_OPTIONS
 from indexer.audio.release_1_0 import recheck
 from indexer.errors import FileError
-from indexer.features.extraction import extract
+from indexer.library.analysis.chroma import CHROMA
+from indexer.library.analysis.measuring import analyse
 from tests.audio.odd_files import chunk, encode, id3v2, noise, read
 
 CONTAINERS = {
@@ -37,7 +38,7 @@ def test_every_container_is_decoded(tmp_path, extension):
     assert f".{extension}" in AUDIO_EXTENSIONS
     extracted = read(tmp_path, encode(tmp_path, *CONTAINERS[extension], seconds=[2]))
     assert extracted.duration == pytest.approx(2, abs=0.1)
-    assert extracted.chromagram.frames.sum(axis=0)[12:].argmax() == 9
+    assert extracted.features[CHROMA].frames.sum(axis=0)[12:].argmax() == 9
     assert extracted.warning is None
 
 
@@ -55,13 +56,13 @@ def test_a_video_without_sound_says_so(tmp_path, muxer):
             container.mux(stream.encode(av.VideoFrame(32, 32, "yuv420p")))
         container.mux(stream.encode(None))
     with pytest.raises(FileError, match="holds no audio stream"):
-        extract(tmp_path / "a")
+        analyse(tmp_path / "a")
 
 
 @pytest.mark.parametrize("content", [b"export const key = 1;\n" * 99, noise(300_000)], ids=len)
 def test_text_and_noise_are_not_audio(tmp_path, content):
     (tmp_path / "a.ts").write_bytes(content)
-    for attempt in (extract, lambda path: recheck(path, 1)):
+    for attempt in (analyse, lambda path: recheck(path, 1)):
         with pytest.raises(FileError, match="not audio"):
             attempt(tmp_path / "a.ts")
 
@@ -83,7 +84,7 @@ def test_a_default_stream_that_cannot_be_decoded_gives_way_to_the_first_that_can
 
 def test_an_id3_tag_before_mp4_changes_nothing(tmp_path):
     content = encode(tmp_path, "mp4", "aac", seconds=[1])
-    assert read(tmp_path, id3v2() + content).identity == read(tmp_path, content).identity
+    assert read(tmp_path, id3v2() + content).audio_id == read(tmp_path, content).audio_id
 
 
 def test_identities_are_those_of_the_first_release(tmp_path):
@@ -96,7 +97,7 @@ def test_identities_are_those_of_the_first_release(tmp_path):
         (mp3, "d4315816c30dc49ce99615bcd49741a5", 1.044898),
     ]:
         extracted = read(tmp_path, content)
-        assert (extracted.identity, extracted.duration) == (identity, duration)
+        assert (extracted.audio_id, extracted.duration) == (identity, duration)
 
 
 def test_the_manual_lists_every_extension():

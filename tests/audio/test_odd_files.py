@@ -15,7 +15,8 @@ from indexer.audio import decoding
 from indexer.audio.payload import Payload
 from indexer.audio.release_1_0 import recheck
 from indexer.errors import FileError
-from indexer.features.extraction import extract
+from indexer.library.analysis.chroma import CHROMA
+from indexer.library.analysis.measuring import analyse
 from tests.audio.odd_files import ID3V1, apev2, chunk, encode, id3v2, noise, read
 
 HTTP = b"HTTP/1.0 200 OK\r\nContent-Type: audio/mpeg\r\nicy-name: Radio\r\n\r\n"
@@ -59,8 +60,8 @@ def test_every_link_of_a_chain_is_decoded_whatever_its_comments(tmp_path, names,
     apart = [read(tmp_path, link) for link in plain]
     assert whole.duration == pytest.approx(sum(link.duration for link in apart), abs=1e-5)
     assert whole.warning is None
-    assert whole.identity not in {link.identity for link in apart}
-    assert read(tmp_path, b"".join(tagged), must_decode=True).identity == whole.identity
+    assert whole.audio_id not in {link.audio_id for link in apart}
+    assert read(tmp_path, b"".join(tagged), must_decode=True).audio_id == whole.audio_id
 
 
 def test_a_link_that_is_tiny_cut_or_damaged_costs_only_itself(tmp_path):
@@ -89,14 +90,14 @@ def test_junk_before_the_first_frame_is_passed_over(tmp_path, muxer, junk):
     found = read(
         tmp_path, junk + content, must_decode=False if was_right else muxer == "flac" or None
     )
-    assert (found.identity, found.warning) == (clean.identity, None)
+    assert (found.audio_id, found.warning) == (clean.audio_id, None)
     assert found.duration == pytest.approx(clean.duration, abs=0.03)
 
 
 def test_a_signature_in_the_junk_does_not_hide_the_audio(tmp_path):
     content = encode(tmp_path, "mp3", "libmp3lame", seconds=[2])
     junk = b"x\0\0\0\x18ftypavif" + noise(200) + b"OggS\0\2"
-    assert read(tmp_path, junk + content).identity == read(tmp_path, content).identity
+    assert read(tmp_path, junk + content).audio_id == read(tmp_path, content).audio_id
 
 
 def test_tags_between_joined_mp3s_are_never_played(tmp_path):
@@ -111,7 +112,7 @@ def test_tags_between_joined_mp3s_are_never_played(tmp_path):
     too_long = id3v2(bytes(5000))[:100]
     for tags in (ID3V1 + id3v2(preview * 3), apev2(preview) + id3v2(noise(90_000)), too_long):
         joined = read(tmp_path, first + tags + second + id3v2(preview))
-        assert (joined.identity, joined.duration) == (plain.identity, plain.duration)
+        assert (joined.audio_id, joined.duration) == (plain.audio_id, plain.duration)
 
 
 @pytest.mark.parametrize("tag", [id3v2(footer=True), b"LYRICSBEGINlaLYRICSEND" + ID3V1], ids=len)
@@ -119,7 +120,7 @@ def test_tags_between_joined_mp3s_are_never_played(tmp_path):
 def test_rare_tags_at_the_end_are_not_audio(tmp_path, muxer, tag):
     content = encode(tmp_path, muxer, BARE[muxer], seconds=[1])
     tagged = read(tmp_path, content + tag, must_decode=muxer == "flac")
-    assert tagged.identity == read(tmp_path, content).identity
+    assert tagged.audio_id == read(tmp_path, content).audio_id
 
 
 def test_an_estimate_past_the_limit_is_not_believed(tmp_path, monkeypatch):
@@ -142,7 +143,7 @@ def with_length(folder, kind, length):
 def test_samples_that_go_on_past_their_length_are_played(tmp_path, kind, length):
     whole, stale = with_length(tmp_path, kind, length)
     found = read(tmp_path, stale, must_decode=length > 0 or None)
-    assert (found.identity, found.duration) == (read(tmp_path, whole).identity, 1)
+    assert (found.audio_id, found.duration) == (read(tmp_path, whole).audio_id, 1)
     assert found.warning is None
 
 
@@ -150,14 +151,14 @@ def test_samples_that_go_on_past_their_length_are_played(tmp_path, kind, length)
 @pytest.mark.parametrize("kind", ["wav", "aiff"])
 def test_chunks_after_a_wrong_length_are_not_played(tmp_path, kind, length):
     whole, stale = with_length(tmp_path, kind, length)
-    identity, order = read(tmp_path, whole).identity, SAMPLES[kind][-1]
+    identity, order = read(tmp_path, whole).audio_id, SAMPLES[kind][-1]
     for trailer in (
         chunk(b"LIST", b"INFOodd", order) + chunk(b"id3 ", id3v2(noise(30_001)), order),
         chunk(b"ID3 ", id3v2(footer=True), order),
         id3v2(noise(500)) + ID3V1,
     ):
         found = read(tmp_path, stale + trailer, must_decode=True)
-        assert (found.identity, found.warning) == (identity, None)
+        assert (found.audio_id, found.warning) == (identity, None)
 
 
 @pytest.mark.parametrize(("kind", "tagger"), [("wav", WAVE), ("aiff", AIFF)])
@@ -172,7 +173,7 @@ def test_a_tag_that_was_put_among_the_samples_is_not_played(tmp_path, kind, tagg
     audio.save(file)
     assert file.getvalue().endswith(whole[-999:])
     found = read(tmp_path, file.getvalue(), must_decode=True)
-    assert found.identity == read(tmp_path, whole).identity
+    assert found.audio_id == read(tmp_path, whole).audio_id
 
 
 @pytest.mark.parametrize(
@@ -193,7 +194,7 @@ def test_a_tag_that_was_put_among_the_samples_is_not_played(tmp_path, kind, tagg
 def test_what_follows_a_true_length_is_not_played(tmp_path, trailer):
     whole = encode(tmp_path, "wav", "pcm_s16le", seconds=[1])
     found = read(tmp_path, whole + trailer)
-    assert (found.identity, found.warning) == (read(tmp_path, whole).identity, None)
+    assert (found.audio_id, found.warning) == (read(tmp_path, whole).audio_id, None)
 
 
 @pytest.mark.parametrize(
@@ -223,7 +224,7 @@ def test_damage_gives_a_result_or_a_file_error(tmp_path, muxer, codec):
         content = np.frombuffer(whole[: random.integers(200, len(whole))], "u1").copy()
         content[random.integers(0, 200, 3)] = random.choice([0, 127, 255], 3)
         (tmp_path / "a").write_bytes(content)
-        for attempt in (extract, lambda path: recheck(path, 1)):
+        for attempt in (analyse, lambda path: recheck(path, 1)):
             with suppress(FileError):
                 attempt(tmp_path / "a")
 
@@ -259,7 +260,7 @@ def test_dts_that_poses_as_stereo_is_decoded(tmp_path, muxer, codec, order):
         "-",
     ]
     stream = subprocess.run(command, input=wav, capture_output=True, check=True).stdout
-    wanted = read(tmp_path, stream).chromagram.frames.sum(axis=0)
+    wanted = read(tmp_path, stream).features[CHROMA].frames.sum(axis=0)
     words = np.frombuffer(bytes(40_000) + stream, f"{order}i2").astype("i2")
     with av.open(str(path := tmp_path / "rip"), "w", muxer) as container:
         output = container.add_stream(codec, 44_100, layout="stereo")
@@ -267,5 +268,5 @@ def test_dts_that_poses_as_stereo_is_decoded(tmp_path, muxer, codec, order):
         frame = av.AudioFrame.from_ndarray(words[None], "s16", "stereo")
         frame.sample_rate, frame.pts = 44_100, 0
         container.mux([*output.encode(frame), *output.encode(None)])
-    found = extract(path).chromagram.frames.sum(axis=0)
+    found = analyse(path).features[CHROMA].frames.sum(axis=0)
     assert np.corrcoef(found, wanted)[0, 1] > 0.99

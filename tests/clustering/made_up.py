@@ -13,9 +13,11 @@ from indexer.detection.progression import main_progression
 from indexer.detection.scale import CHORD_TONES
 from indexer.features.chroma import ChromaExtractor
 from indexer.features.summary import chroma_summary
-from indexer.library.indexing.analysis import derive
+from indexer.library.analysis.chroma import CHROMA, NOTES, SUMMARY
+from indexer.library.analysis.harmony import HARMONY, KEY
+from indexer.library.analysis.registry import FEATURES, Analysis, save_analyses
 from indexer.records.files import FileRecord, Stamp
-from indexer.store import analyses, files
+from indexer.store import files
 from indexer.theory.chord_symbols import read_symbol
 from indexer.theory.keys import KEYS, MAJOR_SCALE
 
@@ -60,36 +62,38 @@ def random_keys(count, seed=0):
 
 @cache
 def _silence():
-    nothing = ChromaExtractor().finish()
-    return derive(frames(KEYS[0]) * 0, nothing.texture, 0.0, np.zeros(12, np.int64))
+    nothing = replace(ChromaExtractor().finish(), frames=frames(KEYS[0]) * 0)
+    analysis = Analysis({CHROMA: nothing, NOTES: np.zeros(12, np.int64)})
+    return {each: analysis[each] for each in FEATURES if CHROMA in each.lineage}
 
 
 def add_tracks(database, keys, *, confidence=0.9, details=None):
     """Index a track in each key, or a silent one for None. `details` are `FileRecord` fields."""
     with database.write() as session:
         ids = files.new_track_ids(session, len(keys))
-        records, features, packed = {}, {}, {}
+        records, features = {}, {}
         for track_id, key, extra in zip(ids, keys, details or [{}] * len(keys), strict=True):
             fields = {"path": MUSIC / f"{track_id:04}.flac", "duration": 200.0, **extra}
             sure, style = fields.pop("confidence", confidence), fields.pop("style", None)
             records[track_id] = FileRecord(
                 stamp=Stamp(1, 1, 1, track_id), audio_id=str(track_id), **fields
             )
-            chroma = frames(key, track_id) if key else frames(KEYS[0]) * 0
-            packed[track_id] = analyses.pack_frames(chroma)
-            features[track_id] = _features(key, sure, chroma) if key else _silence()
+            features[track_id] = _features(key, sure, frames(key, track_id)) if key else _silence()
             if style:
                 features[track_id] = _in_style(features[track_id], style, track_id)
         files.save_files(session, records)
-        analyses.save_features(session, features)
-        analyses.save_frames(session, packed)
+        save_analyses(session, {i: Analysis(each).new_columns() for i, each in features.items()})
     return ids
 
 
 def _features(key, confidence, chroma):
     chances = probabilities(key, confidence)
     estimate = KeyEstimate(key, confidence, key.transposed(7), chances, None, (Section(0.0, key),))
-    return replace(_silence(), chroma_summary=chroma_summary(chroma), estimate=estimate)
+    return _silence() | {
+        CHROMA: replace(_silence()[CHROMA], frames=chroma),
+        SUMMARY: chroma_summary(chroma),
+        KEY: estimate,
+    }
 
 
 def add_styles(database, styles):
@@ -101,18 +105,17 @@ def add_styles(database, styles):
 
 def _in_style(features, style, seed):
     """200 s of the style's chords, at a pace of the track's own."""
-    key, (symbols, length) = features.estimate.key, STYLES[style]
+    key, (symbols, length) = features[KEY].key, STYLES[style]
     random = np.random.default_rng(seed)
     loop = [read_symbol(each).nearest.transposed(key.tonic).index for each in symbols.split()]
     chords = np.resize(np.repeat(loop, length + random.integers(3)), 1076).astype(np.uint8)
     notes = CHORD_TONES[chords].mean(axis=0) + random.uniform(0.05, 0.1, 12)
     sequence = ChordSequence.from_frames(chords)
-    return replace(
-        features,
-        chroma_summary=(notes / notes.sum()).astype(np.float32),
-        pitch_class_counts=np.rint(100 * notes).astype(np.int64),
-        harmony=Harmony(sequence, main_progression(chords, key), (None,) * 24),
-    )
+    return features | {
+        SUMMARY: (notes / notes.sum()).astype(np.float32),
+        NOTES: np.rint(100 * notes).astype(np.int64),
+        HARMONY: Harmony(sequence, main_progression(chords, key), (None,) * 24),
+    }
 
 
 def groups(labels):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from indexer.detection.chords import decode_chords
-from indexer.detection.model import estimate_key_and_harmony
+from indexer.detection.model import estimate_harmony, estimate_key
 from indexer.detection.progression import main_progression
 from indexer.theory.chords import CHORDS, INTERVALS, NO_CHORD
 from indexer.theory.keys import KEYS
@@ -34,7 +34,7 @@ def played(symbols, seconds=1.5):
 
 def harmony(samples, rate=RATE):
     chromagram = analyse(samples, rate)
-    return estimate_key_and_harmony(chromagram.frames, chromagram.texture)[1]
+    return estimate_harmony(chromagram.frames, estimate_key(chromagram.frames, chromagram.texture))
 
 
 def symbols(found):

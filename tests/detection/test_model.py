@@ -11,8 +11,9 @@ from scipy.signal import lfilter
 from indexer.cli.demo.encoding import write_audio
 from indexer.detection.model import estimate_key
 from indexer.features.chroma import ChromaExtractor
-from indexer.features.extraction import extract
 from indexer.features.spectrum import SAMPLE_RATE
+from indexer.library.analysis import measuring
+from indexer.library.analysis.chroma import CHROMA
 from indexer.theory.keys import KEYS
 from indexer.theory.notation import parse_key
 from tests.music import RATE, piece
@@ -32,7 +33,7 @@ def estimate(samples, rate=RATE):
 
 
 def key_of_file(path):
-    chromagram = extract(path).chromagram
+    chromagram = measuring.analyse(path).features[CHROMA]
     return estimate_key(chromagram.frames, chromagram.texture).key
 
 

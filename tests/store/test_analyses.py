@@ -1,6 +1,6 @@
 import numpy as np
 
-from indexer.store.analyses import load_frames, pack_frames, save_frames
+from indexer.store.frames import load_frames, pack_frames, save_frames
 
 
 def test_frames_saved_one_by_one_share_their_blocks_and_all_come_back(database):

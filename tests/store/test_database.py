@@ -85,7 +85,8 @@ def test_a_stranger_is_named_and_then_waited_for(made):
 
 def test_a_writer_waits_for_a_program_that_only_reads(made):
     with users_shell(made.path, read_only=True) as shell:
-        with Database(made.path, lambda waited: shell.stdin.close() or True).write():
+        patient = Database(made.path, lambda waited: shell.stdin.close() or True)
+        with patient.write():
             assert shell.stdin.closed
 
 

@@ -10,9 +10,11 @@ import duckdb
 import pytest
 
 from indexer import DatabaseError, Filters, Library
+from indexer.library.analysis.registry import load_analyses
+from indexer.library.analysis.rhythm import RHYTHM
 from indexer.library.tagging.undo import list_runs
 from indexer.store import journal
-from indexer.store.rhythms import load_rhythms
+from indexer.store.features import stale_features
 from indexer.system import host
 
 
@@ -124,7 +126,7 @@ def test_the_database_of_1_1(database):
     assert status.clustering.method == "harmony"
     with database.read() as session:
         entries = journal.list_entries(session, journal.State)
-        assert load_rhythms(session, [1])[1].periodicity.shape == (5, 345)
+        assert load_analyses(session, [1])[1][RHYTHM].shape == (5, 345)
     assert sorted((e.new_text, e.new_bpm) for e in entries) == [("D", 120), ("F#m", 94), ("G", 108)]
     assert str(library.set_key(2, None).key) == "A minor"
 
@@ -152,4 +154,4 @@ def test_long_tracks_in_which_only_silence_was_sampled_are_measured_again(databa
         connection.execute("UPDATE rhythms SET periodicity = ? WHERE id < 3", [bytes(5 * 345)])
         connection.execute("UPDATE files SET duration = 500 WHERE id > 1")
     with database.read() as session:
-        assert sorted(load_rhythms(session, [1, 2, 3])) == [1, 3]
+        assert [*stale_features(session, [RHYTHM])] == [2]

@@ -7,8 +7,8 @@ import av
 import pytest
 from mutagen import id3
 
+from indexer.audio.decoding import identify
 from indexer.errors import FileError
-from indexer.features.extraction import identify
 from indexer.tags.reading import read_tags
 from tests.tags.specimens import (
     flac_with,

@@ -8,10 +8,10 @@ import numpy as np
 from indexer.clustering.continuity import place_rest
 from indexer.clustering.space import UNPLACED
 from indexer.errors import UsageError
+from indexer.library.analysis.chroma import CHROMA
 from indexer.library.clusters.result import Clustering, with_tracks
 from indexer.library.clusters.run import Outcome, Snapshot, run_clustering
 from indexer.library.clusters.spaces import open_space
-from indexer.library.indexing.analysis import CURRENT
 from indexer.progress import Progress, no_progress
 from indexer.records.choices import MOST_CLUSTERS, ClusterMethod
 from indexer.store import clusters as store
@@ -87,7 +87,7 @@ def _chosen(database: Database) -> _Chosen | None:
         state = store.cluster_state(session)
         if not state.last:
             return None
-        backlog = store.cluster_backlog(session, state.last.method, CURRENT.chroma)
+        backlog = store.cluster_backlog(session, state.last.method, CHROMA.revision)
     return _Chosen(state.last, state.runs, backlog)
 
 
@@ -107,6 +107,12 @@ def _assign(
         if store.cluster_state(session).runs != snapshot.state.runs:
             return None
         store.save_memberships(
-            session, snapshot.method, CURRENT.chroma, snapshot.rows, labels, provisional=True
+            session,
+            snapshot.method,
+            CHROMA.revision,
+            snapshot.rows.ids,
+            snapshot.rows.traits,
+            labels,
+            provisional=True,
         )
     return int(new.sum())

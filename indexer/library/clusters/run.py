@@ -18,8 +18,9 @@ from indexer.clustering.continuity import (
 )
 from indexer.clustering.space import UNPLACED, Partition, Space
 from indexer.clustering.summary import Summary, summarise
+from indexer.library.analysis.chroma import CHROMA
+from indexer.library.clusters.inputs import ClusterInput, cluster_input
 from indexer.library.clusters.spaces import label_clusters, open_space
-from indexer.library.indexing.analysis import CURRENT
 from indexer.progress import Progress
 from indexer.records.choices import ClusterMethod
 from indexer.store import clusters as store
@@ -43,13 +44,13 @@ class Snapshot:
 
     method: ClusterMethod
     state: store.ClusterState
-    rows: store.ClusterInput
+    rows: ClusterInput
     stored: list[store.StoredCluster]
 
     @classmethod
     def read(cls, database: Database, method: ClusterMethod) -> "Snapshot":
         with database.read() as session:
-            rows = store.cluster_input(session, method, CURRENT.chroma)
+            rows = cluster_input(session, method)
             state, stored = (
                 store.cluster_state(session, method),
                 store.list_clusters(session, method),
@@ -86,7 +87,9 @@ def run_clustering(
     with database.write() as session:
         if store.cluster_state(session).runs != snapshot.state.runs:
             return None
-        store.save_memberships(session, method, CURRENT.chroma, rows, differs, provisional=False)
+        store.save_memberships(
+            session, method, CHROMA.revision, rows.ids, rows.traits, differs, provisional=False
+        )
         run = store.Run(method, datetime.now(UTC), count, len(rows.ids))
         store.save_run(session, run, found, ended=set(rows.cluster_ids.tolist()) - summaries.keys())
         waiting = {each.id for each in store.list_clusters(session, method)} - summaries.keys()

@@ -12,11 +12,11 @@ from indexer.clustering.key import KeySpace
 from indexer.clustering.labels import key_labels, made_unique, profile_label, signature_labels
 from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.space import Integers, Space
+from indexer.library.clusters.inputs import ClusterInput
 from indexer.progress import Progress
 from indexer.records.choices import ClusterMethod
-from indexer.store.analyses import NO_FRAMES, load_frames
-from indexer.store.clusters import ClusterInput
 from indexer.store.database import Database
+from indexer.store.frames import NO_FRAMES, load_frames
 from indexer.store.tracks import tracks_by_id
 
 

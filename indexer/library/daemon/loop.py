@@ -20,7 +20,7 @@ from indexer.library.indexing.folders import remember_folders
 from indexer.library.indexing.joining import PossibleMove, finish_moves
 from indexer.library.indexing.paths import covering_paths, is_within
 from indexer.library.indexing.pipeline import Pipeline
-from indexer.library.indexing.reanalysis import Renewal, renew_stale
+from indexer.library.indexing.reanalysis import Reanalysis, reanalyse_stale
 from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
@@ -77,8 +77,8 @@ class _Daemon:
         self._pipeline = Pipeline(database, settings, batch_seconds=_BATCH_SECONDS)
         self._clusters = ClusterUpdater(database, settings)
         self._tagger = Tagger(database, settings, stop) if tag else None
-        self._renewal: Generator[Renewal, None, None] | None = None
-        self._renewed = Renewal()
+        self._reanalysis: Generator[Reanalysis, None, None] | None = None
+        self._reanalysed = Reanalysis()
         self._possible_moves: list[PossibleMove] = []
         self._may_have_moves = self._database_is_gone = False
         self._next_check = self._next_reconciliation = self._paused_until = 0.0
@@ -105,8 +105,8 @@ class _Daemon:
 
     def close(self) -> None:
         self._pipeline.close()
-        if self._renewal:
-            self._renewal.close()
+        if self._reanalysis:
+            self._reanalysis.close()
         self._folders.close()
         self._clusters.close()
 
@@ -131,7 +131,7 @@ class _Daemon:
             self._next_reconciliation = now + 60 * self._settings.reconcile_minutes
             for folder in self._folders.watched:
                 self._pending.add(folder, 0)
-            self._renewal = self._renewal or renew_stale(self._database, self._settings)
+            self._reanalysis = self._reanalysis or reanalyse_stale(self._database, self._settings)
         if now >= self._next_check:
             self._next_check = now + _CHECK_SECONDS
             self._folders.check()
@@ -139,13 +139,13 @@ class _Daemon:
             self._compare(due)
         if self._tagger:
             self._tagger.tag_due()
-        if self._renewal:  # beside the files, which after an upgrade may take hours
-            self._renew(self._renewal)
+        if self._reanalysis:  # beside the files, which after an upgrade may take hours
+            self._reanalyse(self._reanalysis)
         if self._pipeline.queued:
             self._after_changes(self._pipeline.advance())
         elif self._may_have_moves and not self._pending:  # else the rest of a move may yet come
             self._finish_moves()
-        elif not self._renewal:
+        elif not self._reanalysis:
             time.sleep(_IDLE_TICK)
 
     def _compare(self, due: Sequence[Path]) -> None:
@@ -185,13 +185,13 @@ class _Daemon:
                 log.info("%s", move)
         self._may_have_moves = False
 
-    def _renew(self, steps: Generator[Renewal, None, None]) -> None:
+    def _reanalyse(self, steps: Generator[Reanalysis, None, None]) -> None:
         if step := next(steps, None):
-            self._renewed = step
+            self._reanalysed = step
             return
-        if done := len(self._renewed.renewed):
-            log.info("renewed %d tracks; %d keys changed", done, self._renewed.keys_changed)
-        self._renewal, self._renewed = None, Renewal()
+        if done := len(self._reanalysed.updated):
+            log.info("renewed %d tracks; %d keys changed", done, self._reanalysed.keys_changed)
+        self._reanalysis, self._reanalysed = None, Reanalysis()
         self._clusters.request(idle=not self._pipeline.queued)
 
 

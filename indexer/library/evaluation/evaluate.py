@@ -10,6 +10,7 @@ from pathlib import Path
 from indexer.clustering.quality import ClusterScore, score_clusters
 from indexer.errors import FileError, UsageError
 from indexer.formats.tables import Row, heading, read_table
+from indexer.library.analysis.registry import load_analyses
 from indexer.library.clusters.clustering import cluster_library
 from indexer.library.evaluation.scores import KeyScore, RankingScore, score_keys, score_rankings
 from indexer.library.indexing.comparison import Differences
@@ -23,7 +24,7 @@ from indexer.records.choices import ClusterMethod, KeyMethod, Measure
 from indexer.records.files import Stamp
 from indexer.records.filters import Filters
 from indexer.records.track import Track
-from indexer.store import analyses, files, tracks
+from indexer.store import files, tracks
 from indexer.store.database import Database
 from indexer.system import host
 from indexer.theory.keys import Key
@@ -122,11 +123,11 @@ def _score_keys(
 ) -> None:
     ids = [track.id for track in truths]
     with database.read() as session:
-        features, frames = analyses.load_features(session, ids), analyses.load_frames(session, ids)
+        features = load_analyses(session, ids)
     for method in KeyMethod:
         if not only or method in only:
             found = [
-                keys_by_method(method, frames[track.id], features[track.id].pitch_class_counts)[0]
+                keys_by_method(method, features[track.id])[0]
                 if track.key and method != KeyMethod.MODEL
                 else track.key
                 for track in truths

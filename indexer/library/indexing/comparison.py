@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from indexer.features.rhythm import RHYTHM_VERSION
-from indexer.library.indexing.analysis import CURRENT
+from indexer.library.analysis.registry import MEASURED
 from indexer.library.indexing.drives import offline_folders, updated_drives
 from indexer.library.indexing.paths import is_within
 from indexer.library.indexing.walk import Listing, Walker
 from indexer.records.files import Stamp
 from indexer.store import files, moves
 from indexer.store.database import Database
+from indexer.store.features import stale_features
 from indexer.store.files import FailedFile, Inventory, KnownAudio
 from indexer.store.moves import Drive
 
@@ -26,7 +26,7 @@ class Differences:
     changed: dict[Path, Stamp]
     """Files that must be read: they are new, may have changed, or were read in an older way."""
     known_audio: dict[Path, KnownAudio] = field(default_factory=dict)
-    """For those that were only read in an older way."""
+    """For those that were only read in an older way, or lack a feature."""
     unchanged: int = 0
     gone: dict[int, Path] = field(default_factory=dict)
     """Tracks whose files are no longer in a folder that we can see into."""
@@ -57,7 +57,8 @@ def compare_with_disk(
     """
     # The index is read first: what another process adds meanwhile must not be taken for gone.
     with database.read() as session:
-        known = files.inventory(session, scopes, CURRENT, reader_version, RHYTHM_VERSION)
+        lacking = stale_features(session, MEASURED, only_present=True)
+        known = files.inventory(session, scopes, reader_version, lacking)
         drives = moves.list_drives(session)
 
     def is_touched(folder: Path) -> bool:

@@ -1,17 +1,13 @@
 """What a worker is asked, and what it answers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from indexer.errors import TonalError
 from indexer.records.files import FileRecord, Stamp
-from indexer.store.analyses import Features
 from indexer.store.files import FailedFile, KnownAudio
-from indexer.store.rhythms import Rhythm
+from indexer.store.values import Row
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +19,7 @@ class ReadJob:
     """Otherwise only the tags and the audio's identity are read."""
     tag_encoding: str | None = None
     known_audio: KnownAudio | None = None
-    """Of an unchanged file, whose audio is then read only if it was misread or has no rhythm."""
+    """Of an unchanged file, whose audio is then read only if it was misread or lacks a feature."""
 
     @property
     def patience(self) -> float:
@@ -33,21 +29,20 @@ class ReadJob:
 
 @dataclass(frozen=True, slots=True)
 class FileResult:
-    """Without decoding there are no features or frames, and the duration may be 0."""
+    """Without decoding there are no features, and the duration may be 0."""
 
     file: FileRecord
-    features: Features | None = None
-    packed_frames: bytes = b""
+    features: Row = field(default_factory=dict)
+    """The columns of those that were measured or computed."""
     audio_checked: bool = True
     """False if the audio was only hashed, which tells nothing of its length or of a warning."""
-    rhythm: Rhythm | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class RenewalJob:
-    """By id, the stale features of some tracks and their frames. No file is read."""
+class ReanalysisJob:
+    """By id, the stored features of some tracks. No file is read."""
 
-    tracks: dict[int, tuple[Features, NDArray[np.uint8]]]
+    tracks: dict[int, Row]
 
     @property
     def patience(self) -> float:
@@ -70,6 +65,6 @@ class Sign(Enum):
     """It is loading code, so the silence that follows is no fault of the file's."""
 
 
-Job = ReadJob | RenewalJob
-Outcome = FileResult | FailedFile | dict[int, Features] | Lost | TonalError
+Job = ReadJob | ReanalysisJob
+Outcome = FileResult | FailedFile | dict[int, Row] | Lost | TonalError
 """A `TonalError` says why the worker can do no job at all."""

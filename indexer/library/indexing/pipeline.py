@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from indexer.library.analysis.registry import MEASURED
 from indexer.library.indexing.changes import Changes
 from indexer.library.indexing.comparison import Differences
 from indexer.library.indexing.jobs import FileResult, Lost, Outcome, ReadJob
@@ -24,7 +25,7 @@ log = logging.getLogger(__name__)
 
 _LARGEST_BATCH = 200  # keeps a write, and so any other command's wait, to a few tenths of a second
 _TICK = 0.1
-_LAST = 0  # the priority of what only lacks a tempo; every round of changes has a lower one
+_LAST = 0  # the priority of what only lacks a feature; every round of changes has a lower one
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,13 +72,12 @@ class Pipeline:
             with self._database.read() as session:
                 familiar = files.resembling_files(session, new)
             self._round -= 1
-            backlog = {
-                p for p, audio in found.known_audio.items() if not audio.has_rhythm and p in new
-            }
-            if backlog:
+            backlog = {p: a for p, a in found.known_audio.items() if a.lacking and p in new}
+            if lacking := {name for audio in backlog.values() for name in audio.lacking}:
                 log.warning(
-                    "measuring the tempo of %s, which reads their audio once; you may stop at any "
+                    "measuring the %s of %s, which reads their audio once; you may stop at any "
                     "time, and the next scan goes on from there",
+                    " and ".join(f.title or f.name for f in MEASURED if f.name in lacking),
                     counted(len(backlog), "track"),
                 )
             # Moved files go first, so that a track is claimed by its own file and not by a copy.

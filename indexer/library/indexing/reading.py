@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from indexer.audio.decoding import identify
 from indexer.audio.release_1_0 import recheck
 from indexer.errors import FileError, TonalError, UnreadableFileError
-from indexer.features.extraction import extract_periodicity, identify
-from indexer.library.indexing.analysis import analyse, renew
-from indexer.library.indexing.jobs import FileResult, Job, Outcome, ReadJob, RenewalJob
+from indexer.library.analysis.measuring import analyse
+from indexer.library.analysis.registry import Analysis, outdated_by
+from indexer.library.indexing.jobs import FileResult, Job, Outcome, ReadJob, ReanalysisJob
 from indexer.records.files import FileRecord
-from indexer.store.analyses import Features, pack_frames
 from indexer.store.files import FailedFile, KnownAudio
-from indexer.store.rhythms import Rhythm
+from indexer.store.values import Row
 from indexer.system import host
 from indexer.tags.reading import read_tags
 
@@ -21,7 +21,11 @@ Heartbeat = Callable[[], None]
 
 def perform(job: Job, heartbeat: Heartbeat) -> Outcome:
     try:
-        return _renew(job, heartbeat) if isinstance(job, RenewalJob) else _attempt(job, heartbeat)
+        return (
+            _reanalyse(job, heartbeat)
+            if isinstance(job, ReanalysisJob)
+            else _attempt(job, heartbeat)
+        )
     except TonalError as error:
         return error
 
@@ -38,26 +42,28 @@ def _attempt(job: ReadJob, heartbeat: Heartbeat) -> FileResult | FailedFile:
         return FailedFile(job.path, job.stamp, f"analysis failed: {error!r}", is_transient)
 
 
-def _renew(job: RenewalJob, heartbeat: Heartbeat) -> dict[int, Features]:
-    renewed = {}
-    for track_id, (features, frames) in job.tracks.items():
-        renewed[track_id] = renew(features, frames)
+def _reanalyse(job: ReanalysisJob, heartbeat: Heartbeat) -> dict[int, Row]:
+    updated = {}
+    for track_id, row in job.tracks.items():
+        updated[track_id] = Analysis(row=row).refreshed().new_columns()
         heartbeat()
-    return renewed
+    return updated
 
 
 def _read(job: ReadJob, heartbeat: Heartbeat) -> FileResult:
     path = Path(host.long_path(job.path))
     if job.known_audio and (known := _still_right(path, job.known_audio)):
-        rhythm = None if known.has_rhythm else Rhythm.of(extract_periodicity(path, heartbeat))
         file = _record(job, path, known.audio_id, known.duration, known.warning)
-        return FileResult(file, rhythm=rhythm)
+        if not known.lacking:
+            return FileResult(file)
+        found = analyse(path, outdated_by(known.lacking), heartbeat)
+        return FileResult(file, found.features.new_columns())
     if not job.decode and not job.known_audio:
         file = _record(job, path, identify(path, heartbeat), 0, None)
         return FileResult(file, audio_checked=False)
-    found = analyse(path, heartbeat)
+    found = analyse(path, heartbeat=heartbeat)
     file = _record(job, path, found.audio_id, found.duration, found.warning)
-    return FileResult(file, found.features, pack_frames(found.frames), rhythm=found.rhythm)
+    return FileResult(file, found.features.new_columns())
 
 
 def _still_right(path: Path, known: KnownAudio) -> KnownAudio | None:

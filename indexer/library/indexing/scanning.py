@@ -15,7 +15,7 @@ from indexer.library.indexing.folders import remember_folders
 from indexer.library.indexing.joining import Moves, PossibleMove, finish_moves
 from indexer.library.indexing.paths import covering_paths
 from indexer.library.indexing.pipeline import Pipeline
-from indexer.library.indexing.reanalysis import Renewal, renew_stale
+from indexer.library.indexing.reanalysis import Reanalysis, reanalyse_stale
 from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
@@ -80,7 +80,7 @@ def scan(
     scopes = [*filter(walker.covers, scopes)]
     with shared_progress(database, progress) as advance:
         # It comes first, since searches need it and the files may take hours.
-        renewal = _renew(database, settings, advance, stop)
+        reanalysis = _reanalyse(database, settings, advance, stop)
         version = reader_version(settings)
         found = compare_with_disk(database, walker, scopes, version, full=full, named=scopes)
         changes, unsettled = _read_files(database, settings, walker, found, full, advance, stop)
@@ -90,7 +90,7 @@ def scan(
         joined = sum(changes.join(*each) for each in moves.finished)
         assign_new_tracks(database, progress)
     read = {*changes.added, *changes.reanalysed, *changes.moved, *changes.refreshed}
-    renewed = renewal.renewed.difference(changes.added, changes.moved)
+    renewed = reanalysis.updated.difference(changes.added, changes.moved)
     return ScanReport(
         added=len(changes.added),
         reanalysed=len(renewed.union(changes.reanalysed)),
@@ -105,8 +105,8 @@ def scan(
         warnings=tuple(changes.warnings),
         passed_over=dict(found.passed_over.most_common()),
         possible_moves=tuple(moves.possible),
-        renewed=len(renewal.renewed),
-        keys_changed=renewal.keys_changed,
+        renewed=len(reanalysis.updated),
+        keys_changed=reanalysis.keys_changed,
         tempos_measured=changes.tempos_measured,
     )
 
@@ -140,11 +140,13 @@ def _read_files(
     return changes, [] if stop.is_set() else sorted(pipeline.unsettled)
 
 
-def _renew(database: Database, settings: Settings, progress: Progress, stop: Event) -> Renewal:
-    renewal = Renewal()
-    with closing(renew_stale(database, settings)) as steps:
-        for renewal in steps:
-            progress(renewal.done, renewal.total)
+def _reanalyse(
+    database: Database, settings: Settings, progress: Progress, stop: Event
+) -> Reanalysis:
+    reanalysis = Reanalysis()
+    with closing(reanalyse_stale(database, settings)) as steps:
+        for reanalysis in steps:
+            progress(reanalysis.done, reanalysis.total)
             if stop.is_set():
                 break
-    return renewal
+    return reanalysis

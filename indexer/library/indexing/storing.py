@@ -1,19 +1,28 @@
 """Storing a batch of results, in the transaction that also decides which track each file is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from indexer.library.indexing.analysis import CURRENT
+from indexer.library.analysis.chroma import CHROMA
+from indexer.library.analysis.registry import FEATURES, MEASURED, save_analyses
+from indexer.library.analysis.rhythm import RHYTHM
 from indexer.library.indexing.changes import Changes
 from indexer.library.indexing.drives import emptied_folders, offline_folders
 from indexer.library.indexing.identity import is_same_music, match_by_audio
 from indexer.library.indexing.jobs import FileResult
 from indexer.library.indexing.paths import is_within
 from indexer.records.files import Failure
-from indexer.store import analyses, files, moves, rhythms
+from indexer.store import files, moves
+from indexer.store.features import load_rows, save_rows, stale_features
 from indexer.store.files import FailedFile, KnownFile
+from indexer.store.frames import load_frames, unpack_frames
 from indexer.store.session import Session
+from indexer.store.values import Row
+
+# A track that has these keeps them for as long as its audio is the same.
+_WITH_CHROMA = [each for each in MEASURED if CHROMA in each.lineage]
+_BESIDE_CHROMA = [each for each in FEATURES if CHROMA not in each.lineage]
 
 
 @dataclass(slots=True)
@@ -43,17 +52,21 @@ def store_batch(
         [file.audio_id for file in records],
     )
     matches = match_by_audio(records, known, audio_ids, _unplugged(session, roots))
-    batch = _Batch(session, known, {track.id for track in matches.values()})
+    stale = stale_features(session, _WITH_CHROMA)
+    batch = _Batch(session, known, {track.id for track in matches.values()}, stale)
     unmatched = [each for each in results if each.file.path not in matches]
-    borrowed = _analyses_of_copies(session, unmatched, known)
+    borrowed = _analyses_of_copies(session, unmatched, [t for t in known if t.id not in stale])
     for result in results:
         batch.add(borrowed.get(result.file.path, result), matches.get(result.file.path))
     return batch.save(failed)
 
 
 class _Batch:
-    def __init__(self, session: Session, known: Sequence[KnownFile], taken: set[int]) -> None:
-        self._session, self._known = session, known
+    def __init__(
+        self, session: Session, known: Sequence[KnownFile], taken: set[int], stale: Container[int]
+    ) -> None:
+        self._session, self._known, self._stale = session, known, stale
+        self._beside_chroma: dict[int, Row] = {}
         self._residents = {track.path: track for track in reversed(known) if track.id not in taken}
         self._stored = Stored(Changes())
         self._old: dict[int, FileResult] = {}
@@ -63,10 +76,11 @@ class _Batch:
     def add(self, result: FileResult, track: KnownFile | None) -> None:
         """`track` is the one that has this file's audio and no other file, if there is one."""
         file = result.file
-        was_misread = track and result.features and file.duration != track.duration
-        if track and _has_fresh_chroma(track) and not was_misread:
+        has_chroma = "frames" in result.features
+        was_misread = track and has_chroma and file.duration != track.duration
+        if track and track.id not in self._stale and not was_misread:
             self._keep_analysis(result, track)
-        elif not result.features:
+        elif not has_chroma:
             self._stored.undecoded.append(file.path)
         elif track := track or self._continued(result):
             self._replace_analysis(result, track)
@@ -93,11 +107,8 @@ class _Batch:
         files.mark_missing(session, changes.missing)
         files.save_files(session, {i: each.file for i, each in results.items()})
         files.update_journalled_audio(session, self._misread)
-        analyses.save_features(session, {i: r.features for i, r in results.items() if r.features})
-        analyses.save_frames(
-            session, {i: each.packed_frames for i, each in results.items() if each.features}
-        )
-        rhythms.save_rhythms(session, {i: r.rhythm for i, r in results.items() if r.rhythm})
+        save_analyses(session, {i: each.features for i, each in results.items()})
+        save_rows(session, _BESIDE_CHROMA, self._beside_chroma)
         files.save_failures(session, failed, over=occupied)
         return self._stored
 
@@ -108,10 +119,11 @@ class _Batch:
             if track.reader_version is None:
                 file = replace(file, reader_version=None)
                 self._stored.unchecked.append(file.path)
-        self._old[track.id] = FileResult(
-            file, audio_checked=result.audio_checked, rhythm=result.rhythm
+        self._old[track.id] = FileResult(file, audio_checked=result.audio_checked)
+        self._beside_chroma[track.id] = result.features
+        self._stored.changes.tempos_measured += (
+            RHYTHM.revision_column in result.features and "frames" not in result.features
         )
-        self._stored.changes.tempos_measured += bool(result.rhythm and not result.features)
         changes, in_place = self._stored.changes, track.path == file.path and not track.missing
         (changes.refreshed if in_place else changes.moved)[track.id] = file.path
 
@@ -128,30 +140,23 @@ class _Batch:
         resident = self._residents.get(result.file.path)
         if resident is None or resident.stamp == result.file.stamp:
             return resident
-        old = analyses.load_frames(self._session, [resident.id])[resident.id]
-        return (
-            resident if is_same_music(old, analyses.unpack_frames(result.packed_frames)) else None
-        )
+        old = load_frames(self._session, [resident.id])[resident.id]
+        return resident if is_same_music(old, unpack_frames(result.features["frames"])) else None
 
 
 def _analyses_of_copies(
     session: Session, results: Sequence[FileResult], known: Sequence[KnownFile]
 ) -> dict[Path, FileResult]:
     """For files that were only hashed. A library copied to another drive needs no decoding."""
-    analysed = {t.audio_id: t for t in known if _has_fresh_chroma(t) and t.reader_version}
+    analysed = {t.audio_id: t for t in known if t.reader_version}
     hashed = (result.file for result in results if not result.features)
     pairs = [(file, analysed[file.audio_id]) for file in hashed if file.audio_id in analysed]
     if not pairs:
         return {}
-    ids = [*{copy.id for _, copy in pairs}]
-    features, frames = analyses.load_features(session, ids), analyses.load_frames(session, ids)
-    measured = rhythms.load_rhythms(session, ids)
+    rows = load_rows(session, FEATURES, [copy.id for _, copy in pairs])
     return {
         file.path: FileResult(
-            replace(file, duration=copy.duration, warning=copy.warning),
-            features[copy.id],
-            analyses.pack_frames(frames[copy.id]),
-            rhythm=measured.get(copy.id),
+            replace(file, duration=copy.duration, warning=copy.warning), rows[copy.id]
         )
         for file, copy in pairs
     }
@@ -161,7 +166,3 @@ def _unplugged(session: Session, roots: Sequence[Path]) -> list[Path]:
     drives = moves.list_drives(session)
     offline = offline_folders(roots, drives)
     return [*set(offline).difference(emptied_folders(offline, drives))]
-
-
-def _has_fresh_chroma(track: KnownFile) -> bool:
-    return (track.versions.chroma, track.versions.notes) == (CURRENT.chroma, CURRENT.notes)

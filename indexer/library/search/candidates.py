@@ -13,8 +13,8 @@ from indexer.similarity.descriptor import Descriptors, read_descriptors
 from indexer.similarity.fingerprints import LENGTH_SLACK, Fingerprint, same_recording
 from indexer.similarity.overall import Harmonies
 from indexer.similarity.steps import Frames
-from indexer.store.analyses import NO_FRAMES, load_frames
 from indexer.store.database import Database
+from indexer.store.frames import NO_FRAMES, load_frames
 from indexer.store.search import load_search_columns
 
 Rows = NDArray[np.intp]

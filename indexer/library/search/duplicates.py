@@ -8,8 +8,8 @@ from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.similarity.descriptor import read_descriptors
 from indexer.similarity.fingerprints import Fingerprint, possible_copies, same_recording
-from indexer.store.analyses import load_frames
 from indexer.store.database import Database
+from indexer.store.frames import load_frames
 from indexer.store.search import load_recordings
 from indexer.store.tracks import tracks_by_id
 

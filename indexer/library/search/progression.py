@@ -11,12 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.detection.chord_table import ChordTable
+from indexer.detection.chord_table import ChordTable, TrackChords
 from indexer.detection.chords import SHORTEST_CHORD
 from indexer.detection.estimate import KeyEstimate
 from indexer.detection.model import chord_probabilities
 from indexer.errors import UsageError
 from indexer.features.spectrum import FRAME_SECONDS, Floats
+from indexer.library.analysis.chroma import CHROMA
+from indexer.library.analysis.harmony import KEY, track_chords
+from indexer.library.analysis.registry import load_analyses
 from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.similarity.progression import (
@@ -25,8 +28,6 @@ from indexer.similarity.progression import (
     find_passages,
     score_tracks,
 )
-from indexer.store.analyses import load_features, load_frames
-from indexer.store.chords import SelectedChords, count_without_chords, load_chords
 from indexer.store.database import Database
 from indexer.store.tracks import tracks_by_id
 from indexer.text import counted
@@ -60,6 +61,16 @@ class Passage:
     """Seconds from the start of the track."""
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class SelectedChords:
+    """The n selected tracks that have chords, in no order."""
+
+    ids: NDArray[np.int32]
+    keys: NDArray[np.intp]
+    """Indices into `KEYS`, or -1 for no key."""
+    chords: TrackChords
+
+
 def find_progression(
     database: Database, chords: str, filters: Filters, limit: int = 10
 ) -> list[Passage]:
@@ -76,7 +87,11 @@ def find_progression(
         )
     with database.read() as session:
         session.select(filters)
-        selected, waiting = load_chords(session), count_without_chords(session)
+        columns, (waiting,) = (
+            session.arrays("search_chords"),
+            session.values("count_without_chords"),
+        )
+    selected = SelectedChords(columns["id"], columns["key"].astype(np.intp), track_chords(columns))
     if waiting:
         log.warning("left out %s until `tonal scan` finds the chords", counted(waiting, "track"))
     answers: list[Passage] = []
@@ -123,10 +138,10 @@ def _read_tracks(
         batch = {int(ids[row]): row for row in rows[first : first + _BATCH].tolist()}
         with database.read() as session:
             tracks = tracks_by_id(session, [*batch])
-            features, frames = load_features(session, [*batch]), load_frames(session, [*batch])
+            features = load_analyses(session, [*batch])
         for i, row in batch.items():
             if i in tracks:
-                yield row, tracks[i], features[i].estimate, frames[i]
+                yield row, tracks[i], features[i][KEY], features[i][CHROMA].frames
 
 
 def _passage_to_show(

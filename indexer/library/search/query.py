@@ -13,14 +13,16 @@ from indexer.detection.estimate import Section
 from indexer.errors import TonalError, UsageError
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.formats.playlists import is_playlist
-from indexer.library.indexing.analysis import CURRENT, analyse, renew
+from indexer.library.analysis.chroma import CHROMA, SUMMARY
+from indexer.library.analysis.harmony import DESCRIPTOR, KEY
+from indexer.library.analysis.registry import Analysis, load_analyses
+from indexer.library.analysis.rhythm import TEMPO
 from indexer.library.tracks.lookup import find_track, indexed_track
 from indexer.library.tracks.playlists import tracks_of_playlist
 from indexer.records.track import Track
 from indexer.similarity.descriptor import read_descriptors
 from indexer.similarity.overall import Harmonies
 from indexer.similarity.steps import Frames
-from indexer.store.analyses import Features, load_features, load_frames
 from indexer.store.database import Database
 from indexer.text import counted
 from indexer.theory.keys import Key
@@ -35,8 +37,7 @@ _SHORTEST_EXCERPT = 3  # seconds; less holds no change of chord to search for
 class Query:
     """The music to search for. The keys have the user's correction applied."""
 
-    frames: Frames
-    features: Features
+    features: Analysis
     key: Key
     closing_key: Key
     confidence: float
@@ -48,9 +49,13 @@ class Query:
     start: float = 0
 
     @property
+    def frames(self) -> Frames:
+        return self.features[CHROMA].frames
+
+    @property
     def harmonies(self) -> Harmonies:
-        chords = read_descriptors([self.features.descriptor]).chords
-        return Harmonies(np.array([self.key.index]), self.features.chroma_summary[None], chords)
+        chords = read_descriptors([self.features[DESCRIPTOR]]).chords
+        return Harmonies(np.array([self.key.index]), self.features[SUMMARY][None], chords)
 
 
 def playlist_named(wanted: str | Path | int) -> Path | None:
@@ -88,45 +93,43 @@ def indexed_query(database: Database, track: Track) -> Query:
 
 
 def _indexed_queries(database: Database, tracks: Sequence[Track]) -> list[Query]:
-    ids = [track.id for track in tracks]
     with database.read() as session:
-        features, frames = load_features(session, ids), load_frames(session, ids)
-    return [_stored_query(each, features.get(each.id), frames.get(each.id)) for each in tracks]
+        features = load_analyses(session, [track.id for track in tracks])
+    return [_stored_query(each, features.get(each.id)) for each in tracks]
 
 
-def _stored_query(track: Track, features: Features | None, frames: Frames | None) -> Query:
+def _stored_query(track: Track, features: Analysis | None) -> Query:
     if not track.key:
         raise _no_key(track.path, track.no_key_reason)
-    if features is None or frames is None or features.versions.chroma != CURRENT.chroma:
+    if features is None or CHROMA.name in features.stale:
         raise TonalError(f"{track.path} must be analysed again; run `tonal scan`")
     return Query(
-        frames=frames,
-        features=features if features.versions == CURRENT else renew(features, frames),
+        features=features.refreshed(),
         key=track.key,
         closing_key=track.closing_key or track.key,
         confidence=track.confidence,
         tempo=track.tempo,
         track=track,
-        whole=frames,
+        whole=features[CHROMA].frames,
     )
 
 
 def _query_from_file(path: Path, tempo_range: TempoRange | None) -> Query:
-    from indexer.tags.reading import read_tags  # mutagen loads only where a file is read
+    from indexer.library.analysis.measuring import analyse  # only these load FFmpeg and mutagen
+    from indexer.tags.reading import read_tags
 
-    analysis = analyse(path)
-    estimate, pulse = analysis.features.estimate, analysis.rhythm.tempo
+    features = analyse(path).features
+    estimate, pulse = features[KEY], features[TEMPO]
     if not estimate.key:
         raise _no_key(path, estimate.no_key_reason)
     return Query(
-        frames=analysis.frames,
-        features=analysis.features,
+        features=features,
         key=estimate.key,
         closing_key=estimate.closing_key or estimate.key,
         confidence=estimate.confidence,
         tempo=refined(read_tags(path).bpm, pulse.within(tempo_range)[0] if pulse else None),
         track=None,
-        whole=analysis.frames,
+        whole=features[CHROMA].frames,
     )
 
 
@@ -146,7 +149,7 @@ def _excerpt(query: Query, start: float, end: float | None) -> Query:
         raise TonalError(f"the track is silent from {start:g} s to {end:.4g} s; try another part")
 
     # The whole track's sections know the keys better than a few seconds analysed alone could.
-    estimate = query.features.estimate
+    estimate = query.features[KEY]
     sections = [
         Section(section.start, query.key if section.key == estimate.key else section.key)
         for section in estimate.sections
@@ -158,8 +161,7 @@ def _excerpt(query: Query, start: float, end: float | None) -> Query:
     )
     return replace(
         query,
-        frames=frames,
-        features=renew(query.features, frames),
+        features=Analysis({CHROMA: replace(query.features[CHROMA], frames=frames)}),
         key=longest.key,
         closing_key=sections[-1].key,
         start=first * FRAME_SECONDS,

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.contour import contour, cross_contour
+from indexer.library.analysis.chroma import CONTOUR, SEQUENCE, SUMMARY
 from indexer.library.search.candidates import Candidates, Rows
 from indexer.library.search.query import Query
 from indexer.records.choices import Measure
@@ -184,7 +185,7 @@ def _mix(request: Request, candidates: Candidates) -> Ranking:
 def _profile(request: Request, candidates: Candidates) -> Ranking:
     query, theirs = request.query, candidates.tracks.summaries
     shifts = range(12 if request.ignore_key else 1)
-    ours = np.array([np.roll(query.features.chroma_summary, shift) for shift in shifts])
+    ours = np.array([np.roll(query.features[SUMMARY], shift) for shift in shifts])
     distances = dissimilarity(ours, center_of_effect(ours), theirs, center_of_effect(theirs))
 
     def reason(row: int) -> str:
@@ -197,7 +198,7 @@ def _profile(request: Request, candidates: Candidates) -> Ranking:
 
 def _evolution(request: Request, candidates: Candidates) -> Ranking:
 
-    ours, theirs = request.query.features.tonal_sequence, candidates.tracks.sequences
+    ours, theirs = request.query.features[SEQUENCE], candidates.tracks.sequences
     shifts = slice(12 if request.ignore_key else 1)
     rows = np.arange(len(candidates))
     if len(candidates) > (size := _EVOLUTION_SHORTLIST + request.wanted):
@@ -221,7 +222,7 @@ def _contour(request: Request, candidates: Candidates, *, cross: bool) -> Rankin
         for batch in candidates.frames(rows)
         for frames in batch
     ]
-    distances = compression_distances(query.features.contour, theirs)
+    distances = compression_distances(query.features[CONTOUR], theirs)
     by_row = dict(zip(rows.tolist(), distances, strict=True))
     return _of_shortlist(
         candidates,

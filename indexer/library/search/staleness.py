@@ -3,17 +3,20 @@
 import logging
 from collections.abc import Collection, Sequence
 
-from indexer.library.indexing.analysis import CURRENT
+from indexer.library.analysis.chroma import CHROMA, CONTOUR, SEQUENCE, SUMMARY
+from indexer.library.analysis.harmony import DESCRIPTOR
+from indexer.records.features import StoredFeature
 from indexer.records.filters import Filters
 from indexer.similarity.descriptor import describe
-from indexer.store.analyses import NO_FRAMES, load_frames
 from indexer.store.database import Database
-from indexer.store.search import count_incomparable, stale_descriptors
+from indexer.store.features import fresh_sql, stale_features
+from indexer.store.frames import NO_FRAMES, load_frames
 from indexer.store.session import Session
 from indexer.text import counted
 
 log = logging.getLogger(__name__)
 
+_COMPARED: tuple[StoredFeature, ...] = (CHROMA, SUMMARY, CONTOUR, SEQUENCE)
 _BATCH = 600  # tracks whose frames are read in one session
 
 
@@ -22,14 +25,11 @@ def select_comparable(session: Session, filters: Filters, *, descriptors: bool =
 
     Returns the tracks for `describe_anew`, if `descriptors` are wanted.
     """
-    stale = stale_descriptors(session, CURRENT.descriptor)
-    fresh = [
-        f"{name}_version = {getattr(CURRENT, name)}" for name in ("chroma", "contour", "sequence")
-    ]
-    session.select(filters, conditions=fresh)
-    if left := count_incomparable(session, [CURRENT.chroma, CURRENT.contour, CURRENT.sequence]):
+    session.select(filters, conditions=map(fresh_sql, _COMPARED))
+    stale = stale_features(session, (*_COMPARED, DESCRIPTOR), only_present=True)
+    if left := sum(names != {DESCRIPTOR.name} for names in stale.values()):
         log.warning("left out %d of the tracks until `tonal scan` renews their features", left)
-    return stale if descriptors else set()
+    return {*stale} if descriptors else set()
 
 
 def describe_anew(

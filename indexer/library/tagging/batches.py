@@ -103,7 +103,7 @@ def require_same_audio(track: OpenTrack, stamp: Stamp | None, audio_id: str) -> 
 
 
 def audio_id_of(path: Path) -> str:
-    from indexer.features.extraction import identify  # FFmpeg is slow to load
+    from indexer.audio.decoding import identify
 
     return identify(path)
 

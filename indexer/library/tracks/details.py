@@ -7,13 +7,15 @@ from numpy.typing import NDArray
 
 from indexer.detection.chords import TimedChord
 from indexer.detection.estimate import Section
-from indexer.detection.model import estimate_harmony
+from indexer.library.analysis.chroma import CHROMA, CONTOUR, NOTES, SEQUENCE, SUMMARY
+from indexer.library.analysis.harmony import HARMONY, KEY
+from indexer.library.analysis.registry import load_analyses
 from indexer.records.track import Track
-from indexer.store import analyses
 from indexer.store.database import Database
 from indexer.theory.chords import Chord
 from indexer.theory.keys import KEYS, Key
 from indexer.theory.scales import Scale
+from indexer.theory.spiral import center_of_effect
 
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
@@ -44,10 +46,8 @@ class TrackDetails:
 
 def track_details(database: Database, track: Track) -> TrackDetails:
     with database.read() as session:
-        features = analyses.load_features(session, [track.id])[track.id]
-        frames = analyses.load_frames(session, [track.id])[track.id]
-    estimate = features.estimate
-    harmony = features.harmony or estimate_harmony(frames, estimate)
+        features = load_analyses(session, [track.id])[track.id]
+    chroma, estimate, harmony = features[CHROMA], features[KEY], features[HARMONY]
     return TrackDetails(
         track=track,
         detected_key=estimate.key,
@@ -56,13 +56,13 @@ def track_details(database: Database, track: Track) -> TrackDetails:
         progression=harmony.progression(track.key),
         progression_chords=harmony.loop,
         scale=harmony.scale(track.key),
-        tuning=features.tuning,
-        chroma_summary=features.chroma_summary,
-        center_of_effect=features.center_of_effect,
-        pitch_class_counts=features.pitch_class_counts,
-        contour=features.contour,
-        tonal_sequence=tuple(KEYS[index] for index in features.tonal_sequence),
-        frames=frames,
+        tuning=chroma.tuning,
+        chroma_summary=features[SUMMARY],
+        center_of_effect=center_of_effect(features[SUMMARY]),
+        pitch_class_counts=features[NOTES],
+        contour=features[CONTOUR],
+        tonal_sequence=tuple(KEYS[index] for index in features[SEQUENCE]),
+        frames=chroma.frames,
     )
 
 

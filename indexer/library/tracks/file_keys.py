@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from indexer.detection.model import estimate_key
 from indexer.detection.notes import keys_by_notes
-from indexer.detection.template import keys_by_template, tonal_sequence
-from indexer.detection.tempo import estimate_tempo
+from indexer.detection.template import keys_by_template
+from indexer.library.analysis.chroma import CHROMA, NOTES, SEQUENCE
+from indexer.library.analysis.harmony import KEY
+from indexer.library.analysis.registry import Analysis
+from indexer.library.analysis.rhythm import TEMPO
 from indexer.records.choices import KeyMethod
 from indexer.system import host
 from indexer.theory.keys import MAJOR_SCALE, Key
@@ -55,24 +56,22 @@ def file_key(
     tempo_range: TempoRange | None = None,
 ) -> FileKey:
     """Raises `FileError` if the file is not audio that can be read."""
-    from indexer.features.extraction import extract  # FFmpeg loads only where audio is read
+    from indexer.library.analysis.measuring import analyse  # only this loads FFmpeg
     from indexer.tags.reading import read_tags
 
     path = Path(os.path.abspath(os.path.expanduser(path)))
     opened = Path(host.long_path(path))
-    extracted, tags = extract(opened), read_tags(opened, tag_encoding)
-    frames = extracted.chromagram.frames
-    estimate = estimate_key(frames, extracted.chromagram.texture)
+    found, tags = analyse(opened), read_tags(opened, tag_encoding)
+    estimate, pulse = found.features[KEY], found.features[TEMPO]
     key, runner_up, confidence = estimate.key, estimate.runner_up, estimate.confidence
     if key and method != KeyMethod.MODEL:  # the papers' methods would name a key for any noise
-        key, runner_up, confidence = keys_by_method(method, frames, extracted.pitch_class_counts)
-    pulse = estimate_tempo(extracted.periodicity)
+        key, runner_up, confidence = keys_by_method(method, found.features)
     tempo, tempo_confidence = pulse.within(tempo_range) if pulse else (None, 0.0)
     return FileKey(
         path=path,
         artist=tags.artist,
         title=tags.title,
-        duration=extracted.duration,
+        duration=found.duration,
         key=key,
         confidence=round(confidence, 4),
         runner_up=runner_up,
@@ -84,17 +83,16 @@ def file_key(
     )
 
 
-def keys_by_method(
-    method: KeyMethod, frames: NDArray[np.uint8], counts: NDArray[np.int64]
-) -> tuple[Key, Key, float]:
+def keys_by_method(method: KeyMethod, features: Analysis) -> tuple[Key, Key, float]:
     """The best key by a paper's method, the next best, and a share that is not calibrated.
 
     For templates it is the share of windows in that key; for notes, of notes in its scale.
     """
     if method == KeyMethod.TEMPLATE:
-        best, second = keys_by_template(frames)[:2]
-        agreeing = tonal_sequence(frames) == best.index
+        best, second = keys_by_template(features[CHROMA].frames)[:2]
+        agreeing = features[SEQUENCE] == best.index
         return best, second, float(agreeing.sum() / max(1, len(agreeing)))
+    counts = features[NOTES]
     best, second = keys_by_notes(counts)[:2]
     in_scale = np.roll(counts, -best.signature)[[*MAJOR_SCALE]].sum()
     return best, second, int(in_scale) / max(1, int(counts.sum()))

@@ -10,11 +10,11 @@ from indexer.clustering.harmony import flat_positions
 from indexer.clustering.harmony_axes import locate
 from indexer.clustering.space import Floats
 from indexer.clustering.torus import key_positions, map_positions
-from indexer.library.indexing.analysis import CURRENT
+from indexer.library.clusters.inputs import cluster_input
 from indexer.records.choices import ClusterMethod
 from indexer.records.filters import Filters
 from indexer.records.track import HEADINGS
-from indexer.store.clusters import StoredCluster, cluster_input, cluster_state, list_clusters
+from indexer.store.clusters import StoredCluster, cluster_state, list_clusters
 from indexer.store.columns import load_columns
 from indexer.store.database import Database
 
@@ -56,7 +56,7 @@ def style_map(database: Database, overview: Overview) -> Floats | None:
     if overview.method != ClusterMethod.HARMONY:
         return None
     with database.read() as session:
-        rows = cluster_input(session, ClusterMethod.HARMONY, CURRENT.chroma)
+        rows = cluster_input(session, ClusterMethod.HARMONY)
     if not rows.harmony or not len(rows.ids):
         return None
     places = flat_positions(locate(rows.harmony))

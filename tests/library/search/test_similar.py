@@ -7,7 +7,8 @@ import pytest
 from indexer.cli.demo.encoding import write_audio
 from indexer.detection.estimate import Section
 from indexer.errors import TonalError, UsageError
-from indexer.library.indexing.analysis import CURRENT
+from indexer.library.analysis.harmony import KEY
+from indexer.library.analysis.registry import load_analyses
 from indexer.library.indexing.scanning import scan
 from indexer.library.search import rankings as search_rankings
 from indexer.library.search.duplicates import find_duplicates
@@ -17,7 +18,6 @@ from indexer.library.settings import Settings
 from indexer.library.tracks.lookup import find_track, find_tracks
 from indexer.records.choices import Measure
 from indexer.records.filters import Filters
-from indexer.store.analyses import load_features, save_features
 from indexer.store.database import Database
 from indexer.store.files import mark_missing
 from indexer.store.tracks import save_corrections, save_own_tempos
@@ -130,9 +130,8 @@ def test_mix_goes_from_the_closing_key_to_the_opening_key(search, library):
     medley = find_track(library, "medley").id
     sections = (Section(0, parse_key("F major")), Section(48, parse_key("B major")))
     with library.write() as session:
-        features = load_features(session, [medley])[medley]
-        estimate = replace(features.estimate, sections=sections)
-        save_features(session, {medley: replace(features, estimate=estimate)})
+        estimate = replace(load_analyses(session, [medley])[medley][KEY], sections=sections)
+        session.update("features", [{"id": medley, **KEY.to_row(estimate)}])
     reasons = {each.track.path.stem: each.reason.split(";")[0] for each in search(by=Measure.MIX)}
     assert reasons == {
         "C major": "8B to 8B, the same key",
@@ -247,9 +246,7 @@ def test_missing_and_stale_tracks_are_no_answers_but_can_be_asked_about(search, 
     missing, stale = (find_track(library, name) for name in ("G major.flac", "A minor.flac"))
     with library.write() as session:
         mark_missing(session, {missing.id: missing.path})
-        features = load_features(session, [stale.id])[stale.id]
-        old = replace(features, versions=replace(CURRENT, contour=0), contour="old")
-        save_features(session, {stale.id: old})
+        session.update("features", [{"id": stale.id, "contour_version": 0, "contour": "old"}])
     assert set(stems(search())) == {"cover", "C major", "F# major", "medley"}
     assert "tonal scan" in caplog.text
     assert search(missing.path)
