@@ -29,7 +29,7 @@ def _section(name: str, command: Any) -> str:
     lines = ["", f"#### {name}", "", command.help + " It takes the filters." * takes_filters, ""]
     lines += ["```sh", *examples, "```", ""]
     lines += [
-        f"- `{_usage(each, command.callback.__annotations__[each.name])}`: {each.help}"
+        f"- `{_usage(each, command.callback.__annotations__.get(each.name))}`: {each.help}"
         for each in own
     ]
     return "\n".join(lines) + "\n"

@@ -1,26 +1,24 @@
 """The Typer application, and the options that are the same in every command."""
 
-import inspect
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperCommand
+from typer.main import get_click_param
+from typer.models import ParamMeta
 
 from indexer.cli.help import GroupedCommands
 from indexer.cli.views.formats import Format, TrackFormat
 from indexer.cli.views.terminal import tell
-from indexer.errors import FileError, UsageError
-from indexer.records.filters import Filters
-from indexer.theory.notation import parse_key
-from indexer.theory.tempo import parse_tempo_range
+from indexer.errors import FileError
+from indexer.records.filters import FILTERS, Control, Filter, Filters
 
 if TYPE_CHECKING:
-    from indexer.library.settings import Settings
-    from indexer.store.database import Database
+    from indexer.library.front_end import FrontEnd
 
-Command = TypeVar("Command", bound=Callable[..., None])
+F = TypeVar("F", bound=Callable[..., None])
 
 app = typer.Typer(
     name="tonal",
@@ -47,155 +45,82 @@ WordsArgument = Annotated[
     list[str] | None,
     typer.Argument(metavar="[WORDS]...", help="Words of the artists, title, album or file name."),
 ]
-_DatabaseOption = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="PATH", help="The database. Else $TONAL_DB, else one in your data folder."
-    ),
-]
-_ConfigOption = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="PATH", help="The settings. Else $TONAL_CONFIG, else in your settings folder."
-    ),
-]
+_DATABASE_HELP = "The database. Else $TONAL_DB, else one in your data folder."
+_CONFIG_HELP = "The settings. Else $TONAL_CONFIG, else in your settings folder."
+_TYPES = {Control.SWITCH: bool, Control.NUMBER: float, Control.ID: int, Control.PATH: Path}
+_FLAGS = {name: each for name, each in FILTERS.items() if each.help}
 
 
-def _filters(
-    key: Annotated[str | None, typer.Option("--key", metavar="KEY", help="Only this key.")] = None,
-    compatible_with: Annotated[
-        str | None, typer.Option(metavar="KEY", help="Only keys that mix with this one.")
-    ] = None,
-    min_confidence: Annotated[
-        float | None, typer.Option(metavar="X", help="Only keys this sure, from 0 to 1.")
-    ] = None,
-    cluster: Annotated[
-        int | None, typer.Option(metavar="ID", min=0, max=2**31, help="Only this cluster.")
-    ] = None,
-    under: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Only tracks below this folder.")
-    ] = None,
-    mismatched: Annotated[
-        bool, typer.Option("--mismatched", help="Only files whose tag disagrees with our key.")
-    ] = False,
-    unsure: Annotated[
-        bool, typer.Option("--unsure", help="Only keys too unsure for `tonal tag` to write.")
-    ] = False,
-    tempo: Annotated[
-        str | None, typer.Option(metavar="RANGE", help="Only these tempos, as in 120-128.")
-    ] = None,
-    playlist: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Only the tracks of an M3U, PLS or XSPF, in its order."),
-    ] = None,
-    db: _DatabaseOption = None,
-    config: _ConfigOption = None,
-) -> Filters:
-    if min_confidence is not None and not 0 <= min_confidence <= 1:
-        raise UsageError(f"--min-confidence is from 0 to 1, not {min_confidence:g}; try 0.8")
-    filters = Filters(
-        key=None if key is None else parse_key(key),
-        compatible_with=None if compatible_with is None else parse_key(compatible_with),
-        min_confidence=min_confidence,
-        cluster=cluster,
-        under=under,
-        mismatched=mismatched,
-        unsure=unsure,
-        threshold=_settings(config).threshold if unsure else None,
-        tempo=None if tempo is None else parse_tempo_range(tempo),
-        playlist=playlist,
-    )
-    if playlist is None:
-        return filters
-    from indexer.library.tracks.playlists import with_playlist_read
+class Context(typer.Context):
+    """What the options that commands share come to. `obj` has their values."""
 
-    return with_playlist_read(_database(db, config), filters)
+    def library(self, *, strict: bool = True, **flags: object) -> "FrontEnd":
+        """`flags` override the settings. Unless `strict`, a fault in those is only told of."""
+        from indexer.library.front_end import FrontEnd
+        from indexer.library.settings import Settings, load_settings, overridden
+
+        try:
+            settings = load_settings(self.obj["config"])
+        except FileError as error:
+            if strict or self.obj.get("unsure"):
+                raise
+            tell(f"{error}; going on with the default settings")
+            settings = Settings()
+        return FrontEnd(self.obj["db"], settings=overridden(settings, flags))
+
+    def filters(self, words: list[str] | None = None, *, missing: bool = False) -> Filters:
+        flags = {name: self.obj[name] for name in _FLAGS}
+        return Filters(words=tuple(words or ()), missing=missing, **flags)
 
 
-def _database(db: _DatabaseOption = None, config: _ConfigOption = None) -> "Database":
-    from indexer.store.database import Database, default_path
+class Command(TyperCommand):
+    """It adds --db and --config. A script may pass them even to a command that needs neither."""
 
-    return Database(db or default_path(), tempo_range=_any_settings(config).tempo_range)
+    context_class = Context
+    takes_filters = False
+    unused: tuple[str, ...] = ()
 
-
-def _unused(
-    db: Annotated[Path | None, typer.Option(hidden=True)] = None,
-    config: Annotated[Path | None, typer.Option(hidden=True)] = None,
-) -> None:
-    """A script may pass --db and --config to every command, even to one that needs neither."""
-
-
-@cache
-def _settings(config: _ConfigOption = None) -> "Settings":
-    from indexer.library.settings import load_settings
-
-    return load_settings(config)
-
-
-@cache
-def _any_settings(config: _ConfigOption = None) -> "Settings":
-    """For a command that is not about the settings, and so can go on with the defaults."""
-    from indexer.library.settings import Settings
-
-    try:
-        return _settings(config)
-    except FileError as error:
-        tell(f"{error}; going on with the default settings")
-        return Settings()
-
-
-# A command's parameter of one of these names is filled by the function, from its own options.
-_SHARED: dict[str, Callable[..., object]] = {
-    "settings": _settings,
-    "filters": _filters,
-    "database": _database,
-    "any_settings": _any_settings,
-}
-
-
-def command(name: str, *examples: str) -> Callable[[Command], Command]:
-    """Register a command, with examples for its help. See `_SHARED` for its special parameters."""
-
-    def register(function: Command) -> Command:
-        own = dict(inspect.signature(function).parameters)
-        shared = {
-            parameter: inspect.signature(make).parameters
-            for parameter, make in _SHARED.items()
-            if own.pop(parameter, None)
-        }
-
-        taken = {n: p for options in shared.values() for n, p in options.items()}
-        taken |= {name: taken.pop(name) for name in ("db", "config") if name in taken}  # last
-        unused = {n: p for n, p in inspect.signature(_unused).parameters.items() if n not in taken}
-
-        def run(context: typer.Context, **given: Any) -> None:
-            _settings.cache_clear()
-            _any_settings.cache_clear()
-            for option, value in context.obj.items():  # those given before the command's name
-                if given.get(option, ...) is None:
-                    given[option] = value
-            made = {
-                parameter: _SHARED[parameter](**{option: given[option] for option in options})
-                for parameter, options in shared.items()
-            }
-            function(**{parameter: given[parameter] for parameter in own}, **made)
-
-        parameters = [
-            parameter.replace(kind=parameter.KEYWORD_ONLY)
-            for parameter in (
-                inspect.signature(run).parameters["context"],
-                *own.values(),
-                *taken.values(),
-                *unused.values(),
-            )
+    def __init__(self, name: str, **details: Any) -> None:
+        super().__init__(name, **details)
+        self._shared = [
+            *(_filter_option(*each) for each in _FLAGS.items() if self.takes_filters),
+            _option("db", Path, metavar="PATH", help=_DATABASE_HELP, hidden="db" in self.unused),
+            _option(
+                "config", Path, metavar="PATH", help=_CONFIG_HELP, hidden="config" in self.unused
+            ),
         ]
-        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        epilog = "\b\nExample:\n" + "\n".join(f"  {example}" for example in examples)
-        app.command(name, help=inspect.getdoc(function), epilog=epilog)(run)
-        return function
+        self.params += self._shared
 
-    return register
+    def invoke(self, ctx: Any) -> Any:
+        given = {option.name: ctx.params.pop(option.name) for option in self._shared}
+        earlier = {name: value for name, value in ctx.obj.items() if given[name] is None}
+        ctx.obj = given | earlier  # those may stand before the command's name
+        return super().invoke(ctx)
+
+
+class FilteredCommand(Command):
+    takes_filters = True
+
+
+class FileCommand(Command):
+    unused: tuple[str, ...] = ("db",)
+
+
+def command(name: str, *examples: str, kind: type[Command] = Command) -> Callable[[F], F]:
+    """Register a command, with examples for its help."""
+    epilog = "\b\nExample:\n" + "\n".join(f"  {example}" for example in examples)
+    return app.command(name, cls=kind, epilog=epilog)
+
+
+def _filter_option(name: str, entry: Filter) -> Any:
+    limits = {"min": 0, "max": 2**31} if entry.control == Control.ID else {}
+    kind = _TYPES.get(entry.control, str)
+    return _option(name, kind, metavar=entry.metavar, help=entry.help, **limits)
+
+
+def _option(name: str, kind: type, **details: Any) -> Any:
+    option = typer.Option(False if kind is bool else None, f"--{name.replace('_', '-')}", **details)
+    return get_click_param(ParamMeta(name=name, default=option, annotation=kind))[0]
 
 
 def _print_version(wanted: bool) -> None:
@@ -209,8 +134,8 @@ def _print_version(wanted: bool) -> None:
 @app.callback(epilog="\b\nExample:\n  tonal demo\n  tonal scan ~/Music")
 def _program(
     context: typer.Context,
-    db: _DatabaseOption = None,
-    config: _ConfigOption = None,
+    db: Annotated[Path | None, typer.Option(metavar="PATH", help=_DATABASE_HELP)] = None,
+    config: Annotated[Path | None, typer.Option(metavar="PATH", help=_CONFIG_HELP)] = None,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),

@@ -1,16 +1,15 @@
 """The command that groups the library."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from indexer.cli.app import FormatOption, command
+from indexer.cli.app import Context, FormatOption, command
 from indexer.cli.views.formats import Format
+from indexer.cli.views.terminal import tell
 from indexer.records.choices import MOST_CLUSTERS, ClusterMethod
-
-if TYPE_CHECKING:
-    from indexer.store.database import Database
+from indexer.text import counted
 
 
 @command(
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
     "tonal cluster --by profile -k 8",
 )
 def cluster(
-    database: "Database",
+    context: Context,
     by: Annotated[
         ClusterMethod,
         typer.Option(help="What the tracks of a cluster share. harmony: their style, in any key."),
@@ -43,20 +42,16 @@ def cluster(
     """
     from indexer.cli.views.clusters import print_clustering
     from indexer.cli.views.progress import progress_bar
-    from indexer.cli.views.terminal import tell
-    from indexer.formats.playlist_folder import write_playlists
-    from indexer.library.clusters.clustering import cluster_library
-    from indexer.library.tracks.lookup import EMPTY_LIBRARY
-    from indexer.text import counted
 
+    library = context.library(strict=False)
     with progress_bar("Clustering") as progress:
-        clustering = cluster_library(database, by, count, afresh=afresh, progress=progress)
-    if playlists:
-        write_playlists(clustering.clusters, clustering.method, playlists)
+        clustering = library.cluster(
+            by=by, k=count, afresh=afresh, playlists=playlists, progress=progress
+        )
     print_clustering(clustering, output)
     made = len(clustering.clusters)
     if not made and not clustering.unclustered:
-        tell(EMPTY_LIBRARY)
+        tell(library.why_none())
     elif count and made < count:
         tell(f"Too few tracks differ by {by} to make {counted(count, 'cluster')}.")
     if playlists:

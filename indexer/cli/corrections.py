@@ -1,25 +1,22 @@
 """The commands for the user's own keys and tempos: set-key, set-tempo and corrections."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from indexer.cli.app import FormatOption, command
+from indexer.cli.app import Context, FormatOption, command
 from indexer.cli.views.formats import Format
 from indexer.cli.views.terminal import tell
-from indexer.errors import UsageError
+from indexer.errors import TonalError, UsageError
 from indexer.text import counted, printable
 from indexer.theory.notation import parse_key
 from indexer.theory.tempo import format_tempo, parse_tempo
 
-if TYPE_CHECKING:
-    from indexer.store.database import Database
-
 
 @command("set-key", 'tonal set-key "so what" "D minor"', "tonal set-key id:12 --clear")
 def set_key(
-    database: "Database",
+    context: Context,
     words: Annotated[
         list[str],
         typer.Argument(metavar="TRACK [KEY]", help="A path, words or id:12; then any spelling."),
@@ -27,8 +24,6 @@ def set_key(
     clear: Annotated[bool, typer.Option("--clear", help="Go back to the detected key.")] = False,
 ) -> None:
     """Correct a track's key. Yours wins everywhere; `tonal tag` writes it into the file."""
-    from indexer.library.tracks.corrections import set_keys
-    from indexer.library.tracks.lookup import find_track
 
     key = None
     if not clear:
@@ -37,9 +32,9 @@ def set_key(
         spelled_apart = len(words) > 2 and words[-1].lower() in ("major", "minor")
         start = -2 if spelled_apart else -1
         words, key = words[:start], parse_key(" ".join(words[start:]))
-    track = find_track(database, " ".join(words))
-    set_keys(database, {track.id: key})
-    now = find_track(database, track.id)
+    library = context.library(strict=False)
+    track = library.find(" ".join(words))
+    now = library.set_key(track, key)
     print(printable(f"{now.name}: {now.key or 'no key'} (was {track.key or 'none'})"))
 
 
@@ -50,7 +45,7 @@ def set_key(
     "tonal set-tempo id:12 --clear",
 )
 def set_tempo(
-    database: "Database",
+    context: Context,
     words: Annotated[
         list[str],
         typer.Argument(metavar="TRACK [BPM]", help="A path, words or id:12; then the tempo."),
@@ -62,8 +57,6 @@ def set_tempo(
     ] = False,
 ) -> None:
     """Correct a track's tempo. Yours wins everywhere; `tonal tag --bpm` writes it into the file."""
-    from indexer.library.tracks import corrections
-    from indexer.library.tracks.lookup import find_track
 
     bpm = None
     if half + double + clear > 1:
@@ -73,18 +66,22 @@ def set_tempo(
             raise UsageError("name a track and then its tempo, or add --half, --double or --clear")
         start = -2 if len(words) > 2 and words[-1].lower() == "bpm" else -1
         words, bpm = words[:start], parse_tempo(" ".join(words[start:]))
-    track = find_track(database, " ".join(words))
+    library = context.library(strict=False)
+    track = library.find(" ".join(words))
     if half or double:
-        bpm = corrections.scaled_tempo(track, 0.5 if half else 2)
-    corrections.set_tempo(database, track, bpm)
-    now = find_track(database, track.id)
+        if track.tempo is None:
+            raise TonalError(
+                f"{track.name} has no tempo to halve or double; give it one as a number"
+            )
+        bpm = track.tempo * (0.5 if half else 2)
+    now = library.set_tempo(track, bpm)
     new, old = (f"{format_tempo(t.tempo)} BPM" if t.tempo else "" for t in (now, track))
     print(printable(f"{now.name}: {new or 'no tempo'} (was {old or 'none'})"))
 
 
 @command("corrections", "tonal corrections --save keys.csv", "tonal corrections --load keys.csv")
 def corrections(
-    database: "Database",
+    context: Context,
     save: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write them here.")] = None,
     load: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Apply a table of files, keys and tempos.")
@@ -92,22 +89,21 @@ def corrections(
     output: FormatOption = Format.TABLE,
 ) -> None:
     """List your corrections, or save or load them as a file."""
-    from indexer.cli.views.corrections import print_corrections, save_corrections
-    from indexer.library.tracks.corrections import list_corrections, load_corrections
+    from indexer.cli.views.corrections import print_corrections
 
     if save and load:
         raise UsageError("give either --save or --load")
+    library = context.library(strict=False)
     if load:
-        applied, unmatched = load_corrections(database, load)
+        applied, unmatched = library.load_corrections(load)
         for each in unmatched:
             tell(f"{each.path} is not in the library; scan its folder, then load these again")
         print(f"corrected {counted(applied, 'track')}")
         raise typer.Exit(1 if unmatched else 0)
-    found = list_corrections(database)
+    found = library.corrections(save=save)
     if not found:
         tell("there are no corrections; make one with `tonal set-key`")
     if not save:
         print_corrections(found, output)
-    elif found:  # an empty list must not replace a backup
-        save_corrections(found, save)
+    elif found:
         print(printable(f"saved {counted(len(found), 'correction')} to {save}"))

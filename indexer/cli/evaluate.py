@@ -1,23 +1,24 @@
 """The command that scores each method on labelled files."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from indexer.cli.app import FormatOption, command
+from indexer.cli.app import Context, FileCommand, FormatOption, command
 from indexer.cli.indexing import JobsOption
 from indexer.cli.views.formats import Format
 from indexer.errors import UsageError
 
-if TYPE_CHECKING:
-    from indexer.library.settings import Settings
 
-
-@command("evaluate", "tonal evaluate labels.tsv", "tonal evaluate labels.tsv --where genre=pop")
+@command(
+    "evaluate",
+    "tonal evaluate labels.tsv",
+    "tonal evaluate labels.tsv --where genre=pop",
+    kind=FileCommand,
+)
 def evaluate(
-    settings: "Settings",
+    context: Context,
     labels: Annotated[
         Path, typer.Argument(metavar="LABELS.tsv", help="With columns file, and key or work.")
     ],
@@ -34,17 +35,11 @@ def evaluate(
     """Score every method on labelled files. Your library is neither read nor changed."""
     from indexer.cli.views.evaluation import print_evaluation
     from indexer.cli.views.progress import progress_bar
-    from indexer.library.evaluation.evaluate import evaluate_labels
 
     conditions = [each.partition("=") for each in where or ()]
     if not all(sign for _, sign, _ in conditions):
         raise UsageError("--where takes a column and a value, as in --where genre=pop")
+    library, wanted = context.library(jobs=jobs), {c.strip(): v.strip() for c, _, v in conditions}
     with progress_bar("Scanning") as progress:
-        result = evaluate_labels(
-            labels,
-            replace(settings, jobs=jobs or settings.jobs),
-            where={column.strip(): value.strip() for column, _, value in conditions},
-            only=only or (),
-            progress=progress,
-        )
+        result = library.evaluate(labels, where=wanted, methods=only or (), progress=progress)
     print_evaluation(result, output)

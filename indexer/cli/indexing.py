@@ -1,23 +1,18 @@
 """The commands that keep the index true: scan, watch, status and forget."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from indexer.cli.app import FormatOption, command
+from indexer.cli.app import Context, FormatOption, command
 from indexer.cli.views.formats import Format
 from indexer.cli.views.terminal import tell
 from indexer.errors import TonalError, UsageError
 from indexer.system import host
 from indexer.text import counted
 from indexer.theory.notation import Notation
-
-if TYPE_CHECKING:
-    from indexer.library.settings import Settings
-    from indexer.store.database import Database
 
 FoldersArgument = Annotated[
     list[Path] | None,
@@ -30,8 +25,7 @@ JobsOption = Annotated[
 
 @command("scan", "tonal scan ~/Music", "tonal scan --jobs 2")
 def scan(
-    database: "Database",
-    settings: "Settings",
+    context: Context,
     folders: FoldersArgument = None,
     jobs: JobsOption = None,
     full: Annotated[
@@ -43,18 +37,10 @@ def scan(
     from indexer.cli.signals import stop_on_signal
     from indexer.cli.views.progress import progress_bar
     from indexer.cli.views.status import print_scan
-    from indexer.library.indexing import scanning
 
-    settings = replace(settings, jobs=jobs or settings.jobs)
+    library, paths = context.library(jobs=jobs), host.expand_wildcards(folders or ())
     with stop_on_signal() as stop, progress_bar("Scanning") as progress:
-        report = scanning.scan(
-            database,
-            host.expand_wildcards(folders or ()),
-            settings,
-            full=full,
-            progress=progress,
-            stop=stop,
-        )
+        report = library.scan(*paths, full=full, progress=progress, stop=stop)
     print_scan(report, output)
     if report.interrupted:
         raise TonalError("stopped; what was read is stored, and `tonal scan` goes on from there")
@@ -62,8 +48,7 @@ def scan(
 
 @command("watch", "tonal watch ~/Music", "tonal watch --tag --notation camelot")
 def watch(
-    database: "Database",
-    settings: "Settings",
+    context: Context,
     folders: FoldersArgument = None,
     poll: Annotated[bool, typer.Option("--poll", help="Poll, and trust no events.")] = False,
     tag: Annotated[bool, typer.Option("--tag", help="Write the key into each new track.")] = False,
@@ -79,35 +64,26 @@ def watch(
 
     from indexer.cli.signals import stop_on_signal
     from indexer.cli.views.log import log_stray_errors, show_log
-    from indexer.library.daemon import loop
 
-    settings = replace(
-        settings,
-        jobs=jobs or settings.jobs,
-        notation=notation or settings.notation,
-        threshold=settings.threshold if threshold is None else threshold,
-    )
+    library = context.library(jobs=jobs, notation=notation, threshold=threshold)
     show_log(logging.INFO, timestamps=True)
     log_stray_errors()
     host.lower_priority()
     with stop_on_signal() as stop:
-        loop.watch(
-            database, host.expand_wildcards(folders or ()), settings, stop, poll=poll, tag=tag
-        )
+        library.watch(*host.expand_wildcards(folders or ()), stop=stop, poll=poll, tag=tag)
 
 
 @command("status", "tonal status")
-def status(database: "Database", output: FormatOption = Format.TABLE) -> None:
+def status(context: Context, output: FormatOption = Format.TABLE) -> None:
     """Show the folders, counts, failed files, daemon and clusters."""
     from indexer.cli.views.status import print_status
-    from indexer.library.indexing.status import library_status
 
-    print_status(library_status(database), output)
+    print_status(context.library(strict=False).status(), output)
 
 
 @command("forget", "tonal forget /Volumes/OldDrive", "tonal forget --missing")
 def forget(
-    database: "Database",
+    context: Context,
     folder: Annotated[
         Path | None, typer.Argument(metavar="[FOLDER]", help="Its tracks leave the index.")
     ] = None,
@@ -119,15 +95,15 @@ def forget(
     A track that has been copied elsewhere in the library lives on there, with its correction.
     """
     from indexer.cli.views.status import losses, print_forgotten
-    from indexer.library.indexing import forgetting
 
     if (folder is not None) == missing:
         raise UsageError("name one thing to forget: either a FOLDER or --missing")
+    library = context.library(strict=False)
     if not yes and sys.stdin is not None and sys.stdin.isatty():
-        plan = forgetting.forget(database, folder, missing=missing, dry_run=True)
+        plan = library.forget_counted(folder, missing=missing, dry_run=True)
         if plan.corrected:
             tell("`tonal corrections --save FILE.csv` would keep your corrections.")
         question = f"Forget {counted(plan.tracks, 'track')}, and with them {losses(plan)}?"
         if losses(plan) and not typer.confirm(question, err=True):
             raise TonalError("nothing was forgotten")
-    print_forgotten(forgetting.forget(database, folder, missing=missing))
+    print_forgotten(library.forget_counted(folder, missing=missing, dry_run=False))

@@ -1,33 +1,33 @@
 """The command that orders tracks into a set."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from indexer.cli.app import RelativeOption, TrackFormatOption, WordsArgument, command
+from indexer.cli.app import (
+    Context,
+    FilteredCommand,
+    RelativeOption,
+    TrackFormatOption,
+    WordsArgument,
+    command,
+)
 from indexer.cli.export import CollectionOption, OverwriteOption
 from indexer.cli.views.formats import TrackFormat
 from indexer.cli.views.terminal import tell
 from indexer.errors import UsageError
-from indexer.records.filters import Filters
 from indexer.runtime import keep_freed_memory
-
-if TYPE_CHECKING:
-    from indexer.library.settings import Settings
-    from indexer.store.database import Database
 
 
 @command(
     "plan",
     "tonal plan --playlist friday.m3u8",
     'tonal plan --tempo 120-128 --length 20 --first "night ferry" --save set.xml',
+    kind=FilteredCommand,
 )
 def plan(
-    database: "Database",
-    filters: Filters,
-    settings: "Settings",
+    context: Context,
     words: WordsArgument = None,
     first: Annotated[str | None, typer.Option(metavar="TRACK", help="Open with this.")] = None,
     last: Annotated[str | None, typer.Option(metavar="TRACK", help="Close with this.")] = None,
@@ -49,33 +49,20 @@ def plan(
     relative_to: RelativeOption = None,
 ) -> None:
     """Order tracks into a set in which each move fits in key and tempo."""
-    from indexer.cli.views.rekordbox import tell_of_export
+    from indexer.cli.views.exports import tell_of_export
     from indexer.cli.views.sets import print_set, tell_of_set
-    from indexer.library.sets.planning import PlanOptions, plan_set
-    from indexer.library.sets.rekordbox import RekordboxOptions
-    from indexer.library.sets.saving import save_set
-    from indexer.library.tracks.lookup import find_track, why_none
 
     if collection and not save:
         raise UsageError("--collection needs --save FILE.xml, for its changed copy")
-    filters = replace(filters, words=tuple(words or ()))
-    options = PlanOptions(
-        first=None if first is None else find_track(database, first),
-        last=None if last is None else find_track(database, last),
-        length=length,
-        keep_order=keep_order,
-        tempo_tolerance=settings.tempo_tolerance if tempo_tolerance is None else tempo_tolerance,
-    )
+    library, filters = context.library(tempo_tolerance=tempo_tolerance), context.filters(words)
     keep_freed_memory()
-    entries = plan_set(database, filters, options)
-    print_set(entries, output, relative_to, settings.threshold)
+    entries = library.plan(filters, first=first, last=last, length=length, keep_order=keep_order)
+    print_set(entries, output, relative_to, library.settings.threshold)
     if not entries:
-        tell(why_none(database, filters))
+        tell(library.why_none(filters))
         return
-    tell_of_set(entries, settings.threshold, kept_order=keep_order)
+    tell_of_set(entries, library.settings.threshold, kept_order=keep_order)
     if save:
-        how = RekordboxOptions(
-            collection=collection, overwrite=overwrite, notation=settings.notation
-        )
         tracks = [entry.track for entry in entries]
-        tell_of_export(save, save_set(database, tracks, save, how, relative_to, filters.playlist))
+        how = (collection, overwrite, relative_to, filters.playlist)
+        tell_of_export(save, library.save_set_counted(save, tracks, *how))

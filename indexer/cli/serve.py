@@ -2,22 +2,17 @@
 
 import os
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from indexer.cli.app import command
+from indexer.cli.app import Context, command
 from indexer.cli.views.terminal import tell
-
-if TYPE_CHECKING:
-    from indexer.library.settings import Settings
-    from indexer.store.database import Database
 
 
 @command("serve", "tonal serve", "tonal serve --port 0 --no-open")
 def serve(
-    database: "Database",
-    settings: "Settings",
+    context: Context,
     port: Annotated[
         int | None,
         typer.Option(metavar="N", min=0, max=65535, help="Else 8440 if it is free. 0 picks one."),
@@ -38,6 +33,6 @@ def serve(
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     with stop_on_signal() as stop:
-        running.serve(database, settings, port, announce, stop)
+        running.serve(context.library(), port, announce, stop)
     sys.stderr.flush()
     os._exit(0)  # or Python would wait for a search that a request has left running

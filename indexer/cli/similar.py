@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from indexer.cli.app import FormatOption, RelativeOption, TrackArgument, TrackFormatOption, command
+from indexer.cli.app import (
+    Context,
+    FilteredCommand,
+    FormatOption,
+    RelativeOption,
+    TrackArgument,
+    TrackFormatOption,
+    command,
+)
 from indexer.cli.views.formats import Format, TrackFormat
 from indexer.cli.views.terminal import tell
 from indexer.errors import UsageError
@@ -14,8 +22,7 @@ from indexer.records.filters import Filters
 from indexer.runtime import keep_freed_memory
 
 if TYPE_CHECKING:
-    from indexer.library.settings import Settings
-    from indexer.store.database import Database
+    from indexer.library.front_end import FrontEnd
 
 _TIME = re.compile(r"(\d{1,6}:([0-5]?\d:)?(?=[0-5]?\d(\.|$)))?\d{1,9}(\.\d+)?")
 
@@ -26,11 +33,10 @@ _TIME = re.compile(r"(\d{1,6}:([0-5]?\d:)?(?=[0-5]?\d(\.|$)))?\d{1,9}(\.\d+)?")
     "tonal similar ~/Downloads/live.mp3 --by version --from 1:10 --to 2:00",
     "tonal similar id:12 --by mix --format m3u > next.m3u",
     "tonal similar favourites.m3u --limit 30",
+    kind=FilteredCommand,
 )
 def similar(
-    database: "Database",
-    filters: Filters,
-    settings: "Settings",
+    context: Context,
     track: TrackArgument,
     by: Annotated[
         Measure,
@@ -67,38 +73,43 @@ def similar(
 ) -> None:
     """List the tracks most like TRACK, which may also be any audio file, or a playlist."""
     from indexer.cli.views.neighbours import print_neighbours
-    from indexer.library.search.similar import SearchOptions, find_similar
 
-    options = SearchOptions(
+    library, filters = context.library(tempo_tolerance=tempo_tolerance), context.filters()
+    keep_freed_memory()
+    neighbours = library.similar(
+        " ".join(track),
+        filters,
         by=by,
         limit=limit,
         start=_seconds("--from", start),
         end=_seconds("--to", end),
         ignore_key=ignore_key,
         all_copies=all_copies,
-        tempo_tolerance=settings.tempo_tolerance if tempo_tolerance is None else tempo_tolerance,
     )
-    keep_freed_memory()
-    neighbours = find_similar(database, " ".join(track), filters, options)
     print_neighbours(neighbours, output, relative_to)
     if not neighbours:
         lack = "opens in a compatible key" if by == Measure.MIX else "has a key"
         which = "" if filters == Filters() else " that passes the filters"
-        _tell_none(database, f"no other track{which} {lack}")
+        _tell_none(library, f"no other track{which} {lack}")
 
 
-@command("duplicates", "tonal duplicates", "tonal duplicates --under ~/Music/Inbox --format json")
-def duplicates(database: "Database", filters: Filters, output: FormatOption = Format.TABLE) -> None:
+@command(
+    "duplicates",
+    "tonal duplicates",
+    "tonal duplicates --under ~/Music/Inbox --format json",
+    kind=FilteredCommand,
+)
+def duplicates(context: Context, output: FormatOption = Format.TABLE) -> None:
     """List the groups of files that hold the same recording. Nothing is deleted."""
     from indexer.cli.views.neighbours import print_duplicates
     from indexer.cli.views.progress import progress_bar
-    from indexer.library.search.duplicates import find_duplicates
 
+    library = context.library(strict=False)
     with progress_bar("Comparing") as advance:
-        groups = find_duplicates(database, filters, advance)
+        groups = library.duplicates(context.filters(), progress=advance)
     print_duplicates(groups, output)
     if not groups:
-        _tell_none(database, "no two files hold the same recording")
+        _tell_none(library, "no two files hold the same recording")
 
 
 def _seconds(option: str, text: str | None) -> float | None:
@@ -109,7 +120,5 @@ def _seconds(option: str, text: str | None) -> float | None:
     return sum(float(part) * 60.0**power for power, part in enumerate(text.split(":")[::-1]))
 
 
-def _tell_none(database: "Database", message: str) -> None:
-    from indexer.library.tracks.lookup import EMPTY_LIBRARY, why_none
-
-    tell(EMPTY_LIBRARY if why_none(database, Filters()) == EMPTY_LIBRARY else message)
+def _tell_none(library: "FrontEnd", message: str) -> None:
+    tell(message if library.tracks(limit=1) else library.why_none())

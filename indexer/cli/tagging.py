@@ -3,25 +3,22 @@
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
-from dataclasses import replace
+from functools import partial
 from threading import Event
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from indexer.cli.app import FormatOption, WordsArgument, command
+from indexer.cli.app import Context, FilteredCommand, FormatOption, WordsArgument, command
 from indexer.cli.signals import stop_between_files
 from indexer.cli.views.formats import Format
 from indexer.cli.views.terminal import tell
 from indexer.progress import Progress
-from indexer.records.filters import Filters
 from indexer.text import counted
 from indexer.theory.notation import Notation
 
 if TYPE_CHECKING:
-    from indexer.library.settings import Settings
     from indexer.library.tagging.steps import Step
-    from indexer.store.database import Database
 
 _Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 _DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the plan and write nothing.")]
@@ -32,11 +29,10 @@ _DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the plan and writ
     "tonal tag --dry-run",
     "tonal tag --bpm",
     "tonal tag --under ~/Music/Sets --notation camelot --comment",
+    kind=FilteredCommand,
 )
 def tag(
-    database: "Database",
-    filters: Filters,
-    settings: "Settings",
+    context: Context,
     words: WordsArgument = None,
     yes: _Yes = False,
     dry_run: _DryRun = False,
@@ -66,33 +62,28 @@ def tag(
     """Write keys into files, changing nothing else in them."""
     from indexer.cli.views.progress import progress_bar
     from indexer.cli.views.tagging import tell_causes
-    from indexer.library.tagging.steps import Status, TagOptions
-    from indexer.library.tagging.writing import apply_tagging, plan_tagging
+    from indexer.library.tagging.steps import Status
 
-    flags: dict[str, Any] = {
-        "bpm": bpm,
-        "overwrite": overwrite,
-        "threshold": threshold,
-        "notation": notation,
-        "comment": comment,
-        "vorbis_key": vorbis_key,
-        "keep_mtime": keep_mtime,
-    }
-    options = replace(TagOptions.of(settings), **{k: v for k, v in flags.items() if v is not None})
+    library = context.library(
+        threshold=threshold, notation=notation, comment=comment, keep_mtime=keep_mtime
+    )
+    filters = context.filters(words)
     with progress_bar("Reading tags") as advance:
-        plan = plan_tagging(database, replace(filters, words=tuple(words or ())), options, advance)
+        plan = library.plan_tagging(
+            filters, advance, bpm=bpm, overwrite=overwrite, vorbis_key=vorbis_key
+        )
     if not plan.steps:
         tell("No tracks to tag. `tonal scan FOLDER` adds tracks, and `tonal list` shows them.")
     ended = _offer(
         plan.steps,
-        lambda advance, stop: apply_tagging(database, plan, advance, stop),
+        partial(library.apply, plan),
         "Write",
         "`tonal undo` takes back what was written, and `tonal tag` does the rest.",
         output,
         yes=yes,
         dry_run=dry_run,
     )
-    tell_causes(ended or plan.steps, options.threshold)
+    tell_causes(ended or plan.steps, library.settings.threshold)
     if any(step.status == Status.WRITTEN for step in ended):
         tell("`tonal undo` takes this back. DJ software shows new tags once told to reload them.")
     raise typer.Exit(any(step.status == Status.FAILED for step in ended))
@@ -100,8 +91,7 @@ def tag(
 
 @command("undo", "tonal undo", "tonal undo --list")
 def undo(
-    database: "Database",
-    settings: "Settings",
+    context: Context,
     yes: _Yes = False,
     dry_run: _DryRun = False,
     show_runs: Annotated[bool, typer.Option("--list", help="Show the runs instead.")] = False,
@@ -114,15 +104,15 @@ def undo(
     from indexer.cli.views.progress import progress_bar
     from indexer.cli.views.tagging import print_runs, tell_kept
     from indexer.library.tagging.steps import Status
-    from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
 
+    library = context.library()
     if show_runs:
-        print_runs(runs := list_runs(database), output)
+        print_runs(runs := library.tag_runs(), output)
         if not runs:
             tell("No files have been tagged.")
         return
     with progress_bar("Reading tags") as advance:
-        plan = plan_undo(database, run, advance, settings.exclude)
+        plan = library.plan_undo(run, advance)
     for later in plan.passed_over:
         tell(
             f"Run {later.id} still stands in {counted(later.standing, 'file')} that cannot be "
@@ -134,7 +124,7 @@ def undo(
         tell("Nothing to undo.")
     ended = _offer(
         plan.steps,
-        lambda advance, stop: apply_undo(database, plan, advance, stop),
+        partial(library.apply, plan),
         "Restore",
         "`tonal undo` does the rest.",
         output,

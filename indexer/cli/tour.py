@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from indexer.cli.app import app, command
+from indexer.cli.app import Command, app, command
 from indexer.cli.views.terminal import BOLD, paint
 from indexer.errors import UsageError
 from indexer.system import host
@@ -29,7 +29,11 @@ _TOUR = (
 )
 
 
-@command("demo", "tonal demo", "tonal demo ~/tonal-demo")
+class _OwnLibrary(Command):
+    unused = ("db", "config")
+
+
+@command("demo", "tonal demo", "tonal demo ~/tonal-demo", kind=_OwnLibrary)
 def demo(
     folder: Annotated[
         Path | None,
@@ -42,7 +46,7 @@ def demo(
     """
     from contextlib import chdir
 
-    from indexer.cli.demo.album import PIECES, prepare_folder, record
+    from indexer.cli.demo.album import PIECES, record_album
 
     program = "tonal" if shutil.which("tonal") else _this_program()
     if folder is None:
@@ -50,11 +54,8 @@ def demo(
             raise UsageError("you have no home folder to keep the demo in; name a folder for it")
         folder = cache / "demo"
     folder = expanded(folder).resolve()
-    prepare_folder(folder)
     print(printable(f"Composing {len(PIECES)} pieces in {folder}"), flush=True)
-    for piece in PIECES:
-        record(piece, folder / "music")
-    own = ["--db", str(folder / "demo.duckdb"), "--config", os.devnull]
+    own = ["--db", str(record_album(folder)[1]), "--config", os.devnull]
     with chdir(folder):
         for step in _TOUR:
             print(paint(f"\n$ tonal {_typed(step)}", BOLD), flush=True)

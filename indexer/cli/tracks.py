@@ -1,12 +1,14 @@
 """The commands that look at tracks: key, list and show."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from indexer.cli.app import (
+    Context,
+    FileCommand,
+    FilteredCommand,
     FormatOption,
     RelativeOption,
     TrackArgument,
@@ -18,19 +20,19 @@ from indexer.cli.views.formats import Format, TrackFormat
 from indexer.cli.views.terminal import tell
 from indexer.errors import FileError
 from indexer.records.choices import KeyMethod
-from indexer.records.filters import Filters
-from indexer.records.track import Order, SortField
+from indexer.records.track import SortField
 from indexer.runtime import keep_freed_memory
 from indexer.system import host
 
-if TYPE_CHECKING:
-    from indexer.library.settings import Settings
-    from indexer.store.database import Database
 
-
-@command("key", "tonal key song.mp3", "tonal key *.flac --method template --format json")
+@command(
+    "key",
+    "tonal key song.mp3",
+    "tonal key *.flac --method template --format json",
+    kind=FileCommand,
+)
 def key(
-    settings: "Settings",
+    context: Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Any audio files.")],
     method: Annotated[KeyMethod, typer.Option(help="The detector.")] = KeyMethod.MODEL,
     output: TrackFormatOption = TrackFormat.TABLE,
@@ -38,18 +40,18 @@ def key(
     """Tell the key and the tempo of any file. It needs no database."""
     from indexer.cli.views.keys import print_file_keys
     from indexer.cli.views.progress import progress_bar
-    from indexer.library.tracks.file_keys import file_key
 
     keep_freed_memory()
+    library = context.library()
     files, results = host.expand_wildcards(files), []
     with progress_bar("Analysing") as progress:
         for done, file in enumerate(files):
             progress(done, len(files))
             try:
-                results.append(file_key(file, method, settings.tag_encoding, settings.tempo_range))
+                results.append(library.key(file, method=method))
             except FileError as error:
                 tell(f"tonal: {error}")
-    print_file_keys(results, output, settings.threshold)
+    print_file_keys(results, output, library.settings.threshold)
     if len(results) < len(files):
         raise typer.Exit(1)
 
@@ -59,11 +61,10 @@ def key(
     "tonal list daft punk",
     "tonal list --unsure --sort confidence --reverse --limit 20",
     "tonal list --compatible-with 8A --min-confidence 0.8 --format m3u > set.m3u",
+    kind=FilteredCommand,
 )
 def list_tracks(
-    database: "Database",
-    filters: Filters,
-    any_settings: "Settings",
+    context: Context,
     words: WordsArgument = None,
     missing: Annotated[
         bool, typer.Option("--missing", help="The tracks whose files are gone.")
@@ -85,25 +86,23 @@ def list_tracks(
     A confidence or a tempo that ends in ? is unsure: below the threshold of `tonal tag`.
     """
     from indexer.cli.views.tracks import print_tracks
-    from indexer.library.tracks.lookup import find_tracks, why_none
 
-    filters = replace(filters, words=tuple(words or ()), missing=missing)
-    tracks = find_tracks(database, filters, Order(sort, reverse, limit))
+    library, filters = context.library(strict=False), context.filters(words, missing=missing)
+    tracks = library.tracks(filters, sort=sort, reverse=reverse, limit=limit)
     print_tracks(
         tracks,
         output,
         relative_to=relative_to,
         with_tags=filters.mismatched,
-        threshold=any_settings.threshold,
+        threshold=library.settings.threshold,
     )
     if not tracks:
-        tell(why_none(database, filters))
+        tell(library.why_none(filters))
 
 
 @command("show", "tonal show blue in green", "tonal show ~/Music/song.flac --plot song.png")
 def show(
-    database: "Database",
-    any_settings: "Settings",
+    context: Context,
     track: TrackArgument,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also draw it, as PNG or SVG.")
@@ -112,12 +111,11 @@ def show(
 ) -> None:
     """Show everything that is known of one track."""
     from indexer.cli.views.details import print_details
-    from indexer.library.tracks.details import track_details
-    from indexer.library.tracks.lookup import find_track
 
-    details = track_details(database, find_track(database, " ".join(track)))
+    library = context.library(strict=False)
+    details = library.show(" ".join(track))
     if plot:
         from indexer.cli.views.plot import write_plot
 
         write_plot(plot, details.track, details.sections, details.frames, details.chords)
-    print_details(details, output, any_settings.threshold)
+    print_details(details, output, library.settings.threshold)

@@ -4,29 +4,20 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 from indexer.errors import FileError
 from indexer.formats.encodings import read_lines
+from indexer.formats.file_format import Entry, FileFormat
 from indexer.formats.locations import paths_of, resolved
 from indexer.formats.xml_files import elements, read_xml
 from indexer.system import host
 from indexer.system.folders import expanded
 from indexer.text import printable, utf8_name
 
-_SUFFIXES = (".m3u", ".m3u8", ".pls", ".xspf", ".wpl", ".zpl")
 _LARGEST_XML_MB = 100
 _PLS_FILE = re.compile(r"file\s*(\d{1,9})\s*=\s*(.+)", re.IGNORECASE)
-
-
-@dataclass(frozen=True, slots=True)
-class Entry:
-    text: str
-    """As it is written."""
-    paths: Sequence[str]
-    """What it may stand for, the likeliest first. A stream has none."""
 
 
 class Playable(Protocol):
@@ -36,11 +27,6 @@ class Playable(Protocol):
     def name(self) -> str: ...
     @property
     def duration(self) -> float: ...
-
-
-def is_playlist(path: Path) -> bool:
-    """By its name alone."""
-    return path.suffix.lower() in _SUFFIXES
 
 
 def read_playlist(path: Path) -> list[Entry]:
@@ -116,3 +102,7 @@ def m3u_line(path: Path, folder: Path | None = None) -> str:
             text = utf8_name(os.path.relpath(path, folder))
     # At the start of a line, # would begin a comment and a space would be trimmed.
     return os.path.join(os.curdir, text) if text.startswith(("#", " ")) else text
+
+
+M3U = FileFormat((".m3u8", ".m3u"), read_playlist, lambda *given: m3u(*given).encode())
+OTHERS = FileFormat((".pls", ".xspf", ".wpl", ".zpl"), read_playlist)

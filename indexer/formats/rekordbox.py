@@ -7,14 +7,14 @@ import html
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 from urllib.parse import quote
 
 from indexer.errors import FileError
+from indexer.formats.file_format import FileFormat, Listed
 from indexer.formats.locations import paths_of
 from indexer.formats.xml_files import Element, elements, read_xml
+from indexer.records.track import Track
 from indexer.system.folders import expanded
 from indexer.text import printable, utf8_name
 from indexer.theory.keys import Key
@@ -37,41 +37,7 @@ _START_TAG = re.compile(rb"<([^\s/>]+)((?:" + _ATTRIBUTE.pattern + rb")*)\s*(?P<
 _NOT_IN_XML = re.compile("[\ufffe\uffff]")
 
 
-class Song(Protocol):
-    @property
-    def path(self) -> Path: ...
-    @property
-    def title(self) -> str | None: ...
-    @property
-    def artist(self) -> str | None: ...
-    @property
-    def album(self) -> str | None: ...
-    @property
-    def genre(self) -> str | None: ...
-    @property
-    def duration(self) -> float: ...
-    @property
-    def key(self) -> Key | None: ...
-    @property
-    def tempo(self) -> float | None: ...
-
-
-@dataclass(frozen=True, slots=True)
-class Listed:
-    """A track of a collection."""
-
-    id: str
-    paths: Sequence[str]
-    """What its location may stand for. A stream has none."""
-    seconds: float
-    """0 if it is not known, as is `bpm`."""
-    bpm: float
-    tonality: str
-    offset: int
-    has_grid: bool
-
-
-class Collection:
+class RekordboxCollection:
     """A user's export, or without a path an empty one. `to_bytes` gives it with the changes."""
 
     def __init__(self, path: Path | None = None, notation: Notation = Notation.STANDARD) -> None:
@@ -96,7 +62,7 @@ class Collection:
     def set_tempo(self, track: Listed, bpm: float) -> None:
         self._set(track.offset, "AverageBpm", f"{bpm:.2f}")
 
-    def add_track(self, song: Song) -> str:
+    def add_track(self, song: Track) -> str:
         """Returns its id. It gets no beat grid, since we do not measure where the beats fall."""
         self._free += 1
         while self._free in self._taken:
@@ -205,13 +171,14 @@ def location_of(path: Path) -> str:
     return f"file://localhost{'' if escaped.startswith('/') else '/'}{escaped}"
 
 
-def is_foreign_collection(path: Path) -> bool:
-    """Whether the file is an export that tonal did not write, and so must not replace."""
+def _require_ours(path: Path) -> None:
+    """An export that tonal did not write must not be replaced."""
     with suppress(OSError), expanded(path).open("rb") as file:
         head = file.read(4096).replace(b"\0", b"")
         file.seek(max(0, file.seek(0, 2) - 200))
-        return _ROOT.encode() in head and _MARK not in file.read()
-    return False
+        if _ROOT.encode() in head and _MARK not in file.read():
+            advice = "name a new file, and give this one as --collection"
+            raise FileError(path, f"is an export of Rekordbox's; {advice}")
 
 
 def _playlist(name: str, ids: Sequence[str]) -> list[str]:
@@ -238,3 +205,6 @@ def _number(text: str | None) -> float:
         return float((text or "0").replace(",", "."))
     except ValueError:
         return 0
+
+
+XML = FileFormat((".xml",), collection=RekordboxCollection, require_replaceable=_require_ours)

@@ -6,17 +6,19 @@ import os
 import re
 import reprlib
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from indexer.errors import FileError, UsageError
 from indexer.formats.encodings import read_text
 from indexer.system.folders import expanded, settings_folder
 from indexer.theory.notation import Notation
 from indexer.theory.tempo import FASTEST, SLOWEST, TempoRange, parse_tempo_range
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,6 +40,12 @@ class Settings:
     decoder_timeout: float = 30
     tag_encoding: str | None = None
     tempo_range: TempoRange | None = None
+
+
+def overridden(options: T, flags: Mapping[str, Any]) -> T:
+    """Settings or options, with each flag that is not None in place of the field of its name."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    return replace(options, **given)  # type: ignore[type-var]
 
 
 def settings_path() -> Path | None:

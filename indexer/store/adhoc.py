@@ -2,23 +2,16 @@
 
 import os
 import re
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import duckdb
 
 from indexer.errors import TonalError
+from indexer.records.results import Result
 from indexer.store.session import Session
 from indexer.text import utf8_name
 
 _STATEMENT_END = re.compile(r";[\s;]*(--[^\n']*)?\s*$")
-
-
-@dataclass(frozen=True, slots=True)
-class Result:
-    columns: tuple[str, ...]
-    rows: list[tuple[Any, ...]]
 
 
 def run_select(session: Session, sql: str) -> Result:
@@ -40,26 +33,31 @@ def run_select(session: Session, sql: str) -> Result:
         raise TonalError(f'{cause}; `tonal sql "DESCRIBE tracks"` lists the columns') from error
 
 
-def exported_tracks(session: Session) -> Result:
-    """The session's selection, less the long sequences, which no spreadsheet cell would hold."""
-    tracks = session.connection.sql(session.text_of("export_tracks"))
-    short = tracks.project("* EXCLUDE (contour, tonal_sequence, chords)")
-    return Result(tuple(short.columns), short.fetchall())
+class SelectedTracks:
+    """The view `tracks`, for the session's `selection`."""
 
+    def __init__(self, session: Session) -> None:
+        self._connection, self._query = session.connection, session.text_of("export_tracks")
 
-def write_parquet(session: Session, path: Path) -> None:
-    """The session's selection, with every column. Raises `OSError`, as `open` does."""
-    try:
-        tracks = session.connection.sql(session.text_of("export_tracks"))
-        tracks.write_parquet(
-            utf8_name(path), compression="zstd", row_group_size=8192, use_tmp_file=False
-        )
-    except duckdb.IOException as error:
-        if utf8_name(path.name) not in str(error):
-            raise  # the fault is the database's
-        if number := re.search(r'"errno":"(\d+)"', str(error)):
-            raise OSError(int(number[1]), os.strerror(int(number[1]))) from error
-        raise OSError(None, str(error).rpartition(": ")[2]) from error
+    def result(self) -> Result:
+        """Without the long sequences, which no spreadsheet cell would hold."""
+        tracks = self._connection.sql(self._query)
+        short = tracks.project("* EXCLUDE (contour, tonal_sequence, chords)")
+        return Result(tuple(short.columns), short.fetchall())
+
+    def write_parquet(self, path: Path) -> None:
+        """With every column. Raises `OSError`, as `open` does."""
+        try:
+            tracks = self._connection.sql(self._query)
+            tracks.write_parquet(
+                utf8_name(path), compression="zstd", row_group_size=8192, use_tmp_file=False
+            )
+        except duckdb.IOException as error:
+            if utf8_name(path.name) not in str(error):
+                raise  # the fault is the database's
+            if number := re.search(r'"errno":"(\d+)"', str(error)):
+                raise OSError(int(number[1]), os.strerror(int(number[1]))) from error
+            raise OSError(None, str(error).rpartition(": ")[2]) from error
 
 
 def _result(connection: duckdb.DuckDBPyConnection) -> Result:

@@ -98,7 +98,7 @@ class Database:
         except OSError as error:
             raise diagnosis.explain(self.path, error) from error
 
-    def revision(self) -> str:
+    def change_mark(self) -> str:
         """A text that changes with every write, found without opening the database."""
         stamps = []
         for path in (self.path, self.beside("wal")):

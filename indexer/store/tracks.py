@@ -6,7 +6,7 @@ from pathlib import Path
 from indexer.records.files import Stamp
 from indexer.records.filters import Filters
 from indexer.records.paths import text_to_name, text_to_path
-from indexer.records.totals import Counts, LastClustering
+from indexer.records.results import Counts, LastClustering
 from indexer.records.track import USUAL_ORDER, Correction, Order, Track
 from indexer.store.session import Session
 from indexer.text import fold

@@ -18,9 +18,9 @@ import librosa
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer import detect_key
 from indexer.formats.tables import Row, read_table
 from indexer.library.evaluation.scores import key_credit
-from indexer.library.tracks.file_keys import file_key
 from indexer.theory.keys import KEYS, Key
 from indexer.theory.notation import parse_key
 from research.datasets.uncertainty import mean_interval
@@ -31,7 +31,7 @@ MINOR = (6.33, 2.68, 3.52, 5.38, 2.60, 3.53, 2.54, 4.75, 3.98, 2.69, 3.34, 3.17)
 
 
 def by_tonal(path: Path) -> Key | None:
-    return file_key(path).key
+    return detect_key(path).key
 
 
 def by_essentia(path: Path) -> Key:

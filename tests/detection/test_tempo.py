@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import soxr
 
+from indexer import detect_key
 from indexer.detection.tempo import TempoEstimate, estimate_tempo
 from indexer.features.rhythm import RhythmMeter
 from indexer.features.spectrum import SAMPLE_RATE
-from indexer.library.tracks.file_keys import file_key
 from tests.music import RATE, beat, write_beat
 
 TIME = np.arange(20 * SAMPLE_RATE) / SAMPLE_RATE
@@ -47,4 +47,4 @@ def test_a_range_folds_the_tempo_and_settles_the_octaves_that_it_makes_the_same(
 
 def test_the_codec_does_not_matter(tmp_path):
     files = [write_beat(tmp_path / f"a.{kind}", 124) for kind in ("flac", "mp3", "opus", "m4a")]
-    assert {file_key(path).detected_tempo for path in files} == {124}
+    assert {detect_key(path).detected_tempo for path in files} == {124}

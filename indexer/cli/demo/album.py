@@ -6,6 +6,7 @@ from pathlib import Path
 from indexer.cli.demo.composer import compose, with_drums
 from indexer.cli.demo.encoding import write_audio
 from indexer.errors import FileError
+from indexer.system.folders import expanded
 from indexer.theory.notation import parse_key
 
 _RATE = 22_050
@@ -45,7 +46,15 @@ PIECES = (
 )
 
 
-def prepare_folder(folder: Path) -> None:
+def record_album(folder: Path) -> tuple[Path, Path]:
+    """Returns the folder of the music, and the place for its database."""
+    _prepare_folder(folder := expanded(folder).resolve())
+    for piece in PIECES:
+        record(piece, folder / "music")
+    return folder / "music", folder / "demo.duckdb"
+
+
+def _prepare_folder(folder: Path) -> None:
     """Make sure that `folder` is the demo's own, since the demo tags all that it finds there."""
     folder.mkdir(parents=True, exist_ok=True)
     is_ours = (folder / _MARK).exists()

@@ -3,15 +3,8 @@
 from collections.abc import Sequence
 
 from indexer.cli.views.formats import TrackFormat
-from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, print_table
-from indexer.cli.views.tracks import (
-    confidence_cell,
-    key_cell,
-    print_paths,
-    print_playlist,
-    tempo_cell,
-)
+from indexer.cli.views.tracks import confidence_cell, key_cell, print_for_programs, tempo_cell
 from indexer.library.tracks.file_keys import FileKey
 from indexer.records.track import is_unsure
 
@@ -22,14 +15,9 @@ _FIELDS = (
 
 
 def print_file_keys(results: Sequence[FileKey], output: TrackFormat, threshold: float) -> None:
-    if output == TrackFormat.JSON:
-        print_json([*map(_record, results)])
-    elif output == TrackFormat.CSV:
-        print_csv(map(_record, results), _FIELDS)
-    elif output == TrackFormat.M3U:
-        print_playlist(results)
-    elif output == TrackFormat.PATHS:
-        print_paths(result.path for result in results)
+    if output != TrackFormat.TABLE:
+        records = ({name: getattr(each, name) for name in _FIELDS} for each in results)
+        print_for_programs(results, records, _FIELDS, output)
     elif results:
         layout = (Column("    Key"), Column("Sure"), Column("Runner-up", overflow="wrap"))
         print_table(
@@ -48,7 +36,3 @@ def print_file_keys(results: Sequence[FileKey], output: TrackFormat, threshold: 
                 for result in results
             ),
         )
-
-
-def _record(result: FileKey) -> dict[str, object]:
-    return {field: getattr(result, field) for field in _FIELDS}

@@ -7,29 +7,30 @@ from typing import TYPE_CHECKING
 from indexer.cli.views.formats import Format, TrackFormat
 from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, print_table
-from indexer.cli.views.tracks import key_cell, print_tracks, track_record
+from indexer.cli.views.tracks import key_cell, print_answers, track_record
 from indexer.records.track import PRINTED_FIELDS, Track
 from indexer.text import clock
 
 if TYPE_CHECKING:
+    from indexer.library.search.progression import Passage
     from indexer.library.search.similar import Neighbour
 
+_LAYOUT = (
+    Column("Id", right=True),
+    Column("Score", right=True),
+    Column("    Key"),
+    Column("Track", overflow="cut"),
+)
 _FIELDS = ("score", "reason", "copies", "is_version", "query_start", "start")
 
 
 def print_neighbours(
     neighbours: Sequence["Neighbour"], output: TrackFormat, relative_to: Path | None = None
 ) -> None:
-    if output == TrackFormat.JSON:
-        print_json([*map(_record, neighbours)])
-    elif output == TrackFormat.CSV:
-        print_csv(map(_record, neighbours), (*PRINTED_FIELDS, *_FIELDS))
-    elif output != TrackFormat.TABLE:
-        print_tracks([each.track for each in neighbours], output, relative_to=relative_to)
+    if output != TrackFormat.TABLE:
+        print_answers(neighbours, _FIELDS, output, relative_to)
     elif neighbours:
-        layout = [Column("Id", right=True), Column("Score", right=True), Column("    Key")]
-        layout += [Column("Track", overflow="cut"), Column("Why", overflow="wrap")]
-        print_table(layout, map(_row, neighbours))
+        print_table((*_LAYOUT, Column("Why", overflow="wrap")), map(_row, neighbours))
 
 
 def print_duplicates(groups: Sequence[Sequence[Track]], output: Format) -> None:
@@ -47,20 +48,22 @@ def print_duplicates(groups: Sequence[Sequence[Track]], output: Format) -> None:
         )
 
 
-def _record(neighbour: "Neighbour") -> dict[str, object]:
-    return {
-        **track_record(neighbour.track),
-        "score": round(neighbour.score, 4),
-        "reason": neighbour.reason,
-        "copies": [*neighbour.copies],
-        "is_version": neighbour.is_version,
-        "query_start": neighbour.query_start,
-        "start": neighbour.start,
-    }
-
-
 def _row(neighbour: "Neighbour") -> tuple[object, ...]:
-    track = neighbour.track
     files = f"; in {len(neighbour.copies) + 1} files" if neighbour.copies else ""
-    score = f"{neighbour.score:.2f}"
-    return track.id, score, key_cell(track.key), track.name, neighbour.reason + files
+    return *_cells(neighbour), neighbour.reason + files
+
+
+def print_passages(
+    passages: Sequence["Passage"], output: TrackFormat, relative_to: Path | None = None
+) -> None:
+    if output != TrackFormat.TABLE:
+        print_answers(passages, ("score", "reason", "start"), output, relative_to)
+    elif passages:
+        layout = (*_LAYOUT, Column("From", right=True), Column("Plays", overflow="wrap"))
+        # The start is rounded down, to be cued from.
+        print_table(layout, ((*_cells(p), clock(int(p.start)), p.reason) for p in passages))
+
+
+def _cells(answer: "Neighbour | Passage") -> tuple[object, ...]:
+    track = answer.track
+    return track.id, f"{answer.score:.2f}", key_cell(track.key), track.name

@@ -5,16 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from indexer.cli.views.formats import TrackFormat
-from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, print_table
 from indexer.cli.views.terminal import tell
-from indexer.cli.views.tracks import key_cell, print_tracks, tempo_cell, track_record
+from indexer.cli.views.tracks import key_cell, print_answers, tempo_cell
 from indexer.library.sets.planning import SetEntry
-from indexer.records.track import PRINTED_FIELDS, Track, is_unsure
+from indexer.records.track import Track, is_unsure
 from indexer.text import clock, counted
 from indexer.theory.notation import Notation, format_key
 
-_MOVE_FIELDS = ("score", "reason", "clash")
 _CLASHES_NAMED = 10
 
 
@@ -22,12 +20,8 @@ def print_set(
     entries: Sequence[SetEntry], output: TrackFormat, relative_to: Path | None, threshold: float
 ) -> None:
     """The table marks the tempos whose confidence is below `threshold`."""
-    if output == TrackFormat.JSON:
-        print_json([*map(_record, entries)])
-    elif output == TrackFormat.CSV:
-        print_csv(map(_record, entries), (*PRINTED_FIELDS, *_MOVE_FIELDS))
-    elif output != TrackFormat.TABLE:
-        print_tracks([entry.track for entry in entries], output, relative_to=relative_to)
+    if output != TrackFormat.TABLE:
+        print_answers(entries, ("score", "reason", "clash"), output, relative_to)
     elif entries:
         layout = [Column("#", right=True), Column("    Key")]
         layout += [Column("Changes" * any(_changes(each.track) for each in entries))]
@@ -53,10 +47,6 @@ def tell_of_set(entries: Sequence[SetEntry], threshold: float, *, kept_order: bo
         tell(f"Unsure of the key of {counted(unsure, 'track')}; --min-confidence leaves such out.")
     if unmeasured := sum(track.tempo_confidence is None and not track.tempo for track in tracks):
         tell(f"The tempo of {counted(unmeasured, 'track')} is not measured yet; run `tonal scan`.")
-
-
-def _record(entry: SetEntry) -> dict[str, object]:
-    return track_record(entry.track) | {name: getattr(entry, name) for name in _MOVE_FIELDS}
 
 
 def _row(number: int, entry: SetEntry, threshold: float) -> tuple[object, ...]:

@@ -1,11 +1,12 @@
 """Lists of tracks, in every format."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from indexer.cli.views.formats import TrackFormat
-from indexer.cli.views.json_csv import print_csv, print_json
+from indexer.cli.views.json_csv import print_records
 from indexer.cli.views.table import Column, Styled, print_table
 from indexer.cli.views.terminal import key_style, prepare_output, tell
 from indexer.formats.playlists import Playable, m3u
@@ -52,24 +53,44 @@ def print_tracks(
 
     The table marks the keys and tempos whose confidence is below `threshold`.
     """
-    if output == TrackFormat.JSON:
-        print_json([*map(track_record, tracks)])
-    elif output == TrackFormat.CSV:
-        print_csv(map(track_record, tracks), PRINTED_FIELDS)
-    elif output == TrackFormat.M3U:
-        print_playlist(tracks, relative_to)
-    elif output == TrackFormat.PATHS:
-        print_paths(track.path for track in tracks)
+    if output != TrackFormat.TABLE:
+        print_for_programs(tracks, map(track_record, tracks), PRINTED_FIELDS, output, relative_to)
     elif tracks:
         _print_table(tracks, with_tags, threshold)
 
 
-def print_playlist(tracks: Iterable[Playable], relative_to: Path | None = None) -> None:
-    prepare_output(utf8=True)
-    sys.stdout.write(m3u(tracks, relative_to))
+def print_answers(
+    answers: Sequence[Any], fields: Sequence[str], output: TrackFormat, relative_to: Path | None
+) -> None:
+    """For programs. Each answer has a `track` and these `fields`, one of which is `score`."""
+    records = (
+        track_record(each.track)
+        | {name: getattr(each, name) for name in fields}
+        | {"score": each.score and round(each.score, 4)}
+        for each in answers
+    )
+    tracks = [each.track for each in answers]
+    print_for_programs(tracks, records, (*PRINTED_FIELDS, *fields), output, relative_to)
 
 
-def print_paths(paths: Iterable[Path]) -> None:
+def print_for_programs(
+    tracks: Iterable[Playable],
+    records: Iterable[Mapping[str, object]],
+    fields: Sequence[str],
+    output: TrackFormat,
+    relative_to: Path | None = None,
+) -> None:
+    """In any format but a table."""
+    if output == TrackFormat.M3U:
+        prepare_output(utf8=True)
+        sys.stdout.write(m3u(tracks, relative_to))
+    elif output == TrackFormat.PATHS:
+        _print_paths(track.path for track in tracks)
+    else:
+        print_records(records, fields, output)
+
+
+def _print_paths(paths: Iterable[Path]) -> None:
     prepare_output(utf8=True)
     clean = printable if sys.stdout.isatty() else str
     for path in map(utf8_name, paths):

@@ -6,7 +6,7 @@ from pathlib import Path
 from indexer.library.indexing.activity import DaemonState, running_daemon
 from indexer.library.indexing.drives import offline_folders
 from indexer.records.files import Failure
-from indexer.records.totals import Counts, LastClustering
+from indexer.records.results import Counts, LastClustering
 from indexer.store import files, moves, tracks
 from indexer.store.database import Database
 

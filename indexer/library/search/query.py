@@ -12,7 +12,7 @@ import numpy as np
 from indexer.detection.estimate import Section
 from indexer.errors import TonalError, UsageError
 from indexer.features.spectrum import FRAME_SECONDS
-from indexer.formats.playlists import is_playlist
+from indexer.formats.registry import format_of
 from indexer.library.analysis.chroma import CHROMA, SUMMARY
 from indexer.library.analysis.harmony import DESCRIPTOR, KEY
 from indexer.library.analysis.registry import Analysis, load_analyses
@@ -61,7 +61,7 @@ class Query:
 def playlist_named(wanted: str | Path | int) -> Path | None:
     """Words that merely end in ".m3u" are taken for a playlist too, so its absence is reported."""
     path = Path(os.path.expanduser(str(wanted)))
-    return path if is_playlist(path) else None
+    return path if format_of(path).read else None
 
 
 def playlist_queries(database: Database, playlist: Path) -> list[Query]:

@@ -1,44 +1,132 @@
-"""A set as a file for another program."""
+"""A set or the library, as a file for another program."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.errors import FileError, UsageError
-from indexer.formats.output import is_same_file, replace_file
-from indexer.formats.playlists import is_plain_m3u, m3u, read_playlist
-from indexer.library.sets.rekordbox import Exported, RekordboxOptions, export_set
+from indexer.formats.output import is_same_file, replace_file, replacing, require_other_file
+from indexer.formats.playlists import is_plain_m3u
+from indexer.formats.registry import format_of, playlist_entries, suffixes_for
+from indexer.library.sets.collections import Exported, fill_collection
+from indexer.records.filters import Filters
 from indexer.records.track import Track
+from indexer.store.adhoc import SelectedTracks
 from indexer.store.database import Database
+from indexer.store.tracks import cluster_labels, list_tracks
+from indexer.theory.notation import Notation
+
+
+@dataclass(frozen=True, slots=True)
+class SaveOptions:
+    collection: Path | None = None
+    """The user's own export, of which a changed copy is written."""
+    overwrite: bool = False
+    """Replace its keys and tempos too, and not only fill the empty ones."""
+    notation: Notation = Notation.STANDARD
+    relative_to: Path | None = None
+    """The folder that a playlist's paths start from."""
+
+
+def export(
+    database: Database, filters: Filters, file: Path, options: SaveOptions
+) -> Exported | None:
+    """A collection gets a playlist for each cluster. No track is added to the user's own."""
+    require_other_file(file, filters.playlist)
+    kind = format_of(file)
+    if kind.collection:
+        with database.read() as session:
+            tracks, labels = list_tracks(session, filters), cluster_labels(session)
+        members = defaultdict(list)
+        for track in sorted(tracks, key=lambda track: track.tempo or 0):
+            members[track.cluster].append(track)
+        playlists = [(f"{i:02} {label}", members[i]) for i, label in sorted(labels.items())]
+        if filters.playlist:
+            playlists.insert(0, (filters.playlist.stem, tracks))
+        return _save_collection(
+            database, tracks, playlists, file, options, add=not options.collection
+        )
+    if not kind.table:
+        known = suffixes_for(lambda each: each.table or each.collection)
+        raise UsageError(f"cannot tell the format of '{file.name}'; end it in {known}")
+    _require_no_collection(file, options)
+    with replacing(file) as draft, database.read() as session:
+        session.select(filters)
+        kind.table(SelectedTracks(session), draft)
+    return None
 
 
 def save_set(
     database: Database,
     tracks: Sequence[Track],
     file: Path,
-    options: RekordboxOptions,
-    relative_to: Path | None = None,
-    playlist: str | Path | None = None,
+    options: SaveOptions,
+    playlist: Path | None = None,
 ) -> Exported | None:
-    """As M3U or as Rekordbox XML, by the file's extension.
+    """In a collection it is a playlist named after the file, and the tracks it lacks are added.
 
     The `playlist` that the tracks came from is replaced only by a new order of all its entries.
     """
-    kind = file.suffix.lower()
     if is_same_file(file, playlist):
         _require_all_kept(file, tracks)
-    if kind == ".xml":
-        return export_set(database, tracks, file, options)
-    if kind not in (".m3u", ".m3u8") or options.collection:
-        kinds = ".xml, for --collection" if options.collection else ".m3u8, .m3u or .xml"
-        raise UsageError(f"cannot save a set as '{file.name}'; end it in {kinds}")
-    replace_file(file, m3u(tracks, relative_to).encode())
+    if format_of(file).collection:
+        return _save_collection(database, tracks, [(file.stem, tracks)], file, options, add=True)
+    _require_no_collection(file, options)
+    replace_file(file, set_as_bytes(tracks, file.stem, file.suffix, options))
     return None
 
 
+def set_as_bytes(tracks: Sequence[Track], name: str, suffix: str, options: SaveOptions) -> bytes:
+    """What a new file of this name would hold."""
+    kind = format_of(Path(f"set{suffix}"))
+    if kind.collection:
+        collection = kind.collection(None, options.notation)
+        return collection.to_bytes([(name, [*map(collection.add_track, tracks)])])
+    if not kind.playlist:
+        known = suffixes_for(lambda each: each.playlist or each.collection)
+        raise UsageError(f"cannot save a set as '{name}{suffix}'; end it in {known}")
+    return kind.playlist(tracks, options.relative_to)
+
+
+def _save_collection(
+    database: Database,
+    tracks: Sequence[Track],
+    playlists: Iterable[tuple[str, Sequence[Track]]],
+    file: Path,
+    options: SaveOptions,
+    *,
+    add: bool,
+) -> Exported:
+    if is_same_file(file, options.collection):
+        raise FileError(file, "is the collection itself, which is never changed; name a new file")
+    kind = format_of(file)
+    assert kind.collection
+    kind.require_replaceable(file)
+    collection = kind.collection(options.collection, options.notation)
+    content, counts = fill_collection(
+        database,
+        collection,
+        tracks,
+        playlists,
+        original=options.collection,
+        overwrite=options.overwrite,
+        add=add,
+    )
+    replace_file(file, content)
+    return counts
+
+
+def _require_no_collection(file: Path, options: SaveOptions) -> None:
+    if options.collection:
+        known = suffixes_for(lambda each: each.collection)
+        raise UsageError(f"--collection is copied as XML, so end '{file.name}' in {known}")
+
+
 def _require_all_kept(playlist: Path, tracks: Sequence[Track]) -> None:
-    if playlist.suffix.lower() == ".xml" or not is_plain_m3u(playlist):
+    if format_of(playlist).collection or not is_plain_m3u(playlist):
         lost = "its comments and options"
-    elif left_out := len(read_playlist(playlist)) - len(tracks):
+    elif left_out := len(playlist_entries(playlist)) - len(tracks):
         lost = f"{abs(left_out):,} of its entries"
     else:
         return

@@ -1,12 +1,15 @@
 """The user's own keys and tempos, which win over the model's and outlast rescans and new models."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from indexer.errors import TonalError
+from indexer.errors import UsageError
+from indexer.formats.output import replacing
+from indexer.formats.spreadsheets import write_csv
 from indexer.formats.tables import read_table
 from indexer.library.clusters.clustering import assign_new_tracks
+from indexer.records.results import Result
 from indexer.records.track import Correction, Track
 from indexer.store import files, tracks
 from indexer.store.database import Database
@@ -30,16 +33,24 @@ def set_tempo(database: Database, track: Track, bpm: float | None) -> None:
         tracks.save_own_tempos(session, {track.id: checked})
 
 
-def scaled_tempo(track: Track, factor: float) -> float:
-    """Such as half or double the tempo that the track has now."""
-    if track.tempo is None:
-        raise TonalError(f"{track.name} has no tempo to halve or double; give it one as a number")
-    return track.tempo * factor
-
-
-def list_corrections(database: Database) -> list[Correction]:
+def list_corrections(database: Database, save: Path | None = None) -> list[Correction]:
     with database.read() as session:
-        return tracks.list_corrections(session)
+        found = tracks.list_corrections(session)
+    if save and found:  # an empty list must not replace a backup
+        _save(found, save)
+    return found
+
+
+def corrections_table(corrections: Iterable[Correction]) -> Result:
+    rows = [(each.path, each.key, each.audio_id, each.tempo) for each in corrections]
+    return Result(("path", "key", "audio_id", "tempo"), rows)
+
+
+def _save(corrections: Iterable[Correction], file: Path) -> None:
+    if file.suffix.lower() != ".csv":  # the slip of naming a song here must not cost the song
+        raise UsageError(f"corrections are saved as CSV, so end '{file.name}' in .csv")
+    with replacing(file) as draft:
+        write_csv(corrections_table(corrections), draft)
 
 
 def load_corrections(database: Database, table: Path) -> tuple[int, list[Correction]]:

@@ -12,11 +12,12 @@ from indexer.library.analysis.chroma import CHROMA, NOTES, SEQUENCE
 from indexer.library.analysis.harmony import KEY
 from indexer.library.analysis.registry import Analysis
 from indexer.library.analysis.rhythm import TEMPO
+from indexer.library.settings import Settings
 from indexer.records.choices import KeyMethod
 from indexer.system import host
 from indexer.theory.keys import MAJOR_SCALE, Key
 from indexer.theory.notation import Notation, format_key
-from indexer.theory.tempo import TempoRange, refined
+from indexer.theory.tempo import refined
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,24 +50,19 @@ class FileKey:
         return format_key(self.key, Notation.CAMELOT) if self.key else None
 
 
-def file_key(
-    path: Path,
-    method: KeyMethod = KeyMethod.MODEL,
-    tag_encoding: str | None = None,
-    tempo_range: TempoRange | None = None,
-) -> FileKey:
+def file_key(path: Path, method: KeyMethod, settings: Settings) -> FileKey:
     """Raises `FileError` if the file is not audio that can be read."""
     from indexer.library.analysis.measuring import analyse  # only this loads FFmpeg
     from indexer.tags.reading import read_tags
 
     path = Path(os.path.abspath(os.path.expanduser(path)))
     opened = Path(host.long_path(path))
-    found, tags = analyse(opened), read_tags(opened, tag_encoding)
+    found, tags = analyse(opened), read_tags(opened, settings.tag_encoding)
     estimate, pulse = found.features[KEY], found.features[TEMPO]
     key, runner_up, confidence = estimate.key, estimate.runner_up, estimate.confidence
     if key and method != KeyMethod.MODEL:  # the papers' methods would name a key for any noise
         key, runner_up, confidence = keys_by_method(method, found.features)
-    tempo, tempo_confidence = pulse.within(tempo_range) if pulse else (None, 0.0)
+    tempo, tempo_confidence = pulse.within(settings.tempo_range) if pulse else (None, 0.0)
     return FileKey(
         path=path,
         artist=tags.artist,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from indexer.formats.playlists import read_playlist
+from indexer.formats.registry import playlist_entries
 from indexer.library.tracks.locator import Locator
 from indexer.records.filters import Filters
 from indexer.records.track import Track
@@ -38,7 +38,7 @@ def with_playlist_read(database: Database, filters: Filters) -> Filters:
 
 
 def _ids_of(database: Database, playlist: Path) -> list[int]:
-    entries, locator = read_playlist(playlist), Locator(database)
+    entries, locator = playlist_entries(playlist), Locator(database)
     folder = Path(os.path.abspath(expanded(playlist))).parent
     found = [locator.find(entry.paths, folder) for entry in entries]
     if not entries:

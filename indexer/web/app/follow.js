@@ -80,7 +80,7 @@ export async function follow() {
       const activity = await get("activity");
       showActivity(activityText(activity), activity.scan);
       showAbsences(activity);
-      if (activity.revision !== data.revision && performance.now() > nextReading) await readLibrary();
+      if (activity.changeMark !== data.changeMark && performance.now() > nextReading) await readLibrary();
     }
   } catch (error) {
     showActivity(sentence(error));

@@ -14,8 +14,7 @@ from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
 from indexer.audio.playback import Wav, browser_type
-from indexer.library.tracks.presence import require_file
-from indexer.store.database import Database
+from indexer.library.front_end import FrontEnd
 from indexer.web.server.requests import Asked
 
 MOST_CONVERSIONS = 4  # a page needs one, and a second while it seeks
@@ -26,8 +25,8 @@ _RANGE = re.compile(r"bytes=(\d{0,18})-(\d{0,18})")
 class Audio:
     """`conversions` counts those under way. Only the server's own thread changes it."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, library: FrontEnd) -> None:
+        self._library = library
         self.conversions = 0
 
     def routes(self) -> list[Route]:
@@ -44,8 +43,8 @@ class Audio:
         return _Conversion(self, path, Wav.lasting(seconds), request)
 
     def _open(self, asked: Asked) -> tuple[Path, float, str | None]:
-        track = asked.track(self._database)
-        path = require_file(self._database, track)
+        track = asked.track(self._library)
+        path = self._library.require_file(track)
         return path, track.duration, browser_type(path)
 
 

@@ -6,39 +6,32 @@ from typing import Any
 from starlette.routing import Route
 
 from indexer.errors import FileError, UsageError
-from indexer.library.indexing.activity import running_daemon, running_scan
-from indexer.library.indexing.status import library_status
-from indexer.library.settings import Settings
-from indexer.library.tracks import corrections
-from indexer.library.tracks.details import track_details
-from indexer.library.tracks.overview import library_overview, style_map
-from indexer.library.tracks.presence import require_file
+from indexer.library.cache import Cached
+from indexer.library.front_end import FrontEnd
 from indexer.records.filters import Filters
 from indexer.records.track import Track
-from indexer.store.database import Database
 from indexer.text import printable, utf8_name
 from indexer.theory.keys import KEYS
 from indexer.web.data import correctable_columns, map_places, page_data
 from indexer.web.server.audio import Audio
-from indexer.web.server.cache import Cached
 from indexer.web.server.requests import Asked, json_response, route, to_json
 
 _DRIVES_CHECKED = 10  # seconds between two looks at which folders are offline
 
 
 class Browsing:
-    def __init__(self, database: Database, settings: Settings, audio: Audio) -> None:
-        self._database, self._settings, self._audio = database, settings, audio
-        self.library = Cached(self._read_library, database.revision)
+    def __init__(self, library: FrontEnd, audio: Audio) -> None:
+        self._library, self._audio = library, audio
+        self.page_data = Cached(self._read_library, library.change_mark)
         self._status = Cached(
-            lambda: library_status(database),
-            lambda: (database.revision(), time.monotonic() // _DRIVES_CHECKED),
+            library.status,
+            lambda: (library.change_mark(), time.monotonic() // _DRIVES_CHECKED),
         )
         self._styles = Cached(self._read_styles, self._what_styles_rest_on)
 
     def routes(self) -> list[Route]:
         return [
-            route("GET", "/api/library", lambda _: json_response(self.library.get())),
+            route("GET", "/api/library", lambda _: json_response(self.page_data.get())),
             route("GET", "/api/styles", lambda _: json_response(self._styles.get())),
             route("GET", "/api/activity", self._activity),
             route("GET", "/api/tracks/{id:id}", self._details),
@@ -47,21 +40,24 @@ class Browsing:
         ]
 
     def _read_library(self) -> bytes:
-        revision = self._database.revision()
-        overview = library_overview(self._database, Filters())
+        change_mark = self._library.change_mark()
+        overview = self._library.overview()
         return to_json(
-            page_data(overview, self._settings.threshold)
+            page_data(overview, self._library.settings.threshold)
             | {
-                "revision": revision,
-                "database": printable(utf8_name(self._database.path)),
-                "tagging": {"notation": self._settings.notation, "comment": self._settings.comment},
+                "changeMark": change_mark,
+                "database": printable(utf8_name(self._library.path)),
+                "tagging": {
+                    "notation": self._library.settings.notation,
+                    "comment": self._library.settings.comment,
+                },
             }
         )
 
     def _read_styles(self) -> bytes:
         """The map of harmonic style. It takes seconds on a large library, so it comes apart."""
-        overview = library_overview(self._database, Filters())
-        places = style_map(self._database, overview)
+        overview = self._library.overview()
+        places = self._library.style_map(overview)
         ids = overview.tracks["id"].tolist()
         return to_json(None if places is None else {"id": ids, **map_places(places)})
 
@@ -71,10 +67,10 @@ class Browsing:
 
     def _activity(self, _: Asked) -> dict[str, Any]:
         """The page asks every second."""
-        daemon, status = running_daemon(self._database), self._status.get()
+        (scan, daemon), status = self._library.activity(), self._status.get()
         return {
-            "revision": self._database.revision(),
-            "scan": running_scan(self._database),
+            "changeMark": self._library.change_mark(),
+            "scan": scan,
             "daemon": daemon and {"queued": daemon.queued},
             "missing": status.counts.missing,
             "offline": [printable(utf8_name(folder)) for folder in status.offline],
@@ -82,10 +78,10 @@ class Browsing:
         }
 
     def _details(self, asked: Asked) -> dict[str, Any]:
-        details = track_details(self._database, track := asked.track(self._database))
+        details = self._library.show(track := asked.track(self._library))
         absent = None
         try:
-            require_file(self._database, track)
+            self._library.require_file(track)
         except FileError as error:
             absent = printable(error.cause)
         return {
@@ -104,19 +100,17 @@ class Browsing:
         }
 
     def _set_key(self, asked: Asked) -> dict[str, Any]:
-        track, index = asked.track(self._database), asked.optional("key", int)
+        track, index = asked.track(self._library), asked.optional("key", int)
         if index is not None and not 0 <= index < len(KEYS):
             raise UsageError(f"'key' is from 0 to {len(KEYS) - 1}, or null for the detected one")
-        corrections.set_keys(self._database, {track.id: None if index is None else KEYS[index]})
-        return self._corrected(track)
+        return self._corrected(self._library.set_key(track, None if index is None else KEYS[index]))
 
     def _set_tempo(self, asked: Asked) -> dict[str, Any]:
-        track = asked.track(self._database)
-        corrections.set_tempo(self._database, track, asked.optional("bpm", float, int))
-        return self._corrected(track)
+        track, bpm = asked.track(self._library), asked.optional("bpm", float, int)
+        return self._corrected(self._library.set_tempo(track, bpm))
 
     def _corrected(self, track: Track) -> dict[str, Any]:
         filters = Filters(ids=(track.id,), missing=track.missing)
-        tracks = library_overview(self._database, filters).tracks
-        columns = correctable_columns(tracks, self._settings.threshold)
+        tracks = self._library.overview(filters).tracks
+        columns = correctable_columns(tracks, self._library.settings.threshold)
         return {name: value for name, values in columns.items() for value in values}

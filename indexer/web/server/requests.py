@@ -11,9 +11,8 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from indexer.errors import NoSuchTrackError, UsageError
-from indexer.library.tracks.lookup import find_track
+from indexer.library.front_end import FrontEnd
 from indexer.records.track import Track
-from indexer.store.database import Database
 
 MOST_ANSWERS = 100
 
@@ -56,11 +55,11 @@ class Asked:
             raise UsageError(f"'limit' is from 1 to {MOST_ANSWERS}")
         return int(text)
 
-    def track(self, database: Database, name: str = "id") -> Track:
+    def track(self, library: FrontEnd, name: str = "id") -> Track:
         """Always by id, so that no request can name a file."""
         if not 0 < (track_id := self.required(name, int)) < 10**9:
             raise NoSuchTrackError("no track has that id")
-        return find_track(database, track_id)
+        return library.find(track_id)
 
 
 def route(method: str, path: str, answer: Callable[[Asked], object]) -> Route:

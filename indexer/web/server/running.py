@@ -11,11 +11,10 @@ from threading import Event, Thread, Timer
 import uvicorn
 
 from indexer.errors import TonalError
-from indexer.library.settings import Settings
-from indexer.library.tagging.background import BackgroundRun
-from indexer.store.database import Database
+from indexer.library.front_end import FrontEnd
 from indexer.web.server.app import application
 from indexer.web.server.audio import Audio
+from indexer.web.server.background import BackgroundRun
 from indexer.web.server.browsing import Browsing
 from indexer.web.server.finding import Finding
 from indexer.web.server.guards import Guarded
@@ -24,29 +23,27 @@ from indexer.web.server.tagging import Tagging
 
 USUAL_PORT = 8440  # one port from day to day, since the browser keeps a set under it
 _MOST_CONNECTIONS = 64  # a browser opens six
+_SHUTDOWN = 0.5  # seconds
 _WARM_UP_AFTER = 2  # seconds, in which the page loads
 
 
 def serve(
-    database: Database,
-    settings: Settings,
+    library: FrontEnd,
     port: int | None,
-    announce: Callable[[str], None],
+    announce: Callable[[str], object],
     stop: Event,
 ) -> None:
     """Until `stop` is set. `announce` gets the address, which answers from then on.
 
     Without a `port` it takes the usual one, or a free one if that is taken.
     """
-    audio, run = Audio(database), BackgroundRun(database, settings)
-    browsing, finding = Browsing(database, settings, audio), Finding(database, settings)
-    parts = (audio, browsing, finding, Sets(database, settings), Tagging(database, settings, run))
-    app, token = (
-        application([each for part in parts for each in part.routes()]),
-        secrets.token_urlsafe(24),
-    )
+    audio, run = Audio(library), BackgroundRun(library)
+    browsing, finding = Browsing(library, audio), Finding(library)
+    parts = (audio, browsing, finding, Sets(library), Tagging(library, run))
+    app = application([each for part in parts for each in part.routes()])
+    token = secrets.token_urlsafe(24)
     with _listen(port) as listener, closing(run):
-        browsing.library.get()  # a database that cannot be read is told of here, not in the page
+        browsing.page_data.get()  # a database that cannot be read is told of here, not in the page
         port = listener.getsockname()[1]
         config = uvicorn.Config(
             Guarded(app, token, port),
@@ -60,9 +57,10 @@ def serve(
             log_level=logging.ERROR,
             limit_concurrency=_MOST_CONNECTIONS,
         )
-        # Its thread ends with the process: nothing that a request does needs to be finished, but
+        # We hardly wait for its thread: nothing that a request does needs to be finished, but
         # for a write to the database, which is all or nothing.
-        thread = Thread(target=uvicorn.Server(config).run, args=([listener],), daemon=True)
+        server = uvicorn.Server(config)
+        thread = Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         announce(f"http://127.0.0.1:{port}/{token}/")
         warming = Timer(_WARM_UP_AFTER, finding.warm_up)
@@ -72,6 +70,9 @@ def serve(
             thread.join(0.1)
             if not thread.is_alive():
                 raise TonalError("the server has stopped; run `tonal serve` again")
+        warming.cancel()
+        server.should_exit = server.force_exit = True
+        thread.join(_SHUTDOWN)
 
 
 def _listen(port: int | None) -> socket.socket:

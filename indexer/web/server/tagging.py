@@ -1,20 +1,17 @@
 """The routes for writing tags and taking them back."""
 
 from collections import defaultdict
-from dataclasses import replace
 from typing import Any
 
 from starlette.routing import Route
 
-from indexer.errors import UsageError
-from indexer.library.settings import Settings
-from indexer.library.tagging.background import BackgroundRun
-from indexer.library.tagging.steps import Status, Step, TagOptions
-from indexer.library.tagging.undo import list_runs
+from indexer.library.core import member
+from indexer.library.front_end import FrontEnd
+from indexer.library.tagging.steps import Status, Step
 from indexer.records.filters import Filters
-from indexer.store.database import Database
 from indexer.text import printable, utf8_name
 from indexer.theory.notation import Notation
+from indexer.web.server.background import BackgroundRun
 from indexer.web.server.requests import Asked, route
 
 _FILES_SHOWN = 200  # of each group
@@ -22,8 +19,8 @@ _RUNS_SHOWN = 20
 
 
 class Tagging:
-    def __init__(self, database: Database, settings: Settings, run: BackgroundRun) -> None:
-        self._database, self._settings, self._run = database, settings, run
+    def __init__(self, library: FrontEnd, run: BackgroundRun) -> None:
+        self._library, self._run = library, run
 
     def routes(self) -> list[Route]:
         return [
@@ -38,16 +35,9 @@ class Tagging:
         ]
 
     def _plan(self, asked: Asked) -> None:
-        if (notation := asked.required("notation", str)) not in list(Notation):
-            raise UsageError(f"'notation' is one of {', '.join(Notation)}")
-        options = replace(
-            TagOptions.of(self._settings),
-            notation=Notation(notation),
-            bpm=asked.required("bpm", bool),
-            comment=asked.required("comment", bool),
-            overwrite=asked.required("overwrite", bool),
-        )
-        self._run.plan_tagging(Filters(ids=asked.ids()), options)
+        flags = {name: asked.required(name, bool) for name in ("bpm", "comment", "overwrite")}
+        notation = member(Notation, asked.required("notation", str))
+        self._run.plan_tagging(Filters(ids=asked.ids()), notation=notation, **flags)
 
     def _state(self, _: Asked) -> dict[str, Any]:
         """The files come in groups that end alike, those that change first."""
@@ -77,7 +67,7 @@ class Tagging:
         return [
             {"id": run.id, "started": run.started_at.isoformat()}
             | {"files": run.files, "standing": run.standing}
-            for run in list_runs(self._database)[:_RUNS_SHOWN]
+            for run in self._library.tag_runs()[:_RUNS_SHOWN]
         ]
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 from mutagen.flac import FLAC
 
-from indexer.cli.views.corrections import save_corrections
 from indexer.errors import FileError, TonalError
 from indexer.library.indexing.folders import remembered_folders
 from indexer.library.indexing.forgetting import forget
@@ -17,6 +16,7 @@ from indexer.library.tracks.corrections import list_corrections, load_correction
 from indexer.library.tracks.details import track_details
 from indexer.library.tracks.lookup import find_track
 from indexer.store.database import Database
+from indexer.store.tracks import save_corrections
 from indexer.theory.notation import parse_key
 
 OWN_KEY = parse_key("Eb minor")

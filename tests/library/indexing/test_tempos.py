@@ -5,10 +5,8 @@ from threading import Event
 
 import pytest
 
-from indexer import Filters, Library, Settings, TonalError, UsageError
+from indexer import Filters, Library, Settings, UsageError, detect_key
 from indexer.library.indexing.scanning import scan
-from indexer.library.tracks.corrections import scaled_tempo
-from indexer.library.tracks.file_keys import file_key
 from tests.music import write_beat
 
 
@@ -45,7 +43,7 @@ def test_the_correction_wins_over_the_tag_and_the_tag_over_the_detector(library,
 def test_a_range_folds_with_no_scan_just_as_it_does_for_a_file(library, shelf, wanted):
     folding = Library(shelf.database.path, settings=Settings(tempo_range=wanted))
     for track in folding.tracks():
-        found = file_key(track.path, tempo_range=wanted)
+        found = detect_key(track.path, tempo_range=wanted)
         assert (track.tempo, track.detected_tempo) == (found.tempo, found.detected_tempo)
         assert track.tempo_confidence == pytest.approx(found.tempo_confidence, abs=2e-4)
     assert folding.tracks()[0].tempo == (100 if wanted[0] < 100 else 200)
@@ -71,12 +69,14 @@ def test_corrections_are_saved_loaded_and_follow_a_move(library, shelf, tonal, t
     assert not any(track.corrected for track in library.tracks())
 
 
-def test_an_older_library_gets_its_tempos_in_steps_and_works_meanwhile(library, shelf, caplog):
+def test_an_older_library_gets_its_tempos_in_steps_and_works_meanwhile(
+    library, shelf, caplog, tonal
+):
     run(shelf, "DELETE FROM rhythms")
     assert [track.tempo_confidence for track in library.tracks()] == [None, None]
     assert len(library.plan()) == 2
-    with pytest.raises(TonalError, match="no tempo to halve"):
-        scaled_tempo(library.tracks()[0], 0.5)
+    halving = ("set-tempo", f"id:{library.tracks()[0].id}", "--half", "--db", shelf.database.path)
+    assert "no tempo to halve" in tonal(*halving, status=1).stderr
     stop = Event()
     stopped = scan(
         shelf.database,

@@ -4,8 +4,7 @@ import mutagen
 import pytest
 from mutagen.id3 import TBPM, TXXX
 
-from indexer import Library, Settings
-from indexer.library.tracks.file_keys import file_key
+from indexer import Library, Settings, detect_key
 from indexer.tags.reading import read_tags
 from tests.music import write_beat
 
@@ -107,7 +106,7 @@ def test_a_tag_that_agrees_does_not_coarsen_the_measurement(library, shelf, tag,
     shelf.scan()
     (track,) = library.tracks()
     assert (track.detected_tempo, track.bpm, track.tempo) == (87.5, float(tag), tempo)
-    assert file_key(track.path).tempo == tempo
+    assert detect_key(track.path).tempo == tempo
 
 
 @pytest.mark.parametrize(

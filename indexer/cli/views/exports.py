@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from indexer.cli.views.terminal import tell
-from indexer.library.sets.rekordbox import Exported
+from indexer.library.sets.collections import Exported
 from indexer.text import counted
 
 
 def tell_of_export(file: Path, counts: Exported | None) -> None:
-    """There are `counts` only for Rekordbox XML."""
+    """There are `counts` only for a collection."""
     if counts is None:
         tell(f"Wrote {file}")
         return

@@ -8,17 +8,13 @@ from functools import partial
 from threading import Event, Lock, Thread
 
 from indexer.errors import TonalError
-from indexer.library.settings import Settings
-from indexer.library.tagging.steps import Step, TagOptions
-from indexer.library.tagging.undo import apply_undo, plan_undo
-from indexer.library.tagging.writing import apply_tagging, plan_tagging
-from indexer.progress import Progress
+from indexer.library.front_end import FrontEnd
+from indexer.library.tagging.steps import Step
+from indexer.library.tagging.undo import UndoPlan
+from indexer.library.tagging.writing import TagPlan
 from indexer.records.filters import Filters
-from indexer.store.database import Database
 
 log = logging.getLogger(__name__)
-
-_CarryOut = Callable[[Progress, Event], Sequence[Step]]
 
 
 class Phase(StrEnum):
@@ -44,35 +40,26 @@ class RunState:
 class BackgroundRun:
     """One at a time. `state` may be read from any thread."""
 
-    def __init__(self, database: Database, settings: Settings) -> None:
-        self._database, self._settings = database, settings
+    def __init__(self, library: FrontEnd) -> None:
+        self._library = library
         self._lock, self._stop = Lock(), Event()
         self._thread: Thread | None = None
-        self._carry_out: _CarryOut | None = None
+        self._planned: TagPlan | UndoPlan | None = None
         self.state = RunState()
 
-    def plan_tagging(self, filters: Filters, options: TagOptions) -> None:
-        def plan() -> Sequence[Step]:
-            made = plan_tagging(self._database, filters, options, self._advance, self._stop)
-            self._carry_out = partial(apply_tagging, self._database, made)
-            return made.steps
-
-        self._plan(plan, undoing=False)
+    def plan_tagging(self, filters: Filters, **flags: object) -> None:
+        make = partial(self._library.plan_tagging, filters, self._advance, self._stop, **flags)
+        self._plan(make, undoing=False)
 
     def plan_undo(self) -> None:
-        def plan() -> Sequence[Step]:
-            made = plan_undo(self._database, None, self._advance, self._settings.exclude)
-            self._carry_out = partial(apply_undo, self._database, made)
-            return made.steps
-
-        self._plan(plan, undoing=True)
+        self._plan(partial(self._library.plan_undo, None, self._advance), undoing=True)
 
     def confirm(self, number: int) -> None:
         with self._lock:
             if (self.state.number, self.state.phase) != (number, Phase.PLANNED):
                 raise TonalError("that plan no longer stands; look at the plan again")
-            assert self._carry_out
-            work = partial(self._carry_out, self._advance, self._stop)
+            assert self._planned
+            work = partial(self._library.apply, self._planned, self._advance, self._stop)
             self._start(replace(self.state, phase=Phase.WRITING, done=0, total=0), work)
 
     def stop(self) -> None:
@@ -88,7 +75,11 @@ class BackgroundRun:
         if self._thread and self.state.phase == Phase.WRITING:
             self._thread.join()
 
-    def _plan(self, plan: Callable[[], Sequence[Step]], *, undoing: bool) -> None:
+    def _plan(self, make: Callable[[], TagPlan | UndoPlan], *, undoing: bool) -> None:
+        def plan() -> Sequence[Step]:
+            self._planned = make()
+            return self._planned.steps
+
         with self._lock:
             if self.state.phase in (Phase.PLANNING, Phase.WRITING):
                 raise TonalError("another run is under way; wait for it, or stop it")

@@ -1,34 +1,18 @@
-"""Handing keys, tempos, clusters and sets to Rekordbox."""
+"""Handing keys, tempos and playlists to a DJ program, in a copy of its collection or a new one."""
 
 import os
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.errors import FileError
-from indexer.formats.output import is_same_file, replace_file
-from indexer.formats.rekordbox import Collection, Listed, is_foreign_collection
+from indexer.formats.file_format import Collection, Listed
 from indexer.library.tracks.locator import Locator
-from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.store.database import Database
-from indexer.store.tracks import cluster_labels, list_tracks
 from indexer.system.folders import expanded
-from indexer.theory.notation import Notation, read_key
+from indexer.theory.notation import read_key
 
 _SAME_LENGTH = 3  # seconds; Rekordbox rounds down, and decoders differ over padding
-
-_Playlist = tuple[str, Sequence[Track]]
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class RekordboxOptions:
-    collection: Path | None = None
-    """The user's own export, of which a changed copy is written."""
-    overwrite: bool = False
-    """Replace its keys and tempos too, and not only fill the empty ones."""
-    notation: Notation = Notation.STANDARD
 
 
 @dataclass(slots=True)
@@ -50,67 +34,29 @@ class Exported:
     playlists: int = 0
 
 
-def export_library(
-    database: Database, filters: Filters, file: Path, options: RekordboxOptions
-) -> Exported:
-    """With a playlist for each cluster. No track is added to the user's own collection."""
-    with database.read() as session:
-        tracks, labels = list_tracks(session, filters), cluster_labels(session)
-    members = defaultdict(list)
-    for track in sorted(tracks, key=lambda track: track.tempo or 0):
-        members[track.cluster].append(track)
-    playlists = [(f"{i:02} {label}", members[i]) for i, label in sorted(labels.items())]
-    if filters.playlist:
-        playlists.insert(0, (Path(filters.playlist).stem, tracks))
-    return _write(database, tracks, playlists, file, options, add=options.collection is None)
-
-
-def export_set(
-    database: Database, tracks: Sequence[Track], file: Path, options: RekordboxOptions
-) -> Exported:
-    """As a playlist named after the file. Tracks that the user's collection lacks are added."""
-    return _write(database, tracks, [(file.stem, tracks)], file, options, add=True)
-
-
-def set_as_xml(tracks: Sequence[Track], name: str, notation: Notation) -> bytes:
-    """A new collection of just these tracks, with one playlist."""
-    collection = Collection(notation=notation)
-    return collection.to_bytes([(name, [*map(collection.add_track, tracks)])])
-
-
-def _write(
+def fill_collection(
     database: Database,
+    collection: Collection,
     tracks: Sequence[Track],
-    playlists: Iterable[_Playlist],
-    file: Path,
-    options: RekordboxOptions,
+    playlists: Iterable[tuple[str, Sequence[Track]]],
     *,
+    original: Path | None,
+    overwrite: bool,
     add: bool,
-) -> Exported:
-    _require_replaceable(file, options.collection)
-    collection = Collection(options.collection, options.notation)
+) -> tuple[bytes, Exported]:
+    """`original` is the file that it is from. With `add`, it gains the tracks that it lacks."""
     counts = Exported(listed=len(collection.tracks))
     ids: dict[int, str] = {}
-    for listed, track in _matches(database, collection, tracks, options.collection):
+    for listed, track in _matches(database, collection, tracks, original):
         ids.setdefault(track.id, listed.id)
-        _fill(collection, listed, track, counts, overwrite=options.overwrite)
+        _fill(collection, listed, track, counts, overwrite=overwrite)
     for track in (track for track in tracks if add and track.id not in ids):
         ids[track.id] = collection.add_track(track)
         counts.added += 1
     named = [(name, [ids[t.id] for t in some if ids.get(t.id)]) for name, some in playlists]
     named = [(name, members) for name, members in named if members]
     counts.playlists = len(named)
-    replace_file(file, collection.to_bytes(named))
-    return counts
-
-
-def _require_replaceable(file: Path, original: Path | None) -> None:
-    if is_same_file(file, original):
-        raise FileError(file, "is the collection itself, which is never changed; name a new file")
-    if is_foreign_collection(file):
-        raise FileError(
-            file, "is an export of Rekordbox's; name a new file, and give this one as --collection"
-        )
+    return collection.to_bytes(named), counts
 
 
 def _matches(

@@ -10,14 +10,14 @@ T = TypeVar("T")
 class Cached(Generic[T]):
     """Threads that ask at once share one reading."""
 
-    def __init__(self, read: Callable[[], T], revision: Callable[[], object]) -> None:
-        self._read, self._revision, self._lock = read, revision, Lock()
+    def __init__(self, read: Callable[[], T], change_mark: Callable[[], object]) -> None:
+        self._read, self._change_mark, self._lock = read, change_mark, Lock()
         self._held: tuple[object, T] | None = None
 
     def get(self) -> T:
         with self._lock:
-            revision = self._revision()
-            if self._held is None or self._held[0] != revision:
+            change_mark = self._change_mark()
+            if self._held is None or self._held[0] != change_mark:
                 self._held = None  # so that the old and the new are not in memory together
-                self._held = revision, self._read()
+                self._held = change_mark, self._read()
             return self._held[1]

@@ -1,7 +1,8 @@
-"""What is known of the library as a whole."""
+"""What queries of the whole library find."""
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,3 +23,9 @@ class LastClustering:
     method: str
     chosen_at: datetime
     clusters: int
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    columns: tuple[str, ...]
+    rows: list[tuple[Any, ...]]

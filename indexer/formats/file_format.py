@@ -1,0 +1,69 @@
+"""What declares another program's format."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from indexer.records.results import Result
+from indexer.records.track import Track
+from indexer.theory.keys import Key
+from indexer.theory.notation import Notation
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    text: str
+    """As it is written."""
+    paths: Sequence[str]
+    """What it may stand for, the likeliest first. A stream has none."""
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """A track of a collection."""
+
+    id: str
+    paths: Sequence[str]
+    """What its location may stand for. A stream has none."""
+    seconds: float
+    """0 if it is not known, as is `bpm`."""
+    bpm: float
+    tonality: str
+    offset: int
+    has_grid: bool
+
+
+class Collection(Protocol):
+    """A DJ program's library, as the user exported it or as a new one."""
+
+    tracks: list[Listed]
+
+    def set_key(self, track: Listed, key: Key) -> None: ...
+    def set_tempo(self, track: Listed, bpm: float) -> None: ...
+    def add_track(self, song: Track) -> str: ...
+    def to_bytes(self, playlists: Iterable[tuple[str, Sequence[str]]]) -> bytes: ...
+
+
+class Table(Protocol):
+    """Rows to export."""
+
+    def result(self) -> Result: ...
+    def write_parquet(self, path: Path) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class FileFormat:
+    """Each function is given if the format can serve for that."""
+
+    suffixes: tuple[str, ...]
+    read: Callable[[Path], list[Entry]] | None = None
+    """For `--playlist` and `similar`."""
+    playlist: Callable[[Sequence[Track], Path | None], bytes] | None = None
+    """For a set. It takes the tracks, and the folder that their paths are relative to."""
+    collection: Callable[[Path | None, Notation], Collection] | None = None
+    """For a set or an export. It takes the user's own collection, if there is one."""
+    require_replaceable: Callable[[Path], None] = lambda path: None
+    """Raises `FileError` for a file that holds the work of another program."""
+    table: Callable[[Table, Path], None] | None = None
+    """For an export."""

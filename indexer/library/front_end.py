@@ -1,0 +1,95 @@
+"""What the command line and the page need of `Library`, beyond what is promised to programs."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from indexer.library.core import Library
+from indexer.library.settings import Settings
+from indexer.records.filters import ALL_TRACKS, Filters
+from indexer.records.track import Track
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from indexer.clustering.space import Floats
+    from indexer.library.indexing.activity import DaemonState
+    from indexer.library.indexing.forgetting import Forgotten
+    from indexer.library.sets.planning import SetEntry
+    from indexer.library.tracks.overview import Overview
+    from indexer.store.journal import TagRun
+
+
+class FrontEnd(Library):
+    """It shows a plan before it is applied, and says what an export did."""
+
+    find = Library._find
+    plan_tagging = Library._plan_tagging
+    plan_undo = Library._plan_undo
+    apply = Library._apply
+    export_counted = Library._export
+    save_set_counted = Library._save_set
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    @property
+    def path(self) -> Path:
+        return self._database.path
+
+    def change_mark(self) -> str:
+        """A text that changes with every write, found without opening the database."""
+        return self._database.change_mark()
+
+    def activity(self) -> tuple[object, DaemonState | None]:
+        """How far a running scan has come, and the daemon if one is running."""
+        from indexer.library.indexing.activity import running_daemon, running_scan
+
+        return running_scan(self._database), running_daemon(self._database)
+
+    def why_none(self, filters: Filters = ALL_TRACKS) -> str:
+        """What to tell a user whose filters found no track."""
+        from indexer.library.tracks.lookup import why_none
+
+        return why_none(self._database, filters)
+
+    def forget_counted(self, folder: Path | None, *, missing: bool, dry_run: bool) -> Forgotten:
+        from indexer.library.indexing.forgetting import forget
+
+        return forget(self._database, folder, missing=missing, dry_run=dry_run)
+
+    def tag_runs(self) -> list[TagRun]:
+        """The last first."""
+        from indexer.store.journal import list_runs
+
+        with self._database.read() as session:
+            return list_runs(session)
+
+    def require_file(self, track: Track) -> Path:
+        """The path to open. Raises `FileError`, which says why, if no file is there."""
+        from indexer.library.tracks.presence import require_file
+
+        return require_file(self._database, track)
+
+    def overview(self, filters: Filters = ALL_TRACKS) -> Overview:
+        from indexer.library.tracks.overview import library_overview
+
+        return library_overview(self._database, self._resolved(filters))
+
+    def style_map(self, overview: Overview) -> Floats | None:
+        from indexer.library.tracks.overview import style_map
+
+        return style_map(self._database, overview)
+
+    def graded(self, tracks: Sequence[Track]) -> list[SetEntry]:
+        from indexer.library.sets.planning import graded
+
+        return graded(tracks, self._settings.tempo_tolerance)
+
+    def set_as_bytes(self, tracks: Sequence[Track], name: str, suffix: str) -> bytes:
+        """What a file of this format would hold."""
+        from indexer.library.sets.saving import SaveOptions, set_as_bytes
+
+        return set_as_bytes(tracks, name, suffix, SaveOptions(notation=self._settings.notation))

@@ -1,0 +1,36 @@
+"""A library for whoever searches again and again, as the page does."""
+
+from contextlib import suppress
+
+from indexer.errors import TonalError
+from indexer.library.cache import Cached
+from indexer.library.front_end import FrontEnd
+from indexer.library.search.candidates import Candidates
+from indexer.records.choices import Measure
+from indexer.records.filters import ALL_TRACKS, Filters
+
+
+class RepeatedSearch(FrontEnd):
+    """It keeps the candidates from one search to the next, so only one may run at a time."""
+
+    _versions_first = False  # the page has a button for those
+
+    def __init__(self, library: FrontEnd) -> None:
+        super().__init__(library.path, settings=library.settings)
+        # Those of `overall` have all that the other measures need.
+        self._kept = Cached(
+            lambda: Candidates(self._database, ALL_TRACKS, Measure.OVERALL), self.change_mark
+        )
+
+    def warm_up(self) -> None:
+        """One search, so that the user's first waits for no descriptors or kernels."""
+        with suppress(TonalError):  # the user's own search will tell of it
+            for track_id in self._kept.get().tracks.ids[:1].tolist():
+                self.similar(track_id, by=Measure.VERSION)
+
+    def _candidates(self, filters: Filters) -> Candidates | None:
+        return (
+            self._kept.get()
+            if filters == ALL_TRACKS.with_threshold(self.settings.threshold)
+            else None
+        )
