@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.audio import dts
-from indexer.audio.downmix import downmix, downmix_stereo
+from indexer.audio.downmix import downmix
 from indexer.audio.ogg_pages import links
 from indexer.audio.packets import Packet, decoded, demuxed_packets, packets_of
 from indexer.audio.payload import Payload
@@ -174,7 +174,5 @@ def _mono(frame: av.AudioFrame) -> NDArray[np.float32]:
     planes = [np.frombuffer(buffer, kind, frame.samples * step) for buffer in buffers]
     if kind.kind == "u":
         planes = [plane - np.float32(128) for plane in planes]
-    channels = [plane[first:] for plane in planes for first in range(step)]
-    if len(channels) == 2:
-        return downmix_stereo(channels[0], channels[1], step, full_scale)
-    return downmix([channel[::step] for channel in channels], full_scale=full_scale)
+    channels = [plane[first::step] for plane in planes for first in range(step)]
+    return downmix(channels, full_scale=full_scale)

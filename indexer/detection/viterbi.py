@@ -1,10 +1,10 @@
 """The best path through states that cost the same to change between."""
 
+from itertools import pairwise
+
 import numpy as np
-from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
-from indexer.kernels.kernel import kernel
 
 
 def best_path(evidence: Floats, change_cost: float) -> list[int]:
@@ -12,22 +12,11 @@ def best_path(evidence: Floats, change_cost: float) -> list[int]:
 
     This is Viterbi's algorithm. librosa's would load numba into every worker.
     """
-    totals = np.zeros((len(evidence) + 1, evidence.shape[1]))
-    totals[1:] = evidence
-    path = np.zeros(len(totals), np.intp)
-    _decode(totals, float(change_cost), path)
-    return [*path[1:].tolist()]
-
-
-@kernel
-def _decode(totals: NDArray[np.float64], change_cost: float, path: NDArray[np.intp]) -> None:
-    """`path` first takes the leading state of each row, and then, from the end, the best path's."""
-    for row in range(1, len(totals)):
-        changed = totals[row - 1, path[row - 1]] - change_cost
-        for state in range(totals.shape[1]):
-            totals[row, state] += max(totals[row - 1, state], changed)
-            if totals[row, state] > totals[row, path[row]]:
-                path[row] = state
-    for row in range(len(totals) - 2, 0, -1):
-        if totals[row, path[row + 1]] >= totals[row, path[row]] - change_cost:
-            path[row] = path[row + 1]
+    totals = evidence.astype(np.float64)
+    for before, row in pairwise(totals):
+        row += np.maximum(before, before[before.argmax()] - change_cost)
+    path: list[int] = totals.argmax(axis=1).tolist()
+    for at in range(len(path) - 2, -1, -1):
+        if totals[at, path[at + 1]] >= totals[at, path[at]] - change_cost:
+            path[at] = path[at + 1]
+    return path

@@ -7,14 +7,13 @@ import numpy as np
 import soxr
 
 from indexer.features.spectrum import SAMPLE_RATE, Floats
-from indexer.kernels.kernel import kernel
 
 # The spectrum is used up to 3.55 kHz, so only what lies above 7.47 kHz could fold back into it.
-# A Kaiser filter this many output samples long takes that down by 80 dB.
-_FILTER_LENGTH = 14
+# A Kaiser filter that reaches this many output samples each way takes that down by 80 dB.
+_REACH = 7
 _KAISER_BETA = 7.9
 _LARGEST_FACTOR = 32  # DSD64
-_TILE = 512  # output samples worked out at once: few enough to stay in the nearest cache
+_TILE = 16  # output samples in one row of the product; no fewer than the filter is long
 
 
 class Resampler(Protocol):
@@ -30,50 +29,33 @@ def resampler(rate: int) -> Resampler:
 
 
 class Decimator:
-    """For 44.1 kHz and its kin: a polyphase filter, at a fraction of soxr's cost.
+    """For 44.1 kHz and its kin: a short filter as a matrix product, at two thirds of soxr's cost.
 
     SciPy's `resample_poly` keeps no state from one block to the next.
     """
 
     def __init__(self, factor: int) -> None:
         self._factor = factor
-        self._held = np.zeros(_FILTER_LENGTH // 2 * factor, np.float32)  # cancels the delay
-        self._phase = np.empty(_TILE + _FILTER_LENGTH, np.float32)
+        self._held = np.zeros(_REACH * factor, np.float32)  # cancels the delay
 
     def resample_chunk(self, x: Floats, last: bool = False) -> Floats:
-        silence = np.zeros(last * ((_FILTER_LENGTH // 2 + 1) * self._factor - 1), np.float32)
-        samples = np.concatenate([self._held, x, silence], dtype=np.float32)
-        output = np.zeros(max(0, len(samples) // self._factor - _FILTER_LENGTH), np.float32)
-        _decimate(samples, _filter(self._factor), self._phase, output)
-        self._held = samples[len(output) * self._factor :].copy()
-        return output
-
-
-@kernel
-def _decimate(samples: Floats, taps: Floats, phase: Floats, output: Floats) -> None:
-    """Each phase of the samples is gathered in turn, so that eight outputs share an instruction."""
-    factor = len(taps)
-    for start in range(0, len(output), _TILE):
-        tile = output[start : start + _TILE]
-        for offset in range(factor):
-            source, weights = samples[start * factor + offset :], taps[offset]
-            if factor == 4:  # the usual one, since only a constant step is vectorised
-                for i in range(len(tile) + _FILTER_LENGTH):
-                    phase[i] = source[np.uintp(i * 4)]  # unsigned, so not tested for a minus
-            else:
-                for i in range(len(tile) + _FILTER_LENGTH):
-                    phase[i] = source[np.uintp(i * factor)]
-            for i in range(len(tile)):
-                total = tile[i]
-                for tap in range(_FILTER_LENGTH + 1):
-                    total += weights[tap] * phase[i + tap]
-                tile[i] = total
+        width = _TILE * self._factor
+        wanted = -(-(len(self._held) + len(x)) // self._factor) - _REACH
+        samples = np.concatenate([self._held, x, np.zeros(last * 2 * width)], dtype=np.float32)
+        tiles = samples[: len(samples) // width * width].reshape(-1, width)
+        first, second = _filter(self._factor)
+        output: Floats = tiles[:-1] @ first
+        output += tiles[1:] @ second
+        self._held = samples[len(output) * width :].copy()
+        return output.ravel()[:wanted]
 
 
 @cache
 def _filter(factor: int) -> Floats:
-    """A row of taps for each phase."""
-    reach = _FILTER_LENGTH // 2 * factor
+    """For two tiles of input in a row, the weight of each sample in each output of the first."""
+    reach = _REACH * factor
     taps = np.sinc(np.arange(-reach, reach + 1) / factor) * np.kaiser(2 * reach + 1, _KAISER_BETA)
-    phases = np.pad(taps / taps.sum(), (0, factor - 1)).reshape(-1, factor).T
-    return np.ascontiguousarray(phases, np.float32)
+    weights = np.zeros((2 * _TILE * factor, _TILE), np.float32)
+    for output in range(_TILE):
+        weights[output * factor :, output][: len(taps)] = taps / taps.sum()
+    return weights.reshape(2, -1, _TILE)

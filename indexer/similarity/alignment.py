@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
-from indexer.kernels.kernel import kernel
+from indexer.similarity.kernel import kernel
 
 # The first two are in standard deviations. All were chosen on 30 songs of covers80, where changes
 # of a sixth to those two, and memories of 0.92 to 0.97, did equally well.

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
-from indexer.kernels.kernel import kernel
+from indexer.similarity.kernel import kernel
 from indexer.similarity.parallel import in_parallel
 from indexer.theory.keys import KEYS
 from indexer.theory.regions import REGIONAL_DISTANCES

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.features.spectrum import Floats
-from indexer.kernels.kernel import kernel
 from indexer.similarity.descriptor import SHAPES, Descriptors, codebook
+from indexer.similarity.kernel import kernel
 from indexer.similarity.parallel import in_parallel
 from indexer.similarity.steps import likely_transpositions
 from indexer.similarity.version import (

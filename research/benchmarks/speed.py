@@ -117,7 +117,7 @@ def scanning(work: Path, count: int, rounds: int) -> None:
     print("| | Bare decode | Essentia | With tempo | `scan` | `scan` / decode ", end="")
     print("| Essentia / `scan` | With tempo / `scan` | Two cores against one | KB a track |")
     print("|---" * 10 + "|")
-    run(*TONAL, "key", *(work / f"0.{each}" for each in FORMATS.values()))  # compiles the kernels
+    run(*TONAL, "key", *(work / f"0.{each}" for each in FORMATS.values()))  # warms the caches
     for name, extension in FORMATS.items():
         folder = work / extension
         folder.mkdir(exist_ok=True)

@@ -9,7 +9,7 @@ from mutagen.id3 import APIC, ID3, TIT2
 
 from indexer.audio import decoding
 from indexer.audio.decoding import identify, open_recording
-from indexer.audio.downmix import downmix, downmix_stereo
+from indexer.audio.downmix import downmix
 from indexer.cli.demo.encoding import write_audio
 from indexer.detection.template import keys_by_template
 from indexer.errors import FileError
@@ -177,13 +177,7 @@ def test_downmix_turns_an_opposed_channel_and_drops_what_is_not_a_number():
     assert downmix([damaged, left], full_scale=1)[[0, 5, 900]] == pytest.approx([0, 0, left[900]])
 
 
-@pytest.mark.parametrize(("kind", "full_scale"), [("f4", 1), ("i2", 2**15)])
-@pytest.mark.parametrize("gains", [(1, 0.5), (1, -0.5), (-0.5, 1), (0, 1), (0, 0)])
-def test_the_compiled_downmix_equals_its_twin(kind, full_scale, gains):
-    sound = np.random.default_rng(0).uniform(-0.4, 0.4, (1001, 3))
-    pair = (full_scale * (sound[:, :1] + 0.2 * sound[:, 1:]) * gains).astype(kind)
-    if kind == "f4":
-        pair[[5, 9, 14], [0, 1, 1]] = np.nan, np.inf, 1e30
-    expected, packed = downmix(pair.T, full_scale=full_scale), pair.ravel()
-    assert (downmix_stereo(*pair.T.copy(), 1, full_scale) == expected).all()
-    assert (downmix_stereo(packed, packed[1:], 2, full_scale) == expected).all()
+def test_samples_that_are_not_sound_are_mixed_as_silence():
+    left, right = np.full((2, 4), 0.5, np.float32)
+    left[1], right[2:] = np.nan, (np.inf, 1e30)
+    assert downmix([left, right], full_scale=1).tolist() == [0.5, 0, 0, 0]

@@ -210,10 +210,10 @@ def test_a_command_imports_only_the_libraries_that_it_needs(demo):
     heavy = {"numpy", "scipy", "numba", "llvmlite", "librosa", "av", "matplotlib"}
     assert imported("--help") & {*heavy, "duckdb", "rich", "typer"} == {"typer"}
     assert imported("list") & {*heavy, "duckdb"} == {"duckdb"}
-    searches = [("similar", "id:1", "--by", by) for by in ("version", "evolution")]
-    for command in (*searches, ("key", demo.music / "Low Tide.flac")):
-        imported(*command)  # which may have to compile its kernels
-        assert not imported(*command) & {"numba", "scipy", "librosa"}
+    need_no_kernel = [("show", "id:1"), ("status",), ("tag", "--dry-run")]
+    need_no_kernel += [("similar", "id:1", "--by", "mix"), ("key", demo.music / "Low Tide.flac")]
+    for command in need_no_kernel:
+        assert not imported(*command) & {"numba", "llvmlite", "scipy", "librosa"}
 
 
 def test_evaluate(demo, tmp_path):

@@ -28,8 +28,8 @@ def audit(event, arguments):
         while name.endswith("endless.flac"):
             next(f.f_locals["heartbeat"] for f in frames() if "heartbeat" in f.f_locals)()
             time.sleep(0.01)
-    if event == "import" and arguments[0] == "indexer.kernels.loading":
-        time.sleep(float(os.environ.get("SLOW_COMPILER", 0)))
+    if event == "import" and arguments[0] == "indexer.library.indexing.reading":
+        time.sleep(float(os.environ.get("SLOW_START", 0)))
 
 def frames():
     frame = sys._getframe()

@@ -1,7 +1,6 @@
 """What a worker is asked, and what it answers."""
 
 from dataclasses import dataclass, field
-from enum import Enum
 from pathlib import Path
 
 from indexer.errors import TonalError
@@ -55,14 +54,6 @@ class Lost:
 
     hung: bool
     status: int | None
-
-
-class Sign(Enum):
-    """What a worker says before it has an outcome."""
-
-    ADVANCING = "advancing"
-    PREPARING = "preparing"
-    """It is loading code, so the silence that follows is no fault of the file's."""
 
 
 Job = ReadJob | ReanalysisJob

@@ -16,14 +16,14 @@ from queue import Empty, PriorityQueue, SimpleQueue
 from typing import Generic, TypeVar
 
 from indexer.errors import TonalError
-from indexer.library.indexing.jobs import Job, Lost, Outcome, Sign
+from indexer.library.indexing.jobs import Job, Lost, Outcome
 from indexer.library.settings import Settings
 from indexer.system import host
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 
 _IDLE_SECONDS = 60  # then a worker gives its memory back
-_PREPARING_SECONDS = 180  # to start, or to compile a kernel; either takes a few as a rule
+_STARTING_SECONDS = 180  # it takes one or two as a rule
 _LOST = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
@@ -33,9 +33,9 @@ class _Worker:
     def __init__(self, timeout: float) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._timeout = timeout
-        # The seconds that are left until the next sign of life is due, and until the outcome is.
-        self._until_sign = self._until_outcome = math.inf
-        self._is_preparing = self._hung = False
+        # The seconds that are left until the next heartbeat is due, and until the outcome is.
+        self._until_heartbeat = self._until_outcome = math.inf
+        self._is_starting = self._hung = False
         self.closed = False
 
     def perform(self, job: Job) -> Outcome:
@@ -47,7 +47,7 @@ class _Worker:
             status = self.stop()
             if self._hung or self.closed:
                 break
-        if not self._is_preparing:
+        if not self._is_starting:
             return Lost(self._hung, status)
         event = "hung" if self._hung else "failed"
         return TonalError(
@@ -55,9 +55,9 @@ class _Worker:
         )
 
     def kill_if_hung(self, elapsed: float) -> None:
-        self._until_sign -= elapsed
-        self._until_outcome -= 0 if self._is_preparing else elapsed
-        if min(self._until_sign, self._until_outcome) < 0:
+        self._until_heartbeat -= elapsed
+        self._until_outcome -= elapsed
+        if min(self._until_heartbeat, self._until_outcome) < 0:
             self._hung = True
             self.kill()
 
@@ -78,24 +78,20 @@ class _Worker:
             process = self._process or self._start()
             assert process.stdin
             assert process.stdout
-            self._heard(Sign.ADVANCING)
+            self._is_starting, self._until_heartbeat = False, self._timeout
             self._until_outcome = job.patience * self._timeout
             pickle.dump(job, process.stdin)
             process.stdin.flush()
             while True:
-                answer: Outcome | Sign = pickle.load(process.stdout)
-                if not isinstance(answer, Sign):
+                answer: Outcome | None = pickle.load(process.stdout)
+                if answer is not None:
                     return answer
-                self._heard(answer)
+                self._until_heartbeat = self._timeout
         finally:
-            self._until_sign = self._until_outcome = math.inf
-
-    def _heard(self, sign: Sign) -> None:
-        self._is_preparing = sign == Sign.PREPARING
-        self._until_sign = max(self._timeout, _PREPARING_SECONDS * self._is_preparing)
+            self._until_heartbeat = self._until_outcome = math.inf
 
     def _start(self) -> subprocess.Popen[bytes]:
-        self._heard(Sign.PREPARING)
+        self._is_starting, self._until_heartbeat = True, max(self._timeout, _STARTING_SECONDS)
         self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", "indexer.library.indexing.worker"],
             stdin=subprocess.PIPE,

@@ -16,10 +16,8 @@ from indexer.store.values import Row
 from indexer.system import host
 from indexer.tags.reading import read_tags
 
-Heartbeat = Callable[[], None]
 
-
-def perform(job: Job, heartbeat: Heartbeat) -> Outcome:
+def perform(job: Job, heartbeat: Callable[[], None]) -> Outcome:
     try:
         return (
             _reanalyse(job, heartbeat)
@@ -30,7 +28,7 @@ def perform(job: Job, heartbeat: Heartbeat) -> Outcome:
         return error
 
 
-def _attempt(job: ReadJob, heartbeat: Heartbeat) -> FileResult | FailedFile:
+def _attempt(job: ReadJob, heartbeat: Callable[[], None]) -> FileResult | FailedFile:
     try:
         return _read(job, heartbeat)
     except FileError as error:
@@ -42,7 +40,7 @@ def _attempt(job: ReadJob, heartbeat: Heartbeat) -> FileResult | FailedFile:
         return FailedFile(job.path, job.stamp, f"analysis failed: {error!r}", is_transient)
 
 
-def _reanalyse(job: ReanalysisJob, heartbeat: Heartbeat) -> dict[int, Row]:
+def _reanalyse(job: ReanalysisJob, heartbeat: Callable[[], None]) -> dict[int, Row]:
     updated = {}
     for track_id, row in job.tracks.items():
         updated[track_id] = Analysis(row=row).refreshed().new_columns()
@@ -50,7 +48,7 @@ def _reanalyse(job: ReanalysisJob, heartbeat: Heartbeat) -> dict[int, Row]:
     return updated
 
 
-def _read(job: ReadJob, heartbeat: Heartbeat) -> FileResult:
+def _read(job: ReadJob, heartbeat: Callable[[], None]) -> FileResult:
     path = Path(host.long_path(job.path))
     if job.known_audio and (known := _still_right(path, job.known_audio)):
         file = _record(job, path, known.audio_id, known.duration, known.warning)

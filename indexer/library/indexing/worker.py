@@ -1,7 +1,7 @@
 """The worker process: reads files, so that a decoder's crash or hang costs nothing else.
 
-It takes pickled jobs on standard input. It answers each with an `Outcome`, and meanwhile with a
-`Sign` of life. Only the thread that does the work answers, so a worker that is stuck falls silent.
+It takes pickled jobs on standard input. It answers each with an `Outcome`, and meanwhile with None
+as a heartbeat. Only the thread that does the work answers, so a worker that is stuck falls silent.
 """
 
 import os
@@ -16,7 +16,7 @@ from indexer.runtime import tune_worker
 from indexer.system import host
 
 if TYPE_CHECKING:
-    from indexer.library.indexing.jobs import Job, Outcome, Sign
+    from indexer.library.indexing.jobs import Job, Outcome
 
 _HEARTBEAT_SECONDS = 0.25
 
@@ -45,16 +45,14 @@ def _read_jobs(pipe: BinaryIO, jobs: "SimpleQueue[Job]") -> None:
 def main() -> None:
     requests, answers = _take_pipes()
     tune_worker()
-    from indexer.kernels.kernel import on_loading  # these load NumPy, so they must come second
-    from indexer.library.indexing.jobs import Sign
-    from indexer.library.indexing.reading import perform
+    from indexer.library.indexing.reading import perform  # which loads NumPy, so it comes second
 
     host.end_with_parent()  # which reaches even a worker that is stuck holding the GIL
     jobs: SimpleQueue[Job] = SimpleQueue()
     threading.Thread(target=_read_jobs, args=(requests, jobs), daemon=True).start()
     last_answer = 0.0
 
-    def answer(message: "Outcome | Sign") -> None:
+    def answer(message: "Outcome | None") -> None:
         nonlocal last_answer
         try:
             pickle.dump(message, answers)
@@ -65,10 +63,9 @@ def main() -> None:
 
     def heartbeat() -> None:
         if time.monotonic() - last_answer > _HEARTBEAT_SECONDS:
-            answer(Sign.ADVANCING)
+            answer(None)
 
-    on_loading(lambda is_loading: answer(Sign.PREPARING if is_loading else Sign.ADVANCING))
-    answer(Sign.ADVANCING)
+    answer(None)
     while True:
         answer(perform(jobs.get(), heartbeat))
 

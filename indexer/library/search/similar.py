@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +24,7 @@ from indexer.records.choices import Measure
 from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.similarity.fingerprints import Fingerprint, same_recording
+from indexer.similarity.kernel import load_numba
 from indexer.store.database import Database
 from indexer.store.tracks import tracks_by_id
 
@@ -127,9 +127,9 @@ def _search(
         else [find_query(database, wanted, options.start, options.end)]
     )
     uncompiled = (Measure.MIX, Measure.PROFILE, *([Measure.OVERALL] if playlist else []))
-    with ThreadPoolExecutor(1) as background:  # LLVM loads while DuckDB reads
+    with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
         if options.by not in uncompiled:
-            background.submit(import_module, "indexer.kernels.loading")
+            background.submit(load_numba)
         if candidates is None:
             candidates = Candidates(database, filters, options.by)
     depth = options.limit + _SPARE

@@ -67,17 +67,17 @@ def test_a_new_file_is_read_once_and_a_copy_is_not_decoded(shelf, spy):
     assert spy.take("hashed") == {"again.flac"}
 
 
-def test_no_file_is_blamed_while_a_kernel_compiles(shelf, spy, monkeypatch):
+def test_no_file_is_blamed_while_a_worker_starts(shelf, spy, monkeypatch):
     shelf.add("a.flac")
-    monkeypatch.setenv("SLOW_COMPILER", "6")
+    monkeypatch.setenv("SLOW_START", "6")
     report = shelf.scan(decoder_timeout=4)
     assert (report.added, report.failed) == (1, ())
 
 
 def test_a_worker_that_hangs_while_it_loads_ends_the_scan(shelf, spy, monkeypatch):
     shelf.add("a.flac")
-    monkeypatch.setenv("SLOW_COMPILER", "1000")
-    monkeypatch.setattr("indexer.library.indexing.pool._PREPARING_SECONDS", 3)
+    monkeypatch.setenv("SLOW_START", "1000")
+    monkeypatch.setattr("indexer.library.indexing.pool._STARTING_SECONDS", 3)
     with pytest.raises(TonalError, match="a worker process hung while it was loading"):
         shelf.scan(decoder_timeout=3)
     monkeypatch.undo()
