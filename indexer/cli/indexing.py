@@ -1,6 +1,5 @@
 """The commands that keep the index true: scan, watch, status and forget."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -99,7 +98,7 @@ def forget(
     if (folder is not None) == missing:
         raise UsageError("name one thing to forget: either a FOLDER or --missing")
     library = context.library(strict=False)
-    if not yes and sys.stdin is not None and sys.stdin.isatty():
+    if not yes and host.has_keyboard():
         plan = library.forget_counted(folder, missing=missing, dry_run=True)
         if plan.corrected:
             tell("`tonal corrections --save FILE.csv` would keep your corrections.")

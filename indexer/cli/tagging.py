@@ -14,6 +14,7 @@ from indexer.cli.signals import stop_between_files
 from indexer.cli.views.formats import Format
 from indexer.cli.views.terminal import tell
 from indexer.progress import Progress
+from indexer.system import host
 from indexer.text import counted
 from indexer.theory.notation import Notation
 
@@ -153,7 +154,7 @@ def _offer(
 
     planned = sum(step.status == Status.PLANNED for step in steps)
     must_ask = planned and not yes and not dry_run
-    can_ask = sys.stdin is not None and sys.stdin.isatty()
+    can_ask = host.has_keyboard()
     if output == Format.TABLE or (must_ask and can_ask):
         with redirect_stdout(sys.stdout if output == Format.TABLE else sys.stderr):
             print_plan(steps, f"To {verb.lower()}")

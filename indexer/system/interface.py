@@ -1,6 +1,7 @@
 """The one interface to the operating system. A call that fails raises `OSError`."""
 
 import os
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
@@ -89,6 +90,10 @@ class System(ABC):
         """Have the system kill this process when its parent dies, if it can."""
 
     # The console
+
+    def has_keyboard(self) -> bool:
+        """Whether standard input is a terminal, on which a question can be asked."""
+        return sys.stdin is not None and sys.stdin.isatty()
 
     def enable_colour(self) -> bool:
         """Make the terminal of standard output obey escape codes. False if it will not."""

@@ -30,7 +30,7 @@ _OWNER_GROUP_AND_ACL = 0b111
 _DRIVE_REMOTE = 4
 _SYNCHRONIZE = 0x0010_0000
 _BELOW_NORMAL_PRIORITY_CLASS, _CREATE_NEW_PROCESS_GROUP = 0x4000, 0x200
-_STD_OUTPUT_HANDLE, _ENABLE_VIRTUAL_TERMINAL_PROCESSING = -11, 4
+_STD_INPUT_HANDLE, _STD_OUTPUT_HANDLE, _ENABLE_VIRTUAL_TERMINAL_PROCESSING = -10, -11, 4
 _O_BINARY = 0x8000
 
 
@@ -129,6 +129,11 @@ class Windows(System):
 
     def worker_options(self) -> dict[str, Any]:
         return {"creationflags": _CREATE_NEW_PROCESS_GROUP}
+
+    def has_keyboard(self) -> bool:
+        """`isatty` is true of NUL too, which is what a scheduled task reads."""
+        console = ctypes.c_void_p(self._kernel.GetStdHandle(_STD_INPUT_HANDLE))
+        return bool(self._kernel.GetConsoleMode(console, ctypes.pointer(ctypes.c_ulong())))
 
     def enable_colour(self) -> bool:
         console = ctypes.c_void_p(self._kernel.GetStdHandle(_STD_OUTPUT_HANDLE))

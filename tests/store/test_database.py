@@ -23,7 +23,6 @@ from indexer.text import fold
 from indexer.theory.keys import KEYS
 from indexer.theory.notation import Notation, format_key
 
-IS_WINE = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
 MUSIC = Path("/music")
 
 
@@ -49,6 +48,12 @@ def users_shell(path, *, read_only=False):
     with subprocess.Popen([sys.executable, "-c", script, path], **pipes) as shell:
         shell.stdout.readline()
         yield shell
+
+
+def named(holder):
+    """As a message has it. Wine lacks the Restart Manager, by which DuckDB finds the process."""
+    is_wine = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
+    return "another program" if is_wine else f"PID {holder.pid}"
 
 
 def test_reading_makes_no_database(database):
@@ -77,8 +82,7 @@ def test_the_storage_version_is_pinned(made):
 
 def test_a_stranger_is_named_and_then_waited_for(made):
     with users_shell(made.path) as shell:
-        holder = "another program" if IS_WINE else f"PID {shell.pid}"  # Wine cannot name it
-        with pytest.raises(DatabaseBusyError, match=holder):
+        with pytest.raises(DatabaseBusyError, match=named(shell)):
             folders(Database(made.path, lambda waited: False))
         assert folders(Database(made.path, lambda waited: shell.stdin.close() or True)) == [MUSIC]
 

@@ -9,7 +9,7 @@ from indexer.library.clusters.clustering import cluster_library
 from indexer.library.indexing.status import library_status
 from indexer.tags.reading import read_tags
 from research.benchmarks.soak import Soak
-from tests.store.test_database import users_shell
+from tests.store.test_database import named, users_shell
 from tests.waiting import until
 
 
@@ -59,7 +59,7 @@ def test_a_second_daemon_is_refused_and_a_users_shell_is_waited_for(shelf, watch
         assert tonal.json("status")["daemon"]["pid"] == daemon.pid
         with users_shell(shelf.database.path) as shell:
             shelf.add("a.flac")
-            until(lambda: f"PID {shell.pid}" in daemon.log())
+            until(lambda: named(shell) in daemon.log())
         until(shelf.ids)
     assert library_status(shelf.database).daemon is None
 
