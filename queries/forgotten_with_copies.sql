@@ -13,7 +13,7 @@ WITH forgotten AS (
 )
 SELECT
     *, NULL AS found_ns, NULL AS correction, NULL AS own_tempo, leaving AS missing,
-    leaving AS absent, [] AS look
+    leaving AS absent, [] AS metadata
 FROM (
     SELECT *, true AS leaving FROM forgotten WHERE audio_id IN (SELECT audio_id FROM copies)
     UNION ALL

@@ -1,4 +1,4 @@
--- The journal entries in any of `states`, each with its track's present path and stamp, and the
+-- The journal entries in any of `states`, each with its track's present path and stat, and the
 -- last run that still stands in the same file. `run` and `audio_ids` narrow them, if they are set.
 SELECT
     journal.* EXCLUDE (path),
@@ -7,7 +7,7 @@ SELECT
     last_run,
     if(files.id IS NULL, NULL, struct_pack(
         size, mtime_ns, ctime_ns := if(files.audio_id = journal.audio_id, ctime_ns, 0), inode
-    )) AS stamp
+    )) AS stat
 FROM journal
 LEFT JOIN files ON files.id = journal.track_id
 LEFT JOIN (

@@ -1,4 +1,4 @@
--- Record the keys and tempos that the files in the JSON array `rows` now hold. With a new stamp, a
+-- Record the keys and tempos that the files in the JSON array `rows` now hold. With a new stat, a
 -- scan need not open the file. Without one, the change time is wiped, so that it reads the tags.
 UPDATE files SET
     tag_text = seen.tag_text,

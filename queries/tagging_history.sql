@@ -1,7 +1,7 @@
 -- For each track that passes the filters: its file as last seen, the text that we last put in its
 -- key field, those that we put in its comment, and the tempo that we last wrote.
 SELECT
-    id, struct_pack(size, mtime_ns, ctime_ns, inode) AS stamp, own_key, own_bpm,
+    id, struct_pack(size, mtime_ns, ctime_ns, inode) AS stat, own_key, own_bpm,
     coalesce(own_comments, []) AS own_comments
 FROM selection
 LEFT JOIN (

@@ -4,7 +4,7 @@
 WITH sides AS (
     SELECT
         id, path, audio_id, found_ns, correction, own_tempo, missing,
-        row(artist, title, album, genre, tag_text, bpm, size) AS look,
+        row(artist, title, album, genre, tag_text, bpm, size) AS metadata,
         (missing AND getvariable('missing') IS true) OR list_bool_or([
             starts_with(path, prefix) FOR prefix IN getvariable('leaving')::VARCHAR[]
         ]) IS true AS leaving,
@@ -15,7 +15,7 @@ WITH sides AS (
     -- As a rule nothing is leaving, and then no path need be looked at.
     WHERE len(getvariable('leaving')::VARCHAR[]) > 0 OR audio_id IN (SELECT audio_id FROM files WHERE missing)
 )
-SELECT id, path, audio_id, found_ns, correction, own_tempo, missing, absent, leaving, look
+SELECT id, path, audio_id, found_ns, correction, own_tempo, missing, absent, leaving, metadata
 FROM sides
 WHERE (leaving OR NOT absent) AND audio_id IN (
     SELECT audio_id FROM sides

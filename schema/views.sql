@@ -26,7 +26,7 @@ SELECT
     chosen.cluster_id AS cluster,
     round(folded(rhythms.bpm), 2) AS detected_tempo,
     coalesce(own_tempo, refined(files.bpm, rhythms.bpm), detected_tempo) AS tempo,
-    -- Half or double the tempo counts as right too, where the range folds it to the same number.
+    -- Half and double tempo add their probability if they fold to the same BPM.
     CASE WHEN rhythms.id IS NOT NULL THEN round(coalesce(
         chance::DOUBLE
         + CASE folded(rhythms.bpm / 2) WHEN folded(rhythms.bpm) THEN chance_of_half ELSE 0 END

@@ -7,9 +7,11 @@ short, zero or a placeholder. FFmpeg would then stop early, or play the tags tha
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice, takewhile
 
+from indexer.audio.chunks import AIFF, RF64, W64, WAV, Layout, layout_of
 from indexer.audio.payload import ID3_START, id3_length
-from indexer.audio.view import ByteOrder, View
+from indexer.audio.view import View
 
 MAX_TRAILER = 1 << 24  # how far from the end we look for chunks: room for a tag with a large cover
 
@@ -32,38 +34,6 @@ _TRAILING_NAME = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class _Form:
-    """How a format lays out its chunks. Lengths are in bytes."""
-
-    signature: bytes
-    first_chunk: int
-    audio_name: bytes
-    order: ByteOrder
-    width: int = 4
-    """Of a chunk's length."""
-    name_width: int = 4
-    alignment: int = 2
-    counted_header: int = 0
-    """How much of a chunk's header its length includes."""
-    preamble: int = 0
-    """What the audio chunk holds before its samples."""
-
-    @property
-    def header(self) -> int:
-        return self.name_width + self.width
-
-
-_WAV = _Form(rb"RIFF....WAVE", 12, b"data", "little")
-_RF64 = _Form(rb"(?:RF|BW)64....WAVEds64", 12, b"data", "little")
-_W64 = _Form(rb"riff.{20}wave", 40, b"data", "little", 8, 16, alignment=8, counted_header=24)
-_AIFF = _Form(rb"FORM....AIF[FC]", 12, b"SSND", "big", preamble=8)
-_FORMS = (
-    *(_WAV, _RF64, _W64, _AIFF),
-    _Form(rb"RIFX....WAVE", 12, b"data", "big"),
-    _Form(rb"caff\0\x01", 8, b"data", "big", 8, alignment=1, preamble=4),
-    _Form(rb"FRM8.{8}DSD ", 16, b"DSD ", "big", 8),
-)
 _RF64_LENGTH = 28  # where the ds64 chunk holds the audio chunk's length
 
 
@@ -78,8 +48,7 @@ class SampleChunk:
 
 def find_sample_chunk(file: View, reach: int = MAX_TRAILER) -> SampleChunk | None:
     """None for other formats. `reach` bounds the search for chunks after a wrong length."""
-    head = file.read_at(0, 40)
-    form = next((form for form in _FORMS if re.match(form.signature, head, re.DOTALL)), None)
+    form = layout_of(file.read_at(0, 40))
     return _Chunks(file, form, reach).sample_chunk() if form else None
 
 
@@ -89,14 +58,14 @@ def _is_random(data: bytes) -> bool:
 
 
 class _Chunks:
-    def __init__(self, file: View, form: _Form, reach: int) -> None:
+    def __init__(self, file: View, form: Layout, reach: int) -> None:
         self._file, self._form, self._reach = file, form, reach
 
     def sample_chunk(self) -> SampleChunk | None:
         file, form = self._file, self._form
         if (chunk := self._find(form.audio_name)) is None:
             return None
-        field, width = (_RF64_LENGTH, 8) if form is _RF64 else (chunk + form.name_width, form.width)
+        field, width = (_RF64_LENGTH, 8) if form is RF64 else (chunk + form.name_width, form.width)
         length = file.number_at(field, width, form.order)
         is_open = length >= _HUGE or (width == 4 and any(length in each for each in _PLACEHOLDERS))
         start = chunk + form.header + form.preamble
@@ -104,8 +73,8 @@ class _Chunks:
         spans = self._spans(start, start + stated)
         held = sum(map(len, spans))
         # FFmpeg reads to the end of a WAV that states no length, and refuses such a Wave64.
-        end = file.size if form is _WAV and not length else min(start + stated, file.size)
-        is_right = spans == [range(start, end)] and not (is_open and form is _W64)
+        end = file.size if form is WAV and not length else min(start + stated, file.size)
+        is_right = spans == [range(start, end)] and not (is_open and form is W64)
         mended = None if is_right else self._mended(field, width, spans)
         return SampleChunk(None if is_open else stated, held, mended)
 
@@ -113,7 +82,7 @@ class _Chunks:
         """`field` is the place of the audio chunk's length, and `width` is its size."""
         form, start, held = self._form, spans[0].start, sum(map(len, spans))
         # AIFF is the one format whose outer length FFmpeg heeds.
-        outer = min(start + held - 8, 0x7FFF_FFFF).to_bytes(4) if form is _AIFF else range(4, 8)
+        outer = min(start + held - 8, 0x7FFF_FFFF).to_bytes(4) if form is AIFF else range(4, 8)
         length = min(held + form.counted_header + form.preamble, 256**width - 1)
         pieces = (range(4), outer, range(8, field), length.to_bytes(width, form.order))
         return View(self._file, [*pieces, range(field + width, start), *spans])
@@ -122,7 +91,7 @@ class _Chunks:
         if stated_end > self._file.size:
             return [range(start, self._end_of_samples(start))]
         # A tagger that trusts a short length puts its chunk in the middle of the samples.
-        pause = resume = self._aligned(stated_end)
+        pause = resume = self._form.aligned(stated_end)
         for _ in range(_MAX_CHUNKS):
             if self._file.read_at(resume, 4).lower() != b"id3 " or not self._holds_a_tag(resume):
                 break
@@ -190,25 +159,15 @@ class _Chunks:
     def _block_align(self) -> int:
         """The bytes in one sample of every channel."""
         number_at, form = self._file.number_at, self._form
-        if form is _AIFF and (at := self._find(b"COMM")):
+        if form is AIFF and (at := self._find(b"COMM")):
             return number_at(at + 8, 2, "big") * -(-number_at(at + 14, 2, "big") // 8) or 1
         at = self._find(b"fmt ")
         return (at and number_at(at + form.header + 12, 2, form.order)) or 1
 
     def _find(self, name: bytes) -> int | None:
-        place = self._form.first_chunk
-        for _ in range(_MAX_CHUNKS):
-            if not _ANY_NAME.match(found := self._file.read_at(place, 4)):
-                break
-            if found == name:
-                return place
-            place = self._after(place)
-        return None
+        chunks = self._form.walk(self._file.read_at, self._form.first_chunk, self._file.size)
+        named = takewhile(lambda chunk: _ANY_NAME.match(chunk.name), islice(chunks, _MAX_CHUNKS))
+        return next((chunk.start for chunk in named if chunk.name == name), None)
 
     def _after(self, chunk: int) -> int:
-        form = self._form
-        length = self._file.number_at(chunk + form.name_width, form.width, form.order)
-        return chunk + form.header + self._aligned(max(0, length - form.counted_header))
-
-    def _aligned(self, place: int) -> int:
-        return place + -place % self._form.alignment
+        return self._form.chunk_at(self._file.read_at, chunk).end

@@ -8,9 +8,11 @@ import re
 import struct
 import sys
 from collections.abc import Callable
+from itertools import islice
 
 import av
 
+from indexer.audio.boxes import boxes
 from indexer.audio.junk import FRAME_LENGTHS, first_run, possible_starts
 from indexer.audio.mp3_frames import read_info_frame
 from indexer.audio.ogg_pages import lacks_last_page
@@ -112,18 +114,11 @@ def _ogg(source: Source, seconds: float) -> str | None:
 
 
 def _mp4(source: Source, seconds: float) -> str | None:
-    file, stated, at = source.file, source.stream_duration, 0
-    for _ in range(_MAX_BOXES):
-        if len(header := file.read_at(at, 16)) < 8:
-            break
-        name, length = header[4:8], int.from_bytes(header[:4])
-        length = int.from_bytes(header[8:]) if length == 1 else length or file.size - at
-        if length < 8:
-            break
-        at += length
-        if name in (b"mdat", b"moof") and at > file.size:
+    file, stated = source.file, source.stream_duration
+    for box in islice(boxes(file.read_at, 0, file.size), _MAX_BOXES):
+        if box.kind in (b"mdat", b"moof") and box.end > file.size:
             return _shortfall(seconds, stated) or _UNFINISHED
-        if name in (b"mdat", bytes(4)) and at == file.size and _is_blank(file, at):
+        if box.kind in (b"mdat", bytes(4)) and box.end == file.size and _is_blank(file, box.end):
             return _shortfall(seconds, stated, _PACKET_SLACK)
     return None
 

@@ -1,12 +1,14 @@
 """A file as we want FFmpeg to see it: stretches of the real one, and corrected bytes between."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Literal
 
 from indexer.audio.payload import Payload
 
 ByteOrder = Literal["little", "big"]
+ReadAt = Callable[[int, int], bytes]
+"""Gives up to so many bytes from a place in a file."""
 
 
 class View:

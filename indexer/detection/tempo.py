@@ -15,7 +15,7 @@ from indexer.theory.tempo import TempoRange, folded
 
 TEMPO_WEIGHTS = Path(__file__).with_name("tempo_weights.npz")
 # New weights change the version by themselves. Raise the number when code changes the answers.
-TEMPO_VERSION = f"1-{hashlib.sha256(TEMPO_WEIGHTS.read_bytes()).hexdigest()[:10]}"
+TEMPO_REVISION = f"1-{hashlib.sha256(TEMPO_WEIGHTS.read_bytes()).hexdigest()[:10]}"
 
 TOLERANCE = 0.04  # how near a tempo must be to count as right, by the field's custom
 OCTAVES = (0.5, 1.0, 2.0)
@@ -33,9 +33,9 @@ class TempoEstimate:
     """That the tempo is each of `OCTAVES` times `bpm`."""
 
     def within(self, wanted: TempoRange | None) -> tuple[float, float]:
-        """The tempo folded into a range, and its confidence, as schema/006_tempo.sql has them.
+        """The tempo folded into a range, and its confidence, as schema/views.sql has them.
 
-        The confidence takes in the octaves that the range makes the same.
+        Half and double tempo add their probability if they fold to the same BPM.
         """
         bpm = folded(self.bpm, wanted)
         same = (folded(self.bpm * octave, wanted) == bpm for octave in OCTAVES)

@@ -19,7 +19,7 @@ from indexer.features.spectrum import SAMPLE_RATE, Floats
 Periodicity = NDArray[np.int8]
 """Shape (ENVELOPES, LAGS), in 127ths. All zero if there is too little sound to tell."""
 
-RHYTHM_VERSION = 1  # raise it whenever the values change; the next scan decodes every file again
+RHYTHM_REVISION = 1  # raise it whenever the values change; the next scan decodes every file again
 
 _WINDOW, _HOP = 256, 128
 ENVELOPE_RATE = SAMPLE_RATE / _HOP  # 86 a second

@@ -8,7 +8,7 @@ from indexer.theory.keys import Key
 
 
 @dataclass(frozen=True, slots=True)
-class Stamp:
+class FileStat:
     """What tells, without opening a file, whether it may have changed.
 
     Some tag editors keep both size and modification time, but none can keep the change time.
@@ -21,7 +21,7 @@ class Stamp:
     """Evidence of where a file went, and no more: FAT makes up new ones, and ReFS's are cut."""
 
     @classmethod
-    def of(cls, status: os.stat_result) -> "Stamp":
+    def of(cls, status: os.stat_result) -> "FileStat":
         return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino % 2**64)
 
 
@@ -30,7 +30,7 @@ class FileRecord:
     """What is stored of a track's file, apart from its features."""
 
     path: Path
-    stamp: Stamp
+    stat: FileStat
     audio_id: str
     duration: float
     artist: str | None = None
@@ -49,12 +49,12 @@ class FileRecord:
     """When the scan that found the file began. It is kept only for a new track."""
 
     @property
-    def look(self) -> "Look":
+    def metadata(self) -> "Metadata":
         names = (self.artist, self.title, self.album, self.genre)
-        return (*names, self.tag_text, self.bpm, self.stamp.size)
+        return (*names, self.tag_text, self.bpm, self.stat.size)
 
 
-Look = tuple[object, ...]
+Metadata = tuple[object, ...]
 """What may differ between files with the same audio: some tags, and the size."""
 
 

@@ -26,7 +26,7 @@ from indexer.similarity.steps import (
     trim_silence,
 )
 
-DESCRIPTOR_VERSION = 4
+DESCRIPTOR_REVISION = 4
 
 SHAPES = 21  # the most whose transpositions fit a byte
 SHAPES_FILE = Path(__file__).with_name("shapes.npy")

@@ -1,4 +1,4 @@
-"""The order of a set: the fewest clashes, then the mildest, and then the best other moves.
+"""The order of a set: the fewest clashes, then the mildest, and then the best other transitions.
 
 It is the shortest path through every track. Up to `EXACT` tracks are solved by dynamic programming
 (Held and Karp), and more by a seeded local search.
@@ -22,7 +22,7 @@ _NEIGHBOURS = 8  # tracks tried as the next, in one step of the search
 _STEPS_A_TRACK, _MOST_STEPS = 40, 1500  # of the walk; the most take about a third of a second
 
 
-def move_costs(scores: Values) -> Costs:
+def transition_costs(scores: Values) -> Costs:
     flaws = 1 - scores.astype(np.float64)
     return np.where(clashes(scores), CLASH + _SEVERITY * flaws, flaws)
 
@@ -32,9 +32,9 @@ def best_order(costs: Costs, first: int | None = None, last: int | None = None) 
     count = len(costs)
     # One more stop, which stands for silence, closes the path into a tour.
     closed = np.pad(costs, (0, 1))
-    for row, moves in ((first, closed[count]), (last, closed[:, count])):
+    for row, transitions in ((first, closed[count]), (last, closed[:, count])):
         if row is not None:
-            moves[np.arange(count + 1) != row] = _FORBIDDEN
+            transitions[np.arange(count + 1) != row] = _FORBIDDEN
     if count <= EXACT:
         return _exact(closed)
     np.fill_diagonal(closed, _FORBIDDEN)
@@ -69,7 +69,7 @@ def _searched(closed: Costs) -> Tour:
 
 
 def _greedy(closed: Costs) -> Tour:
-    """Always the best next track; among smooth moves, the track that has fewest of them left."""
+    """Always the best next track; among smooth transitions, the one with fewest of them left."""
     smooth = closed < CLASH
     ways, free = smooth.sum(axis=0).astype(np.float64), np.ones(len(closed), bool)
     tour = [len(closed) - 1]
@@ -81,7 +81,7 @@ def _greedy(closed: Costs) -> Tour:
 
 
 def _polished(closed: Costs, tour: Tour) -> Tour:
-    """Change three moves at a time, for as long as that helps."""
+    """Change three transitions at a time, for as long as that helps."""
     nearest = np.argpartition(closed, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]
     waiting = set(tour.tolist())
     while waiting:
@@ -137,20 +137,22 @@ def _best_change(costs: Costs, tour: Tour, row: int, targets: Tour) -> tuple[flo
 def _changes(costs: Costs, path: Tour, cuts: Tour) -> Iterator[tuple[Costs, str]]:
     """For each way to rejoin, its cost by the target's place (rows) and the other cut (columns).
 
-    A small letter is a stretch played backwards. The move into the target is not counted.
+    A small letter is a stretch played backwards. The transition into the target is not counted.
     """
     ends, starts, head = path[:-1], path[1:], path[0]
-    moves = costs[ends, starts]
-    backwards = np.append(0, (costs[starts, ends] - moves).cumsum())  # of turning path[: i + 1]
-    places, cut = np.arange(len(moves)), cuts[:, None]
-    later = np.where(places >= cut, -moves[cut - 1] - moves, np.inf)
+    transitions = costs[ends, starts]
+    backwards = np.append(
+        0, (costs[starts, ends] - transitions).cumsum()
+    )  # of turning path[: i + 1]
+    places, cut = np.arange(len(transitions)), cuts[:, None]
+    later = np.where(places >= cut, -transitions[cut - 1] - transitions, np.inf)
     tail = path[cut - 1]
     yield later + costs[ends, head] + costs[tail, starts], "BAC"
     yield later + costs[ends, tail] + backwards[cut - 1] + costs[head, starts], "BaC"
-    earlier = np.where(places < cut, -moves[cut] - moves, np.inf)
+    earlier = np.where(places < cut, -transitions[cut] - transitions, np.inf)
     turned = backwards[cut] - backwards[1:]
     yield earlier + turned + costs[starts, head] + costs[ends, path[cut + 1]], "bAC"
-    yield backwards[cut] - moves[cut] + costs[head, path[cut + 1]], "aC"
+    yield backwards[cut] - transitions[cut] + costs[head, path[cut + 1]], "aC"
 
 
 def _stretches(path: Tour, kind: str, target: int, cut: int) -> Sequence[Tour]:

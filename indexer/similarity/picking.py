@@ -1,10 +1,10 @@
-"""Picking a set from a larger pool: a path of smooth moves that travels round the wheel."""
+"""Picking a set from a larger pool: a path of smooth transitions that travels round the wheel."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indexer.similarity.ordering import Costs
-from indexer.similarity.transitions import NO_KEY, Ends
+from indexer.similarity.transitions import NO_KEY, MixPoints
 
 Rows = NDArray[np.intp]
 
@@ -12,11 +12,11 @@ _BEAM = 32  # partial sets that are carried on
 # Added for each earlier track in the same key. A fifth costs 0.15 more than staying, so a set
 # moves on after two tracks in a key.
 _REPEAT = 0.1
-_LOOK_AHEAD = 8  # moves; the wheel is crossed in six
+_LOOK_AHEAD = 8  # transitions; the wheel is crossed in six
 _TEMPO_BINS = 18  # to the octave, so 4% wide
 
 
-def shortlist(pool: Ends, drawbacks: NDArray[np.float64], count: int) -> Rows:
+def shortlist(pool: MixPoints, drawbacks: NDArray[np.float64], count: int) -> Rows:
     """About evenly from every key and tempo, and in each those with the least drawback."""
     octaves = np.log2(np.maximum(pool.tempos, 1))
     bins = pool.opening * 1000 + (_TEMPO_BINS * octaves).astype(np.intp)
@@ -36,7 +36,7 @@ def pick(
 ) -> list[int]:
     """By beam search, `length` rows in order, no two from one of the `groups`.
 
-    There must be that many groups. `drawbacks` are added to the cost of a move into each row.
+    There must be that many groups. `drawbacks` are added to the cost of a transition into each row.
     """
     steps = length - (last is not None)
     ahead = _costs_to_last(costs, last, min(steps, _LOOK_AHEAD))
@@ -59,11 +59,11 @@ def pick(
     return [*paths[0].tolist(), *([] if last is None else [last])]
 
 
-def _costs_to_last(costs: Costs, last: int | None, moves: int) -> list[Costs]:
-    """From each row, in one move, in two, and so on, if tracks could be played twice."""
+def _costs_to_last(costs: Costs, last: int | None, transitions: int) -> list[Costs]:
+    """From each row, in one transition, in two, and so on, if tracks could be played twice."""
     if last is None:
         return [np.zeros(len(costs))]
     tables = [costs[:, last]]
-    for _ in range(moves - 1):
+    for _ in range(transitions - 1):
         tables.append((costs + tables[-1]).min(axis=1))
     return tables

@@ -46,7 +46,7 @@ _SYMBOLS = np.arange(12 * SHAPES)
 LOWERED = (_SYMBOLS // 12 * 12 + (_SYMBOLS - np.arange(12)[:, None]) % 12).astype(np.uint8)
 
 
-def screen(query: Performance, descriptors: Descriptors) -> Rows:
+def likeliest_versions(query: Performance, descriptors: Descriptors) -> Rows:
     """The tracks' positions, the likeliest versions first."""
     # A short query shows its key less surely, and leaves time for more transpositions.
     tries = max(1, EXCERPT_STEPS // max(len(query.query_steps(0)), _LANES))

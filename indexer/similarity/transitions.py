@@ -1,6 +1,7 @@
 """How well one track leads into another: its closing key into the opening key, and the tempo.
 
-A move *clashes* if the keys are not neighbours on the Camelot wheel, or the tempos too far apart.
+A transition *clashes* if the keys are not neighbours on the Camelot wheel, or the tempos are
+too far apart.
 """
 
 from dataclasses import dataclass
@@ -33,12 +34,12 @@ _DISTANT = (0.1, "far apart")
 _UNKNOWN = 0.8  # for a key or a tempo that either track lacks
 _AT_TOLERANCE, _PAST_TOLERANCE = 0.8, 0.5  # of the tempo's grade, which falls from 1
 _IN_OTHER_TIME = 0.95
-_SMOOTH = 0.6  # every move that does not clash scores more, and every other less
+_SMOOTH = 0.6  # every transition that does not clash scores more, and every other less
 _TIMES = {-1: " in half time", 0: "", 1: " in double time"}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Ends:
+class MixPoints:
     """What mixing needs of n tracks."""
 
     opening: NDArray[np.intp]
@@ -47,12 +48,12 @@ class Ends:
     tempos: NDArray[np.float64]
     """0 where there is none."""
 
-    def __getitem__(self, rows: NDArray[np.intp] | list[int]) -> "Ends":
-        return Ends(self.opening[rows], self.closing[rows], self.tempos[rows])
+    def __getitem__(self, rows: NDArray[np.intp] | list[int]) -> "MixPoints":
+        return MixPoints(self.opening[rows], self.closing[rows], self.tempos[rows])
 
 
-def move_scores(tracks: Ends, tolerance: float) -> Values:
-    """Shape (n, n), from 0 to 1: of the move from each track (row) into each other (column)."""
+def transition_scores(tracks: MixPoints, tolerance: float) -> Values:
+    """Shape (n, n), from 0 to 1: of the transition from each track (row) into each (column)."""
     grades = np.full((NO_KEY + 1, NO_KEY + 1), _UNKNOWN, np.float32)
     grades[:-1, :-1] = [[_key_move(ours, theirs)[0] for theirs in KEYS] for ours in KEYS]
     tempos, places = np.unique(tracks.tempos, return_inverse=True)
@@ -64,7 +65,7 @@ def clashes(scores: Values) -> NDArray[np.bool_]:
     return scores < _SMOOTH
 
 
-def move_reason(tracks: Ends, row: int, following: int, tolerance: float) -> str:
+def transition_reason(tracks: MixPoints, row: int, following: int, tolerance: float) -> str:
     """As in "8A to 9A, a fifth up; 124 to 126 BPM". That of a clash begins with the word."""
     ours, theirs = tracks.closing[row], tracks.opening[following]
     faults, keys = [], "no key to match"

@@ -100,11 +100,11 @@ class Database:
 
     def change_mark(self) -> str:
         """A text that changes with every write, found without opening the database."""
-        stamps = []
+        stats = []
         for path in (self.path, self.beside("wal")):
             with suppress(OSError):
-                stamps.append(f"{(status := path.stat()).st_mtime_ns}:{status.st_size}")
-        return " ".join(stamps)
+                stats.append(f"{(status := path.stat()).st_mtime_ns}:{status.st_size}")
+        return " ".join(stats)
 
     @contextmanager
     def read(self) -> Iterator[Session]:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.records.files import Failure, FileRecord, Look, Stamp
+from indexer.records.files import Failure, FileRecord, FileStat, Metadata
 from indexer.records.paths import folder_prefix, text_to_name, text_to_path
 from indexer.store.features import drop_unowned_features
 from indexer.store.session import Session
@@ -30,7 +30,7 @@ class KnownAudio:
 class Inventory:
     """What was last seen of part of the disk. Paths are strings, for speed at 100,000 files."""
 
-    stamps: dict[str, tuple[int, int, int]]
+    stats: dict[str, tuple[int, int, int]]
     """Size, modification time and change time, for each file that needs no reading if they hold."""
     tracks: dict[str, int]
     failures: set[str]
@@ -45,7 +45,7 @@ class KnownFile:
 
     id: int
     path: Path
-    stamp: Stamp
+    stat: FileStat
     audio_id: str
     duration: float
     missing: bool
@@ -53,13 +53,13 @@ class KnownFile:
     reader_version: str | None
     correction: int | None
     own_tempo: float | None
-    look: Look
+    metadata: Metadata
 
 
 @dataclass(frozen=True, slots=True)
 class FailedFile:
     path: Path
-    stamp: Stamp
+    stat: FileStat
     cause: str
     transient: bool = False
     """The system was at fault and not the file, so the next scan tries again."""
@@ -82,7 +82,7 @@ def inventory(
     """Everything at or below the paths `scopes`. `lacking` is by id; see `KnownAudio`."""
     found = Inventory({}, {}, set(), {})
     columns = session.columns(
-        "file_stamps",
+        "file_stats",
         scopes=[*map(folder_prefix, scopes)],
         separator=os.sep,
         reader_version=reader_version,
@@ -94,7 +94,7 @@ def inventory(
     ):
         name = text_to_name(text)
         if size is not None:
-            found.stamps[name] = (size, mtime_ns, ctime_ns)
+            found.stats[name] = (size, mtime_ns, ctime_ns)
         if audio:
             found.outdated[name] = KnownAudio(**audio, lacking=lacking.get(track_id, frozenset()))
         if track_id is None:
@@ -104,12 +104,12 @@ def inventory(
     return found
 
 
-def resembling_files(session: Session, stamps: Mapping[Path, Stamp]) -> dict[Path, bool]:
+def resembling_files(session: Session, stats: Mapping[Path, FileStat]) -> dict[Path, bool]:
     """The files that have a track's inode, size or file name, and whether it is the inode."""
-    paths = [*stamps]
+    paths = [*stats]
     rows = json_rows(
-        {"place": place, "path": path, "size": stamp.size, "inode": stamp.inode}
-        for place, (path, stamp) in enumerate(stamps.items())
+        {"place": place, "path": path, "size": stat.size, "inode": stat.inode}
+        for place, (path, stat) in enumerate(stats.items())
     )
     return {
         paths[row["place"]]: row["same_inode"]
@@ -155,7 +155,7 @@ def save_failures(session: Session, failed: Sequence[FailedFile], over: Collecti
     """Record failures, and drop those recorded for the paths `over`."""
     session.run("drop_failures", paths=[*over, *(each.path for each in failed)])
     rows = [
-        row_of(each) | row_of(each.stamp) | {"cause": each.cause.encode(errors="replace").decode()}
+        row_of(each) | row_of(each.stat) | {"cause": each.cause.encode(errors="replace").decode()}
         for each in failed
     ]
     session.insert("failures", rows)
@@ -186,4 +186,4 @@ def forget_tracks(session: Session, *, under: Path | None, missing: bool) -> int
 
 def _columns(file: FileRecord) -> dict[str, object]:
     names = (file.artist, file.title, file.album, file.album_artist, file.composer, file.path.name)
-    return row_of(file) | row_of(file.stamp) | {"search_text": fold(" ".join(filter(None, names)))}
+    return row_of(file) | row_of(file.stat) | {"search_text": fold(" ".join(filter(None, names)))}

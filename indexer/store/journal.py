@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.store.session import Session
 from indexer.store.values import json_rows, records_of, row_of
 from indexer.theory.notation import read_key
@@ -58,7 +58,7 @@ class Entry:
     """The last run that still stands in this file."""
     first_path: Path | None = None
     """Where the file was when it was changed."""
-    stamp: Stamp | None = None
+    stat: FileStat | None = None
     """The file as the index last saw it."""
 
 
@@ -66,7 +66,7 @@ class Entry:
 class History:
     """A track's file as the index last saw it, and the texts in it that are ours."""
 
-    stamp: Stamp
+    stat: FileStat
     own_key: str | None
     own_comments: frozenset[str]
     own_bpm: float | None
@@ -74,11 +74,11 @@ class History:
 
 @dataclass(frozen=True, slots=True)
 class FileState:
-    """What a file holds, and its stamp. Without one, or a change time, a scan reads it again."""
+    """What a file holds, and its stat. Without one, or a change time, a scan reads it again."""
 
     text: str | None
     bpm: float | None
-    stamp: Stamp | None = None
+    stat: FileStat | None = None
 
 
 def histories(session: Session) -> dict[int, History]:
@@ -136,7 +136,7 @@ def save_file_states(session: Session, file_states: Mapping[int, FileState]) -> 
                 "bpm": seen.bpm,
                 "tagged_key": read_key(seen.text or ""),
             }
-            | (row_of(seen.stamp) if seen.stamp else {})
+            | (row_of(seen.stat) if seen.stat else {})
             for track_id, seen in file_states.items()
         )
         session.run("save_tagged_keys", rows=json_rows(rows))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.records.files import Look
+from indexer.records.files import Metadata
 from indexer.records.paths import folder_prefix
 from indexer.store.features import drop_unowned_features
 from indexer.store.session import Session
@@ -35,7 +35,7 @@ class Copy:
     absent: bool
     """Missing or offline."""
     leaving: bool
-    look: Look = ()
+    metadata: Metadata = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.records.filters import Filters
 from indexer.records.paths import text_to_name, text_to_path
 from indexer.records.results import Counts, LastClustering
@@ -37,8 +37,8 @@ def ids_by_path(session: Session) -> dict[str, int]:
     return dict(zip(map(text_to_name, columns["path"]), columns["id"], strict=True))
 
 
-def paths_with_stamp(session: Session, stamp: Stamp) -> list[Path]:
-    paths = session.values("tracks_by_stamp", size=stamp.size, mtime_ns=stamp.mtime_ns)
+def paths_with_stat(session: Session, stat: FileStat) -> list[Path]:
+    paths = session.values("tracks_by_stat", size=stat.size, mtime_ns=stat.mtime_ns)
     return [*map(text_to_path, paths)]
 
 

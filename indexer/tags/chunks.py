@@ -5,23 +5,16 @@ length is inside the audio. So it saves the tag, and we place the chunk.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import BinaryIO, Literal, NamedTuple
+from functools import partial
+from typing import BinaryIO
 
+from indexer.audio.chunks import AIFF, BARE_TAG, DSDIFF, WAV, Chunk
 from indexer.audio.payload import id3_length
 from indexer.tags.fields import Field, Tag, role_of
 from indexer.tags.id3 import Id3
 from indexer.tags.splices import Splice, UnsafeError, bounded, number, read_at, shifted, size_of
 
 _AUDIO = (b"data", b"SSND", b"DSD ", b"DST ")
-BARE_TAG = b"ID3"  # the name that we give an ID3 tag that was appended without a chunk
-
-
-class Chunk(NamedTuple):
-    name: bytes
-    start: int
-    content: int
-    length: int
-    end: int  # after the byte that pads an odd length
 
 
 class Form:
@@ -29,26 +22,14 @@ class Form:
 
     def __init__(self, file: BinaryIO, start: int) -> None:
         self.file, self._start, magic = file, start, read_at(file, start, 4)
-        self.order: Literal["big", "little"] = "little" if magic == b"RIFF" else "big"
-        self._width = 8 if magic == b"FRM8" else 4
+        self._layout = {b"RIFF": WAV, b"FRM8": DSDIFF}.get(magic, AIFF)
+        self.order, self._width = self._layout.order, self._layout.width
         self._length = int.from_bytes(read_at(file, start + 4, self._width), self.order)
         self._end = start + 4 + self._width + self._length
         self.chunks = bounded(self.walk(start + 8 + self._width, size_of(file)))
 
     def walk(self, start: int, end: int) -> Iterator[Chunk]:
-        while (content := start + 4 + self._width) <= end:
-            header = read_at(self.file, start, 12)
-            name, length = header[:4], number(header, 4, self._width, self.order)
-            if name in (b"ID3\2", b"ID3\3", b"ID3\4"):
-                chunk = Chunk(
-                    BARE_TAG, start, start, id3_length(header), start + id3_length(header)
-                )
-            elif all(32 <= byte < 127 for byte in name):
-                chunk = Chunk(name, start, content, length, content + length + length % 2)
-            else:
-                return
-            yield chunk
-            start = chunk.end
+        return self._layout.walk(partial(read_at, self.file), start, end)
 
     def replacing(self, chunk: Chunk, content: bytes) -> Splice:
         if chunk.length % 2 and read_at(self.file, chunk.end - 1, 1).isalnum():

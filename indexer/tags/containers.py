@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
+from indexer.audio.chunks import BARE_TAG
 from indexer.audio.payload import Payload
 from indexer.tags.ape import Ape
 from indexer.tags.asf import Asf
-from indexer.tags.chunks import BARE_TAG, ChunkedId3, DsfId3, Form, TextChunks
+from indexer.tags.chunks import ChunkedId3, DsfId3, Form, TextChunks
 from indexer.tags.fields import Field, Role, Tag
 from indexer.tags.id3 import Id3
 from indexer.tags.id3v1 import Id3v1

@@ -2,11 +2,13 @@
 """The iTunes item list of an MP4 file, at moov/udta/meta/ilst."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from io import BytesIO
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 from mutagen.mp4 import MP4Tags
 
+from indexer.audio.boxes import Box, boxes
 from indexer.tags.fields import Family, Field, Tag, keep_padding
 from indexer.tags.splices import Splice, UnsafeError, bounded, number, read_at, shifted
 
@@ -14,12 +16,7 @@ _PATH = (b"moov", b"udta", b"meta", b"ilst")
 _LEADS_TO_OFFSETS = b"moov trak mdia minf stbl moof traf mfra meta".split()
 
 
-class Atom(NamedTuple):
-    kind: bytes
-    start: int
-    content: int
-    end: int
-
+class Atom(Box):
     def children(self, file: BinaryIO) -> list["Atom"]:
         # "meta" begins with a version, except where QuickTime wrote it.
         versioned = self.kind == b"meta" and read_at(file, self.content + 4, 4) != b"hdlr"
@@ -105,14 +102,10 @@ def _atom(kind: bytes, content: bytes) -> bytes:
 
 def _atoms(file: BinaryIO, start: int, end: int) -> Iterator[Atom]:
     """The whole atoms from `start` on, up to the first that does not fit before `end`."""
-    while start + 8 <= end and any((header := read_at(file, start, 16))[:8]):
-        length, content = number(header, 0, 4) or end - start, start + 8
-        if length == 1:
-            length, content = number(header, 8, 8), start + 16
-        if not content <= start + length <= end:
+    for box in boxes(partial(read_at, file), start, end):
+        if box.end > end or not any(read_at(file, box.start, 8)):
             return
-        yield Atom(header[4:8], start, content, start + length)
-        start += length
+        yield Atom(*box)
 
 
 def _field(item: Atom, file: BinaryIO) -> Field:

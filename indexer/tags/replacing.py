@@ -22,7 +22,7 @@ def protection(path: Path) -> str | None:
     return None
 
 
-class Copy:
+class Replacement:
     """The file that is to take the place of `path`, whose status was `opened_as` when opened."""
 
     key_text: str | None = None

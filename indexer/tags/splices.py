@@ -3,7 +3,9 @@
 import os
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import BinaryIO, Literal, NamedTuple, TypeVar
+from typing import BinaryIO, NamedTuple, TypeVar
+
+from indexer.audio.view import ByteOrder
 
 # A tag is read whole, by every scan worker at once. Real ones with a booklet of scans reach 20 MB.
 MAX_TAG_BYTES = 64 * 2**20
@@ -11,7 +13,6 @@ MAX_TAG_BYTES = 64 * 2**20
 MAX_PARTS = 50_000
 _BLOCK = 2**18  # small enough to stay in the processor's cache
 
-ByteOrder = Literal["big", "little"]
 Part = TypeVar("Part")
 
 

@@ -18,7 +18,7 @@ from indexer.tags.containers import Container, refusing
 from indexer.tags.fields import Field, Tag
 from indexer.tags.patches import Patch, digest_of
 from indexer.tags.reading import bpm_of, key_text_of
-from indexer.tags.replacing import Copy, protection
+from indexer.tags.replacing import Replacement, protection
 from indexer.tags.reversal import Reversal, reversal
 from indexer.tags.splices import Splice, UnsafeError
 
@@ -87,12 +87,12 @@ class OpenTrack:
         """As a `Patch` has it. The whole file is read."""
         return digest_of(self._file)
 
-    def copy_with(self, request: Request) -> Copy:
+    def copy_with(self, request: Request) -> Replacement:
         self.require_writable()
         new = changed(self.tags, request)
         return self._copy(new, self._container.splices(new), request)
 
-    def copy_without(self, change: Change) -> Copy:
+    def copy_without(self, change: Change) -> Replacement:
         """With the original bytes if nothing else has touched the file, else with the old texts."""
         new, rest, _ = self.reversal_of(change)
         if not new:
@@ -114,7 +114,7 @@ class OpenTrack:
 
     def _copy(
         self, new: NewFields, splices: Sequence[Splice], request: Request | None = None
-    ) -> Copy:
+    ) -> Replacement:
         def check(copy: BinaryIO) -> tuple[str | None, float | None]:
             tags = Container(copy).tags
             if new:
@@ -124,7 +124,7 @@ class OpenTrack:
             )
             return key_text_of(tags), bpm_of(tags)
 
-        (copy := Copy(self.path, self.status)).write(self._file, splices, check)
+        (copy := Replacement(self.path, self.status)).write(self._file, splices, check)
         return copy
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from indexer.detection.model import WEIGHTS, chord_probabilities
 from indexer.features.chroma import Chromagram
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.library.analysis.chroma import CHROMA, CONTOUR, NOTES, SEQUENCE
+from indexer.library.analysis.feature import Feature
 from indexer.library.analysis.harmony import DESCRIPTOR, KEY
 from indexer.library.analysis.registry import Analysis, save_analyses
-from indexer.records.files import FileRecord, Stamp
+from indexer.records.files import FileRecord, FileStat
 from indexer.store.database import Database
 from indexer.store.files import new_track_ids, save_files
 from indexer.store.values import Row
@@ -55,7 +57,12 @@ def _features(song: Example, model: KeyModel) -> Row:
     chances, sections = model.classify(song.sounding, chord_probabilities(song.frames), positions)
     best, second = np.argsort(-chances)[:2]
     estimate = KeyEstimate(KEYS[best], float(chances[best]), KEYS[second], chances, None, sections)
-    empty = {NOTES: np.zeros(12, np.int64), CONTOUR: "", SEQUENCE: [], DESCRIPTOR: b""}
+    empty: dict[Feature[Any], object] = {
+        NOTES: np.zeros(12, np.int64),
+        CONTOUR: "",
+        SEQUENCE: [],
+        DESCRIPTOR: b"",
+    }
     chroma = Chromagram(song.frames, 0, np.zeros(0, np.float32))
     return Analysis({CHROMA: chroma, KEY: estimate, **empty}).new_columns()
 
@@ -63,7 +70,7 @@ def _features(song: Example, model: KeyModel) -> Row:
 def _file(track_id: int, song: Example) -> FileRecord:
     return FileRecord(
         path=Path(f"/billboard/{track_id}.flac"),
-        stamp=Stamp(0, 0, 0, track_id),
+        stat=FileStat(0, 0, 0, track_id),
         audio_id=str(track_id),
         duration=len(song.frames) * FRAME_SECONDS,
         artist=song.group,

@@ -45,7 +45,9 @@ def by_templates(frames: NDArray[np.uint8]) -> NDArray[np.intp]:
     """The baseline: the triad whose root and notes best match a second of chroma."""
     templates = np.hstack([np.tile(np.eye(12), (2, 1)), CHORD_TONES[:24]])
     matches = standardise(frames) @ templates.T
-    return np.apply_along_axis(np.convolve, 0, matches, np.ones(5), "same").argmax(axis=1)
+    return np.asarray(
+        np.apply_along_axis(np.convolve, 0, matches, np.ones(5), "same").argmax(axis=1)
+    )
 
 
 def in_labelled_key(song: Example) -> Harmony:

@@ -19,6 +19,7 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import astuple, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -32,11 +33,12 @@ from indexer.detection.chords import ChordSequence
 from indexer.detection.harmony import Harmony
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.library.analysis.chroma import CHROMA, CONTOUR, NOTES, SEQUENCE, SUMMARY
+from indexer.library.analysis.feature import Feature
 from indexer.library.analysis.harmony import DESCRIPTOR, HARMONY, KEY
 from indexer.library.analysis.measuring import analyse
 from indexer.library.analysis.registry import Analysis, save_analyses
 from indexer.records.choices import ClusterMethod
-from indexer.records.files import FileRecord, Stamp
+from indexer.records.files import FileRecord, FileStat
 from indexer.store import files
 from indexer.store.database import Database
 from indexer.theory.chords import NO_CHORD
@@ -165,7 +167,9 @@ def grow(database: Database, music: Sequence[Analysis], count: int, *, with_fram
             estimate = main[KEY]
             key = estimate.key and estimate.key.transposed(shift)
             medley = np.vstack([track[CHROMA].frames for track in (main, *others)])
-            values = {each: main[each] for each in (CONTOUR, SEQUENCE)} | {
+            values: dict[Feature[Any], object] = {
+                CONTOUR: main[CONTOUR],
+                SEQUENCE: main[SEQUENCE],
                 CHROMA: replace(main[CHROMA], frames=medley[: FOUR_MINUTES * with_frames]),
                 NOTES: np.roll(main[NOTES], shift),
                 SUMMARY: transposed(summary, shift),
@@ -178,7 +182,7 @@ def grow(database: Database, music: Sequence[Analysis], count: int, *, with_fram
             features[track_id] = Analysis(values).new_columns()
             path = Path(f"/music/Artist {track_id // 50}/Album {track_id // 10}/{track_id}.flac")
             records[track_id] = FileRecord(
-                path=path, stamp=Stamp(1, 1, 1, track_id), audio_id=str(track_id), duration=240
+                path=path, stat=FileStat(1, 1, 1, track_id), audio_id=str(track_id), duration=240
             )
         files.save_files(session, records)
         save_analyses(session, features)

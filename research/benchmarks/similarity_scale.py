@@ -26,7 +26,7 @@ from indexer.library.search.query import Query, indexed_query
 from indexer.library.search.rankings import Request, rank
 from indexer.library.tracks.lookup import find_track
 from indexer.records.choices import Measure
-from indexer.records.files import FileRecord, Stamp
+from indexer.records.files import FileRecord, FileStat
 from indexer.records.filters import Filters
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons
@@ -64,7 +64,10 @@ def plant(source: Database, target: Database, ids: list[int]) -> dict[int, int]:
         new = {i: planted.get(tracks[i].path) or new_track_ids(session, 1)[0] for i in ids}
         files = {
             new[i]: FileRecord(
-                path=t.path, stamp=Stamp.of(t.path.stat()), audio_id=t.audio_id, duration=t.duration
+                path=t.path,
+                stat=FileStat.of(t.path.stat()),
+                audio_id=t.audio_id,
+                duration=t.duration,
             )
             for i, t in tracks.items()
         }

@@ -30,10 +30,10 @@ from indexer.cli.demo.encoding import write_audio
 from indexer.features.spectrum import Floats
 from indexer.library.analysis.measuring import analyse
 from indexer.library.analysis.registry import save_analyses
-from indexer.library.indexing.versions import reader_version
+from indexer.library.indexing.reader_revision import reader_version
 from indexer.library.indexing.walk import has_audio_name
 from indexer.library.settings import Settings
-from indexer.records.files import FileRecord, Stamp
+from indexer.records.files import FileRecord, FileStat
 from indexer.store import files
 from indexer.store.database import Database
 from indexer.theory.keys import KEYS
@@ -190,9 +190,9 @@ def large_library(work: Path, count: int) -> Database:
                 path = root / artist / album / f"{title}.mp3"
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.touch()
-                stamp, real = Stamp.of(path.stat()), extracted[i % CLIPS]
+                stat, real = FileStat.of(path.stat()), extracted[i % CLIPS]
                 records[i] = FileRecord(
-                    path=path, stamp=stamp, audio_id=f"{i:032x}", duration=SECONDS,
+                    path=path, stat=stat, audio_id=f"{i:032x}", duration=SECONDS,
                     artist=artist, album=album, title=title, reader_version=version,
                 )  # fmt: skip
                 features[i] = {**real, "key": i % len(KEYS)}

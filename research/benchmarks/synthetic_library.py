@@ -30,7 +30,7 @@ from indexer.library.analysis.chroma import CHROMA, NOTES
 from indexer.library.analysis.harmony import HARMONY, KEY
 from indexer.library.analysis.measuring import analyse
 from indexer.library.analysis.registry import Analysis, save_analyses
-from indexer.records.files import FileRecord, Stamp
+from indexer.records.files import FileRecord, FileStat
 from indexer.similarity.steps import TRANSPOSED, Frames, trim_silence
 from indexer.store.database import Database
 from indexer.store.files import new_track_ids, save_files
@@ -130,7 +130,7 @@ def _file(number: int, frames: int, rng: np.random.Generator) -> FileRecord:
     artist, album, title = f"Artist {number // 60}", f"Album {number // 12}", f"Track {number}"
     return FileRecord(
         path=Path("/synthetic", artist, album, f"{title}.flac"),
-        stamp=Stamp(0, 0, 0, number),
+        stat=FileStat(0, 0, 0, number),
         audio_id=rng.bytes(16).hex(),
         duration=frames * FRAME_SECONDS,
         artist=artist,

@@ -33,7 +33,7 @@ COLUMNS = ("Files", "Written", "Refused", "Harmed", "ffprobe", "mediafile", "Und
 
 
 @dataclass(frozen=True)
-class Look:
+class Metadata:
     """A file as other programs see it. Field names are in lower case."""
 
     sound: str
@@ -45,7 +45,7 @@ class Look:
     mode: int
 
 
-def look_at(path: Path) -> Look:
+def look_at(path: Path) -> Metadata:
     def output(*command: str | Path) -> str:
         return subprocess.run(command, capture_output=True).stdout.decode(errors="replace")
 
@@ -55,7 +55,7 @@ def look_at(path: Path) -> Look:
     loaded, data = None, path.read_bytes()
     with suppress(mutagen.MutagenError):
         loaded = mutagen.File(path)
-    return Look(
+    return Metadata(
         sound=sound,
         identity=identify(path),
         by_ffprobe={
@@ -78,7 +78,7 @@ def is_key(field: str) -> bool:
     return field.replace("/", ":").rpartition(":")[2] in KEY_FIELDS
 
 
-def harm(old: Look, new: Look, *, comment: bool) -> list[str]:
+def harm(old: Metadata, new: Metadata, *, comment: bool) -> list[str]:
     """What has changed besides the key, and the comment if that was asked for."""
 
     def is_ours(field: str) -> bool:

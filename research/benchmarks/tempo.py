@@ -60,7 +60,7 @@ def by_librosa(path: Path) -> tuple[float, float]:
 
 def is_right(found: Values, labels: Values, measure: str = "Within 4%") -> NDArray[np.bool_]:
     tolerance, multiples = MEASURES[measure]
-    return (np.abs(found / np.outer(multiples, labels) - 1) <= tolerance).any(axis=0)
+    return np.asarray((np.abs(found / np.outer(multiples, labels) - 1) <= tolerance).any(axis=0))
 
 
 def print_accuracy(folders: Sequence[Path], unheard: Path | None) -> None:
@@ -122,7 +122,7 @@ def print_cost(folder: Path) -> None:
 
 
 def _share(right: NDArray[np.bool_], artists: Sequence[str]) -> str:
-    low, high = mean_interval(100.0 * right, artists)
+    low, high = mean_interval(100 * right.astype(np.float64), artists)
     return f"{100 * right.mean():.1f} ({low:.0f} to {high:.0f})"
 
 

@@ -1,4 +1,4 @@
-"""How often a search calls a stranger a version, and how many true versions it calls.
+"""How often a search calls an unrelated track a version, and how many true versions it calls.
 
     python -m research.benchmarks.versions --cache FOLDER SET...
 
@@ -27,7 +27,7 @@ _SMALL, _MANY = 10, 20
 @dataclass(frozen=True)
 class Outcome:
     work: str
-    strangers: list[str]
+    unrelated: list[str]
     """Those that the query calls versions."""
     versions: dict[str, bool]
     """Whether it calls each true one."""
@@ -71,8 +71,8 @@ def among_many_versions(recordings: Sequence[Recording]) -> Iterator[Outcome]:
         library = [*own, *made, *(each for each in recordings if each.work != work)]
         found = next(search_all(library))
         called = [row for row, each in found.items() if version_score(each) >= VERSION_THRESHOLD]
-        strangers = [library[row].name for row in called if row > _MANY]
-        yield Outcome(work, strangers, {own[row].name: row in called for row in range(1, len(own))})
+        unrelated = [library[row].name for row in called if row > _MANY]
+        yield Outcome(work, unrelated, {own[row].name: row in called for row in range(1, len(own))})
 
 
 def _share(marks: Sequence[tuple[str, bool]]) -> str:
@@ -84,7 +84,7 @@ def _share(marks: Sequence[tuple[str, bool]]) -> str:
 
 
 def report(name: str, found: Sequence[Outcome]) -> None:
-    wrong = [(each.work, bool(each.strangers)) for each in found]
+    wrong = [(each.work, bool(each.unrelated)) for each in found]
     right = [(each.work, called) for each in found for called in each.versions.values()]
     print_row(name, _share(wrong), _share(right))
 
@@ -95,7 +95,7 @@ def main() -> None:
     parser.add_argument("--cache", type=Path, required=True, help="keeps each finished step")
     given = parser.parse_args()
     print_row("Set", "Queries with a false claim", "Versions called")
-    large, small = [], []
+    large, small = list[Outcome](), list[Outcome]()
     for path in given.sets:
         recordings = read_set(path, given.cache)
         held = split(recordings)[1]

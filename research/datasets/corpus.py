@@ -4,6 +4,7 @@ import pickle
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import TypeVar
@@ -59,7 +60,7 @@ def gather(sources: Sources, seed: int, cache: Path) -> tuple[Sets, Sets]:
     }
     sets: Sets = {}
     for name, make in makers.items():
-        found = cached(cache / f"{name}-{seed}.pickle", lambda make=make: list(make()))
+        found = cached(cache / f"{name}-{seed}.pickle", partial(listed, make))
         sets[name] = [replace(e, group=e.group.casefold()) for e in found if _is_long_enough(e)]
     reserved: Sets = {}
     for name in _PARTLY_RESERVED:
@@ -76,6 +77,10 @@ def cached(path: Path, make: Callable[[], T]) -> T:
         path.write_bytes(pickle.dumps(make()))
     found: T = pickle.loads(path.read_bytes())
     return found
+
+
+def listed(make: Callable[[], Iterable[T]]) -> list[T]:
+    return list(make())
 
 
 def assign_folds(sets: Sets) -> dict[str, int]:

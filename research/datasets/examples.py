@@ -65,7 +65,7 @@ class Example:
     def accepted_keys(self) -> Floats:
         """Shape (24,): 1 for the key. Labellers disagree on the mode of blues, so it has both."""
         accepted = np.eye(24, dtype=np.float32)[self.label]
-        return accepted + np.roll(accepted, 12) * ("blues" in (self.genre, self.name))
+        return np.asarray(accepted + np.roll(accepted, 12) * ("blues" in (self.genre, self.name)))
 
     @property
     def known_chords(self) -> Labels:

@@ -43,7 +43,7 @@ def vary(rng: np.random.Generator, inputs: Inputs, *, whole: float, masking: flo
     clip = inputs[frames[np.arange(rng.random(), len(frames) - 0.01, tempo).astype(int)]]
     if rng.random() < masking and clip[0, :24].any():
         clip[:, slice(24) if rng.random() < 0.4 else slice(24, None)] = 0
-    return clip
+    return np.asarray(clip)
 
 
 def _cropped(rng: np.random.Generator, count: int) -> NDArray[np.intp]:
@@ -55,4 +55,4 @@ def _abridged(rng: np.random.Generator, count: int) -> NDArray[np.intp]:
     if count <= 4 * _END:
         return np.arange(count)
     middle = rng.integers(_END, count - 3 * _END + 1)
-    return np.r_[:_END, middle : middle + 2 * _END, count - _END : count]
+    return np.asarray(np.r_[:_END, middle : middle + 2 * _END, count - _END : count])

@@ -3,7 +3,7 @@
     python -m research.training.shapes billboard.npz
 
 The archive holds `chroma` (frames, 24) and the frame at which each song `ends`. This is spherical
-k-means in which every transposition of a shape is the same cluster. Raise `DESCRIPTOR_VERSION`
+k-means in which every transposition of a shape is the same cluster. Raise `DESCRIPTOR_REVISION`
 with any new shapes.
 """
 

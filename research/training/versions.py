@@ -1,7 +1,7 @@
 """Fit the model that calls a match a version.
 
     python -m research.training.versions --covers FOLDER
-        --strangers billboard.npz FOLDER... --cache FOLDER
+        --unrelated billboard.npz FOLDER... --cache FOLDER
 
 Each folder has a labels.tsv; `research/datasets/version_sets.py` says what it holds, and which part
 of each set is kept out of the fit. The covers are searched whole, and again cut to clips. The
@@ -13,6 +13,7 @@ import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -82,7 +83,7 @@ def fit(pairs: Pairs, rows: NDArray[np.bool_]) -> Values:
     return weights
 
 
-def best_strangers(pairs: Pairs, log_odds: Values) -> Values:
+def best_unrelated(pairs: Pairs, log_odds: Values) -> Values:
     """For each query, the highest log odds of an unrelated track."""
     best = np.full(pairs.queries.max() + 1, -np.inf)
     np.maximum.at(best, pairs.queries[~pairs.same_work], log_odds[~pairs.same_work])
@@ -94,9 +95,10 @@ def gather(sets: dict[str, list[Recording]], cache: Path) -> tuple[list[str], Pa
     rows, query = [], 0
     for name, recordings in sets.items():
         works = sorted({each.work for each in recordings})
-        searches = cached(cache / f"evidence-{name}.pickle", lambda r=recordings: [*search_all(r)])
+        searches = cached(cache / f"evidence-{name}.pickle", partial(list, search_all(recordings)))
         for recording, found in zip(recordings, searches, strict=True):
-            ranked = sorted(found, key=lambda row, found=found: -found[row].match.strength)
+            strengths = {row: each.match.strength for row, each in found.items()}
+            ranked = sorted(strengths, key=strengths.__getitem__, reverse=True)
             fold = works.index(recording.work) % _FOLDS
             for place, row in enumerate(ranked):
                 same = recordings[row].work == recording.work
@@ -113,7 +115,7 @@ def report(pairs: Pairs) -> None:
     for fold in range(_FOLDS):
         held = pairs.folds == fold
         log_odds[held] = pairs.features[held] @ fit(pairs, ~held)
-    called = log_odds > np.quantile(best_strangers(pairs, log_odds), 1 - FALSE_CLAIMS)
+    called = log_odds > np.quantile(best_unrelated(pairs, log_odds), 1 - FALSE_CLAIMS)
     print("| Set | Queries | With a false claim | Versions called |\n|---|---|---|---|")
     for name in dict.fromkeys(pairs.sets):
         rows, same = pairs.sets == name, pairs.same_work
@@ -125,11 +127,11 @@ def report(pairs: Pairs) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--covers", type=Path, required=True)
-    parser.add_argument("--strangers", type=Path, nargs="+", required=True)
+    parser.add_argument("--unrelated", type=Path, nargs="+", required=True)
     parser.add_argument("--cache", type=Path, required=True)
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    sources = (given.covers, *given.strangers)
+    sources = (given.covers, *given.unrelated)
     sets = {path.stem: split(read_set(path, given.cache))[0] for path in sources}
     sets = {name: found[:: math.ceil(len(found) / _LARGEST)] for name, found in sets.items()}
     rng = np.random.default_rng(given.seed)
@@ -137,7 +139,7 @@ def main() -> None:
     names, pairs = gather(sets, given.cache)
     report(pairs)
     weights = fit(pairs, np.ones_like(pairs.same_work))
-    weights[-1] -= np.quantile(best_strangers(pairs, pairs.features @ weights), 1 - FALSE_CLAIMS)
+    weights[-1] -= np.quantile(best_unrelated(pairs, pairs.features @ weights), 1 - FALSE_CLAIMS)
     named = dict(zip(names, weights.round(2).tolist(), strict=True))
     WEIGHTS_FILE.write_text(json.dumps(named, indent=2) + "\n", "utf-8")
 

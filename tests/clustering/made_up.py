@@ -16,7 +16,7 @@ from indexer.features.summary import chroma_summary
 from indexer.library.analysis.chroma import CHROMA, NOTES, SUMMARY
 from indexer.library.analysis.harmony import HARMONY, KEY
 from indexer.library.analysis.registry import FEATURES, Analysis, save_analyses
-from indexer.records.files import FileRecord, Stamp
+from indexer.records.files import FileRecord, FileStat
 from indexer.store import files
 from indexer.theory.chord_symbols import read_symbol
 from indexer.theory.keys import KEYS, MAJOR_SCALE
@@ -76,7 +76,7 @@ def add_tracks(database, keys, *, confidence=0.9, details=None):
             fields = {"path": MUSIC / f"{track_id:04}.flac", "duration": 200.0, **extra}
             sure, style = fields.pop("confidence", confidence), fields.pop("style", None)
             records[track_id] = FileRecord(
-                stamp=Stamp(1, 1, 1, track_id), audio_id=str(track_id), **fields
+                stat=FileStat(1, 1, 1, track_id), audio_id=str(track_id), **fields
             )
             features[track_id] = _features(key, sure, frames(key, track_id)) if key else _silence()
             if style:

@@ -121,7 +121,7 @@ def test_screening_brings_versions_to_the_front(monkeypatch, excerpt):
     tracks = [play(progression(seed), seed=seed) for seed in range(1, 200)]
     tracks[150] = play(SONG, frames_each=10, semitones=4, seed=1)
     tracks[77] = play(np.roll(SONG, 10), frames_each=7, semitones=9, seed=2)
-    order = shortlist.screen(
+    order = shortlist.likeliest_versions(
         Performance(play(SONG)[excerpt]), read_descriptors([*map(describe, tracks)])
     )
     assert set(order[:2]) == {77, 150}

@@ -95,7 +95,10 @@ def _print_status_fields(status: LibraryStatus) -> None:
         print_field("" if place else "Folders", folder)
     print_field("Tracks", f"{counts.tracks:,}, lasting {counts.seconds / 3600:,.1f} hours")
     print_field("Keys", f"{counts.without_key:,} with none, {counts.corrected:,} corrected by you")
-    print_field("Tags", f"{counts.tagged:,} hold a key, {counts.mismatched:,} of them not ours")
+    print_field(
+        "Tags",
+        f"{counts.tagged:,} have a key tag; {counts.mismatched:,} of these differ from the key found",
+    )
     if counts.missing:
         print_field("Missing", f"{counts.missing:,}; `tonal list --missing` shows them")
     if daemon:

@@ -11,7 +11,7 @@ from indexer.detection.chords import ChordSequence
 from indexer.detection.estimate import KeyEstimate, Section
 from indexer.detection.harmony import Harmony
 from indexer.detection.model import (
-    MODEL_VERSION,
+    MODEL_REVISION,
     chord_probabilities,
     estimate_harmony,
     estimate_key,
@@ -19,7 +19,7 @@ from indexer.detection.model import (
 from indexer.features.spectrum import FRAME_SECONDS, Floats
 from indexer.library.analysis.chroma import CHROMA
 from indexer.library.analysis.feature import Feature
-from indexer.similarity.descriptor import DESCRIPTOR_VERSION, describe
+from indexer.similarity.descriptor import DESCRIPTOR_REVISION, describe
 from indexer.store.values import Row, stored
 from indexer.theory.chords import CHORDS
 from indexer.theory.keys import KEYS
@@ -33,7 +33,7 @@ _CHORD_CHANCES = Feature[Floats](
 
 KEY = Feature[KeyEstimate](
     name="key",
-    revision=MODEL_VERSION,
+    revision=MODEL_REVISION,
     needs=(CHROMA, _CHORD_CHANCES),
     compute=lambda chroma, chances: estimate_key(chroma.frames, chroma.texture, chances),
     to_row=lambda estimate: {
@@ -84,7 +84,7 @@ HARMONY = Feature[Harmony](
 
 DESCRIPTOR = Feature[bytes](
     name="descriptor",
-    revision=DESCRIPTOR_VERSION,
+    revision=DESCRIPTOR_REVISION,
     needs=(CHROMA, HARMONY),
     compute=lambda chroma, harmony: describe(chroma.frames, harmony),
     to_row=lambda descriptor: {"descriptor": descriptor},

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from indexer.detection.tempo import TEMPO_VERSION, TempoEstimate, estimate_tempo
-from indexer.features.rhythm import LAGS, RHYTHM_VERSION, Periodicity, RhythmMeter
+from indexer.detection.tempo import TEMPO_REVISION, TempoEstimate, estimate_tempo
+from indexer.features.rhythm import LAGS, RHYTHM_REVISION, Periodicity, RhythmMeter
 from indexer.library.analysis.feature import Feature
 from indexer.store.values import Row
 
@@ -12,7 +12,7 @@ _CHANCES = ("chance_of_half", "chance", "chance_of_double")
 RHYTHM = Feature[Periodicity](
     name="rhythm",
     title="tempo",
-    revision=RHYTHM_VERSION,
+    revision=RHYTHM_REVISION,
     table="rhythms",
     meter=RhythmMeter,
     compute=RhythmMeter.finish,
@@ -29,7 +29,7 @@ def _tempo_row(tempo: TempoEstimate | None) -> Row:
 
 TEMPO = Feature[TempoEstimate | None](
     name="tempo",
-    revision=TEMPO_VERSION,
+    revision=TEMPO_REVISION,
     table="rhythms",
     needs=(RHYTHM,),
     compute=estimate_tempo,

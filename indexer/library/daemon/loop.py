@@ -20,11 +20,11 @@ from indexer.library.indexing.folders import remember_folders
 from indexer.library.indexing.joining import PossibleMove, finish_moves
 from indexer.library.indexing.paths import covering_paths, is_within
 from indexer.library.indexing.pipeline import Pipeline
+from indexer.library.indexing.reader_revision import reader_version
 from indexer.library.indexing.reanalysis import Reanalysis, reanalyse_stale
-from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.store.database import Database
 
 log = logging.getLogger(__name__)
@@ -159,10 +159,10 @@ class _Daemon:
         if self._stop.is_set():  # the walk may have been cut short
             return
         self._may_have_moves |= bool(found.offline) or not set(scopes).isdisjoint(folders)
-        growing = {path for path, stamp in found.changed.items() if _is_fresh(stamp)}
+        growing = {path for path, stat in found.changed.items() if _is_fresh(stat)}
         for path in growing:
             self._pending.add(path, SETTLE_SECONDS / 2)
-        settled = {path: stamp for path, stamp in found.changed.items() if path not in growing}
+        settled = {path: stat for path, stat in found.changed.items() if path not in growing}
         self._after_changes(self._pipeline.take(replace(found, changed=settled)))
 
     def _after_changes(self, changes: Changes) -> None:
@@ -195,8 +195,8 @@ class _Daemon:
         self._clusters.request(idle=not self._pipeline.queued)
 
 
-def _is_fresh(stamp: Stamp) -> bool:
-    age = (time.time_ns() - max(stamp.mtime_ns, stamp.ctime_ns)) / 1e9
+def _is_fresh(stat: FileStat) -> bool:
+    age = (time.time_ns() - max(stat.mtime_ns, stat.ctime_ns)) / 1e9
     return 0 <= age < SETTLE_SECONDS / 2
 
 

@@ -12,7 +12,7 @@ from indexer.library.settings import Settings
 from indexer.library.tagging.steps import Status
 from indexer.library.tagging.writing import STALL_SECONDS, tag_tracks
 from indexer.library.tracks.lookup import find_tracks
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.records.filters import Filters
 from indexer.store.database import Database
 from indexer.system import host
@@ -28,9 +28,9 @@ _LARGEST_RUN = 100
 @dataclass(frozen=True, slots=True)
 class _Waiting:
     path: Path
-    stamp: Stamp | None
+    stat: FileStat | None
     since: float
-    """When the file was first seen with that stamp. By our clock: a server's may be wrong."""
+    """When the file was first seen with that stat. By our clock: a server's may be wrong."""
 
 
 class Tagger:
@@ -66,7 +66,7 @@ class Tagger:
         quiet = time.monotonic() - file.since
         if quiet < _QUIET_SECONDS:
             return False
-        if _stamp(file.path) != file.stamp:
+        if _stamp(file.path) != file.stat:
             self.add({track: file.path})
             return False
         try:
@@ -91,8 +91,8 @@ class Tagger:
             del self._waiting[track_id]
 
 
-def _stamp(path: Path) -> Stamp | None:
+def _stamp(path: Path) -> FileStat | None:
     try:
-        return Stamp.of(host.stat(path))
+        return FileStat.of(host.stat(path))
     except OSError:
         return None

@@ -21,7 +21,7 @@ from indexer.library.settings import Settings
 from indexer.library.tracks.file_keys import keys_by_method
 from indexer.progress import Progress, no_progress
 from indexer.records.choices import ClusterMethod, KeyMethod, Measure
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.store import files, tracks
@@ -109,7 +109,7 @@ def _index(
     with database.write() as session:
         files.save_folders(session, outermost(path.parent for path in paths))
     with closing(Pipeline(database, settings)) as pipeline:
-        pipeline.take(Differences({path: Stamp.of(host.stat(path)) for path in paths}))
+        pipeline.take(Differences({path: FileStat.of(host.stat(path)) for path in paths}))
         while pipeline.queued:
             progress(len(paths) - pipeline.unread, len(paths))
             for failure in pipeline.advance().failed:

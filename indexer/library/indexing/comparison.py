@@ -11,19 +11,19 @@ from indexer.library.analysis.registry import MEASURED
 from indexer.library.indexing.drives import offline_folders, updated_drives
 from indexer.library.indexing.paths import is_within
 from indexer.library.indexing.walk import Listing, Walker
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.store import files, moves
 from indexer.store.database import Database
 from indexer.store.features import stale_features
 from indexer.store.files import FailedFile, Inventory, KnownAudio
 from indexer.store.moves import Drive
 
-_NO_STAMP = Stamp(0, 0, 0, 0)
+_NO_STAT = FileStat(0, 0, 0, 0)
 
 
 @dataclass(frozen=True, slots=True)
 class Differences:
-    changed: dict[Path, Stamp]
+    changed: dict[Path, FileStat]
     """Files that must be read: they are new, may have changed, or were read in an older way."""
     known_audio: dict[Path, KnownAudio] = field(default_factory=dict)
     """For those that were only read in an older way, or lack a feature."""
@@ -81,11 +81,11 @@ def compare_with_disk(
     unlisted = known.tracks.keys() - listing.files.keys()
     gone = [(known.tracks[name], name) for name in unlisted if is_gone(name)]
     changed, known_audio = {}, {}
-    for name, stamp in listing.files.items():
-        if full or known.stamps.get(name) != stamp[:3]:
-            changed[Path(name)] = Stamp(*stamp)
+    for name, stat in listing.files.items():
+        if full or known.stats.get(name) != stat[:3]:
+            changed[Path(name)] = FileStat(*stat)
         elif name in known.outdated:
-            changed[Path(name)], known_audio[Path(name)] = Stamp(*stamp), known.outdated[name]
+            changed[Path(name)], known_audio[Path(name)] = FileStat(*stat), known.outdated[name]
     return Differences(
         changed=changed,
         known_audio=known_audio,
@@ -93,7 +93,7 @@ def compare_with_disk(
         gone={track: Path(name) for track, name in sorted(gone) if track not in joining},
         same_files=same_files,
         unreadable=[
-            FailedFile(Path(name), _NO_STAMP, cause, transient=True)
+            FailedFile(Path(name), _NO_STAT, cause, transient=True)
             for name, cause in listing.unreadable.items()
             if name not in known.failures
         ],

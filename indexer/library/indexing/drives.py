@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from indexer.library.indexing.paths import is_within, outermost
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.store.moves import Drive
 from indexer.system import host
 
@@ -62,4 +62,4 @@ def _as_now(folder: Path) -> Drive | None:
         status, above = host.stat(folder), host.stat(folder.parent)
     except OSError:
         return None
-    return Drive(folder, Stamp.of(status).inode, status.st_dev != above.st_dev)
+    return Drive(folder, FileStat.of(status).inode, status.st_dev != above.st_dev)

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from indexer.library.indexing.likeness import (
     Likeness,
     likeliest_pairs,
-    look_likeness,
+    metadata_likeness,
     path_likeness,
 )
 from indexer.library.indexing.paths import is_within, path_ending
-from indexer.records.files import FileRecord, Stamp
+from indexer.records.files import FileRecord, FileStat
 from indexer.store.files import KnownFile
 from indexer.system import host
 
@@ -45,16 +45,16 @@ def match_by_audio(
 
     def has_lost_its_inode(track: KnownFile) -> bool:
         if track.path not in audio_ids and (now := file_at(track.path)) and not track.missing:
-            return now[1] != track.stamp.inode
+            return now[1] != track.stat.inode
         # A renamed folder keeps its tracks, though its old name looks like an unplugged drive.
         return _has_left_path(track, audio_ids, ())
 
     def likeness(track: KnownFile, file: FileRecord) -> Likeness | None:
-        has_inode = bool(file.stamp.inode) and file.stamp.inode == track.stamp.inode
+        has_inode = bool(file.stat.inode) and file.stat.inode == track.stat.inode
         if not (is_free(track) or (has_inode and has_lost_its_inode(track))):
             return None
-        look = look_likeness(track.look, file.look)
-        return (look, has_inode, *path_likeness(track.path, file.path))
+        metadata = metadata_likeness(track.metadata, file.metadata)
+        return (metadata, has_inode, *path_likeness(track.path, file.path))
 
     def apply(*rules: _Rule) -> None:
         for shared, may_take in rules:
@@ -79,13 +79,13 @@ def match_by_audio(
         (lambda each: each.path, lambda track: not track.missing),
         (lambda each: file_at(each.path) or each.path, lambda track: not track.missing),
         # The inode alone is not enough, since that of a deleted file is soon reused.
-        (lambda each: (each.stamp.inode or each.path, each.stamp.mtime_ns), has_lost_its_inode),
+        (lambda each: (each.stat.inode or each.path, each.stat.mtime_ns), has_lost_its_inode),
     )
     unmatched = [file for file in files if file.path not in matches]
     for track, file in likeliest_pairs(unmatched_tracks(), unmatched, likeness):
         matches[file.path] = track
     apply(  # for the audio that too many files have
-        (lambda each: each.stamp.inode or each.path, has_lost_its_inode),
+        (lambda each: each.stat.inode or each.path, has_lost_its_inode),
         (lambda each: each.path, is_free),
         (lambda each: path_ending(each.path, 2), is_free),
         (lambda each: path_ending(each.path, 1), is_free),
@@ -111,7 +111,7 @@ def _file_at(path: Path) -> tuple[int, int, int] | None:
         status = host.stat(path)
     except OSError:
         return None
-    return (status.st_dev, Stamp.of(status).inode, status.st_ctime_ns) if status.st_ino else None
+    return (status.st_dev, FileStat.of(status).inode, status.st_ctime_ns) if status.st_ino else None
 
 
 def _has_left_path(

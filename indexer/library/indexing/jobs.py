@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from indexer.errors import TonalError
-from indexer.records.files import FileRecord, Stamp
+from indexer.records.files import FileRecord, FileStat
 from indexer.store.files import FailedFile, KnownAudio
 from indexer.store.values import Row
 
@@ -12,7 +12,7 @@ from indexer.store.values import Row
 @dataclass(frozen=True, slots=True)
 class ReadJob:
     path: Path
-    stamp: Stamp
+    stat: FileStat
     """As it was when the job was made. The result is good only if it still holds afterwards."""
     decode: bool
     """Otherwise only the tags and the audio's identity are read."""
@@ -21,9 +21,9 @@ class ReadJob:
     """Of an unchanged file, whose audio is then read only if it was misread or lacks a feature."""
 
     @property
-    def patience(self) -> float:
+    def timeouts_allowed(self) -> float:
         """How many timeouts the whole job may take, even if it advances all the while."""
-        return 20 + self.stamp.size / 10**6
+        return 20 + self.stat.size / 10**6
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,12 +44,12 @@ class ReanalysisJob:
     tracks: dict[int, Row]
 
     @property
-    def patience(self) -> float:
+    def timeouts_allowed(self) -> float:
         return 1 + len(self.tracks)
 
 
 @dataclass(frozen=True, slots=True)
-class Lost:
+class WorkerLost:
     """In place of the answer of a worker that died or fell silent."""
 
     hung: bool
@@ -57,5 +57,5 @@ class Lost:
 
 
 Job = ReadJob | ReanalysisJob
-Outcome = FileResult | FailedFile | dict[int, Row] | Lost | TonalError
+Outcome = FileResult | FailedFile | dict[int, Row] | WorkerLost | TonalError
 """A `TonalError` says why the worker can do no job at all."""

@@ -14,7 +14,7 @@ from indexer.library.indexing.drives import emptied_folders, offline_folders
 from indexer.library.indexing.likeness import (
     Likeness,
     likeliest_pairs,
-    look_likeness,
+    metadata_likeness,
     path_likeness,
 )
 from indexer.library.indexing.paths import is_within, path_ending
@@ -151,7 +151,10 @@ def _pairs(tracks: Sequence[Copy], is_late_enough: Callable[[Copy, Copy], bool])
     def likeness(track: Copy, copy: Copy) -> Likeness | None:
         if not (is_late_enough(track, copy) and _agree(track, copy)):
             return None
-        return (look_likeness(track.look, copy.look), *path_likeness(track.path, copy.path))
+        return (
+            metadata_likeness(track.metadata, copy.metadata),
+            *path_likeness(track.path, copy.path),
+        )
 
     copies = sorted((t for t in tracks if not t.leaving), key=lambda copy: copy.found_ns or 0)
     pairs = likeliest_pairs((t for t in tracks if t.leaving), reversed(copies), likeness)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Protocol, TypeVar
 
 from indexer.library.indexing.paths import path_ending
-from indexer.records.files import Look
+from indexer.records.files import Metadata
 
 MOST_COPIES = 30
 """Every pair is weighed, so a larger group is left to the rules that go by look-up."""
@@ -48,7 +48,7 @@ def likeliest_pairs(
     return pairs
 
 
-def look_likeness(old: Look, new: Look) -> int:
+def metadata_likeness(old: Metadata, new: Metadata) -> int:
     return sum(before == after for before, after in zip(old, new, strict=False))
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from indexer.library.analysis.registry import MEASURED
 from indexer.library.indexing.changes import Changes
 from indexer.library.indexing.comparison import Differences
-from indexer.library.indexing.jobs import FileResult, Lost, Outcome, ReadJob
+from indexer.library.indexing.jobs import FileResult, Outcome, ReadJob, WorkerLost
 from indexer.library.indexing.joining import join_same_files
 from indexer.library.indexing.pool import WorkerPool
+from indexer.library.indexing.reader_revision import reader_version
 from indexer.library.indexing.storing import store_batch
-from indexer.library.indexing.versions import reader_version
 from indexer.library.settings import Settings
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.store import files, moves
 from indexer.store.database import Database
 from indexer.store.files import FailedFile
@@ -67,7 +67,7 @@ class Pipeline:
     def take(self, found: Differences, *, full: bool = False) -> Changes:
         """Record what is gone, and queue what has changed ahead of any older backlog."""
         self._record(found)
-        new = {path: stamp for path, stamp in found.changed.items() if path not in self._queued}
+        new = {path: stat for path, stat in found.changed.items() if path not in self._queued}
         if new:
             with self._database.read() as session:
                 familiar = files.resembling_files(session, new)
@@ -138,18 +138,18 @@ class Pipeline:
 
 
 def _as_result(job: ReadJob, outcome: Outcome) -> Outcome:
-    if isinstance(outcome, Lost):
+    if isinstance(outcome, WorkerLost):
         event = (
             "hung on this file"
             if outcome.hung
             else f"crashed on this file (status {outcome.status})"
         )
-        return FailedFile(job.path, job.stamp, f"the decoder {event}")
+        return FailedFile(job.path, job.stat, f"the decoder {event}")
     return outcome
 
 
 def _is_unchanged(job: ReadJob) -> bool:
     try:
-        return Stamp.of(host.stat(job.path)) == job.stamp
+        return FileStat.of(host.stat(job.path)) == job.stat
     except OSError:
         return False

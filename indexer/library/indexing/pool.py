@@ -16,7 +16,7 @@ from queue import Empty, PriorityQueue, SimpleQueue
 from typing import Generic, TypeVar
 
 from indexer.errors import TonalError
-from indexer.library.indexing.jobs import Job, Lost, Outcome
+from indexer.library.indexing.jobs import Job, Outcome, WorkerLost
 from indexer.library.settings import Settings
 from indexer.system import host
 
@@ -48,7 +48,7 @@ class _Worker:
             if self._hung or self.closed:
                 break
         if not self._is_starting:
-            return Lost(self._hung, status)
+            return WorkerLost(self._hung, status)
         event = "hung" if self._hung else "failed"
         return TonalError(
             f"a worker process {event} while it was loading; free some memory, or reinstall tonal"
@@ -79,7 +79,7 @@ class _Worker:
             assert process.stdin
             assert process.stdout
             self._is_starting, self._until_heartbeat = False, self._timeout
-            self._until_outcome = job.patience * self._timeout
+            self._until_outcome = job.timeouts_allowed * self._timeout
             pickle.dump(job, process.stdin)
             process.stdin.flush()
             while True:

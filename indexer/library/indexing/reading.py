@@ -32,12 +32,12 @@ def _attempt(job: ReadJob, heartbeat: Callable[[], None]) -> FileResult | Failed
     try:
         return _read(job, heartbeat)
     except FileError as error:
-        return FailedFile(job.path, job.stamp, error.cause, isinstance(error, UnreadableFileError))
+        return FailedFile(job.path, job.stat, error.cause, isinstance(error, UnreadableFileError))
     except TonalError:
         raise
     except Exception as error:  # a fault of ours or of a library, which must not end the scan
         is_transient = isinstance(error, ImportError | MemoryError | OSError)
-        return FailedFile(job.path, job.stamp, f"analysis failed: {error!r}", is_transient)
+        return FailedFile(job.path, job.stat, f"analysis failed: {error!r}", is_transient)
 
 
 def _reanalyse(job: ReanalysisJob, heartbeat: Callable[[], None]) -> dict[int, Row]:
@@ -78,7 +78,7 @@ def _record(
     tags = read_tags(path, job.tag_encoding)
     return FileRecord(
         path=job.path,
-        stamp=job.stamp,
+        stat=job.stat,
         audio_id=audio_id,
         duration=duration,
         warning=warning,

@@ -15,8 +15,8 @@ from indexer.library.indexing.folders import remember_folders
 from indexer.library.indexing.joining import Moves, PossibleMove, finish_moves
 from indexer.library.indexing.paths import covering_paths
 from indexer.library.indexing.pipeline import Pipeline
+from indexer.library.indexing.reader_revision import reader_version
 from indexer.library.indexing.reanalysis import Reanalysis, reanalyse_stale
-from indexer.library.indexing.versions import reader_version
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
 from indexer.progress import Progress, no_progress

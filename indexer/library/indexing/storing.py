@@ -130,7 +130,7 @@ class _Batch:
     def _replace_analysis(self, result: FileResult, track: KnownFile) -> None:
         file, changes = result.file, self._stored.changes
         self._old[track.id], changes.reanalysed[track.id] = result, file.path
-        if track.reader_version is None and track.stamp.size == file.stamp.size:
+        if track.reader_version is None and track.stat.size == file.stat.size:
             self._misread.append(track.id)
         elif track.audio_id != file.audio_id:
             changes.new_audio[track.id] = file.path
@@ -138,7 +138,7 @@ class _Batch:
     def _continued(self, result: FileResult) -> KnownFile | None:
         """The track that was at this path, if the file is unchanged or holds the same music."""
         resident = self._residents.get(result.file.path)
-        if resident is None or resident.stamp == result.file.stamp:
+        if resident is None or resident.stat == result.file.stat:
             return resident
         old = load_frames(self._session, [resident.id])[resident.id]
         return resident if is_same_music(old, unpack_frames(result.features["frames"])) else None

@@ -21,7 +21,7 @@ class Listing:
     """Paths are strings, for speed at 100,000 files."""
 
     files: dict[str, tuple[int, int, int, int]] = field(default_factory=dict)
-    """The fields of each file's `Stamp`, under the first path that led to it."""
+    """The fields of each file's `FileStat`, under the first path that led to it."""
     aliases: dict[str, str] = field(default_factory=dict)
     """Each further path to one of those files, such as a hard link, with that first path."""
     unreadable: dict[str, str] = field(default_factory=dict)
@@ -125,11 +125,11 @@ class _Walk:
             return
         found = host.stat(path)
         if stat.S_ISREG(found.st_mode):
-            stamp = (found.st_size, found.st_mtime_ns, found.st_ctime_ns, found.st_ino % 2**64)
-            # The whole stamp must agree, since some shares give one inode to many files, or none.
-            first = self._first_paths.setdefault(stamp, path)
+            file_stat = (found.st_size, found.st_mtime_ns, found.st_ctime_ns, found.st_ino % 2**64)
+            # The whole stat must agree, since some shares give one inode to many files, or none.
+            first = self._first_paths.setdefault(file_stat, path)
             if first == path or not found.st_ino or host.stat(first).st_dev != found.st_dev:
-                self.listing.files[path] = stamp
+                self.listing.files[path] = file_stat
             else:
                 self.listing.aliases[path] = first
 

@@ -18,7 +18,7 @@ from indexer.similarity.mix import Outro
 from indexer.similarity.overall import likeness
 from indexer.similarity.passage import Passage
 from indexer.similarity.profile import dissimilarity
-from indexer.similarity.shortlist import screen
+from indexer.similarity.shortlist import likeliest_versions
 from indexer.similarity.traits import SharedTraits
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons
@@ -238,7 +238,7 @@ def _shortlist(request: Request, candidates: Candidates, length: int) -> Rows:
     if len(candidates) <= max(size, EXACT_UP_TO):
         return np.arange(len(candidates))
 
-    return screen(Performance(request.query.frames), candidates.descriptors)[:size]
+    return likeliest_versions(Performance(request.query.frames), candidates.descriptors)[:size]
 
 
 def _of_shortlist(

@@ -21,7 +21,7 @@ from indexer.store.database import Database
 _LEAST_HOPE = 0.4
 # Above the 0.5 of a search: both levels are estimates here, and one false link joins two groups.
 _CALLED = 0.55
-# Among 40 tracks of covers80, one pair of strangers in 200 has a rough likeness above this, and so
+# Among 40 tracks of covers80, one pair of unrelated tracks in 200 has a rough likeness above this, and so
 # has every pair that the full comparison calls versions.
 _SUSPECTED = 3.0
 _FEWEST_FOR_ROUGH = 16  # tracks; it is relative to the median, and fewer are quick anyway
@@ -33,7 +33,8 @@ def version_groups(
     """Groups of two or more ids, all in ascending order. Only these tracks are read.
 
     The time grows with the square of their number, which should be a few hundred at most. A track
-    with no key is in no group. `roughly` takes a third of the time, and also groups some strangers.
+    with no key is in no group. `roughly` takes a third of the time, and also groups some
+    unrelated tracks.
     """
     candidates = Candidates(database, Filters(ids=tuple(ids)), Measure.VERSION)
     labels = np.arange(len(candidates))

@@ -1,4 +1,4 @@
-"""`plan`: tracks in an order that mixes, with the grade of each move."""
+"""`plan`: tracks in an order that mixes, with the grade of each transition."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from indexer.errors import TonalError, UsageError
-from indexer.library.sets.ends import ends_of
+from indexer.library.sets.mix_points import mix_points_of
 from indexer.library.sets.selection import pick_tracks
 from indexer.library.settings import Settings
 from indexer.library.tracks.lookup import find_tracks
 from indexer.records.filters import Filters
 from indexer.records.track import Order, Track
-from indexer.similarity.ordering import best_order, move_costs
-from indexer.similarity.transitions import clashes, move_reason, move_scores
+from indexer.similarity.ordering import best_order, transition_costs
+from indexer.similarity.transitions import clashes, transition_reason, transition_scores
 from indexer.store.database import Database
 
-LONGEST_SET = 2000  # tracks, or six days; the table of moves grows with the square
+LONGEST_SET = 2000  # tracks, or six days; the table of transitions grows with the square
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -48,7 +48,7 @@ class PlanOptions:
 
 @dataclass(frozen=True, slots=True)
 class SetEntry:
-    """A track, and the move into it. The first track of a set has no score and no reason."""
+    """A track, and the transition into it. The first track of a set has no score and no reason."""
 
     track: Track
     score: float | None = None
@@ -73,7 +73,7 @@ def plan_set(database: Database, filters: Filters, options: PlanOptions) -> list
         tracks = [*{track.id: track for track in (*found, *options.ends)}.values()]
     if not options.keep_order:
         rows = {track.id: row for row, track in enumerate(tracks)}
-        costs = move_costs(move_scores(ends_of(tracks), tolerance))
+        costs = transition_costs(transition_scores(mix_points_of(tracks), tolerance))
         order = best_order(costs, *(rows[each.id] if each else None for each in (first, last)))
         tracks = [tracks[row] for row in order]
     return graded(tracks, tolerance)
@@ -81,10 +81,10 @@ def plan_set(database: Database, filters: Filters, options: PlanOptions) -> list
 
 def graded(tracks: Sequence[Track], tolerance: float) -> list[SetEntry]:
     """The tracks as they stand."""
-    ends = ends_of(tracks)
-    scores = np.diagonal(move_scores(ends, tolerance), 1)
-    moves = zip(tracks[1:], scores.tolist(), clashes(scores).tolist(), strict=True)
+    ends = mix_points_of(tracks)
+    scores = np.diagonal(transition_scores(ends, tolerance), 1)
+    transitions = zip(tracks[1:], scores.tolist(), clashes(scores).tolist(), strict=True)
     return [SetEntry(track) for track in tracks[:1]] + [
-        SetEntry(track, round(score, 4), move_reason(ends, row, row + 1, tolerance), clash)
-        for row, (track, score, clash) in enumerate(moves)
+        SetEntry(track, round(score, 4), transition_reason(ends, row, row + 1, tolerance), clash)
+        for row, (track, score, clash) in enumerate(transitions)
     ]

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.library.search.versions import version_groups
-from indexer.library.sets.ends import ends_of
+from indexer.library.sets.mix_points import mix_points_of
 from indexer.records.filters import Filters
 from indexer.records.track import Track
-from indexer.similarity.ordering import move_costs
+from indexer.similarity.ordering import transition_costs
 from indexer.similarity.picking import Rows, pick, shortlist
-from indexer.similarity.transitions import NO_KEY, Ends, move_scores
+from indexer.similarity.transitions import NO_KEY, MixPoints, transition_scores
 from indexer.store.database import Database
 from indexer.store.tracks import tracks_by_id
 from indexer.text import counted, fold
@@ -22,7 +22,7 @@ from indexer.text import counted, fold
 log = logging.getLogger(__name__)
 
 _SHORTLIST = 1200  # tracks, or three times the set: a few for each key and tempo
-# On the scale of a move's cost, where a fifth costs 0.15.
+# On the scale of a transition's cost, where a fifth costs 0.15.
 _DOUBT = 0.15  # for a key, and again for a tempo, that has no confidence at all
 _UNPLAYABLE = 0.5  # for having no key, or the length of a sample or of a whole mix
 _PLAYABLE_SECONDS = (60, 900)
@@ -44,11 +44,11 @@ def pick_tracks(
     ends = [track.id for track in (first, last) if track]
     with database.read() as session:
         session.select(filters)
-        pool = session.arrays("mixing_ends")
+        pool = session.arrays("mix_points")
         flaws = _drawbacks(pool)
         opening, closing = (pool[name].astype(np.intp) for name in ("opening_key", "closing_key"))
         listed = shortlist(
-            Ends(opening, closing, pool["tempo"]), flaws, max(_SHORTLIST, 3 * length)
+            MixPoints(opening, closing, pool["tempo"]), flaws, max(_SHORTLIST, 3 * length)
         )
         drawback_of = dict(zip(pool["id"][listed].tolist(), flaws[listed], strict=True))
         tracks = [*tracks_by_id(session, [*ends, *drawback_of]).values()]
@@ -57,8 +57,8 @@ def pick_tracks(
     row_of = {track.id: row for row, track in enumerate(tracks)}
     start, end = (row_of[track.id] if track else None for track in (first, last))
     drawbacks = np.array([drawback_of.get(track.id, 0) for track in tracks])
-    mixing, groups = ends_of(tracks), _same_by_name(tracks)
-    costs = move_costs(move_scores(mixing, tolerance))
+    mixing, groups = mix_points_of(tracks), _same_by_name(tracks)
+    costs = transition_costs(transition_scores(mixing, tolerance))
 
     def path(wanted: int, favoured: Sequence[int]) -> list[int]:
         # The two ends are the user's choice, even if they are one song.
@@ -69,7 +69,7 @@ def pick_tracks(
 
     # Comparing tracks is slow. With some to spare, one round of it is mostly enough.
     compared = path(length + length // _ONE_SPARE_IN, [])
-    # Where there are tracks enough, passing a stranger over costs nothing.
+    # Where there are tracks enough, passing an unrelated track over costs nothing.
     roughly = len(tracks) >= _PLENTY * length
 
     while True:

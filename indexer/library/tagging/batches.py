@@ -17,14 +17,14 @@ from threading import Event
 from typing import TypeVar
 
 from indexer.errors import DatabaseError, FileError
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import Entry, FileState, State
 from indexer.store.locks import lock_file
 from indexer.tags.leftovers import clear_leftovers
 from indexer.tags.release_1_0 import read_change
-from indexer.tags.replacing import Copy
+from indexer.tags.replacing import Replacement
 from indexer.tags.writing import OpenTrack, file_errors, open_track
 
 log = logging.getLogger(__name__)
@@ -96,9 +96,9 @@ def recover(database: Database, files: Iterable[Path], stop: Event | None) -> No
             _clear_beside(files)
 
 
-def require_same_audio(track: OpenTrack, stamp: Stamp | None, audio_id: str) -> None:
+def require_same_audio(track: OpenTrack, stat: FileStat | None, audio_id: str) -> None:
     """A key belongs to a recording, and since the last scan another may have taken its name."""
-    if Stamp.of(track.status) != stamp and audio_id_of(track.path) != audio_id:
+    if FileStat.of(track.status) != stat and audio_id_of(track.path) != audio_id:
         raise FileError(track.path, "it holds other audio than when it was scanned; scan again")
 
 
@@ -108,14 +108,16 @@ def audio_id_of(path: Path) -> str:
     return identify(path)
 
 
-def put_in_place(copy: Copy | FileError, indexed: Stamp | None, *, keep_mtime: bool) -> FileState:
+def put_in_place(
+    copy: Replacement | FileError, indexed: FileStat | None, *, keep_mtime: bool
+) -> FileState:
     """Replace a file with its copy, or raise. If others changed it before, a scan must look."""
     if isinstance(copy, FileError):
         raise copy
     with file_errors(copy.path):
-        stamp = Stamp.of(copy.replace(keep_mtime=keep_mtime))
-    is_known = Stamp.of(copy.opened_as) == indexed
-    return FileState(copy.key_text, copy.bpm, stamp if is_known else replace(stamp, ctime_ns=0))
+        stat = FileStat.of(copy.replace(keep_mtime=keep_mtime))
+    is_known = FileStat.of(copy.opened_as) == indexed
+    return FileState(copy.key_text, copy.bpm, stat if is_known else replace(stat, ctime_ns=0))
 
 
 @contextmanager
@@ -146,14 +148,14 @@ def _settle(database: Database) -> None:
     results = Results()
     for entry in entries:
         with suppress(FileError), open_track(entry.path) as track:
-            require_same_audio(track, entry.stamp, entry.audio_id)
+            require_same_audio(track, entry.stat, entry.audio_id)
             stands = track.reversal_of(read_change(entry.change)).fields
             state = State.WRITTEN if stands else _state_if_absent(entry, track)
-            untouched = Stamp.of(track.status) == entry.stamp
+            untouched = FileStat.of(track.status) == entry.stat
             results.note(
                 entry,
                 state,
-                FileState(track.key_text, track.bpm, entry.stamp if untouched else None),
+                FileState(track.key_text, track.bpm, entry.stat if untouched else None),
             )
     _clear_beside(entry.path for entry in entries)
     results.store(database)

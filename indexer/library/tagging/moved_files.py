@@ -17,7 +17,7 @@ from indexer.library.indexing.likeness import (
 )
 from indexer.library.indexing.walk import Walker
 from indexer.library.tagging.batches import audio_id_of
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.records.filters import Filters
 from indexer.store import journal
 from indexer.store.database import Database
@@ -35,7 +35,7 @@ _SIZE_STEP = 1024  # bytes; more than a key, a comment and copied names add
 class _File:
     path: Path
     audio_id: str
-    stamp: Stamp
+    stat: FileStat
     digest: str
     marks: frozenset[int]
 
@@ -75,10 +75,10 @@ def _unindexed_files(
     if not entries:
         return {}
     clues: set[tuple[str, object]] = {("name", entry.path.name) for entry in entries}
-    for stamp in filter(None, (entry.stamp for entry in entries)):
-        clues.add(("inode", stamp.inode))
+    for stat in filter(None, (entry.stat for entry in entries)):
+        clues.add(("inode", stat.inode))
         # After a crash, the index has the size before tagging.
-        clues |= {("size", stamp.size // _SIZE_STEP + near) for near in (-1, 0, 1)}
+        clues |= {("size", stat.size // _SIZE_STEP + near) for near in (-1, 0, 1)}
     with database.read() as session:
         folders = list_folders(session)
         known = {track.path for track in list_tracks(session, Filters())}
@@ -87,8 +87,8 @@ def _unindexed_files(
     listed = map(Path, Walker(folders, exclude, Event()).walk(folders).files)
     for path in (path for path in listed if path not in known):
         with suppress(OSError, FileError):
-            stamp = Stamp.of(host.stat(path))
-            own = {("name", path.name), ("inode", stamp.inode), ("size", stamp.size // _SIZE_STEP)}
+            stat = FileStat.of(host.stat(path))
+            own = {("name", path.name), ("inode", stat.inode), ("size", stat.size // _SIZE_STEP)}
             if own & clues:
                 found[audio_id_of(path)].append(path)
     return found
@@ -104,17 +104,17 @@ def _paths_of(group: Sequence[Entry], strays: Sequence[Path]) -> dict[int, Path]
     def likeness(entry: Entry, file: _File) -> Likeness | None:
         if file.digest in digests.values() and file.digest != digests.get(entry.track_id):
             return None
-        marks, stamp = frozenset(changes[entry.track_id].marks), entry.stamp
+        marks, stat = frozenset(changes[entry.track_id].marks), entry.stat
         has_not_moved = file.path == entry.path == entry.first_path
         return (
             has_not_moved and entry.state != State.SUPERSEDED,
             has_not_moved,
             file.digest == digests.get(entry.track_id),
             len(marks & file.marks) / len(marks | file.marks) if marks else not file.marks,
-            bool(stamp and stamp.mtime_ns == file.stamp.mtime_ns),
+            bool(stat and stat.mtime_ns == file.stat.mtime_ns),
             file.path == entry.path,
             *path_likeness(entry.path, file.path)[1:],
-            bool(stamp and stamp.inode == file.stamp.inode),  # A deleted file's is soon reused.
+            bool(stat and stat.inode == file.stat.inode),  # A deleted file's is soon reused.
         )
 
     pairs = likeliest_pairs(group, files.values(), likeness)
@@ -130,8 +130,8 @@ def _paths_of(group: Sequence[Entry], strays: Sequence[Path]) -> dict[int, Path]
 def _read(group: Sequence[Entry], strays: Sequence[Path]) -> Iterator[_File]:
     for path in dict.fromkeys([*(entry.path for entry in group), *strays]):
         with suppress(FileError), open_track(path) as file:
-            stamp, marks = Stamp.of(file.status), frozenset(file.marks())
-            yield _File(path, group[0].audio_id, stamp, file.digest(), marks)
+            stat, marks = FileStat.of(file.status), frozenset(file.marks())
+            yield _File(path, group[0].audio_id, stat, file.digest(), marks)
 
 
 def _exists(path: Path) -> bool:

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from indexer.errors import FileError
 from indexer.system import host
-from indexer.tags.replacing import Copy
+from indexer.tags.replacing import Replacement
 from indexer.tags.writing import NoRoomError
 
 # One more than the cores, since one is mostly waiting for the disk. More than this many would
@@ -36,8 +36,8 @@ def in_parallel(
 
 
 def copies(
-    make: Callable[[Job], Copy], jobs: Sequence[Job], stop: Event | None
-) -> Generator[tuple[Job, Copy | FileError], None, None]:
+    make: Callable[[Job], Replacement], jobs: Sequence[Job], stop: Event | None
+) -> Generator[tuple[Job, Replacement | FileError], None, None]:
     """Each job with its finished copy, until `stop` is set. Close this to delete those made ahead.
 
     A file for which there was no room beside the other copies is tried again at the end, alone.
@@ -53,9 +53,9 @@ def copies(
 
 
 def _made_ahead(
-    make: Callable[[Job], Copy], jobs: Sequence[Job], stop: Event | None, ahead: int
-) -> Generator[tuple[Job, Copy | FileError], None, None]:
-    pending: deque[Future[Copy | FileError]] = deque()
+    make: Callable[[Job], Replacement], jobs: Sequence[Job], stop: Event | None, ahead: int
+) -> Generator[tuple[Job, Replacement | FileError], None, None]:
+    pending: deque[Future[Replacement | FileError]] = deque()
     with ThreadPoolExecutor(max(ahead, 1)) as pool:
         try:
             for index, job in enumerate(jobs):
@@ -67,7 +67,7 @@ def _made_ahead(
                 pending.popleft()
         finally:
             for future in [future for future in pending if not future.cancel()]:
-                if not future.exception() and isinstance(copy := future.result(), Copy):
+                if not future.exception() and isinstance(copy := future.result(), Replacement):
                     copy.discard()
 
 

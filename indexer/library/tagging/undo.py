@@ -26,7 +26,7 @@ from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import NOT_UNDONE, Entry, FileState, State, TagRun
 from indexer.tags.release_1_0 import read_change
-from indexer.tags.replacing import Copy
+from indexer.tags.replacing import Replacement
 from indexer.tags.reversal import Reversal
 from indexer.tags.writing import OpenTrack, open_track
 
@@ -107,7 +107,7 @@ def apply_undo(
     ended: dict[int, Step] = {}
     with suppress(StoppedWaitingError):
         recover(database, (step.path for step in plan.steps), stop)
-        for batch in batches(jobs, lambda job: job.entry.stamp.size if job.entry.stamp else 0):
+        for batch in batches(jobs, lambda job: job.entry.stat.size if job.entry.stat else 0):
             if stop and stop.is_set():
                 break
             with locked_batch(database, stop) as results:
@@ -135,7 +135,7 @@ def _decide(entry: Entry) -> Step | None:
         return step.ended(Status.FAILED, f"run {entry.last_run} changed it later; undo that first")
     try:
         with open_track(entry.path) as file:
-            require_same_audio(file, entry.stamp, entry.audio_id)
+            require_same_audio(file, entry.stat, entry.audio_id)
             reversal = file.reversal_of(read_change(entry.change))
             step = _with_values(step, file, reversal)
             if reversal.fields:
@@ -202,19 +202,19 @@ def _note_left(entry: Entry, step: Step, results: Results) -> None:
         results.note(entry, State.STUCK)
 
 
-def _copy(job: _Job) -> Copy:
+def _copy(job: _Job) -> Replacement:
     change = read_change(job.entry.change)
     with open_track(job.entry.path) as file:
-        require_same_audio(file, job.entry.stamp, job.entry.audio_id)
+        require_same_audio(file, job.entry.stat, job.entry.audio_id)
         job.reversal = file.reversal_of(change)
         job.step = _with_values(job.step, file, job.reversal)
         return file.copy_without(change)
 
 
-def _finish(job: _Job, copy: Copy | FileError, results: Results, keep_mtime: bool) -> Step:
+def _finish(job: _Job, copy: Replacement | FileError, results: Results, keep_mtime: bool) -> Step:
     entry, step, reversal = job.entry, job.step, job.reversal
     try:
-        seen = put_in_place(copy, entry.stamp, keep_mtime=keep_mtime)
+        seen = put_in_place(copy, entry.stat, keep_mtime=keep_mtime)
     except FileError as error:
         seen = FileState(step.old, step.old_bpm)
         if reversal and reversal.rest and not reversal.fields:

@@ -22,7 +22,7 @@ from indexer.library.tagging.parallel import copies, in_parallel
 from indexer.library.tagging.rules import bpm_to_write, cause_of, key_to_write, request_for
 from indexer.library.tagging.steps import Cause, Status, Step, TagOptions
 from indexer.progress import Progress, no_progress
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.store import journal
@@ -31,7 +31,7 @@ from indexer.store.journal import Entry, History, State
 from indexer.store.tracks import list_tracks
 from indexer.system import host
 from indexer.tags.changes import Change, Edit, Request
-from indexer.tags.replacing import Copy
+from indexer.tags.replacing import Replacement
 from indexer.tags.writing import OpenTrack, ProtectedError, open_track
 from indexer.theory.notation import format_key
 
@@ -52,8 +52,8 @@ class _Write:
     step: Step
     target: Path
     audio_id: str
-    indexed: Stamp
-    planned: Stamp
+    indexed: FileStat
+    planned: FileStat
     request: Request
     edits: tuple[Edit, ...]
 
@@ -62,7 +62,7 @@ class _Write:
 class _Prepared:
     write: _Write
     change: Change
-    stamp: Stamp
+    stat: FileStat
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,11 +160,11 @@ def _decide(track: Track, history: History, options: TagOptions) -> Step | _Writ
             if edits := file.edits_for(request):
                 if track.warning and _may_still_grow(file):
                     return _skipped(step, Cause.UNFINISHED, track, options)
-                require_same_audio(file, history.stamp, track.audio_id)
+                require_same_audio(file, history.stat, track.audio_id)
                 step = _planned(replace(step, new_bpm=file.bpm_after(request)), request, key_cause)
-                planned = Stamp.of(file.status)
+                planned = FileStat.of(file.status)
                 return _Write(
-                    step, file.path, track.audio_id, history.stamp, planned, request, edits
+                    step, file.path, track.audio_id, history.stat, planned, request, edits
                 )
     except FileError as error:
         return _stopped(step, error)
@@ -215,7 +215,7 @@ def _prepare(write: _Write) -> _Prepared | None:
         if change.edits != write.edits:
             raise FileError(write.step.path, "its tags have changed since the plan; try again")
         require_same_audio(file, write.planned, write.audio_id)
-        return _Prepared(write, change, Stamp.of(file.status))
+        return _Prepared(write, change, FileStat.of(file.status))
 
 
 def _entry(run_id: int, job: _Prepared) -> Entry:
@@ -235,15 +235,19 @@ def _entry(run_id: int, job: _Prepared) -> Entry:
     )
 
 
-def _copy(job: _Prepared) -> Copy:
+def _copy(job: _Prepared) -> Replacement:
     with open_track(job.write.step.path) as file:
-        if Stamp.of(file.status) != job.stamp:
+        if FileStat.of(file.status) != job.stat:
             raise FileError(file.path, "another program changed it meanwhile; try again")
         return file.copy_with(job.write.request)
 
 
 def _finish(
-    write: _Write, copy: Copy | FileError, entry: Entry, options: TagOptions, results: Results
+    write: _Write,
+    copy: Replacement | FileError,
+    entry: Entry,
+    options: TagOptions,
+    results: Results,
 ) -> Step:
     try:
         state = put_in_place(copy, write.indexed, keep_mtime=options.keep_mtime)

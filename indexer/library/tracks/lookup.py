@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from indexer.errors import NoSuchTrackError
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.records.filters import Filters
 from indexer.records.track import USUAL_ORDER, Order, Track
 from indexer.store import tracks
@@ -71,7 +71,7 @@ def _track_at(session: Session, path: Path) -> Track | None:
         return track
     with suppress(OSError):
         status = host.stat(spellings[0])
-        for other in tracks.paths_with_stamp(session, Stamp.of(status)):
+        for other in tracks.paths_with_stat(session, FileStat.of(status)):
             if status.st_ino and os.path.samestat(status, host.stat(other)):
                 return tracks.track_at(session, [other])
     return None

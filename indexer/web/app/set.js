@@ -15,7 +15,7 @@ const OUTRO = 10; // seconds of a track's end that are played before the next on
 const begin = newest();
 let ids = [];
 let before = null;
-let moves = new Map();
+let transitions = new Map();
 
 const storedAs = () => `set of ${data.database}`;
 const present = () => ids.filter((id) => rowOf(id) !== undefined);
@@ -38,12 +38,12 @@ function move(id, step) {
   if (other) change(ids.map((each) => (each === id ? other : each === other ? id : each)));
 }
 
-function hearMove(id) {
+function hearTransition(id) {
   const previous = present()[present().indexOf(id) - 1];
   play(previous, Math.max(0, tracks.seconds[rowOf(previous)] - OUTRO), { then: () => play(id) });
 }
 
-const HEAR = { label: "Hear the move", hint: "Hear the track before run into it (M)", key: "m", run: hearMove };
+const HEAR = { label: "Hear the transition", hint: "Hear the track before run into it (M)", key: "m", run: hearTransition };
 const EDITS = [
   { label: "↑", hint: "Move up (Shift+Up)", key: "shift+arrowup", run: (id) => move(id, -1) },
   { label: "↓", hint: "Move down (Shift+Down)", key: "shift+arrowdown", run: (id) => move(id, 1) },
@@ -53,9 +53,9 @@ const EDITS = [
 function summary(shown) {
   if (!shown.length) return "It is empty. Add tracks with + Set in the library or in a search, or pick some below.";
   const seconds = shown.reduce((sum, id) => sum + tracks.seconds[rowOf(id)], 0);
-  const clashes = shown.filter((id) => moves.get(id)?.clash).length;
+  const clashes = shown.filter((id) => transitions.get(id)?.clash).length;
   const parts = [counted(shown.length, "track"), clock(seconds)];
-  if (moves.size) parts.push(clashes === 1 ? "1 clash" : `${clashes || "no"} clashes`);
+  if (transitions.size) parts.push(clashes === 1 ? "1 clash" : `${clashes || "no"} clashes`);
   if (shown.length < ids.length) parts.push(`${number(ids.length - shown.length)} missing, and left out`);
   return parts.join(" · ");
 }
@@ -63,7 +63,7 @@ function summary(shown) {
 function draw() {
   const shown = present();
   const entries = shown.map((id, place) => {
-    const why = element("td", moves.get(id)?.clash ? "why trouble" : "why", moves.get(id)?.reason ?? "");
+    const why = element("td", transitions.get(id)?.clash ? "why trouble" : "why", transitions.get(id)?.reason ?? "");
     const cells = [...cellsOf(rowOf(id), ["title", "key", "tempo"]), why];
     return { row: rowOf(id), cells, actions: place ? [HEAR, ...EDITS] : EDITS };
   });
@@ -81,7 +81,7 @@ async function show() {
   draw();
   const graded = await post("set/grade", { ids });
   if (!isNewest()) return;
-  moves = new Map(graded.map((each) => [each.id, each]));
+  transitions = new Map(graded.map((each) => [each.id, each]));
   draw();
 }
 

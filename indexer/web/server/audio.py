@@ -15,7 +15,7 @@ from starlette.types import Receive, Scope, Send
 
 from indexer.audio.playback import Wav, browser_type
 from indexer.library.front_end import FrontEnd
-from indexer.web.server.requests import Asked
+from indexer.web.server.requests import RequestParams
 
 MOST_CONVERSIONS = 4  # a page needs one, and a second while it seeks
 
@@ -34,7 +34,9 @@ class Audio:
 
     async def _play(self, request: Request) -> Response:
         """With `convert`, the page asks for a WAV of a file that its browser could not play."""
-        path, seconds, kind = await run_in_threadpool(self._open, Asked(request.path_params))
+        path, seconds, kind = await run_in_threadpool(
+            self._open, RequestParams(request.path_params)
+        )
         if kind and "convert" not in request.query_params:
             if not request.headers.get("range", "").lower().startswith("bytes="):
                 # HTTP says to ignore an unknown unit, and Starlette would refuse it.
@@ -42,8 +44,8 @@ class Audio:
             return FileResponse(path, media_type=kind)
         return _Conversion(self, path, Wav.lasting(seconds), request)
 
-    def _open(self, asked: Asked) -> tuple[Path, float, str | None]:
-        track = asked.track(self._library)
+    def _open(self, params: RequestParams) -> tuple[Path, float, str | None]:
+        track = params.track(self._library)
         path = self._library.require_file(track)
         return path, track.duration, browser_type(path)
 

@@ -14,7 +14,7 @@ from indexer.text import printable, utf8_name
 from indexer.theory.keys import KEYS
 from indexer.web.data import correctable_columns, map_places, page_data
 from indexer.web.server.audio import Audio
-from indexer.web.server.requests import Asked, json_response, route, to_json
+from indexer.web.server.requests import RequestParams, json_response, route, to_json
 
 _DRIVES_CHECKED = 10  # seconds between two looks at which folders are offline
 
@@ -65,7 +65,7 @@ class Browsing:
         status = self._status.get()
         return status.clustering, status.counts.tracks, status.counts.without_key
 
-    def _activity(self, _: Asked) -> dict[str, Any]:
+    def _activity(self, _: RequestParams) -> dict[str, Any]:
         """The page asks every second."""
         (scan, daemon), status = self._library.activity(), self._status.get()
         return {
@@ -77,8 +77,8 @@ class Browsing:
             "conversions": self._audio.conversions,
         }
 
-    def _details(self, asked: Asked) -> dict[str, Any]:
-        details = self._library.show(track := asked.track(self._library))
+    def _details(self, params: RequestParams) -> dict[str, Any]:
+        details = self._library.show(track := params.track(self._library))
         absent = None
         try:
             self._library.require_file(track)
@@ -99,14 +99,14 @@ class Browsing:
             "scale": details.scale,
         }
 
-    def _set_key(self, asked: Asked) -> dict[str, Any]:
-        track, index = asked.track(self._library), asked.optional("key", int)
+    def _set_key(self, params: RequestParams) -> dict[str, Any]:
+        track, index = params.track(self._library), params.optional("key", int)
         if index is not None and not 0 <= index < len(KEYS):
             raise UsageError(f"'key' is from 0 to {len(KEYS) - 1}, or null for the detected one")
         return self._corrected(self._library.set_key(track, None if index is None else KEYS[index]))
 
-    def _set_tempo(self, asked: Asked) -> dict[str, Any]:
-        track, bpm = asked.track(self._library), asked.optional("bpm", float, int)
+    def _set_tempo(self, params: RequestParams) -> dict[str, Any]:
+        track, bpm = params.track(self._library), params.optional("bpm", float, int)
         return self._corrected(self._library.set_tempo(track, bpm))
 
     def _corrected(self, track: Track) -> dict[str, Any]:

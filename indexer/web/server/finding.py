@@ -10,7 +10,7 @@ from indexer.library.front_end import FrontEnd
 from indexer.library.search.similar import Neighbour
 from indexer.library.searching import RepeatedSearch
 from indexer.records.choices import Measure
-from indexer.web.server.requests import Asked, route
+from indexer.web.server.requests import RequestParams, route
 
 _MEASURES = (Measure.VERSION, Measure.OVERALL, Measure.MIX)
 
@@ -30,16 +30,16 @@ class Finding:
             route("GET", "/api/progression", self._progression),
         ]
 
-    def _similar(self, asked: Asked) -> list[dict[str, Any]]:
-        if (by := asked.required("by", str)) not in _MEASURES:
+    def _similar(self, params: RequestParams) -> list[dict[str, Any]]:
+        if (by := params.required("by", str)) not in _MEASURES:
             raise UsageError(f"'by' is one of {', '.join(_MEASURES)}")
-        track, limit = asked.track(self._library), asked.limit()
+        track, limit = params.track(self._library), params.limit()
         with self._one_at_a_time:
             return [*map(_answer, self._library.similar(track, by=by, limit=limit))]
 
-    def _progression(self, asked: Asked) -> list[dict[str, Any]]:
-        chords = asked.required("chords", str)
-        found = self._library.progression(chords, limit=asked.limit())
+    def _progression(self, params: RequestParams) -> list[dict[str, Any]]:
+        chords = params.required("chords", str)
+        found = self._library.progression(chords, limit=params.limit())
         return [{"id": each.track.id, "reason": each.reason, "start": each.start} for each in found]
 
 

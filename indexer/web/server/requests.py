@@ -26,7 +26,7 @@ class _Id(IntegerConvertor):
 register_url_convertor("id", _Id())
 
 
-class Asked:
+class RequestParams:
     """The values of one request: those of its path, and of its query or its JSON body."""
 
     def __init__(self, values: dict[str, Any]) -> None:
@@ -62,16 +62,16 @@ class Asked:
         return library.find(track_id)
 
 
-def route(method: str, path: str, answer: Callable[[Asked], object]) -> Route:
+def route(method: str, path: str, answer: Callable[[RequestParams], object]) -> Route:
     """`answer` runs in a thread, and gives a `Response` or what is to be sent as JSON."""
 
-    def respond(asked: Asked) -> Response:
-        found = answer(asked)
+    def respond(params: RequestParams) -> Response:
+        found = answer(params)
         return found if isinstance(found, Response) else json_response(to_json(found))
 
     async def endpoint(request: Request) -> Response:
         given = dict(request.query_params) if method == "GET" else await _body(request)
-        return await run_in_threadpool(respond, Asked(given | request.path_params))
+        return await run_in_threadpool(respond, RequestParams(given | request.path_params))
 
     return Route(path, endpoint, methods=[method])
 

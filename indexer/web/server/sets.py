@@ -10,7 +10,7 @@ from indexer.library.front_end import FrontEnd
 from indexer.library.sets.planning import LONGEST_SET, SetEntry
 from indexer.records.filters import Filters
 from indexer.records.track import Track
-from indexer.web.server.requests import Asked, route
+from indexer.web.server.requests import RequestParams, route
 
 
 class Sets:
@@ -24,30 +24,30 @@ class Sets:
             route("POST", "/api/set/file", self._file),
         ]
 
-    def _grade(self, asked: Asked) -> list[dict[str, Any]]:
-        return _moves(self._library.graded(self._tracks(asked)))
+    def _grade(self, params: RequestParams) -> list[dict[str, Any]]:
+        return _transitions(self._library.graded(self._tracks(params)))
 
-    def _order(self, asked: Asked) -> list[dict[str, Any]]:
+    def _order(self, params: RequestParams) -> list[dict[str, Any]]:
         """With `length`, the ids are a pool to pick from."""
-        first = asked.track(self._library, "first") if asked.optional("first", int) else None
-        pool, length = Filters(ids=asked.ids()), asked.optional("length", int)
-        return _moves(self._library.plan(pool, first=first, length=length))
+        first = params.track(self._library, "first") if params.optional("first", int) else None
+        pool, length = Filters(ids=params.ids()), params.optional("length", int)
+        return _transitions(self._library.plan(pool, first=first, length=length))
 
-    def _file(self, asked: Asked) -> Response:
+    def _file(self, params: RequestParams) -> Response:
         """The browser saves it, so that no request can name a place to write."""
-        tracks, kind = self._tracks(asked), asked.required("format", str)
-        content = self._library.set_as_bytes(tracks, asked.optional("name", str) or "", f".{kind}")
+        tracks, kind = self._tracks(params), params.required("format", str)
+        content = self._library.set_as_bytes(tracks, params.optional("name", str) or "", f".{kind}")
         return Response(content, media_type="application/octet-stream")
 
-    def _tracks(self, asked: Asked) -> list[Track]:
+    def _tracks(self, params: RequestParams) -> list[Track]:
         """In the order that was asked, without those that are gone."""
-        if len(ids := asked.ids()) > LONGEST_SET:
+        if len(ids := params.ids()) > LONGEST_SET:
             raise UsageError(f"a set has at most {LONGEST_SET:,} tracks")
         tracks = {track.id: track for track in self._library.tracks(Filters(ids=ids))}
         return [tracks[each] for each in ids if each in tracks]
 
 
-def _moves(entries: list[SetEntry]) -> list[dict[str, Any]]:
+def _transitions(entries: list[SetEntry]) -> list[dict[str, Any]]:
     return [
         {"id": each.track.id, "score": each.score, "reason": each.reason, "clash": each.clash}
         for each in entries

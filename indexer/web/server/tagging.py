@@ -12,7 +12,7 @@ from indexer.records.filters import Filters
 from indexer.text import printable, utf8_name
 from indexer.theory.notation import Notation
 from indexer.web.server.background import BackgroundRun
-from indexer.web.server.requests import Asked, route
+from indexer.web.server.requests import RequestParams, route
 
 _FILES_SHOWN = 200  # of each group
 _RUNS_SHOWN = 20
@@ -34,12 +34,12 @@ class Tagging:
             route("POST", "/api/tagging/stop", lambda _: self._run.stop()),
         ]
 
-    def _plan(self, asked: Asked) -> None:
-        flags = {name: asked.required(name, bool) for name in ("bpm", "comment", "overwrite")}
-        notation = member(Notation, asked.required("notation", str))
-        self._run.plan_tagging(Filters(ids=asked.ids()), notation=notation, **flags)
+    def _plan(self, params: RequestParams) -> None:
+        flags = {name: params.required(name, bool) for name in ("bpm", "comment", "overwrite")}
+        notation = member(Notation, params.required("notation", str))
+        self._run.plan_tagging(Filters(ids=params.ids()), notation=notation, **flags)
 
-    def _state(self, _: Asked) -> dict[str, Any]:
+    def _state(self, _: RequestParams) -> dict[str, Any]:
         """The files come in groups that end alike, those that change first."""
         state = self._run.state
         groups: defaultdict[tuple[Status, str, str], list[Step]] = defaultdict(list)
@@ -63,7 +63,7 @@ class Tagging:
             ],
         }
 
-    def _runs(self, _: Asked) -> list[dict[str, Any]]:
+    def _runs(self, _: RequestParams) -> list[dict[str, Any]]:
         return [
             {"id": run.id, "started": run.started_at.isoformat()}
             | {"files": run.files, "standing": run.standing}

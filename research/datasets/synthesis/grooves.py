@@ -48,6 +48,7 @@ def grooved(rng: Random) -> Piece:
     groove = GROOVES[rng.choice(list(GROOVES))]
     tempo = rng.uniform(groove.slowest, groove.fastest)
     piece = (dance if tempo > 110 else hip_hop)(rng)
+    assert piece.tempo
     stretch, beat = piece.tempo / tempo, 60 / tempo
     parts = [
         replace(part, notes=[Note(t * stretch, held * stretch, p) for t, held, p in part.notes])
@@ -71,7 +72,8 @@ def grooved(rng: Random) -> Piece:
 def metronome(rng: Random) -> Piece:
     """One sound on every beat, perhaps with another on the first of the bar."""
     tempo, bar = rng.uniform(56, 200), rng.choice((0, 0, 3, 4, 4))
-    instrument = rng.choice((*KITS, "sine", "sine", "sine", "square", "saw", 0))
+    instruments: tuple[int | str, ...] = (*KITS, "sine", "sine", "sine", "square", "saw", 0)
+    instrument = rng.choice(instruments)
     pitch = rng.choice((KICK, KICK, 37, 56, 76)) if instrument in KITS else rng.randrange(36, 92)
     length, beats = rng.uniform(0.01, 0.2), range(int(rng.uniform(8, 30) * tempo / 60))
     pitches = [pitch + (bar > 0 and beat % bar == 0) for beat in beats]

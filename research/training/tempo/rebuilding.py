@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from indexer.detection.tempo import OCTAVES, TEMPO_WEIGHTS, TOLERANCE, TempoEstimate, TempoModel
-from research.datasets.corpus import FOLDS, RESERVED_SHARE, cached
+from research.datasets.corpus import FOLDS, RESERVED_SHARE, cached, listed
 from research.datasets.examples import share_of
 from research.datasets.synthesis.grooves import free_time, grooved, metronome
 from research.datasets.synthesis.studio import Studio
@@ -37,7 +37,7 @@ def rebuild_tempo(
         "pulseless": partial(examples.pulseless, studio, 450, seed),
     }
     sets: dict[str, list[Example]] = {
-        name: cached(cache / f"tempo-{name}-{seed}.pickle", lambda make=make: list(make()))
+        name: cached(cache / f"tempo-{name}-{seed}.pickle", partial(listed, make))
         for name, make in makers.items()
     }
     counts = dict.fromkeys(sets, _OTHER_FOLDERS) | {folders[0].name: _FIRST_FOLDER} | _SYNTHETIC

@@ -86,7 +86,7 @@ def test_a_worker_that_hangs_while_it_loads_ends_the_scan(shelf, spy, monkeypatc
 
 def test_a_heartbeat_cannot_keep_a_job_alive_for_ever(shelf, spy, monkeypatch):
     shelf.add("endless.flac")
-    monkeypatch.setattr("indexer.library.indexing.jobs.ReadJob.patience", 0.05)
+    monkeypatch.setattr("indexer.library.indexing.jobs.ReadJob.timeouts_allowed", 0.05)
     (failure,) = shelf.scan(decoder_timeout=60).failed
     assert failure.path.name == "endless.flac"
 

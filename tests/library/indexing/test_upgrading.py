@@ -9,7 +9,7 @@ from indexer import Library, Settings, parse_key
 from indexer.library.daemon.tagger import Tagger
 from indexer.library.indexing import reanalysis
 from indexer.library.indexing.scanning import scan
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.system import host
 from indexer.tags.reading import read_tags
 from tests.waiting import until
@@ -24,9 +24,9 @@ def as_released(shelf):
     """Leave the index as 1.0 would have, which took each file for what is stored of it."""
     run(shelf, "UPDATE files SET reader_version = NULL, found_ns = NULL, warning = NULL")
     for track in shelf.tracks().values():
-        stamp = Stamp.of(host.stat(track.path))
+        stat = FileStat.of(host.stat(track.path))
         update = "UPDATE files SET size = ?, mtime_ns = ?, ctime_ns = ? WHERE id = ?"
-        run(shelf, update, stamp.size, stamp.mtime_ns, stamp.ctime_ns, track.id)
+        run(shelf, update, stat.size, stat.mtime_ns, stat.ctime_ns, track.id)
 
 
 @pytest.fixture

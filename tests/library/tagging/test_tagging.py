@@ -17,7 +17,7 @@ from indexer.library.tagging import batches
 from indexer.library.tagging.steps import Cause, TagOptions
 from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
 from indexer.library.tagging.writing import apply_tagging, plan_tagging, tag_tracks
-from indexer.records.files import Stamp
+from indexer.records.files import FileStat
 from indexer.records.filters import Filters
 from indexer.store.database import Database
 from indexer.store.files import forget_tracks
@@ -171,7 +171,7 @@ def test_a_scan_need_not_open_what_we_wrote_unless_others_wrote_too(crate):
     tracks = crate.tracks()
     with crate.database.read() as session:
         known = histories(session)
-    current = [known[track.id].stamp == Stamp.of(host.stat(track.path)) for track in tracks]
+    current = [known[track.id].stat == FileStat.of(host.stat(track.path)) for track in tracks]
     assert current == [True, False, True, True]
     crate.scan()
     assert [(t.id, t.audio_id) for t in crate.tracks()] == [(t.id, t.audio_id) for t in tracks]
