@@ -49,7 +49,7 @@ def test_every_setting_and_method_is_described():
     assert [
         each.name for each in fields(Settings) if f"`{each.name}`" not in text("settings.md")
     ] == []
-    methods = [name for name in vars(Library) if not name.startswith("_")]
+    methods = [name for name in dir(Library) if not name.startswith("_")]
     assert [name for name in methods if f".{name}(" not in text("python.md")] == []
 
 
@@ -65,8 +65,6 @@ def test_every_public_name_loads():
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
     assert checks.broken_links(page) == []
 
 
@@ -108,3 +106,10 @@ def test_a_broken_link_or_anchor_is_found(tmp_path):
 )
 def test_an_unknown_command_or_flag_is_found(markdown, unknown):
     assert checks.unknown_usage(markdown) == unknown
+
+
+def test_the_examples_of_the_architecture_are_the_products_own_entries():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "indexer").rglob("*.py")).split()
+    examples = blocks("../architecture.md", "python")
+    assert len(examples) == 4
+    assert [each for each in examples if " ".join(each.split()) not in " ".join(source)] == []

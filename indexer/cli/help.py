@@ -7,7 +7,7 @@ from typer.core import TyperGroup
 # Every command, by job, in the order that a user meets them.
 GROUPS = {
     "Build the index": ("demo", "scan", "watch", "status", "forget"),
-    "Metadata at tracks": ("list", "show", "key", "serve", "report"),
+    "Look at tracks": ("list", "show", "key", "serve", "report"),
     "Correct and tag": ("set-key", "set-tempo", "corrections", "tag", "undo"),
     "Find and group": ("similar", "progression", "duplicates", "cluster"),
     "Play and hand on": ("plan", "export"),

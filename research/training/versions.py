@@ -24,7 +24,7 @@ from scipy.special import expit
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.similarity.version import Performance
 from indexer.similarity.version_model import WEIGHTS_FILE, features
-from research.datasets.corpus import cached
+from research.datasets.corpus import cached, listed
 from research.datasets.version_sets import Recording, read_set, search_all, split
 
 Values = NDArray[np.float64]
@@ -95,7 +95,9 @@ def gather(sets: dict[str, list[Recording]], cache: Path) -> tuple[list[str], Pa
     rows, query = [], 0
     for name, recordings in sets.items():
         works = sorted({each.work for each in recordings})
-        searches = cached(cache / f"evidence-{name}.pickle", partial(list, search_all(recordings)))
+        searches = cached(
+            cache / f"evidence-{name}.pickle", partial(listed, partial(search_all, recordings))
+        )
         for recording, found in zip(recordings, searches, strict=True):
             strengths = {row: each.match.strength for row, each in found.items()}
             ranked = sorted(strengths, key=strengths.__getitem__, reverse=True)

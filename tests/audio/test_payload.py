@@ -59,7 +59,7 @@ def test_the_count_is_bounded():
     assert len(parts(id3v2() * 1000 + AUDIO + ID3V1 * 1000)) == 2 * MAX_END_TAGS
 
 
-@pytest.mark.parametrize("module", ["payload", "formats"])
+@pytest.mark.parametrize("module", ["payload", "extensions"])
 def test_nothing_heavy_is_imported(module):
-    code = f"import sys, indexer.features.{module}; assert not {{'av', 'numpy'}} & {{*sys.modules}}"
+    code = f"import sys, indexer.audio.{module}; assert not {{'av', 'numpy'}} & {{*sys.modules}}"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -12,7 +12,7 @@ from indexer.store import tracks
 from tests.music import write_piece
 
 # It prints a line just before the query starts.
-ANNOUNCED = """from indexer.library.tracks import sql
+ANNOUNCED = """import duckdb
 from indexer.cli.main import main
 from indexer.store import session
 import signal
@@ -70,7 +70,8 @@ def test_a_file_that_finds_no_room_gets_one_sentence(library, tonal, tmp_path, n
         resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 
     (folder := tmp_path / "out").mkdir()
-    told = tonal("export", folder / name, status=1, preexec_fn=limit).stderr
+    no_bytecode = {"PYTHONDONTWRITEBYTECODE": "1"}  # which the limit would leave cut short
+    told = tonal("export", folder / name, status=1, preexec_fn=limit, env=no_bytecode).stderr
     assert told.startswith(f"tonal: {folder / name}: cannot be written (File too large); check")
     assert not [*folder.iterdir()]
 

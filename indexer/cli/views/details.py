@@ -5,7 +5,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from indexer.cli.views.formats import Format
-from indexer.cli.views.json_csv import print_csv, print_json
+from indexer.cli.views.json_csv import print_record
 from indexer.cli.views.terminal import BOLD, DIM, columns, key_style, paint, print_field, shorten
 from indexer.cli.views.tracks import key_cell, track_record
 from indexer.library.tracks.details import TrackDetails
@@ -49,10 +49,7 @@ def print_details(details: TrackDetails, output: Format, threshold: float = 0) -
         "progression": details.progression,
         "scale": details.scale,
     }
-    if output == Format.JSON:
-        print_json(record)
-    else:
-        print_csv([record], [*record])
+    print_record(record, output)
 
 
 def _print_facts(details: TrackDetails, threshold: float) -> None:

@@ -38,3 +38,11 @@ def print_records(
         print_json([*records])
     else:
         print_csv(records, fields)
+
+
+def print_record(record: Mapping[str, object], output: str) -> None:
+    """`output` is JSON or CSV."""
+    if output == Format.JSON:
+        print_json(record)
+    else:
+        print_csv([record], [*record])

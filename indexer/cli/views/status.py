@@ -6,7 +6,7 @@ from datetime import UTC
 from typing import TYPE_CHECKING
 
 from indexer.cli.views.formats import Format
-from indexer.cli.views.json_csv import print_csv, print_json
+from indexer.cli.views.json_csv import print_record
 from indexer.cli.views.terminal import print_field, tell
 from indexer.library.indexing.status import LibraryStatus
 from indexer.records.files import Failure
@@ -31,7 +31,7 @@ def print_status(status: LibraryStatus, output: Format) -> None:
         record["clustering"]["chosen_at"] = status.clustering.chosen_at.replace(
             tzinfo=UTC
         ).isoformat()
-    _print_record(record, output)
+    print_record(record, output)
 
 
 def print_scan(report: "ScanReport", output: Format) -> None:
@@ -54,7 +54,7 @@ def print_scan(report: "ScanReport", output: Format) -> None:
     if report.tempos_measured:
         tell(f"measured the tempo of {counted(report.tempos_measured, 'track')}")
     if output != Format.TABLE:
-        _print_record(asdict(report), output)
+        print_record(asdict(report), output)
         return
     counts = {name: getattr(report, name) for name in _SCAN_COUNTS} | {"failed": len(report.failed)}
     parts = [f"{count:,} {name}" for name, count in counts.items() if count]
@@ -79,13 +79,6 @@ def losses(forgotten: "Forgotten") -> str:
     return " and ".join(words for words, count in counts.items() if count)
 
 
-def _print_record(record: dict[str, object], output: Format) -> None:
-    if output == Format.JSON:
-        print_json(record)
-    else:
-        print_csv([record], [*record])
-
-
 def _print_status_fields(status: LibraryStatus) -> None:
     counts, daemon, clustering = status.counts, status.daemon, status.clustering
     print_field("Database", str(status.database))
@@ -95,10 +88,8 @@ def _print_status_fields(status: LibraryStatus) -> None:
         print_field("" if place else "Folders", folder)
     print_field("Tracks", f"{counts.tracks:,}, lasting {counts.seconds / 3600:,.1f} hours")
     print_field("Keys", f"{counts.without_key:,} with none, {counts.corrected:,} corrected by you")
-    print_field(
-        "Tags",
-        f"{counts.tagged:,} have a key tag; {counts.mismatched:,} of these differ from the key found",
-    )
+    tagged = f"{counts.tagged:,} have a key tag"
+    print_field("Tags", f"{tagged}; {counts.mismatched:,} of these differ from the key found")
     if counts.missing:
         print_field("Missing", f"{counts.missing:,}; `tonal list --missing` shows them")
     if daemon:

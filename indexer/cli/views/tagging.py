@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from indexer.cli.views.formats import Format
-from indexer.cli.views.json_csv import print_csv, print_json
+from indexer.cli.views.json_csv import print_records
 from indexer.cli.views.table import Column, print_table
 from indexer.cli.views.terminal import BOLD, paint, shorten, tell
 from indexer.library.tagging.steps import Cause, Status, Step
@@ -12,18 +12,14 @@ from indexer.store.journal import TagRun
 from indexer.text import counted, printable, rounded_down
 from indexer.theory.tempo import format_tempo
 
-_STEP_FIELDS = (
-    "id",
-    "path",
-    "old",
-    "new",
-    "confidence",
-    "status",
-    "reason",
-    "old_bpm",
-    "new_bpm",
-    "bpm_reason",
-)
+# Each field of JSON and CSV, and its name in `Step`.
+_STEP_FIELDS = {
+    "id": "track_id",
+    **{name: name for name in ("path", "old", "new", "confidence", "status", "reason")},
+    "old_bpm": "old_bpm",
+    "new_bpm": "new_bpm",
+    "bpm_reason": "bpm_cause",
+}
 _RUN_FIELDS = ("id", "started_at", "files", "standing")
 _LONGEST_KEY = 14  # columns; a key field may hold any text
 # The files that will change come last, next to the question.
@@ -75,22 +71,8 @@ def print_plan(steps: Sequence[Step], heading: str) -> None:
 
 def print_steps(steps: Sequence[Step], output: Format) -> None:
     """Every file, as JSON or CSV."""
-    rows = [
-        (
-            s.track_id,
-            s.path,
-            s.old,
-            s.new,
-            s.confidence,
-            s.status,
-            s.reason,
-            s.old_bpm,
-            s.new_bpm,
-            s.bpm_cause,
-        )
-        for s in steps
-    ]
-    _print_records(_STEP_FIELDS, rows, output)
+    records = ({name: getattr(step, own) for name, own in _STEP_FIELDS.items()} for step in steps)
+    print_records(records, [*_STEP_FIELDS], output)
 
 
 def tell_surprises(planned: Sequence[Step], ended: Sequence[Step]) -> None:
@@ -153,7 +135,9 @@ def summary(steps: Sequence[Step], always: Status | None = None) -> str:
 def print_runs(runs: Sequence[TagRun], output: Format) -> None:
     if output != Format.TABLE:
         rows = [(run.id, run.started_at.isoformat(), run.files, run.standing) for run in runs]
-        _print_records(_RUN_FIELDS, rows, output)
+        print_records(
+            (dict(zip(_RUN_FIELDS, row, strict=True)) for row in rows), _RUN_FIELDS, output
+        )
     elif runs:
         print_table(
             [Column("Run", right=True), Column("Started"), Column("Files", right=True), Column("")],
@@ -168,14 +152,6 @@ def _state(run: TagRun) -> str:
     if run.standing == run.files:
         return ""
     return f"undone but for {counted(run.standing, 'file')}" if run.standing else "undone"
-
-
-def _print_records(fields: Sequence[str], rows: Sequence[Sequence[object]], output: Format) -> None:
-    records = [dict(zip(fields, row, strict=True)) for row in rows]
-    if output == Format.JSON:
-        print_json(records)
-    else:
-        print_csv(records, fields)
 
 
 def _print_files(steps: Sequence[Step]) -> None:

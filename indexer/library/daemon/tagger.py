@@ -30,7 +30,7 @@ class _Waiting:
     path: Path
     stat: FileStat | None
     since: float
-    """When the file was first seen with that stat. By our clock: a server's may be wrong."""
+    """When the file was first seen as it is now. By our clock: a server's may be wrong."""
 
 
 class Tagger:

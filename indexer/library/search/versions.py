@@ -21,8 +21,8 @@ from indexer.store.database import Database
 _LEAST_HOPE = 0.4
 # Above the 0.5 of a search: both levels are estimates here, and one false link joins two groups.
 _CALLED = 0.55
-# Among 40 tracks of covers80, one pair of unrelated tracks in 200 has a rough likeness above this, and so
-# has every pair that the full comparison calls versions.
+# Among 40 tracks of covers80, one pair of unrelated tracks in 200 has a rough likeness above this,
+# and so has every pair that the full comparison calls versions.
 _SUSPECTED = 3.0
 _FEWEST_FOR_ROUGH = 16  # tracks; it is relative to the median, and fewer are quick anyway
 

@@ -71,7 +71,7 @@ def serve(
             if not thread.is_alive():
                 raise TonalError("the server has stopped; run `tonal serve` again")
         warming.cancel()
-        server.should_exit = server.force_exit = True
+        server.should_exit = True
         thread.join(_SHUTDOWN)
 
 

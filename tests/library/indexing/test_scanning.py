@@ -16,7 +16,6 @@ from indexer.library.tracks.corrections import list_corrections, load_correction
 from indexer.library.tracks.details import track_details
 from indexer.library.tracks.lookup import find_track
 from indexer.store.database import Database
-from indexer.store.tracks import save_corrections
 from indexer.theory.notation import parse_key
 
 OWN_KEY = parse_key("Eb minor")
@@ -311,7 +310,7 @@ def test_corrections_carry_over_to_a_new_database_though_the_files_moved(shelf, 
     shelf.add("b.flac", seed=1)
     shelf.scan()
     set_keys(shelf.database, {shelf.ids()["a.flac"]: OWN_KEY})
-    save_corrections(list_corrections(shelf.database), tmp_path / "keys.csv")
+    list_corrections(shelf.database, save=tmp_path / "keys.csv")
     (shelf / "a.flac").rename(shelf / "c.flac")
     (shelf / "b.flac").rename(shelf / "a.flac")
     shelf.database = Database(tmp_path / "new.duckdb")
