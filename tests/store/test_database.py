@@ -1,4 +1,3 @@
-import ctypes
 import os
 import re
 import subprocess
@@ -22,6 +21,7 @@ from indexer.system import host
 from indexer.text import fold
 from indexer.theory.keys import KEYS
 from indexer.theory.notation import Notation, format_key
+from tests.wine import IS_WINE
 
 MUSIC = Path("/music")
 
@@ -52,8 +52,7 @@ def users_shell(path, *, read_only=False):
 
 def named(holder):
     """As a message has it. Wine lacks the Restart Manager, by which DuckDB finds the process."""
-    is_wine = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
-    return "another program" if is_wine else f"PID {holder.pid}"
+    return "another program" if IS_WINE else f"PID {holder.pid}"
 
 
 def test_reading_makes_no_database(database):

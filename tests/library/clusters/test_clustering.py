@@ -205,11 +205,11 @@ def test_the_daemon_never_overrules_a_choice_made_while_it_worked(database):
 def test_repeated_runs_do_not_grow_the_file(database):
     add_tracks(database, random_keys(100))
     sizes = []
-    for _ in range(4):
+    for _ in range(10):  # the size swings by a few blocks, with a period of several runs
         for count in (3, None):
             cluster_library(database, KEY, count)
             sizes.append(database.path.stat().st_size)
-    assert max(sizes[4:]) <= max(sizes[:4])
+    assert max(sizes[10:]) <= max(sizes[:10])
 
 
 def test_a_count_out_of_range(database):

@@ -11,10 +11,13 @@ from indexer.tags.reading import read_tags
 from research.benchmarks.soak import Soak
 from tests.store.test_database import named, users_shell
 from tests.waiting import until
+from tests.wine import IS_WINE
 
 
 @pytest.mark.parametrize("options", [(), ("--poll",)])
 def test_the_index_follows_the_library(shelf, watching, tmp_path, options):
+    if IS_WINE and not options:
+        pytest.skip("Wine sends no events from a subfolder that was there before the watch")
     shelf.add("old/a.flac")
     (tmp_path / "quick.toml").write_text("poll_seconds = 0.3")
     with watching("--config", tmp_path / "quick.toml", *options):
