@@ -1,8 +1,8 @@
 """How pure, how stable and how fast the clusterings are.
 
-    python research/benchmarks/clustering.py quality FOLDER [--genre NAME]
+    python -m research.benchmarks.clustering quality FOLDER [--genre NAME]
         [--probabilities FILE.npz]
-    python research/benchmarks/clustering.py scale FOLDER [--sizes N...] [--contour-up-to N]
+    python -m research.benchmarks.clustering scale FOLDER [--sizes N...] [--contour-up-to N]
 
 FOLDER holds audio and a labels.tsv whose column `file` names it. `quality` needs a column `key` or
 `work` too. `scale` blends and transposes the folder's music into libraries of any size, and times

@@ -1,6 +1,6 @@
 """How often a short text in an unstated code page is read rightly, by us and by charset-normalizer.
 
-    python research/benchmarks/code_pages.py /usr/share/locale
+    python -m research.benchmarks.code_pages /usr/share/locale
 
 The texts stand in for titles: one to three words, or two to six ideographs, from the translations
 of programs in that folder. charset-normalizer may choose among the same code pages as we do.

@@ -1,6 +1,6 @@
 """Tag and undo copies of a folder of odd files with the real commands, and look for any harm.
 
-    python research/benchmarks/tagging.py FOLDER [--comment]
+    python -m research.benchmarks.tagging FOLDER [--comment]
 
 FOLDER holds the files and a labels.tsv whose column `file` names them. The judges share no code
 with the writer: ffmpeg and ffprobe on the PATH, mutagen, and mediafile (pip install mediafile).

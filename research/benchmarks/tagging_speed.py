@@ -1,6 +1,6 @@
 """Time `tag` on 40 MP3s against a flushed copy of the same files, in turns.
 
-    python research/benchmarks/tagging_speed.py FOLDER [--minutes 4] [--rounds 5]
+    python -m research.benchmarks.tagging_speed FOLDER [--minutes 4] [--rounds 5]
 
 Each file is some of FOLDER's audio, looped to the length of a song and encoded at 320 kbit/s by the
 ffmpeg on the PATH. `--minutes 0` takes the first 40 MP3s as they are.
