@@ -9,6 +9,11 @@ import pytest
 
 from indexer.tags.reading import read_tags
 from tests.music import write_beat
+from tests.wine import IS_WINE
+
+pytestmark = pytest.mark.skipif(
+    IS_WINE, reason="beets needs bcryptprimitives.dll, which Wine lacks"
+)
 
 
 @pytest.fixture
