@@ -86,7 +86,7 @@ def _parse(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise FileError(path, "its lists are nested too deeply; no setting needs that") from None
+        raise FileError(path, "it is nested too deeply; no setting needs that") from None
     except ValueError as error:
         found = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]

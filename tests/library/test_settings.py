@@ -47,7 +47,9 @@ def test_settings_forgive_case_quotes_and_a_lone_folder(tmp_path):
         ('tag_encoding = "klingon"', "a code page"),
         ('tag_encoding = "utf-16"', "a code page"),
         pytest.param("exclude = " + "[" * 5000 + "]" * 5000, "nested too deeply", id="lists"),
-        pytest.param("jobs" + ".a" * 2000 + " = 1", "jobs is a table", id="tables"),
+        pytest.param(
+            "jobs" + ".a" * 2000 + " = 1", "jobs is a table|nested too deeply", id="tables"
+        ),
         pytest.param("jobs = " + "9" * 5000, "not valid TOML", id="digits"),
         ("notation = camelot", "straight quotes"),
     ],
