@@ -12,12 +12,33 @@ UPDATE files SET
     inode = file.inode, missing = file.missing, artist = file.artist, title = file.title,
     album = file.album, album_artist = file.album_artist, genre = file.genre, bpm = file.bpm,
     tag_text = file.tag_text, tagged_key = file.tagged_key, search_text = file.search_text,
+    -- The next scan looks at an album again, since the copy may have another sheet or none.
+    sheets = if(file.is_album OR old.is_album, 'unread', file.sheets),
+    sheet_warning = file.sheet_warning,
     warning = file.warning, correction = coalesce(file.correction, old.correction),
     own_tempo = coalesce(file.own_tempo, old.own_tempo)
 FROM pairs
 JOIN files AS file ON file.id = pairs.here
 JOIN files AS old ON old.id = pairs.gone
 WHERE files.id = pairs.kept;
+
+-- The songs that stay take the corrections of their twins. One with a correction that no twin could
+-- take stays too, as a missing song.
+UPDATE files SET
+    correction = coalesce(files.correction, twin.correction),
+    own_tempo = coalesce(files.own_tempo, twin.own_tempo)
+FROM pairs JOIN files AS twin ON twin.album_id = dropped
+WHERE files.album_id = kept AND files.audio_id = twin.audio_id;
+DELETE FROM files USING pairs
+WHERE files.album_id = dropped AND (
+    (files.correction IS NULL AND files.own_tempo IS NULL) OR EXISTS (
+        FROM files AS twin
+        WHERE twin.album_id = kept AND twin.audio_id = files.audio_id
+          AND (files.correction IS NULL OR files.correction = twin.correction)
+          AND (files.own_tempo IS NULL OR files.own_tempo = twin.own_tempo)
+    )
+);
+UPDATE files SET album_id = kept, retired = true FROM pairs WHERE album_id = dropped;
 
 -- The file that stays has a history of its own from the first run that wrote to it.
 -- The other file's later entries are set aside under an unused id, in case that file comes back.
@@ -34,5 +55,4 @@ FROM pairs
 WHERE track_id = dropped AND (method, kept) NOT IN (SELECT (method, track_id) FROM memberships);
 UPDATE clusters SET typical_id = kept FROM pairs WHERE typical_id = dropped;
 
-DELETE FROM memberships WHERE track_id IN (SELECT dropped FROM pairs);
 DELETE FROM files WHERE id IN (SELECT dropped FROM pairs);

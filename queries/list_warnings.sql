@@ -1,2 +1,5 @@
--- The tracks that have a warning, and what it says.
-SELECT path, warning AS cause FROM files WHERE warning IS NOT NULL AND NOT missing ORDER BY path;
+-- The files that have a warning, and what it says.
+SELECT path, concat_ws('; ', warning, sheet_warning) AS cause
+FROM files
+WHERE cause <> '' AND NOT missing
+ORDER BY path;

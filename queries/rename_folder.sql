@@ -2,4 +2,6 @@
 UPDATE files SET path = getvariable('new')::VARCHAR || path[length(getvariable('old')::VARCHAR) + 1:]
 WHERE starts_with(path, getvariable('old')::VARCHAR);
 DELETE FROM failures WHERE starts_with(path, getvariable('old')::VARCHAR);
-SELECT list(id ORDER BY id) FROM files WHERE NOT missing GROUP BY path HAVING count(*) > 1;
+SELECT list(id ORDER BY id) FROM files
+WHERE NOT missing AND album_id IS NULL
+GROUP BY path HAVING count(*) > 1;

@@ -13,7 +13,7 @@ FROM (
         '{"track_ids": ["INTEGER"], "cluster_ids": ["INTEGER"], "traits": ["UTINYINT"]}'
     )))
 )
-WHERE track_id IN (SELECT id FROM files);
+WHERE track_id IN (SELECT id FROM files WHERE NOT is_album);
 
 -- Each batch of provisional rows is a row group of its own. A run writes them anew, as one.
 DELETE FROM memberships

@@ -1,2 +1,2 @@
--- The path and the id of every track that is present.
-SELECT path, id FROM files WHERE NOT missing;
+-- The path and the id of every file that is present.
+SELECT path, id FROM files WHERE NOT missing AND album_id IS NULL;

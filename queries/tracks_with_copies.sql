@@ -13,7 +13,10 @@ WITH sides AS (
         ]) IS true AS absent
     FROM files
     -- As a rule nothing is leaving, and then no path need be looked at.
-    WHERE len(getvariable('leaving')::VARCHAR[]) > 0 OR audio_id IN (SELECT audio_id FROM files WHERE missing)
+    WHERE album_id IS NULL AND (
+        len(getvariable('leaving')::VARCHAR[]) > 0
+        OR audio_id IN (SELECT audio_id FROM files WHERE missing)
+    )
 )
 SELECT id, path, audio_id, found_ns, correction, own_tempo, missing, absent, leaving, metadata
 FROM sides

@@ -14,7 +14,7 @@ END;
 -- Every track, missing ones too, with the user's corrections applied.
 CREATE OR REPLACE VIEW catalogue AS
 SELECT
-    files.*,
+    files.* REPLACE (nullif(concat_ws('; ', warning, sheet_warning), '') AS warning),
     features.* EXCLUDE (id, key, confidence, runner_up, no_key_reason, opening_key, closing_key),
     features.key AS detected_key,
     coalesce(correction, features.key) AS key,
@@ -68,7 +68,7 @@ SELECT
         THEN [roman_numeral(triad, catalogue.key) FOR triad IN chord_loop]
     END AS progression,
     scales[catalogue.key + 1] AS scale,
-    tempo, detected_tempo, tempo_confidence
+    tempo, detected_tempo, tempo_confidence, file_start, file_end
 FROM catalogue
 WHERE NOT missing;
 

@@ -15,3 +15,8 @@ _BY_KIND = {
 }
 AUDIO_EXTENSIONS = frozenset(f".{name}" for names in _BY_KIND.values() for name in names.split())
 """In lower case. A download in progress (.part, .crdownload, .!qb) never has one of these."""
+
+
+def has_audio_name(path: str) -> bool:
+    """The name decides whether a file is looked at; its content decides what it is."""
+    return path[path.rfind(".") :].lower() in AUDIO_EXTENSIONS

@@ -34,12 +34,14 @@ class Wav:
     rate: int
     channels: int
     frames: int
+    skipped: int = 0
+    """The frames of the file before its first, for a song of an album."""
 
     @classmethod
-    def lasting(cls, seconds: float) -> "Wav":
+    def lasting(cls, seconds: float, start: float = 0) -> "Wav":
         """A WAV holds under seven hours at the quality of a CD, so a longer one has less."""
         rate, channels = (44_100, 2) if seconds * 44_100 * 4 < _LARGEST_WAV else (22_050, 1)
-        return cls(rate, channels, round(seconds * rate))
+        return cls(rate, channels, round(seconds * rate), round(start * rate))
 
     @property
     def size(self) -> int:
@@ -55,7 +57,7 @@ class Wav:
         held, left = bytearray(self._header()[start:]), end - start
         with open_audio(path) as (_, source):
             silence = iter(lambda: bytes(_CHUNK), None)
-            for samples in chain(self._samples(source, first), silence):
+            for samples in chain(self._samples(source, self.skipped + first), silence):
                 held += samples[spare:]
                 spare = max(0, spare - len(samples))
                 if len(held) >= min(_CHUNK, left):

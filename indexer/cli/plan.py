@@ -57,7 +57,7 @@ def plan(
     library, filters = context.library(tempo_tolerance=tempo_tolerance), context.filters(words)
     keep_freed_memory()
     entries = library.plan(filters, first=first, last=last, length=length, keep_order=keep_order)
-    print_set(entries, output, relative_to, library.settings.threshold)
+    print_set(entries, output, library.naming(relative_to), library.settings.threshold)
     if not entries:
         tell(library.why_none(filters))
         return

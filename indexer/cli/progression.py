@@ -34,7 +34,7 @@ def progression(
 
     library, filters = context.library(strict=False), context.filters()
     passages = library.progression(" ".join(chords), filters, limit=limit)
-    print_passages(passages, output, relative_to)
+    print_passages(passages, output, library.naming(relative_to))
     if passages:
         return
     if library.tracks(replace(filters, playlist=None), limit=1):

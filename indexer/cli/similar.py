@@ -86,7 +86,7 @@ def similar(
         ignore_key=ignore_key,
         all_copies=all_copies,
     )
-    print_neighbours(neighbours, output, relative_to)
+    print_neighbours(neighbours, output, library.naming(relative_to))
     if not neighbours:
         lack = "opens in a compatible key" if by == Measure.MIX else "has a key"
         which = "" if filters == Filters() else " that passes the filters"

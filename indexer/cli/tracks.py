@@ -43,16 +43,17 @@ def key(
 
     keep_freed_memory()
     library = context.library()
-    files, results = host.expand_wildcards(files), []
+    files, results, has_failed = host.expand_wildcards(files), [], False
     with progress_bar("Analysing") as progress:
         for done, file in enumerate(files):
             progress(done, len(files))
             try:
-                results.append(library.key(file, method=method))
+                results += library.keys_in(file, method)
             except FileError as error:
                 tell(f"tonal: {error}")
-    print_file_keys(results, output, library.settings.threshold)
-    if len(results) < len(files):
+                has_failed = True
+    print_file_keys(results, output, library.naming(), library.settings.threshold)
+    if has_failed:
         raise typer.Exit(1)
 
 
@@ -92,7 +93,7 @@ def list_tracks(
     print_tracks(
         tracks,
         output,
-        relative_to=relative_to,
+        naming=library.naming(relative_to),
         with_tags=filters.mismatched,
         threshold=library.settings.threshold,
     )

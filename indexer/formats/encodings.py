@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 _LARGEST_MB = 100
 # Those of Windows, the commonest first, and then of DOS and the classic Mac OS.
-_CODE_PAGES = (
+CODE_PAGES = (
     *("cp1252", "cp1251", "cp1250", "cp932", "gbk", "cp950", "cp949", "cp1253", "cp1254"),
     *("cp1255", "cp1256", "cp1257", "cp874", "cp850", "cp866", "mac_roman"),
 )
@@ -35,7 +35,7 @@ def read_text(path: Path) -> str:
 def read_lines(path: Path) -> list[list[str]]:
     """Every way to read each line: one for Unicode, and otherwise one for each likely code page."""
     content = read_bytes(path)
-    if _unicode_encoding(content) != "utf-8":
+    if unicode_encoding(content) != "utf-8":
         return [[line] for line in _with_plain_line_ends(decode(path, content)).split("\n")]
     text = _require_text(path, content.decode("utf-8", "surrogateescape"))
     return [_readings(line) for line in _with_plain_line_ends(text).split("\n")]
@@ -56,7 +56,7 @@ def read_bytes(path: Path, megabytes: int = _LARGEST_MB) -> bytes:
 
 def decode(path: Path, content: bytes, declared: str | None = None) -> str:
     """As `read_text`, with the line ends as they are. `declared` is tried if Unicode fails."""
-    for encoding in filter(None, (_unicode_encoding(content), declared)):
+    for encoding in filter(None, (unicode_encoding(content), declared)):
         with suppress(UnicodeError, LookupError):
             return _require_text(path, content.decode(encoding))
     text = _require_text(path, content.decode("cp1252", "replace"))
@@ -80,13 +80,13 @@ def _with_plain_line_ends(text: str) -> str:
 def _readings(line: str) -> list[str]:
     """Of a line in which surrogates stand for bytes that are not UTF-8. It is itself the last."""
     raw, readings = line.encode("utf-8", "surrogateescape"), []
-    for code_page in _CODE_PAGES if _STRAY_BYTE.search(line) else ():
+    for code_page in CODE_PAGES if _STRAY_BYTE.search(line) else ():
         with suppress(UnicodeDecodeError):
             readings.append(raw.decode(code_page))
     return [*dict.fromkeys([*readings, line])]
 
 
-def _unicode_encoding(content: bytes) -> str:
+def unicode_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding

@@ -17,6 +17,18 @@ class Entry:
     """As it is written."""
     paths: Sequence[str]
     """What it may stand for, the likeliest first. A stream has none."""
+    start: float | None = None
+    """The second at which VLC is told to begin."""
+
+
+@dataclass(frozen=True, slots=True)
+class Naming:
+    """How a playlist names its tracks."""
+
+    relative_to: Path | None = None
+    """The folder that its paths start from. Without one they are absolute."""
+    for_mpd: bool = False
+    """A song of an album goes by MPD's name for it, and not by its file and its times."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,8 +71,8 @@ class FileFormat:
     suffixes: tuple[str, ...]
     read: Callable[[Path], list[Entry]] | None = None
     """For `--playlist` and `similar`."""
-    playlist: Callable[[Sequence[Track], Path | None], bytes] | None = None
-    """For a set. It takes the tracks, and the folder that their paths are relative to."""
+    playlist: Callable[[Sequence[Track], Naming], bytes] | None = None
+    """For a set."""
     collection: Callable[[Path | None, Notation], Collection] | None = None
     """For a set or an export. It takes the user's own collection, if there is one."""
     require_replaceable: Callable[[Path], None] = lambda path: None

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Protocol
 
 from indexer.errors import FileError
+from indexer.formats.file_format import Naming
 from indexer.formats.output import replace_file
 from indexer.formats.playlists import Playable, m3u
 from indexer.system.folders import expanded
@@ -34,7 +35,9 @@ class Cluster(Protocol):
     def tracks(self) -> Sequence[Playable]: ...
 
 
-def write_playlists(clusters: Iterable[Cluster], method: str, folder: Path) -> None:
+def write_playlists(
+    clusters: Iterable[Cluster], method: str, folder: Path, *, for_mpd: bool = False
+) -> None:
     """Rewrite the method's playlists under the names they have, add new ones, remove the ended."""
     folder = expanded(folder)
     try:
@@ -48,7 +51,7 @@ def write_playlists(clusters: Iterable[Cluster], method: str, folder: Path) -> N
     for cluster in clusters:
         path = paths.get(cluster.id) or _free_path(folder, cluster)
         ours.pop(path, None)
-        header, tracks = m3u(cluster.tracks).split("\n", 1)
+        header, tracks = m3u(cluster.tracks, Naming(for_mpd=for_mpd)).split("\n", 1)
         mark = f"# tonal cluster by {method}, id {cluster.id}, file {_name(path)}"
         text = f"{header}\n{mark}\n#PLAYLIST:{printable(cluster.label)}\n{tracks}"
         replace_file(path, text.encode())

@@ -1,22 +1,28 @@
 """Playlists: M3U, PLS, XSPF and WPL are read as players save them, and M3U is written."""
 
+import logging
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
 from indexer.errors import FileError
 from indexer.formats.encodings import read_lines
-from indexer.formats.file_format import Entry, FileFormat
+from indexer.formats.file_format import Entry, FileFormat, Naming
 from indexer.formats.locations import paths_of, resolved
 from indexer.formats.xml_files import elements, read_xml
 from indexer.system import host
 from indexer.system.folders import expanded
 from indexer.text import printable, utf8_name
 
+log = logging.getLogger(__name__)
+
 _LARGEST_XML_MB = 100
+_VLC_START = re.compile(r"(?:#EXTVLCOPT:)?:?start-time=(\d{1,9}(?:\.\d+)?)", re.IGNORECASE)
+_ABSOLUTE = Naming()
 _PLS_FILE = re.compile(r"file\s*(\d{1,9})\s*=\s*(.+)", re.IGNORECASE)
 
 
@@ -27,6 +33,12 @@ class Playable(Protocol):
     def name(self) -> str: ...
     @property
     def duration(self) -> float: ...
+    @property
+    def file_start(self) -> float | None: ...
+    @property
+    def file_end(self) -> float | None: ...
+    @property
+    def mpd_name(self) -> str | None: ...
 
 
 def read_playlist(path: Path) -> list[Entry]:
@@ -37,24 +49,54 @@ def read_playlist(path: Path) -> list[Entry]:
         return _xml(path)
     if path.suffix.lower() == ".pls" or any(line[0].lower() == "[playlist]" for line in lines[:9]):
         return _pls(lines)
-    return [_read_entry(line) for line in lines if not line[0].startswith("#")]
+    entries, start = [], None
+    for line in lines:
+        if not line[0].startswith("#"):
+            entries.append(replace(_read_entry(line), start=start))
+            start = None
+        elif found := _VLC_START.fullmatch(line[0]):
+            start = float(found[1])
+    return entries
 
 
-def is_plain_m3u(path: Path) -> bool:
-    """Whether it has no other kind of line than those that `m3u` writes."""
-    lines = [line[0].strip().upper() for line in read_lines(path)]
+def is_plain_m3u(path: Path, tracks: Iterable[Playable] = ()) -> bool:
+    """Whether it has no other kind of line than those that `m3u` writes for these tracks."""
+    ours = {line.upper() for t in tracks for line in vlc_options(t.file_start, t.file_end)}
+    lines = {line[0].strip().upper() for line in read_lines(path)} - ours
     others = [line for line in lines if not line.startswith(("#EXTM3U", "#EXTINF:"))]
     return not any(line.startswith(("#", "<", "[PLAYLIST]")) for line in others)
 
 
-def m3u(tracks: Iterable[Playable], relative_to: Path | None = None) -> str:
-    """Paths are absolute, or relative to the folder `relative_to`."""
+def m3u(tracks: Iterable[Playable], naming: Naming = _ABSOLUTE) -> str:
     lines = ["#EXTM3U"]
-    folder = relative_to and host.real_path(expanded(relative_to))
-    for track in tracks:
+    folder = naming.relative_to and host.real_path(expanded(naming.relative_to))
+    for track, path in playable_paths(tracks, naming):
         lines.append(f"#EXTINF:{round(track.duration)},{printable(track.name)}")
-        lines.append(m3u_line(track.path, folder))
+        lines += [] if naming.for_mpd else vlc_options(track.file_start, track.file_end)
+        lines.append(m3u_line(path, folder))
     return "\n".join(lines) + "\n"
+
+
+def playable_paths(tracks: Iterable[Playable], naming: Naming) -> Iterator[tuple[Playable, Path]]:
+    """A song that MPD has no name for is left out for MPD, which would play the whole album."""
+    for track in tracks:
+        if track.file_start is None or not naming.for_mpd:
+            yield track, track.path
+        elif track.mpd_name:
+            yield track, track.path.parent / os.fsdecode(track.mpd_name.encode())
+        else:
+            log.warning(
+                "left out %s, since MPD lists only the numbered songs of a .cue file that names "
+                "its audio file exactly",
+                track.name,
+            )
+
+
+def vlc_options(start: float | None, end: float | None) -> list[str]:
+    """The lines of an M3U that make VLC play one song of a file."""
+    if start is None or end is None:
+        return []
+    return [f"#EXTVLCOPT:start-time={start:.3f}", f"#EXTVLCOPT:stop-time={end:.3f}"]
 
 
 def _pls(lines: Iterable[Sequence[str]]) -> list[Entry]:
@@ -69,17 +111,22 @@ def _xml(path: Path) -> list[Entry]:
     """XSPF or WPL. In XSPF a track may give several locations, or none."""
     entries: list[Entry] = []
     locations: list[str] = []
-    title = ""
+    title, start = "", None
     for element in elements(path, read_xml(path, _LARGEST_XML_MB)):
         match element.names:
             case ("playlist", "trackList", "track", "location"):
                 locations.append(resolved(element.text.strip(), element.bases))
             case ("playlist", "trackList", "track", "title"):
                 title = element.text.strip()
+            case ("playlist", "trackList", "track", "extension", "option"):
+                if found := _VLC_START.fullmatch(element.text.strip()):
+                    start = float(found[1])
             case ("playlist", "trackList", "track"):
                 paths = [each for uri in locations for each in paths_of(uri, is_uri=True)]
-                entries.append(Entry([*locations, title or "a track with no location"][0], paths))
-                locations, title = [], ""
+                entries.append(
+                    Entry([*locations, title or "a track with no location"][0], paths, start)
+                )
+                locations, title, start = [], "", None
             case ("smil", "body", "seq", "media") if element.attributes.get("src"):
                 entries.append(_read_entry([element.attributes["src"]]))
             case (root,) if root not in ("playlist", "smil"):

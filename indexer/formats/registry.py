@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from indexer.formats import playlists, rekordbox, spreadsheets
+from indexer.formats import cue_sheets, playlists, rekordbox, spreadsheets
 from indexer.formats.file_format import Entry, FileFormat
+from indexer.text import utf8_name
 
 FORMATS = (spreadsheets.PARQUET, spreadsheets.CSV, playlists.M3U, playlists.OTHERS, rekordbox.XML)
 
@@ -21,5 +22,7 @@ def suffixes_for(serves: Callable[[FileFormat], object]) -> str:
 
 
 def playlist_entries(path: Path) -> list[Entry]:
-    """A list of paths may have any name."""
+    """A list of paths may have any name. A cue sheet stands for its songs, as it does in a list."""
+    if path.suffix.lower() == cue_sheets.SUFFIX:
+        return [Entry(path.name, [utf8_name(path.name)])]
     return (format_of(path).read or playlists.read_playlist)(path)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from collections.abc import Collection, Iterable, Mapping
     from threading import Event
 
+    from indexer.formats.file_format import Naming
     from indexer.library.clusters.result import Clustering
     from indexer.library.evaluation.evaluate import Evaluation
     from indexer.library.indexing.scanning import ScanReport
@@ -220,7 +221,9 @@ class Library:
         method = member(ClusterMethod, by)
         found = cluster_library(self._database, method, k, afresh=afresh, progress=progress)
         if playlists:
-            write_playlists(found.clusters, found.method, Path(playlists))
+            write_playlists(
+                found.clusters, found.method, Path(playlists), for_mpd=self._settings.mpd_song_names
+            )
         return found
 
     def plan(
@@ -340,6 +343,11 @@ class Library:
             return apply_tagging(self._database, plan, progress, stop)
         return apply_undo(self._database, plan, progress, stop)
 
+    def _naming(self, relative_to: Path | None = None) -> Naming:
+        from indexer.formats.file_format import Naming
+
+        return Naming(relative_to, self._settings.mpd_song_names)
+
     def _export(
         self, file: Path, filters: Filters, collection: Path | None, overwrite: bool
     ) -> Exported | None:
@@ -359,7 +367,9 @@ class Library:
     ) -> Exported | None:
         from indexer.library.sets.saving import SaveOptions, save_set
 
-        options = SaveOptions(collection, overwrite, self._settings.notation, relative_to)
+        options = SaveOptions(
+            collection, overwrite, self._settings.notation, self._naming(relative_to)
+        )
         return save_set(self._database, tracks, file, options, playlist)
 
 

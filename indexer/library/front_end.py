@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from indexer.library.indexing.activity import DaemonState
     from indexer.library.indexing.forgetting import Forgotten
     from indexer.library.sets.planning import SetEntry
+    from indexer.library.tracks.file_keys import FileKey
     from indexer.library.tracks.overview import Overview
+    from indexer.records.choices import KeyMethod
     from indexer.store.journal import TagRun
 
 
@@ -27,6 +29,7 @@ class FrontEnd(Library):
     find = Library._find
     plan_tagging = Library._plan_tagging
     plan_undo = Library._plan_undo
+    naming = Library._naming
     apply = Library._apply
     export_counted = Library._export
     save_set_counted = Library._save_set
@@ -48,6 +51,12 @@ class FrontEnd(Library):
         from indexer.library.indexing.activity import running_daemon, running_scan
 
         return running_scan(self._database), running_daemon(self._database)
+
+    def keys_in(self, file: Path, method: KeyMethod) -> list[FileKey]:
+        """As `key`, but of each song if the file is an album or a cue sheet."""
+        from indexer.library.tracks.file_keys import song_keys
+
+        return song_keys(file, method, self._settings) or [self.key(file, method=method)]
 
     def why_none(self, filters: Filters = ALL_TRACKS) -> str:
         """What to tell a user whose filters found no track."""
@@ -92,4 +101,5 @@ class FrontEnd(Library):
         """What a file of this format would hold."""
         from indexer.library.sets.saving import SaveOptions, set_as_bytes
 
-        return set_as_bytes(tracks, name, suffix, SaveOptions(notation=self._settings.notation))
+        options = SaveOptions(notation=self._settings.notation, naming=self.naming())
+        return set_as_bytes(tracks, name, suffix, options)

@@ -40,6 +40,8 @@ class Settings:
     decoder_timeout: float = 30
     tag_encoding: str | None = None
     tempo_range: TempoRange | None = None
+    cue_sheets: bool = True
+    mpd_song_names: bool = False
 
 
 def overridden(options: T, flags: Mapping[str, Any]) -> T:
@@ -163,4 +165,6 @@ _READERS: dict[str, Callable[[object], object]] = {
     "decoder_timeout": _number(1, 3600),
     "tag_encoding": _encoding,
     "tempo_range": _tempo_range,
+    "cue_sheets": _flag,
+    "mpd_song_names": _flag,
 }

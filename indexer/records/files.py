@@ -48,6 +48,10 @@ class FileRecord:
     found_ns: int | None = None
     """When the scan that found the file began. It is kept only for a new track."""
 
+    sheets: str | None = None
+    """A digest of the names, sizes and times of the cue sheets in its folder, if there are any."""
+    sheet_warning: str | None = None
+
     @property
     def metadata(self) -> "Metadata":
         names = (self.artist, self.title, self.album, self.genre)
@@ -64,3 +68,25 @@ class Failure:
 
     path: Path
     cause: str
+
+
+@dataclass(frozen=True, slots=True)
+class Song:
+    """As a cue sheet has it. It lasts until the next one starts, or to the end of its file."""
+
+    start: float
+    """Seconds into the file."""
+    number: int
+    """0 for a song that is hidden before the first."""
+    line: int = 0
+    """Of the sheet, where that start is stated."""
+    title: str | None = None
+    artist: str | None = None
+    album: str | None = None
+    album_artist: str | None = None
+    composer: str | None = None
+    genre: str | None = None
+    sheet: str | None = None
+    """The name of the sheet's file, unless it is embedded."""
+    mpd_number: int | None = None
+    """Its place in that sheet, from 1. None if MPD does not list it."""

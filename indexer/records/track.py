@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from indexer.errors import UsageError
+from indexer.text import clock
 from indexer.theory.keys import Key, Relation
 from indexer.theory.notation import Notation, format_key
+
+_MPD_NAME = "sheet || '/track' || lpad(mpd_number::VARCHAR, 4, '0')"
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +31,7 @@ class Field:
 
 @dataclass(frozen=True, slots=True)
 class Track:
-    """An indexed file. The user's correction, if there is one, is its `key`, at confidence 1."""
+    """A file, or a song in one. The user's correction, if any, is its `key`, at confidence 1."""
 
     id: int
     path: Annotated[Path, Field(sort="path")]
@@ -66,6 +69,11 @@ class Track:
     tempo_confidence: float | None = None
     """The chance that `detected_tempo` is right: 0 with no pulse, and None until it is measured."""
     tempo_corrected: Annotated[bool, Field("own_tempo IS NOT NULL")] = False
+    file_start: float | None = None
+    """With `file_end`, a song's place in its album's file, in seconds. None for a whole file."""
+    file_end: float | None = None
+    mpd_name: Annotated[str | None, Field(_MPD_NAME, printed=False)] = None
+    """What MPD calls a song within its folder, as in "album.cue/track0003", if it lists it."""
 
     @property
     def name(self) -> str:
@@ -102,6 +110,13 @@ PRINTED_FIELDS = tuple(
     for printed in (name, field.followed_by)
     if printed and field.printed
 )
+
+
+def place_of(track: Track) -> str:
+    """Its path for people to read, which for a song must not pass for the whole file."""
+    if track.file_start is None or track.file_end is None:
+        return str(track.path)
+    return f"{track.path} (the song from {clock(track.file_start)} to {clock(track.file_end)})"
 
 
 def is_unsure(is_known: Any, confidence: Any, threshold: float) -> Any:

@@ -32,26 +32,33 @@ def fresh_sql(feature: StoredFeature) -> str:
 
 
 def stale_features(
-    session: Session, features: Features, *, only_present: bool = False
+    session: Session, features: Features, *, only_present: bool = False, by_file: bool = False
 ) -> dict[int, frozenset[str]]:
-    """By id, for each track that lacks any of these at its present revision: their names."""
+    """By id, for each track that lacks any of these at its present revision: their names.
+
+    With `by_file`, what a song lacks counts as its album's.
+    """
     names = ", ".join(f"if({fresh_sql(each)}, NULL, '{each.name}')" for each in features)
     joins = " ".join(f"LEFT JOIN {table} USING (id)" for table in _tables(features))
+    owner = "coalesce(album_id, id)" if by_file else "id"
     found = session.connection.execute(
-        f"SELECT concat_ws(' ', {names}) AS names, list(id) FROM files {joins} "
-        f"WHERE NOT ({' AND '.join(map(fresh_sql, features))}) "
-        f"AND NOT (missing AND {only_present}) GROUP BY names"
+        f"SELECT concat_ws(' ', {names}) AS names, list({owner}) FROM files {joins} "
+        f"WHERE NOT ({' AND '.join(map(fresh_sql, features))}) AND NOT is_album "
+        f"AND NOT (missing AND {only_present}) AND NOT (retired AND {by_file}) GROUP BY names"
     )
     stale: dict[int, frozenset[str]] = {}
-    for stale_names, ids in found.fetchall():
-        stale |= dict.fromkeys(ids, frozenset(stale_names.split()))
+    for text, ids in found.fetchall():
+        lacking = frozenset(text.split())
+        stale.update((i, stale[i] | lacking if i in stale else lacking) for i in ids)
     return stale
 
 
 def drop_unowned_features(session: Session) -> None:
-    """After tracks have been deleted from `files`."""
+    """After tracks have been deleted from `files`, or have become albums."""
+    owners = "SELECT id FROM files WHERE NOT is_album"
+    session.connection.execute(f"DELETE FROM memberships WHERE track_id NOT IN ({owners})")
     for table in session.values("feature_tables"):
-        session.connection.execute(f"DELETE FROM {table} WHERE id NOT IN (SELECT id FROM files)")
+        session.connection.execute(f"DELETE FROM {table} WHERE id NOT IN ({owners})")
 
 
 def _tables(features: Iterable[StoredFeature]) -> list[str]:

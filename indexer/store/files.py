@@ -10,7 +10,7 @@ from indexer.records.files import Failure, FileRecord, FileStat, Metadata
 from indexer.records.paths import folder_prefix, text_to_name, text_to_path
 from indexer.store.features import drop_unowned_features
 from indexer.store.session import Session
-from indexer.store.values import json_rows, row_of
+from indexer.store.values import Row, json_rows, row_of
 from indexer.text import fold
 
 
@@ -37,6 +37,8 @@ class Inventory:
     outdated: dict[str, KnownAudio]
     """The tracks that were read by another version of tonal or with other settings, or that
     lack a feature."""
+    sheets: dict[str, str]
+    """`FileRecord.sheets`, for the files that have it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +56,8 @@ class KnownFile:
     correction: int | None
     own_tempo: float | None
     metadata: Metadata
+    is_album: bool
+    album_id: int | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +84,7 @@ def inventory(
     lacking: Mapping[int, frozenset[str]],
 ) -> Inventory:
     """Everything at or below the paths `scopes`. `lacking` is by id; see `KnownAudio`."""
-    found = Inventory({}, {}, set(), {})
+    found = Inventory({}, {}, set(), {}, {})
     columns = session.columns(
         "file_stats",
         scopes=[*map(folder_prefix, scopes)],
@@ -101,6 +105,8 @@ def inventory(
             found.failures.add(name)
         else:
             found.tracks[name] = track_id
+    digests = zip(columns["path"], columns["sheets"], strict=True)
+    found.sheets.update((text_to_name(text), digest) for text, digest in digests if digest)
     return found
 
 
@@ -122,10 +128,12 @@ def known_files(
     paths: Iterable[Path] = (),
     audio_ids: Iterable[str] = (),
     ids: Iterable[int] = (),
+    *,
+    songs: bool = False,
 ) -> list[KnownFile]:
-    """The tracks with any of these; those present first, then the oldest."""
+    """The files, and perhaps the `songs`, with any of these. The present and the old come first."""
     return session.read(
-        KnownFile, "known_files", paths=[*paths], audio_ids=[*audio_ids], ids=[*ids]
+        KnownFile, "known_files", paths=[*paths], audio_ids=[*audio_ids], ids=[*ids], songs=songs
     )
 
 
@@ -133,9 +141,12 @@ def new_track_ids(session: Session, count: int) -> list[int]:
     return sorted(session.values("new_track_ids", count=count))
 
 
-def save_files(session: Session, files: Mapping[int, FileRecord]) -> None:
-    """Add or update the tracks with these ids, which are then present."""
-    rows = [{"id": i, "missing": False, **_columns(file)} for i, file in files.items()]
+def save_files(
+    session: Session, files: Mapping[int, FileRecord], more: Mapping[int, Row] | None = None
+) -> None:
+    """Add or update the tracks with these ids, which are then present. `more` are other columns."""
+    more = more or {}
+    rows = [{"id": i, "missing": False, **_columns(f), **more.get(i, {})} for i, f in files.items()]
     session.update("files", rows, or_insert=True, unchanged=["found_ns"])
 
 
@@ -149,6 +160,7 @@ def mark_missing(session: Session, gone: Mapping[int, Path]) -> None:
     """Mark the tracks that are still recorded at these paths."""
     if gone:
         session.run("mark_missing", ids=[*gone], paths=[*gone.values()])
+        session.run("follow_albums")
 
 
 def save_failures(session: Session, failed: Sequence[FailedFile], over: Collection[Path]) -> None:
@@ -169,19 +181,14 @@ def list_warnings(session: Session) -> list[Failure]:
     return session.read(Failure, "list_warnings")
 
 
-def tracks_to_forget(
-    session: Session, *, under: Path | None, missing: bool
-) -> dict[int, tuple[bool, bool]]:
-    """By id: whether each has a correction, and a tag that can be undone."""
-    rows = session.rows("tracks_to_forget", under=under and folder_prefix(under), missing=missing)
-    return {row["id"]: (row["corrected"], row["tagged"]) for row in rows}
+def tracks_to_forget(session: Session, *, under: Path | None, missing: bool) -> list[Row]:
+    """For each file, its `id` and its counts of `tracks`, and of those `corrected` and `tagged`."""
+    return session.rows("tracks_to_forget", under=under and folder_prefix(under), missing=missing)
 
 
-def forget_tracks(session: Session, *, under: Path | None, missing: bool) -> int:
-    prefix = under and folder_prefix(under)
-    (count,) = session.values("forget_tracks", under=prefix, missing=missing)
+def forget_tracks(session: Session, *, under: Path | None, missing: bool) -> None:
+    session.run("forget_tracks", under=under and folder_prefix(under), missing=missing)
     drop_unowned_features(session)
-    return int(count)
 
 
 def _columns(file: FileRecord) -> dict[str, object]:

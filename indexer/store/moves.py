@@ -88,4 +88,5 @@ def join_tracks(session: Session, joins: Sequence[Join]) -> None:
     """Corrections, clusters and tagging history go to the id that is kept. No track may recur."""
     if joins:
         session.run("join_tracks", rows=json_rows(joins))
+        session.run("follow_albums")
         drop_unowned_features(session)

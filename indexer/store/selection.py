@@ -50,9 +50,10 @@ def listing_sql(
     """`columns` are expressions by name, in place of the fields of a track."""
     columns = columns or {name: field_sql(name) for name in FIELDS}
     by = FIELDS[order.by].sort if order.by else _PLACE_IN_PLAYLIST if from_playlist else "path"
+    way = "DESC" if order.reverse else "ASC"
     return (
         f"SELECT {', '.join(f'{sql} AS {name}' for name, sql in columns.items())} FROM selection "
-        f"ORDER BY {by} {'DESC' if order.reverse else 'ASC'} NULLS LAST, path, id"
+        f"ORDER BY {by} {way} NULLS LAST, path, file_start {way}, id"
         + (f" LIMIT {min(order.limit, _MOST_TRACKS):d}" if order.limit else "")
     )
 

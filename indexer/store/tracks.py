@@ -27,7 +27,8 @@ def tracks_by_id(session: Session, ids: Sequence[int]) -> dict[int, Track]:
 def track_at(session: Session, spellings: Sequence[Path]) -> Track | None:
     """The track, perhaps a missing one, at any of these ways to write one path."""
     for row in session.rows("track_at_path", paths=spellings):
-        return list_tracks(session, Filters(ids=(row["id"],), missing=row["missing"]))[0]
+        filters = Filters(ids=(row["id"],), missing=row["missing"])
+        return next(iter(list_tracks(session, filters)), None)  # an album is no track
     return None
 
 

@@ -9,7 +9,7 @@ costs were tuned on phrases of one to three words from the translations of progr
 import codecs
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from math import inf
 
@@ -74,6 +74,11 @@ def decoded(field: Field, encoding: str | None, beside: Sequence[Field] = ()) ->
         return _decode(field.value, "utf-8")
     samples = frozenset(f.value[:_SAMPLE] for f in (field, *beside) if f.legacy and f.role)
     return _decode(field.value, encoding or _guess(samples))
+
+
+def guess_code_page(texts: Iterable[bytes]) -> str:
+    """Of names that are not Unicode."""
+    return _guess(frozenset(text[:_SAMPLE] for text in texts if text))
 
 
 def _decode(value: bytes, codec: str) -> str:

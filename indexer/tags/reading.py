@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from indexer.errors import FileError, UnreadableFileError
 from indexer.system import host
 from indexer.tags.code_pages import decoded
 from indexer.tags.containers import Container
+from indexer.tags.cue_sheets import Embedded, embedded_sheets
 from indexer.tags.fields import COMMENTS, DECIMAL_BPM_NAMES, Role, Tag
 from indexer.tags.id3v1 import genre_name
 from indexer.tags.splices import UnsafeError
@@ -35,6 +36,7 @@ class Tags:
     key: Key | None = None
     album_artist: str | None = None
     composer: str | None = None
+    sheets: Embedded = field(default_factory=Embedded, repr=False)
 
 
 def read_tags(path: Path, encoding: str | None = None) -> Tags:
@@ -47,6 +49,7 @@ def read_tags(path: Path, encoding: str | None = None) -> Tags:
     try:
         with open(host.long_path(path), "rb") as file:
             tags = Container(file).tags
+            sheets = embedded_sheets(tags)
     except UnsafeError as error:
         raise FileError(path, str(error)) from error
     except OSError as error:
@@ -56,7 +59,9 @@ def read_tags(path: Path, encoding: str | None = None) -> Tags:
     texts.setdefault("artist", texts.get("album_artist", ""))
     key_text = key_text_of(tags)
     named = {name: text or None for name, text in texts.items()}
-    return Tags(**named, bpm=bpm_of(tags), key_text=key_text, key=read_key(key_text or ""))
+    return Tags(
+        **named, bpm=bpm_of(tags), key_text=key_text, key=read_key(key_text or ""), sheets=sheets
+    )
 
 
 def names_of(tags: Sequence[Tag], encoding: str | None) -> dict[Role, list[str]]:
@@ -64,9 +69,9 @@ def names_of(tags: Sequence[Tag], encoding: str | None) -> dict[Role, list[str]]
     names: dict[Role, list[str]] = {}
     for tag in tags:
         for role in (role for role in NAME_ROLES if role not in names):
-            fields = [field for field in tag.fields if field.role == role and field.text]
+            fields = [each for each in tag.fields if each.role == role and each.text]
             fields = [*filter(tag.is_usual, fields)] or fields
-            values = _values([decoded(field, encoding, tag.fields) for field in fields])
+            values = _values([decoded(each, encoding, tag.fields) for each in fields])
             if role == Role.GENRE:
                 values = _values([genre_name(value) for value in values])
             if values:
@@ -96,7 +101,7 @@ def key_text_of(tags: Sequence[Tag]) -> str | None:
 def bpm_of(tags: Sequence[Tag]) -> float | None:
     """A field that exists for the decimals comes first, and any other may refine a whole number."""
     ordered = [
-        Tag(sorted(tag.fields, key=lambda field: field.name.lower() not in DECIMAL_BPM_NAMES))
+        Tag(sorted(tag.fields, key=lambda each: each.name.lower() not in DECIMAL_BPM_NAMES))
         for tag in tags
     ]
     bpms = [*filter(None, map(read_bpm, values_of(ordered, Role.BPM)))]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.clustering.space import Floats
-from indexer.formats.playlists import m3u_line
+from indexer.formats.playlists import m3u_line, vlc_options
 from indexer.library.tracks.overview import Overview
 from indexer.records.paths import text_to_name
 from indexer.records.track import HEADINGS, is_unsure
@@ -30,6 +30,8 @@ def page_data(
     tracks = overview.tracks
     names = [*map(text_to_name, tracks["path"])]
     paths = [name if name.isascii() else utf8_name(name) for name in names]
+    starts, ends = tracks["file_start"], tracks["file_end"]
+    songs = {row: (starts[row], ends[row]) for row in np.flatnonzero(ends).tolist()}
     parts = [path.rpartition(os.sep) for path in paths]
     return {
         "mapSteps": _MAP_STEPS,
@@ -47,10 +49,13 @@ def page_data(
             **correctable_columns(tracks, threshold),
             **map_places(overview.positions if styles is None else styles),
         },
+        "songRows": [*songs],
         "playlistEntries": {
-            row: m3u_line(Path(names[row]))
+            row: "\n".join(
+                [*vlc_options(*songs.get(row, (None, None))), m3u_line(Path(names[row]))]
+            )
             for row, path in enumerate(paths)
-            if not path.isprintable() and printable(path) != path
+            if row in songs or (not path.isprintable() and printable(path) != path)
         },
     }
 

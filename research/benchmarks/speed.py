@@ -26,12 +26,12 @@ import av
 import numpy as np
 
 from indexer import Library
+from indexer.audio.extensions import has_audio_name
 from indexer.cli.demo.encoding import write_audio
 from indexer.features.spectrum import Floats
 from indexer.library.analysis.measuring import analyse
 from indexer.library.analysis.registry import save_analyses
 from indexer.library.indexing.reader_revision import reader_version
-from indexer.library.indexing.walk import has_audio_name
 from indexer.library.settings import Settings
 from indexer.records.files import FileRecord, FileStat
 from indexer.store import files

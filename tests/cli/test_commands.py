@@ -204,7 +204,7 @@ def test_help_lists_every_command_under_its_job_and_in_full(tonal):
 def test_a_command_imports_only_the_libraries_that_it_needs(demo):
     def imported(*arguments):
         command = [sys.executable, "-X", "importtime", "-m", "indexer", "--db", demo.db, *arguments]
-        lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+        lines = subprocess.run(command, capture_output=True, check=True).stderr.decode("latin-1")
         return {line.rpartition("|")[2].strip() for line in lines.splitlines()}
 
     heavy = {"numpy", "scipy", "numba", "llvmlite", "librosa", "av", "matplotlib"}

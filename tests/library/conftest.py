@@ -17,7 +17,7 @@ import os, sys, time
 def audit(event, arguments):
     name = str(arguments[0]) if event == "open" else ""
     if name.endswith((".flac", ".mp3")):
-        verbs = {"analyse": "decoded", "identify": "hashed"}
+        verbs = {"analyse": "decoded", "analyse_songs": "decoded", "identify": "hashed"}
         verb = next(filter(None, (verbs.get(f.f_code.co_name) for f in frames())), "opened")
         with open(LOG, "a", errors="replace") as log:
             print(verb, os.path.basename(name), file=log)

@@ -9,7 +9,7 @@ from indexer.cli.views.json_csv import print_record
 from indexer.cli.views.terminal import BOLD, DIM, columns, key_style, paint, print_field, shorten
 from indexer.cli.views.tracks import key_cell, track_record
 from indexer.library.tracks.details import TrackDetails
-from indexer.records.track import Track, is_unsure
+from indexer.records.track import Track, is_unsure, place_of
 from indexer.text import clock, printable, rounded_down
 from indexer.theory.keys import MAJOR_SCALE, Key, note_names
 from indexer.theory.notation import Notation, format_key
@@ -55,7 +55,7 @@ def print_details(details: TrackDetails, output: Format, threshold: float = 0) -
 def _print_facts(details: TrackDetails, threshold: float) -> None:
     track = details.track
     print(paint(shorten(printable(track.name), columns()), BOLD))
-    print_field("File", f"{track.path}{' (missing)' * track.missing}")
+    print_field("File", f"{place_of(track)}{' (missing)' * track.missing}")
     print_field("Warning", track.warning or "")
     by = f", by {track.album_artist}" if track.album_artist not in (None, track.artist) else ""
     print_field("Album", f"{track.album or 'untitled'}{by}" if by else track.album or "")

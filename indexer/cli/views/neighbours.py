@@ -1,14 +1,14 @@
 """The answers of a search, and groups of copies."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from indexer.cli.views.formats import Format, TrackFormat
 from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, print_table
 from indexer.cli.views.tracks import key_cell, print_answers, track_record
-from indexer.records.track import PRINTED_FIELDS, Track
+from indexer.formats.file_format import Naming
+from indexer.records.track import PRINTED_FIELDS, Track, place_of
 from indexer.text import clock
 
 if TYPE_CHECKING:
@@ -25,10 +25,10 @@ _FIELDS = ("score", "reason", "copies", "is_version", "query_start", "start")
 
 
 def print_neighbours(
-    neighbours: Sequence["Neighbour"], output: TrackFormat, relative_to: Path | None = None
+    neighbours: Sequence["Neighbour"], output: TrackFormat, naming: Naming
 ) -> None:
     if output != TrackFormat.TABLE:
-        print_answers(neighbours, _FIELDS, output, relative_to)
+        print_answers(neighbours, _FIELDS, output, naming)
     elif neighbours:
         print_table((*_LAYOUT, Column("Why", overflow="wrap")), map(_row, neighbours))
 
@@ -36,7 +36,10 @@ def print_neighbours(
 def print_duplicates(groups: Sequence[Sequence[Track]], output: Format) -> None:
     numbered = [(number, track) for number, group in enumerate(groups, 1) for track in group]
     if output == Format.JSON:
-        print_json([{"paths": [t.path for t in g], "ids": [t.id for t in g]} for g in groups])
+        names = {"paths": "path", "ids": "id", "file_starts": "file_start"}
+        print_json(
+            [{key: [getattr(t, name) for t in g] for key, name in names.items()} for g in groups]
+        )
     elif output == Format.CSV:
         records = ({"group": number, **track_record(track)} for number, track in numbered)
         print_csv(records, ("group", *PRINTED_FIELDS))
@@ -44,7 +47,10 @@ def print_duplicates(groups: Sequence[Sequence[Track]], output: Format) -> None:
         layout = [Column(heading, right=True) for heading in ("Group", "Id", "Time")]
         print_table(
             [*layout, Column("File", overflow="cut start")],
-            ((number, track.id, clock(track.duration), track.path) for number, track in numbered),
+            (
+                (number, track.id, clock(track.duration), place_of(track))
+                for number, track in numbered
+            ),
         )
 
 
@@ -53,11 +59,9 @@ def _row(neighbour: "Neighbour") -> tuple[object, ...]:
     return *_cells(neighbour), neighbour.reason + files
 
 
-def print_passages(
-    passages: Sequence["Passage"], output: TrackFormat, relative_to: Path | None = None
-) -> None:
+def print_passages(passages: Sequence["Passage"], output: TrackFormat, naming: Naming) -> None:
     if output != TrackFormat.TABLE:
-        print_answers(passages, ("score", "reason", "start"), output, relative_to)
+        print_answers(passages, ("score", "reason", "start"), output, naming)
     elif passages:
         layout = (*_LAYOUT, Column("From", right=True), Column("Plays", overflow="wrap"))
         # The start is rounded down, to be cued from.

@@ -2,12 +2,12 @@
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 from indexer.cli.views.formats import TrackFormat
 from indexer.cli.views.table import Column, print_table
 from indexer.cli.views.terminal import tell
 from indexer.cli.views.tracks import key_cell, print_answers, tempo_cell
+from indexer.formats.file_format import Naming
 from indexer.library.sets.planning import SetEntry
 from indexer.records.track import Track, is_unsure
 from indexer.text import clock, counted
@@ -17,11 +17,11 @@ _CLASHES_NAMED = 10
 
 
 def print_set(
-    entries: Sequence[SetEntry], output: TrackFormat, relative_to: Path | None, threshold: float
+    entries: Sequence[SetEntry], output: TrackFormat, naming: Naming, threshold: float
 ) -> None:
     """The table marks the tempos whose confidence is below `threshold`."""
     if output != TrackFormat.TABLE:
-        print_answers(entries, ("score", "reason", "clash"), output, relative_to)
+        print_answers(entries, ("score", "reason", "clash"), output, naming)
     elif entries:
         layout = [Column("#", right=True), Column("    Key")]
         layout += [Column("Changes" * any(_changes(each.track) for each in entries))]

@@ -33,6 +33,8 @@ _CAUSES = {
     "and --overwrite replaces it",
     Cause.OTHER_TEXT: "the key field holds a text that is not a key. --overwrite replaces it",
     Cause.OTHER_SPELLING: "the same key is there in other words. --overwrite respells it",
+    Cause.ALBUM: "the file holds several songs, and its tag has room for one key. `tonal list` "
+    "shows the songs' keys; split the file to tag each",
     Cause.UNFINISHED: "cut short and changed just now, so it may be a stalled download. "
     "Let it finish, or tag again in ten minutes",
     Cause.UNSURE_TEMPO: "confidence below {threshold:g}. `tonal set-tempo` settles one, and the "

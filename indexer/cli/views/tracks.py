@@ -9,7 +9,8 @@ from indexer.cli.views.formats import TrackFormat
 from indexer.cli.views.json_csv import print_records
 from indexer.cli.views.table import Column, Styled, print_table
 from indexer.cli.views.terminal import key_style, prepare_output, tell
-from indexer.formats.playlists import Playable, m3u
+from indexer.formats.file_format import Naming
+from indexer.formats.playlists import Playable, m3u, playable_paths
 from indexer.records.track import PRINTED_FIELDS, Track, is_unsure
 from indexer.text import clock, printable, rounded_down, utf8_name
 from indexer.theory.keys import Key
@@ -45,7 +46,7 @@ def print_tracks(
     tracks: Sequence[Track],
     output: TrackFormat,
     *,
-    relative_to: Path | None = None,
+    naming: Naming,
     with_tags: bool = False,
     threshold: float = 0,
 ) -> None:
@@ -54,13 +55,13 @@ def print_tracks(
     The table marks the keys and tempos whose confidence is below `threshold`.
     """
     if output != TrackFormat.TABLE:
-        print_for_programs(tracks, map(track_record, tracks), PRINTED_FIELDS, output, relative_to)
+        print_for_programs(tracks, map(track_record, tracks), PRINTED_FIELDS, output, naming)
     elif tracks:
         _print_table(tracks, with_tags, threshold)
 
 
 def print_answers(
-    answers: Sequence[Any], fields: Sequence[str], output: TrackFormat, relative_to: Path | None
+    answers: Sequence[Any], fields: Sequence[str], output: TrackFormat, naming: Naming
 ) -> None:
     """For programs. Each answer has a `track` and these `fields`, one of which is `score`."""
     records = (
@@ -70,7 +71,7 @@ def print_answers(
         for each in answers
     )
     tracks = [each.track for each in answers]
-    print_for_programs(tracks, records, (*PRINTED_FIELDS, *fields), output, relative_to)
+    print_for_programs(tracks, records, (*PRINTED_FIELDS, *fields), output, naming)
 
 
 def print_for_programs(
@@ -78,14 +79,14 @@ def print_for_programs(
     records: Iterable[Mapping[str, object]],
     fields: Sequence[str],
     output: TrackFormat,
-    relative_to: Path | None = None,
+    naming: Naming,
 ) -> None:
     """In any format but a table."""
     if output == TrackFormat.M3U:
         prepare_output(utf8=True)
-        sys.stdout.write(m3u(tracks, relative_to))
+        sys.stdout.write(m3u(tracks, naming))
     elif output == TrackFormat.PATHS:
-        _print_paths(track.path for track in tracks)
+        _print_paths(path for _, path in playable_paths(tracks, naming))
     else:
         print_records(records, fields, output)
 

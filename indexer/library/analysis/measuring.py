@@ -1,11 +1,11 @@
 """One pass over a file's audio, for every feature that needs it."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from indexer.audio.decoding import Block, open_recording
 from indexer.features.resampling import resampler
 from indexer.library.analysis.feature import Feature
 from indexer.library.analysis.registry import FEATURES, MEASURED, Analysis
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -36,6 +38,43 @@ def analyse(
         duration = round(recording.duration, 6)
         warning = recording.warning(duration)
     return Analysed(recording.identity, duration, warning, features)
+
+
+def analyse_songs(
+    path: Path,
+    starts: Sequence[float],
+    keep: Callable[[Analysis], T],
+    wanted: Collection[Feature[Any]] = FEATURES,
+    heartbeat: Callable[[], None] = lambda: None,
+) -> tuple[Analysed, list[T]]:
+    """Decode a file once, and give what `keep` makes of each song. The whole has no features.
+
+    A song runs from one of `starts` to the next. One that starts past the end is left out.
+    """
+    with open_recording(path, heartbeat) as recording:
+        ends, kept = [*starts[1:], recording.expected_duration()], []
+        for place, blocks in groupby(_cut(recording.blocks(), starts), itemgetter(0)):
+            if place >= 0:
+                seconds = max(0, ends[place] - starts[place])
+                kept.append(keep(measure(map(itemgetter(1), blocks), seconds, wanted)))
+        duration = round(recording.duration, 6)
+        warning = recording.warning(duration)
+    return Analysed(recording.identity, duration, warning, Analysis()), kept
+
+
+def _cut(blocks: Iterable[Block], starts: Sequence[float]) -> Iterator[tuple[int, Block]]:
+    """Each piece of a block with the place of its song, which is -1 before the first."""
+    place, now = -1, 0.0
+    for block in blocks:
+        done, size = 0, len(block.samples)
+        while (
+            place + 1 < len(starts)
+            and (cut := round((starts[place + 1] - now) * block.rate)) < size
+        ):
+            yield place, Block(block.samples[done:cut], block.rate)
+            place, done = place + 1, cut
+        yield place, Block(block.samples[done:], block.rate)
+        now += size / block.rate
 
 
 def measure(blocks: Iterable[Block], seconds: float, wanted: Collection[Feature[Any]]) -> Analysis:

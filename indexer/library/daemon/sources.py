@@ -11,8 +11,10 @@ from pathlib import Path
 from watchdog import events
 from watchdog.observers import Observer
 
+from indexer.audio.extensions import has_audio_name
 from indexer.library.daemon.pending import PendingPaths
-from indexer.library.indexing.walk import Walker, has_audio_name
+from indexer.library.indexing.sheet_names import is_sheet_name
+from indexer.library.indexing.walk import Walker
 
 # Without these, opening or reading a file would be an event, and our own workers would wake us.
 _EVENTS: list[type[events.FileSystemEvent]] = [
@@ -55,7 +57,9 @@ class Listener(events.FileSystemEventHandler):
         for path in map(os.fsdecode, filter(None, (event.src_path, event.dest_path))):
             # On Windows a deleted folder is reported as a file.
             maybe_folder = event.is_directory or event.event_type == events.EVENT_TYPE_DELETED
-            if maybe_folder or has_audio_name(path) or os.path.islink(path):
+            if is_sheet_name(path):
+                self._pending.add(Path(path).parent)
+            elif maybe_folder or has_audio_name(path) or os.path.islink(path):
                 self._pending.add(Path(path))
 
     def close(self) -> None:
@@ -90,12 +94,12 @@ class Poller(threading.Thread):
         self.start()
 
     def run(self) -> None:
-        last = self._walker.walk([self._root]).files
+        last = self._listing()
         self._pending.add(self._root, 0)  # for what changed while that listing was made
         rest = self._seconds
         while not self._closed.wait(rest):
             started = time.thread_time()
-            files = self._walker.walk([self._root]).files
+            files = self._listing()
             if files != last and not self._closed.is_set():
                 for path, _ in files.items() ^ last.items():
                     self._pending.add(Path(path), 0)
@@ -103,3 +107,7 @@ class Poller(threading.Thread):
 
     def close(self) -> None:
         self._closed.set()
+
+    def _listing(self) -> dict[str, object]:
+        listing = self._walker.walk([self._root])
+        return {**listing.files, **listing.sheets}

@@ -15,6 +15,7 @@ from indexer.library.tracks.lookup import find_tracks
 from indexer.records.files import FileStat
 from indexer.records.filters import Filters
 from indexer.store.database import Database
+from indexer.store.songs import known_songs
 from indexer.system import host
 
 log = logging.getLogger(__name__)
@@ -44,7 +45,9 @@ class Tagger:
 
     def add(self, tracks: Mapping[int, Path]) -> None:
         now = time.monotonic()
-        self._waiting.update((i, _Waiting(path, _stamp(path), now)) for i, path in tracks.items())
+        self._waiting.update(
+            (i, _Waiting(path, _file_stat(path), now)) for i, path in tracks.items()
+        )
 
     def follow(self, moved: Mapping[int, Path]) -> None:
         """A download is often renamed when it ends."""
@@ -66,7 +69,7 @@ class Tagger:
         quiet = time.monotonic() - file.since
         if quiet < _QUIET_SECONDS:
             return False
-        if _stamp(file.path) != file.stat:
+        if _file_stat(file.path) != file.stat:
             self.add({track: file.path})
             return False
         try:
@@ -77,7 +80,9 @@ class Tagger:
 
     def _tag(self, ready: Sequence[int]) -> None:
         whole = []
-        for track in find_tracks(self._database, Filters(ids=tuple(ready))):
+        with self._database.read() as session:
+            songs = [song.id for song in known_songs(session, ready)]
+        for track in find_tracks(self._database, Filters(ids=(*ready, *songs))):
             if track.warning:  # if it grows after all, it is analysed again and comes back here
                 log.info("did not tag %s: %s", track.path, track.warning)
             else:
@@ -91,7 +96,7 @@ class Tagger:
             del self._waiting[track_id]
 
 
-def _stamp(path: Path) -> FileStat | None:
+def _file_stat(path: Path) -> FileStat | None:
     try:
         return FileStat.of(host.stat(path))
     except OSError:

@@ -4,7 +4,7 @@ import logging
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from indexer.clustering.quality import ClusterScore, score_clusters
@@ -61,7 +61,7 @@ def evaluate_labels(
     keys = {path: key for path, row in rows.items() if (key := row.key)}
     with tempfile.TemporaryDirectory(prefix="tonal-") as scratch:
         database = Database(Path(scratch, "labelled.duckdb"))
-        indexed = _index(database, [*rows], settings, progress)
+        indexed = _index(database, [*rows], replace(settings, cue_sheets=False), progress)
         if not indexed:
             raise FileError(table, "none of its files could be read; check that they are audio")
         result = Evaluation(len(indexed))

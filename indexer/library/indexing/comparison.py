@@ -17,6 +17,7 @@ from indexer.store.database import Database
 from indexer.store.features import stale_features
 from indexer.store.files import FailedFile, Inventory, KnownAudio
 from indexer.store.moves import Drive
+from indexer.store.songs import count_songs
 
 _NO_STAT = FileStat(0, 0, 0, 0)
 
@@ -27,7 +28,10 @@ class Differences:
     """Files that must be read: they are new, may have changed, or were read in an older way."""
     known_audio: dict[Path, KnownAudio] = field(default_factory=dict)
     """For those that were only read in an older way, or lack a feature."""
+    sheets: dict[str, str] = field(default_factory=dict)
+    """As in `Listing`."""
     unchanged: int = 0
+    """Tracks."""
     gone: dict[int, Path] = field(default_factory=dict)
     """Tracks whose files are no longer in a folder that we can see into."""
     same_files: list[list[int]] = field(default_factory=list)
@@ -57,7 +61,8 @@ def compare_with_disk(
     """
     # The index is read first: what another process adds meanwhile must not be taken for gone.
     with database.read() as session:
-        lacking = stale_features(session, MEASURED, only_present=True)
+        lacking = stale_features(session, MEASURED, only_present=True, by_file=True)
+        songs = count_songs(session)
         known = files.inventory(session, scopes, reader_version, lacking)
         drives = moves.list_drives(session)
 
@@ -86,10 +91,20 @@ def compare_with_disk(
             changed[Path(name)] = FileStat(*stat)
         elif name in known.outdated:
             changed[Path(name)], known_audio[Path(name)] = FileStat(*stat), known.outdated[name]
+    if redivided := _with_other_sheets(listing, known) - {*map(str, changed)}:
+        with database.read() as session:
+            for file in files.known_files(session, ids=map(known.tracks.__getitem__, redivided)):
+                changed[file.path] = file.stat
+                known_audio[file.path] = KnownAudio(
+                    file.audio_id, file.duration, file.warning, file.reader_version
+                )
+    albums = [name for name, i in known.tracks.items() if i in songs and name in listing.files]
+    more_songs = sum(songs[known.tracks[name]] - 1 for name in albums if Path(name) not in changed)
     return Differences(
+        sheets=listing.sheets,
         changed=changed,
         known_audio=known_audio,
-        unchanged=len(listing.files) - len(changed),
+        unchanged=len(listing.files) - len(changed) + more_songs,
         gone={track: Path(name) for track, name in sorted(gone) if track not in joining},
         same_files=same_files,
         unreadable=[
@@ -102,6 +117,16 @@ def compare_with_disk(
         drives=None if drives_now == drives else drives_now,
         passed_over=listing.passed_over,
     )
+
+
+def _with_other_sheets(listing: Listing, known: Inventory) -> set[str]:
+    """The tracks in whose folder a cue sheet has come, changed or gone."""
+    present = known.tracks.keys() & listing.files.keys() if listing.sheets or known.sheets else ()
+    return {
+        name
+        for name in present
+        if known.sheets.get(name) != listing.sheets.get(os.path.dirname(name))
+    }
 
 
 def _settle_aliases(listing: Listing, known: Inventory) -> list[list[int]]:

@@ -61,13 +61,14 @@ def _plan(session: Session, under: Path | None, missing: bool) -> tuple[Forgotte
     roots = files.list_folders(session)
     offline = offline_folders(roots, moves.list_drives(session))
     pairs = pairs_on_forgetting(session, [under] if under else [], missing=missing, offline=offline)
-    tracks = files.tracks_to_forget(session, under=under, missing=missing)
-    lost = [tracks[each] for each in tracks.keys() - {track.id for track, _ in pairs}]
+    rows = files.tracks_to_forget(session, under=under, missing=missing)
+    carried = {track.id for track, _ in pairs}
+    lost = [row for row in rows if row["id"] not in carried]
     return Forgotten(
-        tracks=len(tracks),
-        carried_over=len(pairs),
-        corrected=sum(corrected for corrected, _ in lost),
-        tagged=sum(tagged for _, tagged in lost),
+        tracks=sum(row["tracks"] for row in rows),
+        carried_over=sum(row["tracks"] for row in rows if row["id"] in carried),
+        corrected=sum(row["corrected"] for row in lost),
+        tagged=sum(row["tagged"] for row in lost),
         comes_back=bool(under and under.is_dir() and any(root in under.parents for root in roots)),
     ), pairs
 

@@ -1,10 +1,12 @@
 """What a worker is asked, and what it answers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from indexer.errors import TonalError
-from indexer.records.files import FileRecord, FileStat
+from indexer.library.settings import Settings
+from indexer.records.files import FileRecord, FileStat, Song
 from indexer.store.files import FailedFile, KnownAudio
 from indexer.store.values import Row
 
@@ -16,7 +18,9 @@ class ReadJob:
     """As it was when the job was made. The result is good only if it still holds afterwards."""
     decode: bool
     """Otherwise only the tags and the audio's identity are read."""
-    tag_encoding: str | None = None
+    settings: Settings
+    sheets: str | None = None
+    """The `sheets_digest` of its folder."""
     known_audio: KnownAudio | None = None
     """Of an unchanged file, whose audio is then read only if it was misread or lacks a feature."""
 
@@ -35,6 +39,19 @@ class FileResult:
     """The columns of those that were measured or computed."""
     audio_checked: bool = True
     """False if the audio was only hashed, which tells nothing of its length or of a warning."""
+    songs: Sequence[Song] = ()
+    """If a cue sheet divides the file. The file itself then has no `features`."""
+    song_features: Sequence[Row] = ()
+    """Of each song, if the audio was decoded."""
+
+    @property
+    def starts(self) -> list[float]:
+        return [song.start for song in self.songs]
+
+    @property
+    def first_features(self) -> Row:
+        """Those of its first track, whether that is a song or the whole file."""
+        return self.song_features[0] if self.song_features else self.features
 
 
 @dataclass(frozen=True, slots=True)

@@ -32,6 +32,8 @@ _LAST = 0  # the priority of what only lacks a feature; every round of changes h
 class _Queued:
     priority: int
     found_ns: int
+    sheets: str | None
+    """The `sheets_digest` of its folder, as it was last seen."""
 
 
 class Pipeline:
@@ -67,6 +69,10 @@ class Pipeline:
     def take(self, found: Differences, *, full: bool = False) -> Changes:
         """Record what is gone, and queue what has changed ahead of any older backlog."""
         self._record(found)
+        for path in found.changed.keys() & self._queued.keys():  # a sheet may follow its audio
+            self._queued[path] = replace(
+                self._queued[path], sheets=found.sheets.get(str(path.parent))
+            )
         new = {path: stat for path, stat in found.changed.items() if path not in self._queued}
         if new:
             with self._database.read() as session:
@@ -83,11 +89,13 @@ class Pipeline:
             # Moved files go first, so that a track is claimed by its own file and not by a copy.
             for path in sorted(new, key=lambda path: not familiar.get(path)):
                 priority = _LAST if path in backlog else self._round
-                self._queued[path] = _Queued(priority, found.time_ns)
-                audio, encoding = found.known_audio.get(path), self._settings.tag_encoding
+                sheets = found.sheets.get(str(path.parent))
+                self._queued[path] = _Queued(priority, found.time_ns, sheets)
                 # Any file may be one that has just gone, renamed and retagged on its way.
                 decode = full or not (path in familiar or found.gone)
-                job = ReadJob(path, new[path], decode, encoding, audio)
+                job = ReadJob(
+                    path, new[path], decode, self._settings, sheets, found.known_audio.get(path)
+                )
                 self._pool.submit(job, priority)
         return Changes(missing=found.gone, failed=found.unreadable)
 
@@ -105,7 +113,11 @@ class Pipeline:
         if not batch:
             return Changes()
         jobs = {job.path: job for job, _ in batch}
-        settled = {job.path: _as_result(job, out) for job, out in batch if _is_unchanged(job)}
+        settled = {
+            job.path: _as_result(job, out)
+            for job, out in batch
+            if job.sheets == self._queued[job.path].sheets and _is_unchanged(job)
+        }
         results = [self._dated(each) for each in settled.values() if isinstance(each, FileResult)]
         failed = [each for each in settled.values() if isinstance(each, FailedFile)]
         self._audio_ids.update((each.file.path, each.file.audio_id) for each in results)

@@ -6,8 +6,8 @@ none, and its audio is checked too, since that release decoded a few kinds of fi
 
 from indexer.library.settings import Settings
 
-_TAGS = 3  # raise it whenever `read_tags` gives other values for a file
+_TAGS = 4  # raise it whenever `read_tags` gives other values for a file
 
 
 def reader_version(settings: Settings) -> str:
-    return f"{_TAGS} {settings.tag_encoding or 'auto'}"
+    return f"{_TAGS} {settings.tag_encoding or 'auto'}" + " whole" * (not settings.cue_sheets)

@@ -7,14 +7,15 @@ from pathlib import Path
 from indexer.audio.decoding import identify
 from indexer.audio.release_1_0 import recheck
 from indexer.errors import FileError, TonalError, UnreadableFileError
-from indexer.library.analysis.measuring import analyse
-from indexer.library.analysis.registry import Analysis, outdated_by
+from indexer.library.analysis.measuring import Analysed, analyse, analyse_songs
+from indexer.library.analysis.registry import FEATURES, Analysis, outdated_by
 from indexer.library.indexing.jobs import FileResult, Job, Outcome, ReadJob, ReanalysisJob
+from indexer.library.indexing.sheets import Division, divide
 from indexer.records.files import FileRecord
 from indexer.store.files import FailedFile, KnownAudio
 from indexer.store.values import Row
 from indexer.system import host
-from indexer.tags.reading import read_tags
+from indexer.tags.reading import Tags, read_tags
 
 
 def perform(job: Job, heartbeat: Callable[[], None]) -> Outcome:
@@ -50,18 +51,49 @@ def _reanalyse(job: ReanalysisJob, heartbeat: Callable[[], None]) -> dict[int, R
 
 def _read(job: ReadJob, heartbeat: Callable[[], None]) -> FileResult:
     path = Path(host.long_path(job.path))
-    if job.known_audio and (known := _still_right(path, job.known_audio)):
-        file = _record(job, path, known.audio_id, known.duration, known.warning)
-        if not known.lacking:
-            return FileResult(file)
-        found = analyse(path, outdated_by(known.lacking), heartbeat)
-        return FileResult(file, found.features.new_columns())
+    known = job.known_audio and _still_right(path, job.known_audio)
+    if known and not known.lacking:
+        return _undecoded(job, path, known)
     if not job.decode and not job.known_audio:
-        file = _record(job, path, identify(path, heartbeat), 0, None)
-        return FileResult(file, audio_checked=False)
-    found = analyse(path, heartbeat=heartbeat)
-    file = _record(job, path, found.audio_id, found.duration, found.warning)
-    return FileResult(file, found.features.new_columns())
+        hashed = KnownAudio(identify(path, heartbeat), 0, None, None)
+        return replace(_undecoded(job, path, hashed), audio_checked=False)
+    return _decoded(job, path, known, heartbeat)
+
+
+def _undecoded(job: ReadJob, path: Path, audio: KnownAudio) -> FileResult:
+    tags = read_tags(path, job.settings.tag_encoding)
+    division = _divide(job, tags, audio.duration or None)
+    return FileResult(_record(job, tags, audio, division), songs=division.songs)
+
+
+def _decoded(
+    job: ReadJob, path: Path, known: KnownAudio | None, heartbeat: Callable[[], None]
+) -> FileResult:
+    wanted = outdated_by(known.lacking) if known else FEATURES
+
+    def analysed(starts: list[float]) -> tuple[Analysed, list[Row]]:
+        if starts:
+            return analyse_songs(path, starts, Analysis.new_columns, wanted, heartbeat)
+        return analyse(path, wanted, heartbeat), []
+
+    try:
+        tags = read_tags(path, job.settings.tag_encoding)
+    except FileError:
+        identify(path, heartbeat)  # whose error, if it has one, says more
+        raise
+    tried = _divide(job, tags, known.duration if known else None)
+    found, rows = analysed(tried.starts)
+    # Only now is it certain that the sheet's times lie within the audio.
+    if (division := _divide(job, tags, found.duration)).starts != tried.starts:
+        found, rows = analysed(division.starts)
+    file = _record(job, tags, known or found, division)
+    return FileResult(file, found.features.new_columns(), True, division.songs, rows)
+
+
+def _divide(job: ReadJob, tags: Tags, duration: float | None) -> Division:
+    if not job.settings.cue_sheets:
+        return Division()
+    return divide(job.path, job.sheets, tags.sheets, job.settings.tag_encoding, duration)
 
 
 def _still_right(path: Path, known: KnownAudio) -> KnownAudio | None:
@@ -73,15 +105,16 @@ def _still_right(path: Path, known: KnownAudio) -> KnownAudio | None:
 
 
 def _record(
-    job: ReadJob, path: Path, audio_id: str, duration: float, warning: str | None
+    job: ReadJob, tags: Tags, audio: KnownAudio | Analysed, division: Division
 ) -> FileRecord:
-    tags = read_tags(path, job.tag_encoding)
     return FileRecord(
         path=job.path,
         stat=job.stat,
-        audio_id=audio_id,
-        duration=duration,
-        warning=warning,
+        audio_id=audio.audio_id,
+        duration=audio.duration,
+        warning=audio.warning,
+        sheets=job.sheets,
+        sheet_warning=division.warning,
         artist=tags.artist,
         title=tags.title,
         album=tags.album,

@@ -22,6 +22,7 @@ from indexer.library.settings import Settings
 from indexer.progress import Progress, no_progress
 from indexer.records.files import Failure
 from indexer.store.database import Database
+from indexer.store.songs import count_songs
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +49,7 @@ class ScanReport:
     warnings: tuple[Failure, ...] = ()
     """Of the files that were read, those that are indexed though something is wrong with them."""
     passed_over: Mapping[str, int] = field(default_factory=dict, hash=False)
-    """The files that have no audio name, counted by extension."""
+    """The files that are named neither as audio nor as a cue sheet, counted by extension."""
     possible_moves: tuple[PossibleMove, ...] = ()
     renewed: int = 0
     """Of `reanalysed`, those that needed no audio, as after a new key model."""
@@ -91,13 +92,19 @@ def scan(
         assign_new_tracks(database, progress)
     read = {*changes.added, *changes.reanalysed, *changes.moved, *changes.refreshed}
     renewed = reanalysis.updated.difference(changes.added, changes.moved)
+    with database.read() as session:
+        songs = count_songs(session)
+
+    def tracks(files: Iterable[int]) -> int:
+        return sum(songs.get(each, 1) for each in files)
+
     return ScanReport(
-        added=len(changes.added),
-        reanalysed=len(renewed.union(changes.reanalysed)),
-        moved=len(changes.moved),
-        refreshed=len(changes.refreshed.keys() - renewed),
+        added=tracks(changes.added),
+        reanalysed=tracks(renewed.union(changes.reanalysed)),
+        moved=tracks(changes.moved),
+        refreshed=tracks(changes.refreshed.keys() - renewed),
         unchanged=max(0, found.unchanged - len(renewed - read) - joined),
-        missing=len(changes.missing),
+        missing=tracks(changes.missing),
         failed=tuple(Failure(each.path, each.cause) for each in changes.failed),
         unsettled=tuple(unsettled),
         offline=tuple(found.offline),

@@ -12,17 +12,22 @@ from indexer.library.indexing.drives import emptied_folders, offline_folders
 from indexer.library.indexing.identity import is_same_music, match_by_audio
 from indexer.library.indexing.jobs import FileResult
 from indexer.library.indexing.paths import is_within
+from indexer.library.indexing.songs import Albums
 from indexer.records.files import Failure
 from indexer.store import files, moves
-from indexer.store.features import load_rows, save_rows, stale_features
+from indexer.store.features import drop_unowned_features, load_rows, save_rows, stale_features
 from indexer.store.files import FailedFile, KnownFile
-from indexer.store.frames import load_frames, unpack_frames
+from indexer.store.frames import NO_FRAMES, load_frames, unpack_frames
 from indexer.store.session import Session
 from indexer.store.values import Row
 
 # A track that has these keeps them for as long as its audio is the same.
 _WITH_CHROMA = [each for each in MEASURED if CHROMA in each.lineage]
 _BESIDE_CHROMA = [each for each in FEATURES if CHROMA not in each.lineage]
+_CORRECTED_AS_ONE = (
+    "its cue sheet divides it into songs, to which your correction of the whole file does not "
+    "apply; `tonal corrections` still lists that, and `tonal set-key` corrects a song"
+)
 
 
 @dataclass(slots=True)
@@ -52,7 +57,7 @@ def store_batch(
         [file.audio_id for file in records],
     )
     matches = match_by_audio(records, known, audio_ids, _unplugged(session, roots))
-    stale = stale_features(session, _WITH_CHROMA)
+    stale = stale_features(session, _WITH_CHROMA, by_file=True)
     batch = _Batch(session, known, {track.id for track in matches.values()}, stale)
     unmatched = [each for each in results if each.file.path not in matches]
     borrowed = _analyses_of_copies(session, unmatched, [t for t in known if t.id not in stale])
@@ -66,6 +71,7 @@ class _Batch:
         self, session: Session, known: Sequence[KnownFile], taken: set[int], stale: Container[int]
     ) -> None:
         self._session, self._known, self._stale = session, known, stale
+        self._albums = Albums(session, (track.id for track in known))
         self._beside_chroma: dict[int, Row] = {}
         self._residents = {track.path: track for track in reversed(known) if track.id not in taken}
         self._stored = Stored(Changes())
@@ -76,11 +82,13 @@ class _Batch:
     def add(self, result: FileResult, track: KnownFile | None) -> None:
         """`track` is the one that has this file's audio and no other file, if there is one."""
         file = result.file
-        has_chroma = "frames" in result.features
+        has_chroma = "frames" in result.first_features
         was_misread = track and has_chroma and file.duration != track.duration
-        if track and track.id not in self._stale and not was_misread:
+        is_divided_alike = track and result.starts == self._starts(track)
+        is_whole = all(each.revision_column in result.first_features for each in MEASURED)
+        if track and is_divided_alike and track.id not in self._stale and not was_misread:
             self._keep_analysis(result, track)
-        elif not has_chroma:
+        elif not has_chroma or (track and not is_divided_alike and not is_whole):
             self._stored.undecoded.append(file.path)
         elif track := track or self._continued(result):
             self._replace_analysis(result, track)
@@ -103,9 +111,26 @@ class _Batch:
         changes.failed = [*failed]
         checked = (each.file for each in results.values() if each.audio_checked)
         changes.warnings = [Failure(file.path, file.warning) for file in checked if file.warning]
+        records = {i: each.file for i, each in results.items()}
+        changes.warnings += [
+            Failure(f.path, f.sheet_warning) for f in records.values() if f.sheet_warning
+        ]
+        divided = [
+            t for t in self._known if t.id in results and results[t.id].songs and not t.is_album
+        ]
+        changes.warnings += [
+            Failure(results[track.id].file.path, _CORRECTED_AS_ONE)
+            for track in divided
+            if track.correction is not None or track.own_tempo
+        ]
 
         files.mark_missing(session, changes.missing)
-        files.save_files(session, {i: each.file for i, each in results.items()})
+        files.save_files(
+            session, records, {i: {"is_album": bool(r.songs)} for i, r in results.items()}
+        )
+        self._albums.save(results)
+        if divided:
+            drop_unowned_features(session)
         files.update_journalled_audio(session, self._misread)
         save_analyses(session, {i: each.features for i, each in results.items()})
         save_rows(session, _BESIDE_CHROMA, self._beside_chroma)
@@ -119,10 +144,11 @@ class _Batch:
             if track.reader_version is None:
                 file = replace(file, reader_version=None)
                 self._stored.unchecked.append(file.path)
-        self._old[track.id] = FileResult(file, audio_checked=result.audio_checked)
+        self._old[track.id] = replace(result, file=file, features={})
         self._beside_chroma[track.id] = result.features
-        self._stored.changes.tempos_measured += (
-            RHYTHM.revision_column in result.features and "frames" not in result.features
+        self._stored.changes.tempos_measured += sum(
+            RHYTHM.revision_column in row and "frames" not in row
+            for row in (result.features, *result.song_features)
         )
         changes, in_place = self._stored.changes, track.path == file.path and not track.missing
         (changes.refreshed if in_place else changes.moved)[track.id] = file.path
@@ -140,16 +166,21 @@ class _Batch:
         resident = self._residents.get(result.file.path)
         if resident is None or resident.stat == result.file.stat:
             return resident
-        old = load_frames(self._session, [resident.id])[resident.id]
-        return resident if is_same_music(old, unpack_frames(result.features["frames"])) else None
+        first = next((song.id for song in self._albums.songs_of(resident.id)), resident.id)
+        old = load_frames(self._session, [first]).get(first, NO_FRAMES)
+        new = unpack_frames(result.first_features["frames"])
+        return resident if is_same_music(old, new) else None
+
+    def _starts(self, track: KnownFile) -> list[float]:
+        return [song.file_start for song in self._albums.songs_of(track.id)]
 
 
 def _analyses_of_copies(
     session: Session, results: Sequence[FileResult], known: Sequence[KnownFile]
 ) -> dict[Path, FileResult]:
     """For files that were only hashed. A library copied to another drive needs no decoding."""
-    analysed = {t.audio_id: t for t in known if t.reader_version}
-    hashed = (result.file for result in results if not result.features)
+    analysed = {t.audio_id: t for t in known if t.reader_version and not t.is_album}
+    hashed = (result.file for result in results if not result.features and not result.songs)
     pairs = [(file, analysed[file.audio_id]) for file in hashed if file.audio_id in analysed]
     if not pairs:
         return {}

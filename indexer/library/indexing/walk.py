@@ -10,9 +10,10 @@ from operator import attrgetter
 from pathlib import Path
 from threading import Event
 
-from indexer.audio.extensions import AUDIO_EXTENSIONS
+from indexer.audio.extensions import has_audio_name
 from indexer.library.indexing.exclusions import Exclusions
 from indexer.library.indexing.paths import is_within
+from indexer.library.indexing.sheet_names import is_sheet_name, sheets_digest
 from indexer.system import host
 
 
@@ -28,8 +29,10 @@ class Listing:
     """Where we could not look, and why. Nothing is known of what lies there."""
     mounts: list[str] = field(default_factory=list)
     """The folders that are on another drive than the folder above them."""
+    sheets: dict[str, str] = field(default_factory=dict)
+    """The `sheets_digest` of each folder that has cue sheets."""
     passed_over: Counter[str] = field(default_factory=Counter)
-    """The files that have no audio name, counted by extension."""
+    """The files that are named neither as audio nor as a cue sheet, counted by extension."""
 
 
 class Walker:
@@ -81,12 +84,15 @@ class _Walk:
         try:
             device = host.stat(folder).st_dev
             with os.scandir(host.long_path(folder)) as scan:
-                entries = [entry for entry in scan if not only or entry.name == only]
+                entries = list(scan)
         except OSError as error:
             self._note(folder, error)
             return
         if device_above not in (None, device):
             self.listing.mounts.append(folder)
+        if digest := sheets_digest(entries):
+            self.listing.sheets[folder] = digest
+        entries = [entry for entry in entries if not only or entry.name == only]
         prefix = os.path.join(folder, "")
         for entry in sorted(entries, key=attrgetter("name")):
             if self._exclusions.match(entry.name, path := prefix + entry.name):
@@ -120,7 +126,7 @@ class _Walk:
 
     def _add_file(self, name: str, path: str) -> None:
         if not has_audio_name(name):
-            if not name.startswith("."):
+            if not name.startswith(".") and not is_sheet_name(name):
                 self.listing.passed_over[os.path.splitext(name)[1].lower()] += 1
             return
         found = host.stat(path)
@@ -136,8 +142,3 @@ class _Walk:
     def _note(self, path: str, error: OSError) -> None:
         if error.errno not in (errno.ENOENT, errno.ENOTDIR, errno.ELOOP):
             self.listing.unreadable[path] = error.strerror or str(error)
-
-
-def has_audio_name(path: str) -> bool:
-    """The name decides whether a file is looked at; its content decides what it is."""
-    return path[path.rfind(".") :].lower() in AUDIO_EXTENSIONS

@@ -17,7 +17,7 @@ from indexer.library.analysis.chroma import CHROMA, SUMMARY
 from indexer.library.analysis.harmony import DESCRIPTOR, KEY
 from indexer.library.analysis.registry import Analysis, load_analyses
 from indexer.library.analysis.rhythm import TEMPO
-from indexer.library.tracks.lookup import find_track, indexed_track
+from indexer.library.tracks.lookup import find_track, is_indexed
 from indexer.library.tracks.playlists import tracks_of_playlist
 from indexer.records.track import Track
 from indexer.similarity.descriptor import read_descriptors
@@ -81,7 +81,7 @@ def find_query(
 ) -> Query:
     """By path, words or id. A file that is not indexed is analysed, and nothing is stored."""
     path = Path(os.path.expanduser(str(wanted)))
-    if not isinstance(wanted, int) and os.path.isfile(path) and not indexed_track(database, path):
+    if not isinstance(wanted, int) and os.path.isfile(path) and not is_indexed(database, path):
         query = _query_from_file(path, database.tempo_range)
     else:
         query = indexed_query(database, find_track(database, wanted))

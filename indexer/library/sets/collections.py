@@ -65,11 +65,13 @@ def _matches(
     """A track that is found at another place must also have the same length."""
     if path is None:
         return
-    locator, ours = Locator(database), {track.id: track for track in tracks}
+    with database.read() as session:
+        locator = Locator(session)
+    ours = {track.id: track for track in tracks}
     folder = Path(os.path.abspath(expanded(path))).parent
     for listed in collection.tracks:
         found = locator.find(listed.paths, folder)
-        if found and (track := ours.get(found.id)):
+        if found and (track := ours.get(found.ids[0])):
             is_as_long = not listed.seconds or abs(listed.seconds - track.duration) <= _SAME_LENGTH
             if found.in_place or is_as_long:
                 yield listed, track

@@ -1,11 +1,13 @@
 """A set or the library, as a file for another program."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from indexer.errors import FileError, UsageError
+from indexer.formats.file_format import Naming
 from indexer.formats.output import is_same_file, replace_file, replacing, require_other_file
 from indexer.formats.playlists import is_plain_m3u
 from indexer.formats.registry import format_of, playlist_entries, suffixes_for
@@ -15,7 +17,10 @@ from indexer.records.track import Track
 from indexer.store.adhoc import SelectedTracks
 from indexer.store.database import Database
 from indexer.store.tracks import cluster_labels, list_tracks
+from indexer.text import counted
 from indexer.theory.notation import Notation
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,8 +30,7 @@ class SaveOptions:
     overwrite: bool = False
     """Replace its keys and tempos too, and not only fill the empty ones."""
     notation: Notation = Notation.STANDARD
-    relative_to: Path | None = None
-    """The folder that a playlist's paths start from."""
+    naming: Naming = field(default_factory=Naming)
 
 
 def export(
@@ -82,11 +86,11 @@ def set_as_bytes(tracks: Sequence[Track], name: str, suffix: str, options: SaveO
     kind = format_of(Path(f"set{suffix}"))
     if kind.collection:
         collection = kind.collection(None, options.notation)
-        return collection.to_bytes([(name, [*map(collection.add_track, tracks)])])
+        return collection.to_bytes([(name, [*map(collection.add_track, _whole_files(tracks))])])
     if not kind.playlist:
         known = suffixes_for(lambda each: each.playlist or each.collection)
         raise UsageError(f"cannot save a set as '{name}{suffix}'; end it in {known}")
-    return kind.playlist(tracks, options.relative_to)
+    return kind.playlist(tracks, options.naming)
 
 
 def _save_collection(
@@ -107,7 +111,7 @@ def _save_collection(
     content, counts = fill_collection(
         database,
         collection,
-        tracks,
+        _whole_files(tracks),
         playlists,
         original=options.collection,
         overwrite=options.overwrite,
@@ -117,6 +121,22 @@ def _save_collection(
     return counts
 
 
+def _whole_files(tracks: Sequence[Track]) -> list[Track]:
+    """A DJ program cannot hold a song that is a part of a file."""
+    albums = defaultdict[Path, list[str]](list)
+    for song in (track for track in tracks if track.file_start is not None):
+        albums[song.path].append(song.title or "")
+    for path, titles in albums.items():
+        songs = counted(len(titles), "song")
+        log.warning(
+            "left out %s of %s, since a DJ collection holds only whole files: %s",
+            songs,
+            path,
+            "; ".join(titles),
+        )
+    return [track for track in tracks if track.file_start is None]
+
+
 def _require_no_collection(file: Path, options: SaveOptions) -> None:
     if options.collection:
         known = suffixes_for(lambda each: each.collection)
@@ -124,7 +144,7 @@ def _require_no_collection(file: Path, options: SaveOptions) -> None:
 
 
 def _require_all_kept(playlist: Path, tracks: Sequence[Track]) -> None:
-    if format_of(playlist).collection or not is_plain_m3u(playlist):
+    if format_of(playlist).collection or not is_plain_m3u(playlist, tracks):
         lost = "its comments and options"
     elif left_out := len(playlist_entries(playlist)) - len(tracks):
         lost = f"{abs(left_out):,} of its entries"

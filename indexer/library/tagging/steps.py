@@ -25,6 +25,8 @@ class TagOptions:
     """The code page of names that are copied into a new tag, or None to guess it."""
     bpm: bool = False
     """Also write the tempo."""
+    cue_sheets: bool = True
+    """Leave a file that a cue sheet divides, even if no scan has seen that yet."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.threshold <= 1:
@@ -38,6 +40,7 @@ class TagOptions:
             comment=settings.comment,
             keep_mtime=settings.keep_mtime,
             encoding=settings.tag_encoding,
+            cue_sheets=settings.cue_sheets,
         )
 
 
@@ -59,6 +62,7 @@ class Cause(StrEnum):
     OTHER_TEXT = "other text"
     OTHER_SPELLING = "other spelling"
     UNFINISHED = "unfinished"
+    ALBUM = "album"
     UNSURE_TEMPO = "unsure tempo"
     NO_TEMPO = "no tempo"
     UNMEASURED_TEMPO = "unmeasured tempo"

@@ -1,13 +1,16 @@
 """Writing keys and tempos into files: first a plan, which touches nothing, and then the run."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from threading import Event
 
 from indexer.errors import FileError
+from indexer.library.indexing.sheet_names import sheets_in
+from indexer.library.indexing.sheets import divide
 from indexer.library.settings import Settings
 from indexer.library.tagging.batches import (
     Results,
@@ -31,6 +34,7 @@ from indexer.store.journal import Entry, History, State
 from indexer.store.tracks import list_tracks
 from indexer.system import host
 from indexer.tags.changes import Change, Edit, Request
+from indexer.tags.cue_sheets import embedded_sheets
 from indexer.tags.replacing import Replacement
 from indexer.tags.writing import OpenTrack, ProtectedError, open_track
 from indexer.theory.notation import format_key
@@ -43,6 +47,7 @@ _REASONS = {
     Cause.OTHER_KEY: "has another key; --overwrite replaces it",
     Cause.OTHER_TEXT: "its key field holds a text that is not a key; --overwrite replaces it",
     Cause.OTHER_SPELLING: "has this key in other words; --overwrite respells it",
+    Cause.ALBUM: "holds several songs, and a tag has room for one key",
     Cause.UNFINISHED: "may be a download that has stalled; try again in ten minutes",
 }
 
@@ -95,10 +100,13 @@ def plan_tagging(
         histories = journal.histories(session)
     steps: list[Step] = []
     writes: dict[Path, _Write] = {}
+    albums = {track.path: track for track in reversed(tracks) if track.file_start is not None}
+    tracks = [track for track in tracks if albums.get(track.path, track) is track]
+    digests = cache(sheets_in)
     for track in tracks:
         if stop and stop.is_set():
             break
-        decision = _decide(track, histories[track.id], options)
+        decision = _decide(track, histories[track.id], options, digests)
         if isinstance(decision, Step):
             steps.append(decision)
         elif (first := writes.setdefault(decision.target, decision)) is decision:
@@ -143,7 +151,11 @@ def apply_tagging(
     return [ended.get(step.track_id, step) for step in plan.steps]
 
 
-def _decide(track: Track, history: History, options: TagOptions) -> Step | _Write:
+def _decide(
+    track: Track, history: History, options: TagOptions, digests: Callable[[Path], str | None]
+) -> Step | _Write:
+    if track.file_start is not None:
+        return _skipped(Step(track.id, track.path, None, None), Cause.ALBUM, track, options)
     text = format_key(track.key, options.notation) if track.key else None
     key_cause = cause_of(key_to_write(track, options))
     bpm_cause = cause_of(bpm_to_write(track, options)) if options.bpm else None
@@ -158,6 +170,8 @@ def _decide(track: Track, history: History, options: TagOptions) -> Step | _Writ
                 step, old=file.key_text, old_bpm=file.bpm, new_bpm=file.bpm, bpm_cause=bpm_cause
             )
             if edits := file.edits_for(request):
+                if options.cue_sheets and _is_album(file, track, digests, options.encoding):
+                    return _skipped(replace(step, new=None), Cause.ALBUM, track, options)
                 if track.warning and _may_still_grow(file):
                     return _skipped(step, Cause.UNFINISHED, track, options)
                 require_same_audio(file, history.stat, track.audio_id)
@@ -184,6 +198,14 @@ def _planned(step: Step, request: Request, key_cause: Cause | None) -> Step:
 def _skipped(step: Step, cause: Cause, track: Track, options: TagOptions) -> Step:
     reason = _REASONS[cause].format(why=track.no_key_reason, threshold=options.threshold)
     return step.ended(Status.SKIPPED, reason, cause)
+
+
+def _is_album(
+    file: OpenTrack, track: Track, digests: Callable[[Path], str | None], encoding: str | None
+) -> bool:
+    """A sheet may have come since the last scan, or that scan was by an earlier release."""
+    digest, embedded = digests(track.path.parent), embedded_sheets(file.tags)
+    return bool(divide(track.path, digest, embedded, encoding, track.duration).songs)
 
 
 def _may_still_grow(file: OpenTrack) -> bool:

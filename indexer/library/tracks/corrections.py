@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from indexer.errors import UsageError
+from indexer.errors import FileError, UsageError
 from indexer.formats.output import replacing
 from indexer.formats.spreadsheets import write_csv
 from indexer.formats.tables import read_table
@@ -66,8 +66,8 @@ def load_corrections(database: Database, table: Path) -> tuple[int, list[Correct
     ]
     with database.read() as session:
         audio_ids = filter(None, (each.audio_id for each in wanted))
-        known = files.known_files(session, (each.path for each in wanted), audio_ids)
-    at_path = {track.path: track for track in reversed(known)}
+        known = files.known_files(session, (each.path for each in wanted), audio_ids, songs=True)
+    at_path = {track.path: track for track in reversed(known) if not track.album_id}
     with_audio = defaultdict[str | None, list[KnownFile]](list)
     for track in known:
         with_audio[track.audio_id].append(track)
@@ -76,6 +76,10 @@ def load_corrections(database: Database, table: Path) -> tuple[int, list[Correct
     unmatched = []
     for each in wanted:
         resident = at_path.get(each.path)
+        if resident and resident.is_album and each.audio_id is None:
+            raise FileError(
+                table, f"{each.path} holds several songs; correct each with `tonal set-key`"
+            )
         own = [resident] if resident and each.audio_id in (None, resident.audio_id) else []
         if not (own or with_audio[each.audio_id]):
             unmatched.append(each)

@@ -1,23 +1,32 @@
 """The key of any file, by any of the three methods, and its tempo. It needs no database."""
 
+import logging
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from indexer.detection.notes import keys_by_notes
 from indexer.detection.template import keys_by_template
+from indexer.errors import FileError
 from indexer.library.analysis.chroma import CHROMA, NOTES, SEQUENCE
 from indexer.library.analysis.harmony import KEY
 from indexer.library.analysis.registry import Analysis
 from indexer.library.analysis.rhythm import TEMPO
+from indexer.library.indexing.sheet_names import sheets_in
 from indexer.library.settings import Settings
 from indexer.records.choices import KeyMethod
 from indexer.system import host
 from indexer.theory.keys import MAJOR_SCALE, Key
 from indexer.theory.notation import Notation, format_key
 from indexer.theory.tempo import refined
+
+if TYPE_CHECKING:
+    from indexer.tags.reading import Tags
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +45,10 @@ class FileKey:
     """From the tag."""
     detected_tempo: float | None = None
     tempo_confidence: float = 0
+    file_start: float | None = None
+    """As in `Track`, as are the next two."""
+    file_end: float | None = None
+    mpd_name: str | None = None
 
     @property
     def tempo(self) -> float | None:
@@ -43,7 +56,7 @@ class FileKey:
 
     @property
     def name(self) -> str:
-        return self.path.name
+        return self.path.name if self.file_start is None else f"{self.path.name}: {self.title}"
 
     @property
     def camelot(self) -> str | None:
@@ -58,16 +71,67 @@ def file_key(path: Path, method: KeyMethod, settings: Settings) -> FileKey:
     path = Path(os.path.abspath(os.path.expanduser(path)))
     opened = Path(host.long_path(path))
     found, tags = analyse(opened), read_tags(opened, settings.tag_encoding)
-    estimate, pulse = found.features[KEY], found.features[TEMPO]
+    return _judged(path, tags, found.duration, found.features, method, settings)
+
+
+def song_keys(path: Path, method: KeyMethod, settings: Settings) -> list[FileKey]:
+    """Of the songs of an album, or of every album that a cue sheet divides. Else there are none."""
+    from indexer.library.indexing.sheet_names import is_sheet_name
+    from indexer.library.indexing.sheets import audio_of_sheet
+
+    path = Path(os.path.abspath(os.path.expanduser(path)))
+    if not is_sheet_name(path.name):
+        return _song_keys(path, method, settings) if settings.cue_sheets else []
+    albums = audio_of_sheet(path, settings.tag_encoding)
+    if not (keys := [key for album in albums for key in _song_keys(album, method, settings)]):
+        raise FileError(path, "it divides no audio file into songs; name the audio files")
+    return keys
+
+
+def _song_keys(path: Path, method: KeyMethod, settings: Settings) -> list[FileKey]:
+    from indexer.library.analysis.measuring import analyse_songs
+    from indexer.library.indexing.sheets import divide, named
+    from indexer.tags.reading import Tags, read_tags
+
+    opened, encoding = Path(host.long_path(path)), settings.tag_encoding
+    tags, digest, duration = read_tags(opened, encoding), sheets_in(path.parent), None
+    tried = None
+    while (division := divide(path, digest, tags.sheets, encoding, duration)) != tried:
+        if not division.songs:
+            if division.warning:
+                log.warning("%s: %s", path, division.warning)
+            return []
+        found, analyses = analyse_songs(opened, division.starts, lambda each: each)
+        tried, duration = division, found.duration
+    keys = []
+    ends = [*division.starts[1:], found.duration]
+    for song, end, features in zip(division.songs, ends, analyses, strict=True):
+        song = named(song, tags, path)
+        own, seconds = Tags(song.artist, song.title), round(end - song.start, 6)
+        judged = _judged(path, own, seconds, features, method, settings)
+        mpd_name = f"{song.sheet}/track{song.mpd_number:04}" if song.mpd_number else None
+        keys.append(replace(judged, file_start=song.start, file_end=end, mpd_name=mpd_name))
+    return keys
+
+
+def _judged(
+    path: Path,
+    tags: "Tags",
+    duration: float,
+    features: Analysis,
+    method: KeyMethod,
+    settings: Settings,
+) -> FileKey:
+    estimate, pulse = features[KEY], features[TEMPO]
     key, runner_up, confidence = estimate.key, estimate.runner_up, estimate.confidence
     if key and method != KeyMethod.MODEL:  # the papers' methods would name a key for any noise
-        key, runner_up, confidence = keys_by_method(method, found.features)
+        key, runner_up, confidence = keys_by_method(method, features)
     tempo, tempo_confidence = pulse.within(settings.tempo_range) if pulse else (None, 0.0)
     return FileKey(
         path=path,
         artist=tags.artist,
         title=tags.title,
-        duration=found.duration,
+        duration=duration,
         key=key,
         confidence=round(confidence, 4),
         runner_up=runner_up,

@@ -11,15 +11,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from indexer.store import files, tracks
-from indexer.store.database import Database
+from indexer.store.session import Session
+from indexer.store.songs import song_places
 from indexer.system import host
 from indexer.text import utf8_name
+
+_EARLY = 3  # seconds by which a player may start a song early, in the gap before it
 
 _Parts = tuple[str, ...]
 
 
 class Found(NamedTuple):
-    id: int
+    ids: tuple[int, ...]
+    """One track, or the songs of an album or of a cue sheet."""
     in_place: bool = True
     """False if only the end of the path is the track's."""
 
@@ -27,21 +31,41 @@ class Found(NamedTuple):
 class Locator:
     """Finds the tracks that are present."""
 
-    def __init__(self, database: Database) -> None:
-        with database.read() as session:
-            self._ids = tracks.ids_by_path(session)
-            self._roots = [_parts(utf8_name(root)) for root in files.list_folders(session)]
+    def __init__(self, session: Session) -> None:
+        self._ids: dict[str, tuple[int, ...]] = {
+            path: (i,) for path, i in tracks.ids_by_path(session).items()
+        }
+        self._roots = [_parts(utf8_name(root)) for root in files.list_folders(session)]
+        self._starts: dict[int, float] = {}
+        songs: defaultdict[str, list[int]] = defaultdict(list)
+        for song in song_places(session):
+            self._starts[song.id] = song.file_start
+            songs[str(song.path)].append(song.id)
+            if song.sheet:
+                songs[sheet := str(song.path.parent / os.fsdecode(song.sheet.encode()))].append(
+                    song.id
+                )
+                if song.mpd_number:
+                    songs[os.path.join(sheet, f"track{song.mpd_number:04}")].append(song.id)
+        self._ids |= {path: tuple(ids) for path, ids in songs.items()}
         self._by_name: defaultdict[str, list[str]] = defaultdict(list)
         for path in self._ids:
             self._by_name[_folded(utf8_name(path.rpartition(os.sep)[2]))].append(path)
         self._real_folder = lru_cache(None)(lambda folder: str(host.real_path(Path(folder))))
 
-    def find(self, paths: Sequence[str], folder: Path) -> Found | None:
+    def find(self, paths: Sequence[str], folder: Path, start: float | None = None) -> Found | None:
         """The track at any of `paths`. A relative one starts at `folder`.
 
         If no file is there, it is the one track whose place below its library folder is the end
-        of the path, whatever the letter case.
+        of the path, whatever the letter case. Of an album, `start` picks the song at that second.
         """
+        found = self._find(paths, folder)
+        if found and start is not None and found.ids[0] in self._starts:
+            begun = [song for song in found.ids if self._starts[song] <= start + _EARLY]
+            return found._replace(ids=(*begun[-1:],) or found.ids[:1])
+        return found
+
+    def _find(self, paths: Sequence[str], folder: Path) -> Found | None:
         places = [place for path in paths if "\0" not in path for place in _places(path, folder)]
         for place in places:
             above, name = os.path.split(place)
@@ -55,13 +79,13 @@ class Locator:
                 return Found(alike, in_place=False)
         return None
 
-    def _same_file(self, place: str) -> int | None:
+    def _same_file(self, place: str) -> tuple[int, ...] | None:
         """Through a link, or by another spelling on a drive that ignores case."""
         real = str(host.real_path(Path(place)))
         namesakes = self._by_name.get(_folded(utf8_name(os.path.basename(real))), ())
         return next((self._ids[path] for path in namesakes if _is_same(path, real)), None)
 
-    def _ending_alike(self, wanted: _Parts) -> int | None:
+    def _ending_alike(self, wanted: _Parts) -> tuple[int, ...] | None:
         shared: defaultdict[int, list[str]] = defaultdict(list)
         for path in self._by_name.get(wanted[-1], ()):
             own = _parts(utf8_name(path))

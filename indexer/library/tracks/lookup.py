@@ -5,15 +5,18 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from indexer.audio.extensions import has_audio_name
 from indexer.errors import NoSuchTrackError
+from indexer.library.indexing.sheet_names import is_sheet_name
+from indexer.library.tracks.locator import Locator
 from indexer.records.files import FileStat
 from indexer.records.filters import Filters
-from indexer.records.track import USUAL_ORDER, Order, Track
+from indexer.records.track import USUAL_ORDER, Order, Track, place_of
 from indexer.store import tracks
 from indexer.store.database import Database
 from indexer.store.session import Session
 from indexer.system import host
-from indexer.text import fold
+from indexer.text import fold, utf8_name
 
 EMPTY_LIBRARY = "the library is empty; add music with `tonal scan FOLDER`"
 
@@ -38,10 +41,10 @@ def why_none(database: Database, filters: Filters) -> str:
     return "no track passes the filters; try fewer"
 
 
-def indexed_track(database: Database, path: Path) -> Track | None:
-    """The track, perhaps a missing one, at this path."""
+def is_indexed(database: Database, path: Path) -> bool:
+    """Whether it is a track, perhaps a missing one, or an album or a cue sheet of some."""
     with database.read() as session:
-        return _track_at(session, path)
+        return bool(_track_at(session, path) or _songs_at(session, path))
 
 
 def find_track(database: Database, wanted: str | Path | int) -> Track:
@@ -59,6 +62,13 @@ def find_track(database: Database, wanted: str | Path | int) -> Track:
             raise NoSuchTrackError(f"no track has the id {found[1]}; `tonal list` shows the ids")
         if at_path := _track_at(session, Path(text)):
             return at_path
+        if len(songs := _songs_at(session, Path(text))) == 1:
+            return songs[0]
+        if songs:
+            raise NoSuchTrackError(
+                f"{text} holds {len(songs):,} songs; name one by its words or its id",
+                tuple(f"id:{song.id}  {song.name}" for song in songs),
+            )
         if os.path.isfile(os.path.expanduser(text)):
             raise NoSuchTrackError(f"{text} is not in the library; run `tonal scan` on its folder")
         return _by_words(session, text)
@@ -75,6 +85,15 @@ def _track_at(session: Session, path: Path) -> Track | None:
             if status.st_ino and os.path.samestat(status, host.stat(other)):
                 return tracks.track_at(session, [other])
     return None
+
+
+def _songs_at(session: Session, path: Path) -> list[Track]:
+    """Those of an album or of a cue sheet, or the one that MPD names so."""
+    if not (has_audio_name(path.name) or any(map(is_sheet_name, path.parts[-2:]))):
+        return []
+    found = Locator(session).find([utf8_name(path)], Path.cwd())
+    by_id = tracks.tracks_by_id(session, found.ids) if found and found.in_place else {}
+    return [track for track in by_id.values() if track.file_start is not None]
 
 
 def _spellings(path: Path) -> list[Path]:
@@ -99,7 +118,7 @@ def _by_words(session: Session, text: str) -> Track:
     if matches:
         raise NoSuchTrackError(
             f"{len(matches):,} tracks match '{text}'; add words, or name one by its path or id",
-            tuple(f"id:{track.id}  {track.path}" for track in matches[:_CANDIDATES_SHOWN]),
+            tuple(f"id:{track.id}  {place_of(track)}" for track in matches[:_CANDIDATES_SHOWN]),
         )
     raise NoSuchTrackError(_no_match(session, text))
 

@@ -20,7 +20,7 @@ from indexer.store.database import Database
 
 _COLUMNS = (
     *("id", "path", "artist", "title", "duration", "key", "runner_up", "tagged_key", "confidence"),
-    *("corrected", "cluster", "tempo_certainty", *HEADINGS),
+    *("corrected", "cluster", "tempo_certainty", "file_start", "file_end", *HEADINGS),
 )
 
 

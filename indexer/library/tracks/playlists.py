@@ -38,18 +38,20 @@ def with_playlist_read(database: Database, filters: Filters) -> Filters:
 
 
 def _ids_of(database: Database, playlist: Path) -> list[int]:
-    entries, locator = playlist_entries(playlist), Locator(database)
+    entries = playlist_entries(playlist)
+    with database.read() as session:
+        locator = Locator(session)
     folder = Path(os.path.abspath(expanded(playlist))).parent
-    found = [locator.find(entry.paths, folder) for entry in entries]
+    found = [locator.find(entry.paths, folder, entry.start) for entry in entries]
     if not entries:
         log.warning("%s lists no files", playlist)
-    if moved := {each.id for each in found if each and not each.in_place}:
+    if moved := {i for each in found if each and not each.in_place for i in each.ids}:
         tracks = counted(len(moved), "track")
         log.warning("%s: found %s by the end of the path alone", playlist, tracks)
     absent = [entry.text for entry, track in zip(entries, found, strict=True) if track is None]
     if absent:
         _warn_of(playlist, absent, len(entries))
-    return [*dict.fromkeys(each.id for each in found if each)]
+    return [*dict.fromkeys(i for each in found if each for i in each.ids)]
 
 
 def _warn_of(playlist: Path, absent: Sequence[str], total: int) -> None:

@@ -2,7 +2,7 @@
 
 import { cellsOf } from "../page/columns.js";
 import { byId, clock, counted, download, element, number } from "../page/dom.js";
-import { data, rowOf, tracks } from "../page/library.js";
+import { data, nameOf, rowOf, tracks } from "../page/library.js";
 import { newest, post, send, tell } from "./api.js";
 import { play } from "./player.js";
 import { fillRows } from "./rows.js";
@@ -95,6 +95,10 @@ async function plan(asked) {
 async function save(format) {
   const name = `Set ${new Date().toLocaleDateString("sv")}`; // Sweden writes 2031-12-24
   download(await (await send("set/file", { ids, format, name })).blob(), `${name}.${format}`);
+  const songs = present().map(rowOf).filter((row) => data.songRows.includes(row));
+  if (format === "xml" && songs.length) {
+    tell(`A DJ collection holds only whole files, so this leaves out: ${songs.map(nameOf).join("; ")}.`);
+  }
 }
 
 export function buildSet() {

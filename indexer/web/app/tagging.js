@@ -17,6 +17,7 @@ const STATUSES = {
 };
 // Where the server's own reason would name a flag of the command line.
 const CAUSES = {
+  album: "the file holds several songs, and its tag has room for one key",
   unsure: "the key is unsure; choose it under Settle",
   "other key": "another program's key is there",
   "other text": "the key field holds a text that is not a key",

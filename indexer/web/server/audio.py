@@ -34,20 +34,19 @@ class Audio:
 
     async def _play(self, request: Request) -> Response:
         """With `convert`, the page asks for a WAV of a file that its browser could not play."""
-        path, seconds, kind = await run_in_threadpool(
-            self._open, RequestParams(request.path_params)
-        )
+        path, wav, kind = await run_in_threadpool(self._open, RequestParams(request.path_params))
         if kind and "convert" not in request.query_params:
             if not request.headers.get("range", "").lower().startswith("bytes="):
                 # HTTP says to ignore an unknown unit, and Starlette would refuse it.
                 del MutableHeaders(scope=request.scope)["range"]
             return FileResponse(path, media_type=kind)
-        return _Conversion(self, path, Wav.lasting(seconds), request)
+        return _Conversion(self, path, wav, request)
 
-    def _open(self, params: RequestParams) -> tuple[Path, float, str | None]:
+    def _open(self, params: RequestParams) -> tuple[Path, Wav, str | None]:
         track = params.track(self._library)
         path = self._library.require_file(track)
-        return path, track.duration, browser_type(path)
+        wav, kind = Wav.lasting(track.duration, track.file_start or 0), browser_type(path)
+        return path, wav, kind if track.file_start is None else None
 
 
 class _Conversion(StreamingResponse):

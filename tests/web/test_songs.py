@@ -1,0 +1,36 @@
+"""The page and the songs of an album that is one file."""
+
+import numpy as np
+import pytest
+
+from indexer import Library
+from indexer.formats.playlists import m3u
+from tests.albums import song, write_album, write_sheet
+from tests.music import RATE
+
+
+@pytest.fixture
+def library(database, tmp_path):
+    write_album(tmp_path / "music/album.flac")
+    write_sheet(tmp_path / "music/album.cue")
+    (library := Library(database.path)).scan(tmp_path / "music")
+    return library
+
+
+def test_the_sound_is_that_of_the_song_alone_from_any_byte(library, server):
+    path = f"audio/{library.show('noon').track.id}"
+    for second in (0, 13):
+        sound = server.ask(path, Range=f"bytes={44 + 4 * 44_100 * second}-", status=206)
+        left = np.frombuffer(sound, np.int16)[:: 2 * 44_100 // RATE]
+        assert np.corrcoef(left, song(1)[second * RATE :])[0, 1] > 0.999
+
+
+def test_the_page_plays_and_lists_a_song(library, server, browser):
+    page = browser.new_page()
+    page.goto(server.address)
+    page.locator("#table tr", has_text="Noon").locator("td.play button").click()
+    page.wait_for_function("() => document.querySelector('audio').duration === 20")
+    with page.expect_download() as download:
+        page.click("#download")
+    assert download.value.path().read_bytes().decode() == m3u(library.tracks())
+    page.close()
