@@ -15,7 +15,7 @@ _LONGEST_TEXT = 500
 _SHORTEST_HIDDEN_SONG = 20  # seconds; before the first track, less is a gap or a needle drop
 _FRAMES_A_SECOND = 75
 
-_COMMAND = re.compile(r"[\s\"]*(?:REM\s+(?=GENRE|COMPOSER))?([A-Z]+)\b\s*(.*?)\s*", re.IGNORECASE)
+_COMMAND = re.compile(r"[\s\"]*(?:REM\s+(?=GENRE|COMPOSER))?([A-Z]+)\b\s*(.*)", re.IGNORECASE)
 _FILE_TYPE = re.compile(r"(?<=[\s\"'])(WAVE?|MP3|AIFF?|BINARY|MOTOROLA|FLAC|APE|WV)$", re.I)
 _TRACK = re.compile(r"(\d{1,9})\s*(\S*).*")
 _INDEX = re.compile(r"(\d{1,9})\s+(\d{1,6}):(\d{1,2})(?:[:.,](\d{1,3}))?(?:\s.*)?")
@@ -59,8 +59,8 @@ class _Track:
 def read_sheet(text: str) -> list[SheetFile]:
     """The files that hold audio. Raises `SheetError`."""
     files, tracks, disc = [SheetFile("")], list[_Track](), dict[str, str]()
-    for line, content in enumerate(re.split(r"\r*\n|\r", text.replace("\ufeff", "")), 1):
-        found = _COMMAND.fullmatch(content[: 2 * _LONGEST_TEXT])
+    for line, content in enumerate(re.split(r"\r?\r?\n|\r", text.replace("\ufeff", "")), 1):
+        found = _COMMAND.fullmatch(content[: 2 * _LONGEST_TEXT].rstrip())
         command, rest = (found[1].upper(), found[2]) if found else ("", "")
         if command == "FILE":
             name = _unquoted(re.sub(r'(?<=")\s+\w+$', "", _FILE_TYPE.sub("", rest).strip()))

@@ -14,7 +14,7 @@ from indexer.records.track import Track
 from indexer.text import counted
 
 _UNCLUSTERED = "Not clustered"
-_FIELDS = ("id", "label", "size", "tightness", "typical", "outliers", "paths")
+_FIELDS = ("id", "label", "size", "tightness", "typical", "outliers", "paths", "ids")
 _IDS_TOLD = 12
 
 
@@ -23,7 +23,10 @@ def print_clustering(clustering: Clustering, output: Format) -> None:
     if output == Format.JSON:
         print_json(_records(clustering))
     elif output == Format.CSV:
-        print_csv(_track_rows(clustering), ("id", "label", "size", "tightness", "role", "path"))
+        print_csv(
+            _track_rows(clustering),
+            ("id", "label", "size", "tightness", "role", "path", "track_id"),
+        )
     elif clustering.clusters or clustering.unclustered:
         _print_table(clustering)
     sys.stdout.flush()
@@ -59,11 +62,14 @@ def _records(clustering: Clustering) -> list[dict[str, object]]:
             cluster.typical.path,
             _paths(cluster.outliers),
             _paths(cluster.tracks),
+            [track.id for track in cluster.tracks],
         )
         for cluster in clustering.clusters
     ]
     if apart := clustering.unclustered:
-        rows.append((None, _UNCLUSTERED, len(apart), None, None, [], _paths(apart)))
+        rows.append(
+            (None, _UNCLUSTERED, len(apart), None, None, [], _paths(apart), [t.id for t in apart])
+        )
     return [dict(zip(_FIELDS, row, strict=True)) for row in rows]
 
 
@@ -75,9 +81,14 @@ def _track_rows(clustering: Clustering) -> Iterator[dict[str, object]]:
             cluster.typical.id: "typical"
         }
         for track in cluster.tracks:
-            yield {**heading, "role": roles.get(track.id), "path": track.path}
+            yield {**heading, "role": roles.get(track.id), "path": track.path, "track_id": track.id}
     for track in clustering.unclustered:
-        yield {"label": _UNCLUSTERED, "size": len(clustering.unclustered), "path": track.path}
+        yield {
+            "label": _UNCLUSTERED,
+            "size": len(clustering.unclustered),
+            "path": track.path,
+            "track_id": track.id,
+        }
 
 
 def _heading(cluster: Cluster) -> tuple[object, ...]:

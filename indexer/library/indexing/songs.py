@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from indexer.library.analysis.registry import save_analyses
 from indexer.library.indexing.jobs import FileResult
@@ -14,6 +15,14 @@ from indexer.store.songs import KnownSong, known_songs
 from indexer.store.values import Row
 
 _SAME_SONG = 0.5  # of the time that either of two covers, the share that both must
+
+
+class _Found(NamedTuple):
+    id: int | None
+    """None for a new song."""
+    record: FileRecord
+    place: Row
+    features: Row
 
 
 class Albums:
@@ -31,24 +40,26 @@ class Albums:
     def save(self, results: Mapping[int, FileResult]) -> None:
         """After the files themselves are saved, under these ids."""
         albums = {i: each for i, each in results.items() if each.songs or i in self._songs}
-        for album, result in albums.items():
-            self._save(album, result)
-        if albums:
-            self._session.run("follow_albums")
+        if not albums:
+            return
+        songs = [song for album, result in albums.items() for song in self._songs_in(album, result)]
+        fresh = iter(files.new_track_ids(self._session, sum(not song.id for song in songs)))
+        by_id = {song.id or next(fresh): song for song in songs}
+        records = {i: song.record for i, song in by_id.items()}
+        files.save_files(self._session, records, {i: song.place for i, song in by_id.items()})
+        save_analyses(self._session, {i: song.features for i, song in by_id.items()})
+        gone = (old.id for album in albums for old in self._songs[album] if old.id not in by_id)
+        self._session.update("files", [{"id": i, "retired": True} for i in gone])
+        self._session.run("follow_albums")
 
-    def _save(self, album: int, result: FileResult) -> None:
-        ends = [*result.starts[1:], result.file.duration]
-        spans = [*zip(result.songs, ends, strict=False)]
-        records = [_record(result.file, song, end) for song, end in spans]
-        old = self._songs.get(album, [])
-        kept = _continued(old, spans, records)
-        fresh = iter(files.new_track_ids(self._session, len(spans) - len(kept)))
-        ids = [kept.get(place) or next(fresh) for place in range(len(spans))]
-        places = {i: _place(album, *span) for i, span in zip(ids, spans, strict=True)}
-        files.save_files(self._session, dict(zip(ids, records, strict=True)), places)
-        save_analyses(self._session, dict(zip(ids, result.song_features, strict=False)))
-        gone = [{"id": song.id, "retired": True} for song in old if song.id not in places]
-        self._session.update("files", gone)
+    def _songs_in(self, album: int, result: FileResult) -> list[_Found]:
+        spans = [*zip(result.songs, [*result.starts[1:], result.file.duration], strict=False)]
+        kept = _continued(self._songs[album], spans)
+        features = result.song_features or [{}] * len(spans)
+        return [
+            _Found(kept.get(at), _record(result.file, *span), _place(album, *span), features[at])
+            for at, span in enumerate(spans)
+        ]
 
 
 def _record(file: FileRecord, song: Song, end: float) -> FileRecord:
@@ -82,19 +93,17 @@ def _place(album: int, song: Song, end: float) -> Row:
     }
 
 
-def _continued(
-    old: Sequence[KnownSong], spans: Sequence[tuple[Song, float]], records: Sequence[FileRecord]
-) -> dict[int, int]:
+def _continued(old: Sequence[KnownSong], spans: Sequence[tuple[Song, float]]) -> dict[int, int]:
     """By place, the id of each song that takes up much the same time as a known one.
 
     With the same title, any time in common will do.
     """
     pairs = []
-    for place, ((song, end), record) in enumerate(zip(spans, records, strict=True)):
+    for place, (song, end) in enumerate(spans):
         for known in old:
             both = min(end, known.file_end) - max(song.start, known.file_start)
             share = both / (max(end, known.file_end) - min(song.start, known.file_start))
-            if share > (0 if song.title and record.title == known.title else _SAME_SONG):
+            if share > (0 if song.title == known.title else _SAME_SONG):
                 pairs.append((not known.retired, share, place, known.id))
     kept: dict[int, int] = {}
     for *_, place, song_id in sorted(pairs, reverse=True):
