@@ -45,6 +45,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def caseless(name: str) -> str:
+    """For comparing file names: without case, and with accents kept but composed."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
 def fold(text: str) -> str:
     """Text without case or accents, for searching."""
     if text.isascii():

@@ -18,7 +18,7 @@ from indexer.features.spectrum import Floats
 WEIGHTS = Path(__file__).with_name("weights.npz")
 CHORD_WEIGHTS = Path(__file__).with_name("chord_weights.npz")
 _DIGEST = hashlib.sha256(WEIGHTS.read_bytes() + CHORD_WEIGHTS.read_bytes()).hexdigest()
-# New weights change the version by themselves. Raise the number when code changes the answers.
+# New weights change the revision by themselves. Raise the number when code changes the answers.
 MODEL_REVISION = f"2-{_DIGEST[:10]}"
 
 

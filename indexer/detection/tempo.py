@@ -14,7 +14,7 @@ from indexer.features.spectrum import Floats
 from indexer.theory.tempo import TempoRange, folded
 
 TEMPO_WEIGHTS = Path(__file__).with_name("tempo_weights.npz")
-# New weights change the version by themselves. Raise the number when code changes the answers.
+# New weights change the revision by themselves. Raise the number when code changes the answers.
 TEMPO_REVISION = f"1-{hashlib.sha256(TEMPO_WEIGHTS.read_bytes()).hexdigest()[:10]}"
 
 TOLERANCE = 0.04  # how near a tempo must be to count as right, by the field's custom

@@ -71,10 +71,9 @@ class FrontEnd(Library):
 
     def tag_runs(self) -> list[TagRun]:
         """The last first."""
-        from indexer.store.journal import list_runs
+        from indexer.library.tagging.undo import list_runs
 
-        with self._database.read() as session:
-            return list_runs(session)
+        return list_runs(self._database)
 
     def require_file(self, track: Track) -> Path:
         """The path to open. Raises `FileError`, which says why, if no file is there."""

@@ -112,6 +112,11 @@ PRINTED_FIELDS = tuple(
 )
 
 
+def mpd_name_of(sheet: str | None, number: int | None) -> str | None:
+    """As `Track.mpd_name`, for a song that is not read as a `Track`."""
+    return f"{sheet}/track{number:04}" if number else None
+
+
 def place_of(track: Track) -> str:
     """Its path for people to read, which for a song must not pass for the whole file."""
     if track.file_start is None or track.file_end is None:

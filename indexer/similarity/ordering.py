@@ -141,9 +141,8 @@ def _changes(costs: Costs, path: Tour, cuts: Tour) -> Iterator[tuple[Costs, str]
     """
     ends, starts, head = path[:-1], path[1:], path[0]
     transitions = costs[ends, starts]
-    backwards = np.append(
-        0, (costs[starts, ends] - transitions).cumsum()
-    )  # of turning path[: i + 1]
+    # At i, what it costs to turn path[: i + 1] round.
+    backwards = np.append(0, (costs[starts, ends] - transitions).cumsum())
     places, cut = np.arange(len(transitions)), cuts[:, None]
     later = np.where(places >= cut, -transitions[cut - 1] - transitions, np.inf)
     tail = path[cut - 1]

@@ -112,13 +112,12 @@ class Session:
         unchanged: Collection[str] = (),
     ) -> None:
         """By `id`, set the columns that each row has, except the `unchanged` ones."""
+        otherwise = "WHEN NOT MATCHED THEN INSERT BY NAME" if or_insert else ""
         for source, names in self._sources(table, rows):
             changes = (f"{name} = new.{name}" for name in names if name not in ("id", *unchanged))
             self.connection.execute(
                 f"MERGE INTO {table} USING ({source}) AS new ON {table}.id = new.id "
-                f"WHEN MATCHED THEN UPDATE SET {', '.join(changes)} "
-                + "WHEN NOT MATCHED THEN INSERT BY NAME"
-                * or_insert
+                f"WHEN MATCHED THEN UPDATE SET {', '.join(changes)} {otherwise}"
             )
 
     def _sources(self, table: str, rows: Sequence[Row]) -> Iterator[tuple[str, list[str]]]:

@@ -20,7 +20,6 @@ class KnownSong:
 @dataclass(frozen=True, slots=True)
 class SongPlace:
     id: int
-    album_id: int
     path: Path
     file_start: float
     sheet: str | None

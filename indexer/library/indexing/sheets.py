@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -21,7 +20,7 @@ from indexer.system import host
 from indexer.tags.code_pages import guess_code_page
 from indexer.tags.cue_sheets import Embedded
 from indexer.tags.reading import Tags
-from indexer.text import printable, utf8_name
+from indexer.text import caseless, printable, utf8_name
 
 _NAME_IN_SHEET = re.compile(rb'(?:TITLE|PERFORMER|FILE)[ \t]+"?([^"\r\n]*)', re.IGNORECASE)
 
@@ -90,7 +89,8 @@ def audio_of_sheet(sheet: Path, encoding: str | None) -> list[Path]:
     """The files that it has several songs for. Raises `FileError` if it cannot serve."""
     if not os.path.isfile(host.long_path(sheet)):
         raise FileError(sheet, "there is no such file; check the path")
-    offers = [*_offers_of(sheet, _AudioNames(sheet.parent), encoding)]
+    audio = _AudioNames(sheet.parent, _listed(sheet.parent))
+    offers = [*_offers_of(sheet, audio, encoding)]
     if fault := next((offer.fault for _, offer in offers if offer.fault), None):
         raise FileError(sheet, fault)
     return [sheet.with_name(name) for name, _ in offers]
@@ -115,9 +115,10 @@ def _embedded_offers(embedded: Embedded, encoding: str | None) -> Iterator[_Offe
 @lru_cache(maxsize=8)
 def _offers_in(folder: Path, state: object, encoding: str | None) -> dict[str, list[_Offer]]:
     """By the name of each audio file. `state` changes whenever the answer may."""
-    index = _AudioNames(folder)
+    listed = _listed(folder)
+    index = _AudioNames(folder, listed)
     offers: dict[str, list[_Offer]] = {}
-    for name in sorted(filter(is_sheet_name, os.listdir(host.long_path(folder)))):
+    for name in filter(is_sheet_name, listed):
         for target, offer in _offers_of(folder / name, index, encoding):
             offers.setdefault(target, []).append(offer)
     return offers
@@ -149,13 +150,16 @@ def _offers_of(
             yield from ((each, _Offer(source, fault=fault)) for each in audio.likeliest_for(sheet))
 
 
+def _listed(folder: Path) -> list[str]:
+    return sorted(os.listdir(host.long_path(folder)))
+
+
 class _AudioNames:
     """The audio files of one folder."""
 
-    def __init__(self, folder: Path) -> None:
-        every = sorted(os.listdir(host.long_path(folder)))
+    def __init__(self, folder: Path, listed: Sequence[str]) -> None:
         self._folder = folder
-        self._names = names = [n for n in every if has_audio_name(n) and not n.startswith("._")]
+        self._names = names = [n for n in listed if has_audio_name(n) and not n.startswith("._")]
         self.stems: dict[str, list[str]] = {}
         for name in names:
             self.stems.setdefault(_stem(utf8_name(name)), []).append(name)
@@ -163,7 +167,7 @@ class _AudioNames:
     def named_by(self, file: SheetFile, sheet: Path | None) -> Sequence[str]:
         """A FILE often outlives a conversion or a new name. `sheet` is given if it has no other."""
         alike = self.stems.get(_stem(file.name), [])
-        exact = [name for name in alike if _folded(utf8_name(name)) == _folded(file.name)]
+        exact = [name for name in alike if caseless(utf8_name(name)) == caseless(file.name)]
         if alike or sheet is None:
             return exact or alike
         return self._like(sheet) or (self._names if len(self._names) == 1 else [])
@@ -191,15 +195,11 @@ def _decoded(content: bytes, encoding: str | None, stems: Iterable[str]) -> str:
     likeliest = encoding or guess_code_page(_NAME_IN_SHEET.findall(content))
     telling = [stem for stem in stems if not stem.isascii()]
     for code_page in (likeliest, *CODE_PAGES) if telling else ():
-        folded = _folded(text := content.decode(code_page, "replace"))
+        folded = caseless(text := content.decode(code_page, "replace"))
         if any(stem in folded for stem in telling):
             return text
     return content.decode(likeliest, "replace")
 
 
 def _stem(name: str) -> str:
-    return _folded(os.path.splitext(name)[0])
-
-
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFC", text).casefold()
+    return caseless(os.path.splitext(name)[0])

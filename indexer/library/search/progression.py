@@ -87,10 +87,8 @@ def find_progression(
         )
     with database.read() as session:
         session.select(filters)
-        columns, (waiting,) = (
-            session.arrays("search_chords"),
-            session.values("count_without_chords"),
-        )
+        columns = session.arrays("search_chords")
+        (waiting,) = session.values("count_without_chords")
     selected = SelectedChords(columns["id"], columns["key"].astype(np.intp), track_chords(columns))
     if waiting:
         log.warning("left out %s until `tonal scan` finds the chords", counted(waiting, "track"))

@@ -103,8 +103,9 @@ def _stored_query(track: Track, features: Analysis | None) -> Query:
         raise _no_key(track.path, track.no_key_reason)
     if features is None or CHROMA.name in features.stale:
         raise TonalError(f"{track.path} must be analysed again; run `tonal scan`")
+    features = features.refreshed()
     return Query(
-        features=features.refreshed(),
+        features=features,
         key=track.key,
         closing_key=track.closing_key or track.key,
         confidence=track.confidence,

@@ -15,9 +15,10 @@ from indexer.library.analysis.chroma import CHROMA, NOTES, SEQUENCE
 from indexer.library.analysis.harmony import KEY
 from indexer.library.analysis.registry import Analysis
 from indexer.library.analysis.rhythm import TEMPO
-from indexer.library.indexing.sheet_names import sheets_in
+from indexer.library.indexing.sheet_names import is_sheet_name, sheets_in
 from indexer.library.settings import Settings
 from indexer.records.choices import KeyMethod
+from indexer.records.track import mpd_name_of
 from indexer.system import host
 from indexer.theory.keys import MAJOR_SCALE, Key
 from indexer.theory.notation import Notation, format_key
@@ -76,7 +77,6 @@ def file_key(path: Path, method: KeyMethod, settings: Settings) -> FileKey:
 
 def song_keys(path: Path, method: KeyMethod, settings: Settings) -> list[FileKey]:
     """Of the songs of an album, or of every album that a cue sheet divides. Else there are none."""
-    from indexer.library.indexing.sheet_names import is_sheet_name
     from indexer.library.indexing.sheets import audio_of_sheet
 
     path = Path(os.path.abspath(os.path.expanduser(path)))
@@ -109,7 +109,7 @@ def _song_keys(path: Path, method: KeyMethod, settings: Settings) -> list[FileKe
         song = named(song, tags, path)
         own, seconds = Tags(song.artist, song.title), round(end - song.start, 6)
         judged = _judged(path, own, seconds, features, method, settings)
-        mpd_name = f"{song.sheet}/track{song.mpd_number:04}" if song.mpd_number else None
+        mpd_name = mpd_name_of(song.sheet, song.mpd_number)
         keys.append(replace(judged, file_start=song.start, file_end=end, mpd_name=mpd_name))
     return keys
 

@@ -1,7 +1,6 @@
 """Which track another program means by a path, which may be from another system or computer."""
 
 import os
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -10,11 +9,12 @@ from operator import eq
 from pathlib import Path
 from typing import NamedTuple
 
+from indexer.records.track import mpd_name_of
 from indexer.store import files, tracks
 from indexer.store.session import Session
 from indexer.store.songs import song_places
 from indexer.system import host
-from indexer.text import utf8_name
+from indexer.text import caseless, utf8_name
 
 _EARLY = 3  # seconds by which a player may start a song early, in the gap before it
 
@@ -41,16 +41,12 @@ class Locator:
         for song in song_places(session):
             self._starts[song.id] = song.file_start
             songs[str(song.path)].append(song.id)
-            if song.sheet:
-                songs[sheet := str(song.path.parent / os.fsdecode(song.sheet.encode()))].append(
-                    song.id
-                )
-                if song.mpd_number:
-                    songs[os.path.join(sheet, f"track{song.mpd_number:04}")].append(song.id)
+            for name in filter(None, (song.sheet, mpd_name_of(song.sheet, song.mpd_number))):
+                songs[str(song.path.parent / os.fsdecode(name.encode()))].append(song.id)
         self._ids |= {path: tuple(ids) for path, ids in songs.items()}
         self._by_name: defaultdict[str, list[str]] = defaultdict(list)
         for path in self._ids:
-            self._by_name[_folded(utf8_name(path.rpartition(os.sep)[2]))].append(path)
+            self._by_name[caseless(utf8_name(path.rpartition(os.sep)[2]))].append(path)
         self._real_folder = lru_cache(None)(lambda folder: str(host.real_path(Path(folder))))
 
     def find(self, paths: Sequence[str], folder: Path, start: float | None = None) -> Found | None:
@@ -82,7 +78,7 @@ class Locator:
     def _same_file(self, place: str) -> tuple[int, ...] | None:
         """Through a link, or by another spelling on a drive that ignores case."""
         real = str(host.real_path(Path(place)))
-        namesakes = self._by_name.get(_folded(utf8_name(os.path.basename(real))), ())
+        namesakes = self._by_name.get(caseless(utf8_name(os.path.basename(real))), ())
         return next((self._ids[path] for path in namesakes if _is_same(path, real)), None)
 
     def _ending_alike(self, wanted: _Parts) -> tuple[int, ...] | None:
@@ -104,11 +100,7 @@ def _places(path: str, folder: Path) -> Iterable[str]:
 
 
 def _parts(path: str) -> _Parts:
-    return tuple(_folded(path).replace("\\", "/").rstrip("/").split("/"))
-
-
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFC", text).casefold()
+    return tuple(caseless(path).replace("\\", "/").rstrip("/").split("/"))
 
 
 def _is_same(first: str, second: str) -> bool:
