@@ -107,7 +107,11 @@ def _unknown_to_script(words: list[str]) -> list[str]:
     source = path / "__main__.py" if path.is_dir() else path.with_suffix(".py")
     if not source.exists():
         return [module]
-    return [f"{module} {flag}" for flag in _flags(arguments) if flag not in _script_flags(source)]
+    # Scripts that read the same data declare its flags once, in a module of the datasets.
+    shared = re.findall(r"^from (research\.datasets\.\w+) import", source.read_text("utf-8"), re.M)
+    sources = [source, *(_ROOT.joinpath(*name.split(".")).with_suffix(".py") for name in shared)]
+    known = {flag for each in sources for flag in _script_flags(each)}
+    return [f"{module} {flag}" for flag in _flags(arguments) if flag not in known]
 
 
 def _flags(words: list[str]) -> list[str]:

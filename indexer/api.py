@@ -7,6 +7,7 @@ from threading import Event
 from indexer.detection.chords import TimedChord
 from indexer.errors import DatabaseError, FileError, NoSuchTrackError, TonalError, UsageError
 from indexer.library import core
+from indexer.library.clusters.portrait import ClusterDetails
 from indexer.library.clusters.result import Cluster, Clustering
 from indexer.library.core import Location
 from indexer.library.evaluation.evaluate import Evaluation
@@ -16,11 +17,12 @@ from indexer.library.indexing.status import LibraryStatus
 from indexer.library.search.progression import Passage
 from indexer.library.search.similar import Neighbour
 from indexer.library.sets.planning import SetEntry
-from indexer.library.settings import Settings
+from indexer.library.sets.refreshing import PlaylistReport
+from indexer.library.settings import PlaylistSettings, Settings
 from indexer.library.tagging.steps import Step
 from indexer.library.tracks.details import TrackDetails
 from indexer.library.tracks.file_keys import FileKey
-from indexer.records.choices import ClusterMethod, KeyMethod, Measure
+from indexer.records.choices import ClusterMethod, KeyMethod, Measure, OldPitch
 from indexer.records.filters import ALL_TRACKS, Filters
 from indexer.records.results import Result
 from indexer.records.track import Correction, SortField, Track
@@ -31,10 +33,10 @@ from indexer.theory.scales import Scale
 from indexer.theory.tempo import TempoRange
 
 __all__ = [
-    "Chord", "Cluster", "ClusterMethod", "Clustering", "Correction", "DatabaseError", "Evaluation",
-    "FileError", "FileKey",
-    "Filters", "Key", "KeyMethod", "Library", "LibraryStatus", "Measure", "Mode", "Neighbour",
-    "NoSuchTrackError", "Notation", "Passage", "Result", "Scale", "ScanReport", "SetEntry",
+    "Chord", "Cluster", "ClusterDetails", "ClusterMethod", "Clustering", "Correction",
+    "DatabaseError", "Evaluation", "FileError", "FileKey", "Filters", "Key", "KeyMethod", "Library",
+    "LibraryStatus", "Measure", "Mode", "Neighbour", "NoSuchTrackError", "Notation", "OldPitch",
+    "Passage", "PlaylistReport", "PlaylistSettings", "Result", "Scale", "ScanReport", "SetEntry",
     "Settings", "SortField", "Step", "TimedChord", "TonalError", "Track", "TrackDetails",
     "UsageError", "detect_key", "format_key", "parse_key",
 ]  # fmt: skip
@@ -71,6 +73,12 @@ class Library(core.Library):
         library = cls(database, settings=Settings())
         library.scan(music)
         return library
+
+    def playlists(self) -> PlaylistReport:
+        """Write the playlists that the settings name."""
+        from indexer.cli.saved_queries import SavedQueries
+
+        return SavedQueries(FrontEnd(self._location, settings=self._settings)).refresh()
 
     def report(self, file: Location, filters: Filters = ALL_TRACKS) -> int:
         """Write the page of `tonal report`. Returns how many tracks it has."""

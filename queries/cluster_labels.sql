@@ -1,2 +1,4 @@
--- The label of each cluster of the method that was last chosen.
-SELECT id, label FROM clusters WHERE method = (SELECT arg_max(method, chosen_at) FROM clusterings);
+-- The name of each cluster of the method that was last chosen.
+SELECT id, coalesce(name, label) AS label
+FROM clusters
+WHERE method = (SELECT arg_max(method, chosen_at) FROM clusterings);

@@ -12,6 +12,8 @@ UPDATE files SET
     inode = file.inode, missing = file.missing, artist = file.artist, title = file.title,
     album = file.album, album_artist = file.album_artist, genre = file.genre, bpm = file.bpm,
     tag_text = file.tag_text, tagged_key = file.tagged_key, search_text = file.search_text,
+    title_key = file.title_key, written_key = file.written_key,
+    titled_confidence = file.titled_confidence,
     -- The next scan looks at an album again, since the copy may have another sheet or none.
     sheets = if(file.is_album OR old.is_album, 'unread', file.sheets),
     sheet_warning = file.sheet_warning,

@@ -14,11 +14,18 @@ END;
 -- Every track, missing ones too, with the user's corrections applied.
 CREATE OR REPLACE VIEW catalogue AS
 SELECT
-    files.* REPLACE (nullif(concat_ws('; ', warning, sheet_warning), '') AS warning),
+    files.* REPLACE (
+        nullif(concat_ws('; ', warning, sheet_warning), '') AS warning,
+        CASE WHEN correction IS NULL THEN files.written_key END AS written_key
+    ),
     features.* EXCLUDE (id, key, confidence, runner_up, no_key_reason, opening_key, closing_key),
     features.key AS detected_key,
     coalesce(correction, features.key) AS key,
-    CASE WHEN correction IS NULL THEN confidence ELSE 1 END::FLOAT AS confidence,
+    CASE WHEN correction IS NULL THEN coalesce(titled_confidence, confidence) ELSE 1 END::FLOAT
+        AS confidence,
+    -- At another pitch, a tag may have the written key.
+    tagged_key <> coalesce(correction, features.key)
+        AND tagged_key <> coalesce(correction, files.written_key, features.key) AS is_mistagged,
     CASE WHEN correction IS NULL THEN runner_up END AS runner_up,
     CASE WHEN correction IS NULL THEN no_key_reason END AS no_key_reason,
     corrected(opening_key, features.key, correction) AS opening_key,
@@ -34,10 +41,13 @@ SELECT
     0), 4) END AS tempo_confidence,
     -- The confidence in `tempo`, which is full if that is the user's or the tag's.
     CASE WHEN coalesce(own_tempo, files.bpm) IS NULL THEN coalesce(tempo_confidence, 0) ELSE 1 END
-        AS tempo_certainty
+        AS tempo_certainty,
+    coalesce(scales[coalesce(correction, features.key) + 1], '') AS scale,  -- empty if none
+    sounds.energy, sounds.sound, sounds.sound_version
 FROM files
 JOIN features USING (id)
 LEFT JOIN rhythms ON rhythms.id = files.id
+LEFT JOIN sounds ON sounds.id = files.id
 LEFT JOIN (
     SELECT track_id, cluster_id FROM memberships
     WHERE method = (SELECT arg_max(method, chosen_at) FROM clusterings)
@@ -67,8 +77,10 @@ SELECT
     CASE WHEN catalogue.key IS NOT NULL AND len(chord_loop) > 0
         THEN [roman_numeral(triad, catalogue.key) FOR triad IN chord_loop]
     END AS progression,
-    scales[catalogue.key + 1] AS scale,
-    tempo, detected_tempo, tempo_confidence, file_start, file_end
+    nullif(scale, '') AS scale,
+    tempo, detected_tempo, tempo_confidence, file_start, file_end, energy,
+    key_name(title_key) AS title_key,
+    key_name(written_key) AS written_key
 FROM catalogue
 WHERE NOT missing;
 

@@ -42,3 +42,13 @@ def write_beat(path, bpm, key="A minor", *, seed=0, seconds=12, **tags):
     path.parent.mkdir(parents=True, exist_ok=True)
     write_audio(path, beat(bpm, key, seed=seed, seconds=seconds), RATE, tags=tags)
     return path
+
+
+@cache
+def drums(bpm, *, seed=0, seconds=12):
+    """Bursts of noise, dull on the beat and bright between, with no pitch and so no key."""
+    beats = np.arange(seconds * RATE) * bpm / 60 / RATE
+    noise = np.random.default_rng(seed).standard_normal(len(beats))
+    dull = np.convolve(noise, np.hanning(60) / 8, "same")
+    on, off = (np.exp(-25 * ((beats - offset) % 1) * 60 / bpm) for offset in (0, 0.5))
+    return (0.2 * dull * on + 0.1 * noise * off).astype(np.float32)

@@ -37,10 +37,8 @@ RelativeOption = Annotated[
     Path | None,
     typer.Option(metavar="FOLDER", help="Make a playlist's paths relative to this folder."),
 ]
-TrackArgument = Annotated[
-    list[str],
-    typer.Argument(metavar="TRACK", help="A path, words of its tags or name, or an id as id:12."),
-]
+TRACK_HELP = "A path, words of its tags or name, or an id as id:12."
+TrackArgument = Annotated[list[str], typer.Argument(metavar="TRACK", help=TRACK_HELP)]
 WordsArgument = Annotated[
     list[str] | None,
     typer.Argument(metavar="[WORDS]...", help="Words of the artists, title, album or file name."),
@@ -66,7 +64,9 @@ class Context(typer.Context):
                 raise
             tell(f"{error}; going on with the default settings")
             settings = Settings()
-        return FrontEnd(self.obj["db"], settings=overridden(settings, flags))
+        library = FrontEnd(self.obj["db"], settings=overridden(settings, flags))
+        library.follow_settings(lambda: overridden(load_settings(self.obj["config"]), flags))
+        return library
 
     def filters(self, words: list[str] | None = None, *, missing: bool = False) -> Filters:
         flags = {name: self.obj[name] for name in _FLAGS}

@@ -16,6 +16,7 @@ for _module in (
     "similar",
     "progression",
     "cluster",
+    "playlists",
     "plan",
     "report",
     "serve",

@@ -1,7 +1,8 @@
 """The commands for the user's own keys and tempos: set-key, set-tempo and corrections."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,9 +10,17 @@ from indexer.cli.app import Context, FormatOption, command
 from indexer.cli.views.formats import Format
 from indexer.cli.views.terminal import tell
 from indexer.errors import TonalError, UsageError
+from indexer.records.track import Track, place_of
 from indexer.text import counted, printable
 from indexer.theory.notation import parse_key
 from indexer.theory.tempo import format_tempo, parse_tempo
+
+if TYPE_CHECKING:
+    from indexer.library.front_end import FrontEnd
+
+_Copies = Annotated[
+    bool, typer.Option("--copies", help="Also the other files that hold the same recording.")
+]
 
 
 @command("set-key", 'tonal set-key "so what" "D minor"', "tonal set-key id:12 --clear")
@@ -22,6 +31,7 @@ def set_key(
         typer.Argument(metavar="TRACK [KEY]", help="A path, words or id:12; then any spelling."),
     ],
     clear: Annotated[bool, typer.Option("--clear", help="Go back to the detected key.")] = False,
+    copies: _Copies = False,
 ) -> None:
     """Correct a track's key. Yours wins everywhere; `tonal tag` writes it into the file."""
 
@@ -34,8 +44,9 @@ def set_key(
         words, key = words[:start], parse_key(" ".join(words[start:]))
     library = context.library(strict=False)
     track = library.find(" ".join(words))
-    now = library.set_key(track, key)
+    now = library.set_key(track, key, copies=copies)
     print(printable(f"{now.name}: {now.key or 'no key'} (was {track.key or 'none'})"))
+    _tell_of_copies(library, now, lambda each: each.corrected and each.key, were_changed=copies)
 
 
 @command(
@@ -55,6 +66,7 @@ def set_tempo(
     clear: Annotated[
         bool, typer.Option("--clear", help="Go back to the tag's tempo, or the detected one.")
     ] = False,
+    copies: _Copies = False,
 ) -> None:
     """Correct a track's tempo. Yours wins everywhere; `tonal tag --bpm` writes it into the file."""
 
@@ -74,9 +86,25 @@ def set_tempo(
                 f"{track.name} has no tempo to halve or double; give it one as a number"
             )
         bpm = track.tempo * (0.5 if half else 2)
-    now = library.set_tempo(track, bpm)
+    now = library.set_tempo(track, bpm, copies=copies)
     new, old = (f"{format_tempo(t.tempo)} BPM" if t.tempo else "" for t in (now, track))
     print(printable(f"{now.name}: {new or 'no tempo'} (was {old or 'none'})"))
+    _tell_of_copies(
+        library, now, lambda each: each.tempo_corrected and each.tempo, were_changed=copies
+    )
+
+
+def _tell_of_copies(
+    library: "FrontEnd", track: Track, correction: Callable[[Track], object], *, were_changed: bool
+) -> None:
+    copies = library.copies(track)
+    if were_changed:
+        tell(f"This changed {counted(1 + len(copies), 'file')} of the recording.")
+    elif others := [copy for copy in copies if correction(copy) != correction(track)]:
+        tell(
+            f"This changed {place_of(track)} alone. The same recording is in "
+            f"{counted(len(others), 'other file')}; add --copies to change them all."
+        )
 
 
 @command("corrections", "tonal corrections --save keys.csv", "tonal corrections --load keys.csv")

@@ -10,7 +10,7 @@ GROUPS = {
     "Look at tracks": ("list", "show", "key", "serve", "report"),
     "Correct and tag": ("set-key", "set-tempo", "corrections", "tag", "undo"),
     "Find and group": ("similar", "progression", "duplicates", "cluster"),
-    "Play and hand on": ("plan", "export"),
+    "Play and hand on": ("playlists", "plan", "export"),
     "Study the data": ("sql", "evaluate"),
 }
 

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
+from indexer.cli import tag_options
 from indexer.cli.app import Context, FormatOption, command
 from indexer.cli.views.formats import Format
 from indexer.cli.views.terminal import tell
 from indexer.errors import TonalError, UsageError
 from indexer.system import host
 from indexer.text import counted
-from indexer.theory.notation import Notation
 
 FoldersArgument = Annotated[
     list[Path] | None,
@@ -45,26 +45,42 @@ def scan(
         raise TonalError("stopped; what was read is stored, and `tonal scan` goes on from there")
 
 
-@command("watch", "tonal watch ~/Music", "tonal watch --tag --notation camelot")
+@command("watch", "tonal watch ~/Music", "tonal watch --tag --bpm --notation camelot")
 def watch(
     context: Context,
     folders: FoldersArgument = None,
     poll: Annotated[bool, typer.Option("--poll", help="Poll, and trust no events.")] = False,
     tag: Annotated[bool, typer.Option("--tag", help="Write the key into each new track.")] = False,
-    threshold: Annotated[
-        float | None,
-        typer.Option(metavar="X", min=0, max=1, help="With --tag, the least confidence to write."),
-    ] = None,
-    notation: Annotated[Notation | None, typer.Option(help="With --tag, the spelling.")] = None,
+    bpm: tag_options.Bpm = None,
+    overwrite: tag_options.Overwrite = None,
+    threshold: tag_options.Threshold = None,
+    notation: tag_options.Spelling = None,
+    comment: tag_options.Comment = None,
+    vorbis_key: tag_options.VorbisKey = None,
+    old_pitch: tag_options.Pitch = None,
+    keep_mtime: tag_options.KeepMtime = None,
     jobs: JobsOption = None,
 ) -> None:
-    """Keep the index current, until stopped: the daemon."""
+    """Keep the index, the clusters and the playlists current, until stopped: the daemon.
+
+    With --tag, the options of `tonal tag` say what to write. It follows changes to the settings.
+    """
     import logging
 
     from indexer.cli.signals import stop_on_signal
     from indexer.cli.views.log import log_stray_errors, show_log
 
-    library = context.library(jobs=jobs, notation=notation, threshold=threshold)
+    library = context.library(
+        jobs=jobs,
+        tag_bpm=bpm,
+        overwrite=overwrite,
+        threshold=threshold,
+        notation=notation,
+        comment=comment,
+        vorbis_key=vorbis_key,
+        old_pitch=old_pitch,
+        keep_mtime=keep_mtime,
+    )
     show_log(logging.INFO, timestamps=True)
     log_stray_errors()
     host.lower_priority()

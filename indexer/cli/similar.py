@@ -1,16 +1,17 @@
 """`tonal similar` and `tonal duplicates`."""
 
 import re
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from indexer.cli.app import (
+    TRACK_HELP,
     Context,
     FilteredCommand,
     FormatOption,
     RelativeOption,
-    TrackArgument,
     TrackFormatOption,
     command,
 )
@@ -20,34 +21,46 @@ from indexer.errors import UsageError
 from indexer.records.choices import Measure
 from indexer.records.filters import Filters
 from indexer.runtime import keep_freed_memory
+from indexer.text import counted
 
 if TYPE_CHECKING:
     from indexer.library.front_end import FrontEnd
 
 _TIME = re.compile(r"(\d{1,6}:([0-5]?\d:)?(?=[0-5]?\d(\.|$)))?\d{1,9}(\.\d+)?")
+_LACKS = {
+    Measure.OVERALL: "can be compared with it",
+    Measure.SOUND: "has a sound to compare",
+    Measure.MIX: "opens in a compatible key",
+}
 
 
 @command(
     "similar",
     "tonal similar blue in green",
+    "tonal similar so what --by sound --per-artist 1",
     "tonal similar ~/Downloads/live.mp3 --by version --from 1:10 --to 2:00",
     "tonal similar id:12 --by mix --format m3u > next.m3u",
     "tonal similar favourites.m3u --limit 30",
+    "tonal similar --playing --queue",
     kind=FilteredCommand,
 )
 def similar(
     context: Context,
-    track: TrackArgument,
+    track: Annotated[list[str] | None, typer.Argument(metavar="[TRACK]", help=TRACK_HELP)] = None,
     by: Annotated[
         Measure,
         typer.Option(
             metavar="MEASURE",
             case_sensitive=False,
-            help="overall: feels alike, versions first. version: the same piece. mix: what a DJ "
+            help="overall: versions, then tracks alike in sound and harmony. harmony: the same "
+            "chords, in any key. sound: the same style. version: the same piece. mix: what a DJ "
             "can play next. From the papers: profile, evolution, contour, cross-contour.",
         ),
     ] = Measure.OVERALL,
     limit: Annotated[int, typer.Option(metavar="N", help="How many answers.")] = 10,
+    per_artist: Annotated[
+        int | None, typer.Option(metavar="N", help="At most this many answers by one artist.")
+    ] = None,
     start: Annotated[
         str | None, typer.Option("--from", metavar="TIME", help="Start here, as 75 or 1:15.")
     ] = None,
@@ -68,29 +81,44 @@ def similar(
         float | None,
         typer.Option(metavar="X", help="For mix: how far tempos may differ; 0.06 is 6%."),
     ] = None,
+    playing: Annotated[
+        bool, typer.Option("--playing", help="Start from the song that MPD is playing.")
+    ] = False,
+    queue: Annotated[
+        bool, typer.Option("--queue", help="With --playing, add the answers to MPD's queue.")
+    ] = False,
     output: TrackFormatOption = TrackFormat.TABLE,
     relative_to: RelativeOption = None,
 ) -> None:
     """List the tracks most like TRACK, which may also be any audio file, or a playlist."""
     from indexer.cli.views.neighbours import print_neighbours
 
+    if bool(track) == playing:
+        raise UsageError("name one thing to start from: either a TRACK or --playing")
+    if queue and not playing:
+        raise UsageError("--queue needs --playing, which tells where MPD has its music")
     library, filters = context.library(tempo_tolerance=tempo_tolerance), context.filters()
     keep_freed_memory()
+    now = library.now_playing() if playing else None
     neighbours = library.similar(
-        " ".join(track),
+        now.track if now else " ".join(track or ()),
         filters,
         by=by,
         limit=limit,
-        start=_seconds("--from", start),
-        end=_seconds("--to", end),
+        start=seconds("--from", start),
+        end=seconds("--to", end),
         ignore_key=ignore_key,
         all_copies=all_copies,
+        per_artist=per_artist,
     )
     print_neighbours(neighbours, output, library.naming(relative_to))
     if not neighbours:
-        lack = "opens in a compatible key" if by == Measure.MIX else "has a key"
+        lack = _LACKS.get(by, "has a key")
         which = "" if filters == Filters() else " that passes the filters"
         _tell_none(library, f"no other track{which} {lack}")
+    elif now and queue:
+        added = now.enqueue((each.track, each.copies) for each in neighbours)
+        tell(f"added {counted(added, 'track')} to MPD's queue, for {now.track.name}")
 
 
 @command(
@@ -101,18 +129,18 @@ def similar(
 )
 def duplicates(context: Context, output: FormatOption = Format.TABLE) -> None:
     """List the groups of files that hold the same recording. Nothing is deleted."""
-    from indexer.cli.views.neighbours import print_duplicates
+    from indexer.cli.views.duplicates import print_duplicates
     from indexer.cli.views.progress import progress_bar
 
     library = context.library(strict=False)
     with progress_bar("Comparing") as advance:
         groups = library.duplicates(context.filters(), progress=advance)
-    print_duplicates(groups, output)
+    print_duplicates(groups, library.codings([*chain.from_iterable(groups)]), output)
     if not groups:
         _tell_none(library, "no two files hold the same recording")
 
 
-def _seconds(option: str, text: str | None) -> float | None:
+def seconds(option: str, text: str | None) -> float | None:
     if text is None:
         return None
     if not _TIME.fullmatch(text.strip()):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from indexer.cli import tag_options
 from indexer.cli.app import Context, FilteredCommand, FormatOption, WordsArgument, command
 from indexer.cli.signals import stop_between_files
 from indexer.cli.views.formats import Format
@@ -16,7 +17,6 @@ from indexer.cli.views.terminal import tell
 from indexer.progress import Progress
 from indexer.system import host
 from indexer.text import counted
-from indexer.theory.notation import Notation
 
 if TYPE_CHECKING:
     from indexer.library.tagging.steps import Step
@@ -37,42 +37,34 @@ def tag(
     words: WordsArgument = None,
     yes: _Yes = False,
     dry_run: _DryRun = False,
-    bpm: Annotated[bool, typer.Option("--bpm", help="Also write the tempo.")] = False,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace what something else wrote.")
-    ] = False,
-    threshold: Annotated[
-        float | None,
-        typer.Option(metavar="X", help="Skip what is less sure than this, from 0 to 1."),
-    ] = None,
-    notation: Annotated[
-        Notation | None,
-        typer.Option(case_sensitive=False, help="Write F#m (the default), 11A or 4m."),
-    ] = None,
-    comment: Annotated[
-        bool | None, typer.Option(help="Also put the key at the start of the comment.")
-    ] = None,
-    vorbis_key: Annotated[
-        bool, typer.Option("--vorbis-key", help="Also add the field KEY to FLAC and Ogg files.")
-    ] = False,
-    keep_mtime: Annotated[
-        bool | None, typer.Option(help="Keep each file's modification time.")
-    ] = None,
+    bpm: tag_options.Bpm = None,
+    overwrite: tag_options.Overwrite = None,
+    threshold: tag_options.Threshold = None,
+    notation: tag_options.Spelling = None,
+    comment: tag_options.Comment = None,
+    vorbis_key: tag_options.VorbisKey = None,
+    old_pitch: tag_options.Pitch = None,
+    keep_mtime: tag_options.KeepMtime = None,
     output: FormatOption = Format.TABLE,
 ) -> None:
     """Write keys into files, changing nothing else in them."""
     from indexer.cli.views.progress import progress_bar
-    from indexer.cli.views.tagging import tell_causes
+    from indexer.cli.views.tagging import tell_causes, tell_what_is_left
     from indexer.library.tagging.steps import Status
 
     library = context.library(
-        threshold=threshold, notation=notation, comment=comment, keep_mtime=keep_mtime
+        tag_bpm=bpm,
+        overwrite=overwrite,
+        threshold=threshold,
+        notation=notation,
+        comment=comment,
+        vorbis_key=vorbis_key,
+        old_pitch=old_pitch,
+        keep_mtime=keep_mtime,
     )
     filters = context.filters(words)
     with progress_bar("Reading tags") as advance:
-        plan = library.plan_tagging(
-            filters, advance, bpm=bpm, overwrite=overwrite, vorbis_key=vorbis_key
-        )
+        plan = library.plan_tagging(filters, advance)
     if not plan.steps:
         tell("No tracks to tag. `tonal scan FOLDER` adds tracks, and `tonal list` shows them.")
     ended = _offer(
@@ -87,6 +79,7 @@ def tag(
     tell_causes(ended or plan.steps, library.settings.threshold)
     if any(step.status == Status.WRITTEN for step in ended):
         tell("`tonal undo` takes this back. DJ software shows new tags once told to reload them.")
+    tell_what_is_left(ended)
     raise typer.Exit(any(step.status == Status.FAILED for step in ended))
 
 

@@ -2,10 +2,10 @@
 
 A label is a few traits, each of which a track has or lacks. More than half of a cluster's tracks
 have all the traits of its label at once. Of all such labels it gets the one that best sets it
-apart from the library.
+apart from the library. No two labels begin alike.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
@@ -23,15 +23,20 @@ _MOST_TRAITS = 3
 # The pace earns none, since it says least about the harmony.
 _TRAIT_BONUS = 0.1
 _ENOUGH = 2 / 3  # of a cluster. To be true of more earns a label less than to be more exact.
-_NOTHING_SHARED = "mixed harmony"
+_COMPANY_BONUS = 0.3  # since a genre or an artist tells a listener most
+LONGEST_LABEL = 44  # characters, which fit a playlist's title
+_OPENING = 2  # words
+_LEAST_GAP, _MOST_SENTENCES = 0.15, 4  # a trait's share in a cluster, less that in the rest
 
 
 class Part(IntEnum):
     """A trait's place in a label, which has at most one trait in each.
 
-    As in "slow-moving / minor / loops / with seventh chords". All after `FORM` follow "with".
+    As in "Jazz: / slow-moving / minor / loops / with seventh chords". All after `FORM` follow
+    "with".
     """
 
+    COMPANY = -1
     PACE = 0
     SCALE = 1
     FORM = 2
@@ -39,6 +44,9 @@ class Part(IntEnum):
     SEVENTHS = 4
     CHROMATICISM = 5
     COURSE = 6
+
+
+_CLAIMS = {Part.PACE: "are {}", Part.SCALE: "have {} harmony", Part.FORM: "are built on {}"}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -124,19 +132,25 @@ def traits(f: HarmonyFeatures) -> list[Trait]:
     return [Trait(part, *each) for part, named in table.items() for each in named.items()]
 
 
-def harmony_labels(features: HarmonyFeatures, members: Mapping[int, Integers]) -> dict[int, str]:
-    """Where two clusters would have one label, it goes to the one that it suits better."""
-    every = traits(features)
+def harmony_labels(
+    features: HarmonyFeatures, members: Mapping[int, Integers], company: Sequence[Trait] = ()
+) -> dict[int, str]:
+    """Where two labels would begin alike, the one that suits its cluster better is given.
+
+    A cluster for which no true label is left is not in the result. `company` are further traits.
+    """
+    every = [*company, *traits(features)]
 
     @cache
     def library_share(label: tuple[Trait, ...]) -> float:
         return float(np.logical_and.reduce([trait.holds for trait in label]).mean())
 
     def merit(label: tuple[Trait, ...], share: float) -> float:
-        if len(label) == 1 and label[0].part == Part.SCALE:
-            return 0  # "minor harmony" says no more than the keys do
+        if len(label) == 1 and label[0].part in (Part.COMPANY, Part.SCALE):
+            return 0  # "minor harmony" says no more than the keys do, and "calm harmony" nothing
         lift = share / library_share(label)
         bonus = _TRAIT_BONUS * sum(trait.part != Part.PACE for trait in label)
+        bonus += _COMPANY_BONUS * label[0].words.endswith(":")
         return float(min(share, _ENOUGH) * np.log(lift) + bonus)
 
     offers = [
@@ -147,10 +161,25 @@ def harmony_labels(features: HarmonyFeatures, members: Mapping[int, Integers]) -
     labels: dict[int, str] = {}
     taken = set()
     for *_, cluster_id, label in sorted(offers, key=lambda offer: offer[:2], reverse=True):
-        if cluster_id not in labels and (words := wording(label)) not in taken:
-            labels[cluster_id] = words
-            taken.add(words)
-    return {cluster_id: labels.get(cluster_id, _NOTHING_SHARED) for cluster_id in members}
+        for words in _wordings(label):
+            opening = tuple(words.casefold().split(" with ")[0].split()[:_OPENING])
+            if cluster_id not in labels and opening not in taken:
+                labels[cluster_id] = words
+                taken.add(opening)
+    return labels
+
+
+def distinctions(features: HarmonyFeatures, members: NDArray[np.bool]) -> list[str]:
+    """Sentences on the traits that these tracks have far more often than the others."""
+    if members.all():
+        return []
+    shares = [(t.holds[members].mean(), t.holds[~members].mean(), t) for t in traits(features)]
+    sentences: dict[Part, str] = {}
+    for inside, outside, trait in sorted(shares, key=lambda each: each[1] - each[0]):
+        if inside - outside >= _LEAST_GAP and trait.part not in sentences:
+            claim = _CLAIMS.get(trait.part, "have {}").format(trait.words)
+            sentences[trait.part] = f"{inside:.0%} {claim}, against {outside:.0%} of the rest."
+    return [*sentences.values()][:_MOST_SENTENCES] or ["Its harmony is much like that of the rest."]
 
 
 def wording(label: tuple[Trait, ...]) -> str:
@@ -159,6 +188,17 @@ def wording(label: tuple[Trait, ...]) -> str:
     if all(trait.part != Part.FORM for trait in label):
         head.append("harmony")
     return " ".join([*head, "with", " and ".join(tail)] if tail else head)
+
+
+def _wordings(label: tuple[Trait, ...]) -> Iterator[str]:
+    """As much of it as fits. If that opening is taken, a later trait can lead instead."""
+    while len(wording(label)) > LONGEST_LABEL:
+        label = label[:-1]
+    yield wording(label)
+    head = tuple(trait for trait in label if trait.part <= Part.FORM)
+    if label[0].part != Part.COMPANY:
+        turned = (f"{trait.words} in {wording(head)}" for trait in label[len(head) :])
+        yield from (words for words in turned if len(words) <= LONGEST_LABEL)
 
 
 def _true_labels(every: list[Trait], rows: Integers) -> Iterator[tuple[tuple[Trait, ...], float]]:

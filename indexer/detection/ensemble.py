@@ -5,16 +5,21 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.detection.confidence import calibrated, capped, fits_two_keys, signals_of, softmax
 from indexer.detection.estimate import KeyEstimate, Section
 from indexer.detection.keyless import FEWEST_FRAMES, why_not_music
-from indexer.detection.network import PASSAGE, STEP, KeyNetwork
-from indexer.detection.sections import find_sections
+from indexer.detection.network import KeyNetwork
+from indexer.detection.sections import find_sections, share_in
 from indexer.features.spectrum import Floats
 from indexer.theory.keys import KEYS
 
 # A recording 50 cents sharp of C is as much C# as C. The odds of the farther reading fall by a
 # factor e every so many cents from there: a judgement, which leaves 432 Hz a 1% doubt.
 _QUARTER_TONE_CENTS = 4.0
+_PASSAGE_TRUST = 0.85  # the scale that calibrates the scores of Billboard's clips of 10 s
+# Of real passages that swing between two triads, about two in three have the key that is heard.
+_TWO_CHORD_CEILING = 0.7
+_MOST = 0.5  # a key that holds for no more of the time than this has no more confidence either
 
 
 class KeyModel:
@@ -43,9 +48,10 @@ class KeyModel:
         self, sounding: NDArray[np.uint8], chords: Floats, positions: NDArray[np.intp]
     ) -> tuple[Floats, tuple[Section, ...]]:
         """Key probabilities and sections of frames that are taken to be music, and in tune."""
-        scores, calibration = self._network.score(sounding, chords), self._weights["calibration"]
-        probabilities = calibrated(scores.whole, len(sounding), calibration)
-        passages = calibrated(scores.passages, PASSAGE * STEP, calibration)
+        scores = self._network.score(sounding, chords)
+        signals = signals_of(scores.members, sounding, chords, self._weights)
+        probabilities = calibrated(scores.whole, signals, self._weights)
+        passages = softmax(_PASSAGE_TRUST * scores.passages)
         home = KEYS[probabilities.argmax()]
         sections = find_sections(passages, home, positions)
         visited = sorted({section.key.index for section in sections})
@@ -57,20 +63,11 @@ class KeyModel:
                 np.setdiff1d(np.flatnonzero(probabilities >= probabilities[visited].max()), visited)
             ] = 0
             probabilities /= probabilities.sum()
+        if share_in(KEYS[probabilities.argmax()], passages) <= _MOST:
+            probabilities = capped(probabilities, _MOST)
+        if fits_two_keys(chords):
+            probabilities = capped(probabilities, _TWO_CHORD_CEILING)
         return probabilities, sections
-
-
-def calibrated(scores: Floats, frames: int | Floats, calibration: Floats) -> Floats:
-    """Probabilities from scores, shape (..., 24), of clips that are `frames` long.
-
-    `calibration` holds the scores' scale, the length at which a clip earns half of it, and the log
-    odds that are added to every minor key.
-    """
-    scale, half_length, minor_bias = calibration
-    scaled = scores * scale / (1 + half_length / frames) + minor_bias * (np.arange(24) >= 12)
-    odds = np.exp(scaled - scaled.max(axis=-1, keepdims=True))
-    probabilities: Floats = (odds / odds.sum(axis=-1, keepdims=True)).astype(np.float32)
-    return probabilities
 
 
 def _no_key(reason: str) -> KeyEstimate:

@@ -42,10 +42,14 @@ _CHUNK = 112  # steps at once: few enough to stay in the processor's cache
 class Scores:
     """Uncalibrated log odds, in the order of `KEYS`."""
 
-    whole: Floats
-    """Shape (24,)."""
+    members: Floats
+    """Each member's, for the whole track: shape (members, 24)."""
     passages: Floats
-    """Shape (n, 24). Passage i starts at step i * PASSAGE_HOP."""
+    """Their mean, shape (n, 24). Passage i starts at step i * PASSAGE_HOP."""
+
+    @property
+    def whole(self) -> Floats:
+        return np.asarray(self.members.mean(axis=0))
 
 
 def chord_channels(probabilities: Floats) -> Floats:
@@ -93,8 +97,8 @@ class KeyNetwork:
             activations = self._encode(in_whole_steps(frames[chunk]), in_whole_steps(chords[chunk]))
             activations = activations[..., start - first : stop - first]
             pooled.append(activations[..., :_CHUNK] @ weights[start : start + _CHUNK])
-            passages.append(self._classify(activations @ _passage_pooling(stop - start)))
-        return Scores(self._classify(np.sum(pooled, axis=0))[0], np.concatenate(passages))
+            passages.append(self._classify(activations @ _passage_pooling(stop - start)).mean(0))
+        return Scores(self._classify(np.sum(pooled, axis=0))[:, 0], np.concatenate(passages))
 
     def _encode(self, frames: NDArray[np.uint8], probabilities: Floats) -> Floats:
         """What each step holds, and in the last six channels its plain chroma and chords."""
@@ -113,12 +117,11 @@ class KeyNetwork:
         )
 
     def _classify(self, pooled: Floats) -> Floats:
-        """The members' mean scores, shape (n, 24), from n wholes, n openings and n closes."""
+        """Scores, shape (members, n, 24), from n wholes, n openings and n closes."""
         summary = np.concatenate(np.split(pooled, 3, axis=3), axis=2)
         hidden = self._hidden.rectified(summary)
         scores: Floats = self._key(hidden) + self._shortcut(summary)
-        mean: Floats = scores.mean(axis=0)
-        return mean.T.reshape(-1, 24)
+        return scores.transpose(0, 3, 2, 1).reshape(len(scores), -1, 24)
 
 
 @lru_cache(maxsize=4)

@@ -32,8 +32,7 @@ def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> t
     neighbours = [key.index for key in (*home.compatible[1:], home.parallel)]
     at_home = passages[:, home.index] + _NEIGHBOURS_SHARE * passages[:, neighbours].sum(axis=1)
     evidence[:, home.index] = np.log(at_home + _SMOOTHING) + _HOME_BONUS
-    cost = _CHANGE_COST * np.log(len(passages) + 1)
-    runs = [(key, len(list(run))) for key, run in groupby(best_path(evidence, cost))]
+    runs = [(key, len(list(run))) for key, run in groupby(_keys_from(evidence))]
     if len(runs) < 2:
         return (Section(0.0, home),)
     sections, passed = [], 0
@@ -44,3 +43,16 @@ def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> t
         sections.append(Section(start, KEYS[key]))
         passed += length
     return tuple(sections)
+
+
+def share_in(key: Key, passages: Floats) -> float:
+    """The share of the passages in which a key holds. A clip that is too short for any has one key.
+
+    No key is favoured here. The bias to the home key would take in a mix's songs in related keys.
+    """
+    keys = _keys_from(np.log(passages + _SMOOTHING))
+    return keys.count(key.index) / len(keys) if keys else 1
+
+
+def _keys_from(evidence: Floats) -> list[int]:
+    return best_path(evidence, _CHANGE_COST * np.log(len(evidence) + 1))

@@ -6,7 +6,6 @@ and the low band's less the high band's, which shows a kick and a snare taking t
 NumPy does the work, since librosa's onset strength would add a second of imports to each worker.
 """
 
-from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from indexer.features.passages import SILENCE, Cutter, PassageSampler, is_sound, rough_power
 from indexer.features.spectrum import SAMPLE_RATE, Floats
 
 Periodicity = NDArray[np.int8]
@@ -33,8 +33,6 @@ _PASSAGES = 4
 _LONGEST_STRIDE = 120 * SAMPLE_RATE
 _SHORTEST_PASSAGE = 3 * SAMPLE_RATE
 _SPARES = 8  # passages that are kept in case the sampled ones fall into silence
-_QUIET = 10**-3.5  # of the power of the loudest passage. Below it are gaps, with their hiss.
-_LOUD = 0.1  # No passage counts as louder, so a damaged one cannot make the music seem quiet.
 
 _BAND_EDGES = (1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 34, 44, 56, 72, 92, 116)  # bins of 43 Hz
 _REGIONS = ((0, 3), (3, 10), (10, 15))  # of those bands: to 150 Hz, to 1.4 kHz, and to 5 kHz
@@ -42,7 +40,6 @@ _RISE = 2  # frames over which a rise is measured: one window
 _FLOOR = 0.003  # of the mean power of a band; what is 25 dB below it makes no onset
 _TREND = 129  # frames, 1.5 s. Slower changes of level are not rhythm.
 _STEADY = 0.01  # an envelope that varies less, as a held tone's does, is not scaled up in full
-_SILENCE = 1e-10  # mean power; -90 dBFS
 _BATCH = 256  # frames transformed at once: few enough to stay in the processor's cache
 
 
@@ -52,7 +49,8 @@ class RhythmMeter:
     def __init__(self, expected_seconds: float = 0) -> None:
         quarter = int(expected_seconds * SAMPLE_RATE) // _PASSAGES
         gap = min(max(quarter, _PASSAGE), _LONGEST_STRIDE) - _PASSAGE
-        self._cutter, self._spares = _Cutter(gap), _Spares() if gap else None
+        self._cutter = Cutter(_PASSAGE, _SHORTEST_PASSAGE, gap)
+        self._spares = PassageSampler(_PASSAGE, _SHORTEST_PASSAGE, _SPARES) if gap else None
         self._sampled: list[_Measurement] = []
 
     def feed(self, samples: Floats) -> None:
@@ -64,8 +62,8 @@ class RhythmMeter:
     def finish(self) -> Periodicity:
         sampled = [*self._sampled, *map(_measured, self._cutter.rest())]
         spares = self._spares.finish() if self._spares else []
-        loudest = max([0, *(each.power for each in sampled), *map(_power, spares)])
-        heard = [each for each in sampled if _is_sound(each.power, loudest)]
+        loudest = max([0, *(each.power for each in sampled), *map(rough_power, spares)])
+        heard = [each for each in sampled if is_sound(each.power, loudest)]
         if spares and 3 * len(heard) <= 2 * len(sampled):
             heard = [*map(_measured, spares)]
         total = sum((each.weight * each.repeats for each in heard), np.zeros((ENVELOPES, LAGS)))
@@ -79,79 +77,14 @@ class _Measurement(NamedTuple):
     repeats: Floats
 
 
-class _Cutter:
-    """Cuts passages out of a stream, with `gap` samples between them. Each overwrites the last."""
-
-    def __init__(self, gap: int) -> None:
-        self._gap, self._skip = gap, gap // 2
-        self._passage, self._filled = np.empty(_PASSAGE, np.float32), 0
-
-    def cut(self, samples: Floats) -> Iterator[Floats]:
-        while len(samples) > self._skip:
-            taken = samples[self._skip : self._skip + _PASSAGE - self._filled]
-            samples, self._skip = samples[self._skip + len(taken) :], 0
-            self._passage[self._filled : self._filled + len(taken)] = taken
-            self._filled += len(taken)
-            if self._filled == _PASSAGE:
-                yield self._passage
-                self._filled, self._skip = 0, self._gap
-        self._skip -= len(samples)
-
-    def rest(self) -> Iterator[Floats]:
-        if self._filled >= _SHORTEST_PASSAGE:
-            yield self._passage[: self._filled]
-
-
-class _Spares:
-    """A few passages, spread evenly over the parts of a track that have sound."""
-
-    def __init__(self) -> None:
-        self._cutter = _Cutter(gap=0)
-        self._kept: list[tuple[float, Floats]] = []
-        self._loudest, self._seen, self._stride = 0.0, 0, 1
-
-    def feed(self, samples: Floats) -> None:
-        for passage in self._cutter.cut(samples):
-            self._offer(passage)
-
-    def finish(self) -> list[Floats]:
-        for passage in self._cutter.rest():
-            self._offer(passage)
-        return [passage for _, passage in self._kept]
-
-    def _offer(self, passage: Floats) -> None:
-        power = _power(passage)
-        self._loudest = max(self._loudest, power)
-        self._kept = [each for each in self._kept if _is_sound(each[0], self._loudest)]
-        if not self._kept:  # All until now was a gap.
-            self._seen, self._stride = 0, 1
-        if _is_sound(power, self._loudest):
-            if self._seen % self._stride == 0:
-                self._kept.append((power, passage.copy()))
-            self._seen += 1
-        if len(self._kept) > _SPARES:
-            self._kept, self._stride = self._kept[::2], 2 * self._stride
-
-
-def _power(passage: Floats) -> float:
-    """Roughly. It is 0 for a damaged float file, which has samples that are not numbers."""
-    with np.errstate(all="ignore"):
-        power = float(passage[::17].var())
-    return min(power, _LOUD) if np.isfinite(power) else 0
-
-
-def _is_sound(power: float, loudest: float) -> bool:
-    return power > max(_SILENCE, _QUIET * loudest)
-
-
 def _measured(passage: Floats) -> _Measurement:
     with np.errstate(all="ignore"):
         powers = band_powers(passage)
         level = powers.mean()
-    if not _SILENCE < level < np.inf:
+    if not SILENCE < level < np.inf:
         return _Measurement(0, 0, np.zeros((ENVELOPES, LAGS), np.float32))
     repeats = autocorrelation(onset_envelopes(powers / level))
-    return _Measurement(_power(passage), len(passage), repeats)
+    return _Measurement(rough_power(passage), len(passage), repeats)
 
 
 def band_powers(samples: Floats) -> Floats:

@@ -1,14 +1,17 @@
-"""A folder with one playlist for each cluster.
+"""A folder of playlists, for clusters and for saved queries.
 
-Each playlist has a comment with its method, its cluster and its own file name. Only a file with
-such a comment is ever rewritten or removed, so a copy or a renamed playlist is the user's to keep.
+Each playlist has a comment with what it is of, and its own file name. Only a file with such a
+comment is ever rewritten or removed, so a copy or a renamed playlist is the user's to keep.
 """
 
+import logging
 import os
 import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from typing import Protocol
@@ -18,12 +21,20 @@ from indexer.formats.file_format import Naming
 from indexer.formats.output import replace_file
 from indexer.formats.playlists import Playable, m3u
 from indexer.system.folders import expanded
-from indexer.text import printable
+from indexer.text import printable, utf8_name
 
-_MARK = re.compile(r"#EXTM3U\n# tonal cluster by (\w+), id (\d+), file (.+)\n")
+log = logging.getLogger(__name__)
+
+SAVED_QUERY = "saved query"
+_KEPT = "# tonal keeps this file fresh. To edit it, copy it under another name.\n"
+_MARK = re.compile(
+    rf"#EXTM3U\n# tonal (cluster by [\w-]+, id \d+|{SAVED_QUERY}), file (.+)\n({re.escape(_KEPT)})?"
+)
 _MARK_BYTES = 512
 _NOT_IN_NAMES = re.compile(r"[^\w#&'(),\- ]+")  # what any system or player might stumble on
+_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
 _NAME_LENGTH = 50  # characters; at four bytes each they stay within every file system's 255
+_ABSOLUTE = Naming()
 
 
 class Cluster(Protocol):
@@ -35,47 +46,106 @@ class Cluster(Protocol):
     def tracks(self) -> Sequence[Playable]: ...
 
 
+@dataclass(frozen=True, slots=True)
+class Mark:
+    source: str
+    """As in "cluster by key, id 3"."""
+    is_kept: bool
+    """Whether the settings asked for it, and not a single command."""
+
+
+class PlaylistFolder:
+    """It is made if it is not there. `kept` says that what is written is kept fresh."""
+
+    def __init__(self, folder: Path, naming: Naming, *, kept: bool) -> None:
+        self._folder, self._naming, self._kept = expanded(folder), naming, kept
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            marks = {path: _mark(path) for path in sorted(self._folder.glob("*.m3u"))}
+        except OSError as error:
+            cause = f"cannot hold playlists ({error.strerror}); name a folder"
+            raise FileError(self._folder, cause) from error
+        self.ours = {path: mark for path, mark in marks.items() if mark}
+        """The playlists that tonal has written here."""
+
+    def path_of_cluster(self, method: str, cluster_id: int, label: str) -> Path:
+        """The file that it has, or else a new one."""
+        source = cluster_source(method, cluster_id)
+        for path in (path for path, mark in self.ours.items() if mark.source == source):
+            return path
+        stem = _stem(f"{cluster_id:02} {label}")
+        paths = (self._path(f"{stem} ({n})" if n > 1 else stem) for n in count(1))
+        free = next(path for path in paths if not os.path.lexists(path))
+        if (taken := self._path(stem)) != free and taken not in self.ours:
+            log.warning("%s is your own file and is left; the cluster gets %s", taken, free.name)
+        return free
+
+    def path_of_query(self, name: str) -> Path | None:
+        """None if nothing of the name can stand in that of a file."""
+        stem = _stem(name)
+        return self._path(f"{stem}_" if _DEVICE.fullmatch(stem) else stem) if stem else None
+
+    def write(self, path: Path, source: str, title: str, tracks: Iterable[Playable]) -> bool:
+        """Whether its content changed. Raises `FileError` if the file is someone else's."""
+        if os.path.lexists(path) and not ((mark := _mark(path)) and mark.source == source):
+            raise FileError(path, "is not this playlist's file and is left; rename one of the two")
+        header, entries = m3u(tracks, self._naming).split("\n", 1)
+        comments = f"# tonal {source}, file {_name(path)}\n{_KEPT * self._kept}"
+        content = f"{header}\n{comments}#PLAYLIST:{printable(title)}\n{entries}".encode()
+        with suppress(OSError):
+            if path.read_bytes() == content:
+                return False
+        replace_file(path, content)
+        return True
+
+    def remove(self, path: Path) -> None:
+        try:
+            if _mark(path) == self.ours[path]:  # the user may have put a file there meanwhile
+                path.unlink(missing_ok=True)
+        except OSError as error:
+            raise FileError(path, f"cannot be removed ({error.strerror})") from error
+
+    def _path(self, stem: str) -> Path:
+        """As the folder spells it, if it is there. A new name is in UTF-8, whatever the locale."""
+        name = f"{stem}.m3u"
+        new = self._folder / os.fsdecode(name.encode())
+        return next((path for path in self.ours if _name(path) == name), new)
+
+
+def cluster_source(method: str, cluster_id: int) -> str:
+    return f"cluster by {method}, id {cluster_id}"
+
+
 def write_playlists(
-    clusters: Iterable[Cluster], method: str, folder: Path, *, for_mpd: bool = False
+    clusters: Iterable[Cluster], method: str, folder: Path, naming: Naming = _ABSOLUTE
 ) -> None:
     """Rewrite the method's playlists under the names they have, add new ones, remove the ended."""
-    folder = expanded(folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        ours = {path: i for path in folder.glob("*.m3u") if (i := _cluster_id(path, method))}
-    except OSError as error:
-        raise FileError(
-            folder, f"cannot hold playlists ({error.strerror}); name a folder"
-        ) from error
-    paths = {cluster_id: path for path, cluster_id in ours.items()}
+    playlists = PlaylistFolder(folder, naming, kept=False)
+    ended = {p for p, m in playlists.ours.items() if m.source.startswith(f"cluster by {method},")}
     for cluster in clusters:
-        path = paths.get(cluster.id) or _free_path(folder, cluster)
-        ours.pop(path, None)
-        header, tracks = m3u(cluster.tracks, Naming(for_mpd=for_mpd)).split("\n", 1)
-        mark = f"# tonal cluster by {method}, id {cluster.id}, file {_name(path)}"
-        text = f"{header}\n{mark}\n#PLAYLIST:{printable(cluster.label)}\n{tracks}"
-        replace_file(path, text.encode())
-    for path in ours:
-        path.unlink(missing_ok=True)
+        path = playlists.path_of_cluster(method, cluster.id, cluster.label)
+        playlists.write(path, cluster_source(method, cluster.id), cluster.label, cluster.tracks)
+        ended.discard(path)
+    for path in ended:
+        playlists.remove(path)
 
 
-def _cluster_id(path: Path, method: str) -> int | None:
-    """If the file is one that we wrote for this method."""
+def _mark(path: Path) -> Mark | None:
+    """If the file is one that we wrote."""
     if path.is_symlink() or not path.is_file() or not os.access(path, os.R_OK):
         return None
     with path.open("rb") as file:
-        mark = _MARK.match(file.read(_MARK_BYTES).decode(errors="replace"))
-    return int(mark[2]) if mark and (mark[1], mark[3]) == (method, _name(path)) else None
+        found = _MARK.match(file.read(_MARK_BYTES).decode(errors="replace"))
+    return Mark(found[1], bool(found[3])) if found and found[2] == _name(path) else None
 
 
 def _name(path: Path) -> str:
     """Some file systems hand back accents in another form than they were given."""
-    return unicodedata.normalize("NFC", path.name)
+    return unicodedata.normalize("NFC", utf8_name(path.name))
 
 
-def _free_path(folder: Path, cluster: Cluster) -> Path:
-    words = _NOT_IN_NAMES.sub(" ", cluster.label.replace(" / ", " and ")).split()
-    whole = " ".join([f"{cluster.id:02}", *words])
-    stem = textwrap.shorten(whole, _NAME_LENGTH, placeholder="", break_on_hyphens=False).rstrip(",")
-    paths = (folder / f"{stem}{f' ({n})' if n > 1 else ''}.m3u" for n in count(1))
-    return next(path for path in paths if not os.path.lexists(path))
+def _stem(title: str) -> str:
+    text = unicodedata.normalize("NFC", title).replace(" / ", " and ")
+    whole = " ".join(_NOT_IN_NAMES.sub(" ", text).split())
+    words = textwrap.shorten(whole, _NAME_LENGTH, placeholder="", break_on_hyphens=False)
+    return (words or whole[:_NAME_LENGTH]).rstrip(",")

@@ -14,17 +14,18 @@ from typing import TYPE_CHECKING, TypeVar
 from indexer.errors import UsageError
 from indexer.library.settings import Settings, load_settings, overridden
 from indexer.progress import Progress, no_progress
-from indexer.records.choices import ClusterMethod, KeyMethod, Measure
+from indexer.records.choices import ClusterMethod, KeyMethod, Measure, OldPitch
 from indexer.records.filters import ALL_TRACKS, Filters
 from indexer.records.track import Correction, Order, SortField, Track
 from indexer.theory.keys import Key
 from indexer.theory.notation import Notation, parse_key
 
 if TYPE_CHECKING:
-    from collections.abc import Collection, Iterable, Mapping
+    from collections.abc import Callable, Collection, Iterable, Mapping
     from threading import Event
 
     from indexer.formats.file_format import Naming
+    from indexer.library.clusters.portrait import ClusterDetails
     from indexer.library.clusters.result import Clustering
     from indexer.library.evaluation.evaluate import Evaluation
     from indexer.library.indexing.scanning import ScanReport
@@ -58,6 +59,7 @@ class Library:
         self, database: Location | None = None, *, settings: Settings | None = None
     ) -> None:
         self._location, self._settings = database, settings or load_settings()
+        self._read_settings: Callable[[], Settings] | None = None if settings else load_settings
 
     def scan(
         self,
@@ -73,10 +75,14 @@ class Library:
         return scan(self._database, paths, self._settings, full=full, progress=progress, stop=stop)
 
     def watch(self, *folders: Location, stop: Event, poll: bool = False, tag: bool = False) -> None:
-        """Be the daemon until `stop` is set. It logs to the logger "indexer"."""
+        """Be the daemon until `stop` is set. It logs to the logger "indexer".
+
+        It follows the settings file, unless the library was given its settings.
+        """
         from indexer.library.daemon.loop import watch
 
-        watch(self._database, [*map(Path, folders)], self._settings, stop, poll=poll, tag=tag)
+        paths, read = [*map(Path, folders)], self._read_settings
+        watch(self._database, paths, self._settings, stop, poll=poll, tag=tag, read_settings=read)
 
     def status(self) -> LibraryStatus:
         from indexer.library.indexing.status import library_status
@@ -114,19 +120,19 @@ class Library:
 
         return file_key(Path(file), member(KeyMethod, method), self._settings)
 
-    def set_key(self, track: TrackLike, key: Key | str | None) -> Track:
+    def set_key(self, track: TrackLike, key: Key | str | None, *, copies: bool = False) -> Track:
         """Store a correction, or with None clear it. Returns the track as it is now."""
         from indexer.library.tracks.corrections import set_keys
 
-        found = self._find(track)
-        set_keys(self._database, {found.id: parse_key(key) if isinstance(key, str) else key})
+        found, key = self._find(track), parse_key(key) if isinstance(key, str) else key
+        set_keys(self._database, dict.fromkeys(self._ids(found, copies), key))
         return self._find(found)
 
-    def set_tempo(self, track: TrackLike, bpm: float | None) -> Track:
+    def set_tempo(self, track: TrackLike, bpm: float | None, *, copies: bool = False) -> Track:
         """Store a correction, or with None clear it. Returns the track as it is now."""
-        from indexer.library.tracks.corrections import set_tempo
+        from indexer.library.tracks.corrections import set_tempos
 
-        set_tempo(self._database, found := self._find(track), bpm)
+        set_tempos(self._database, self._ids(found := self._find(track), copies), bpm)
         return self._find(found)
 
     def corrections(self, *, save: Location | None = None) -> list[Correction]:
@@ -146,15 +152,20 @@ class Library:
         filters: Filters = ALL_TRACKS,
         *,
         dry_run: bool = False,
-        overwrite: bool = False,
+        overwrite: bool | None = None,
         threshold: float | None = None,
         notation: Notation | str | None = None,
-        bpm: bool = False,
+        bpm: bool | None = None,
+        old_pitch: OldPitch | str | None = None,
     ) -> list[Step]:
         """Write keys, and with `bpm` tempos, without asking. A file that fails is a failed step."""
-        spelling = member(Notation, notation) if notation else None
         plan = self._plan_tagging(
-            filters, overwrite=overwrite, threshold=threshold, notation=spelling, bpm=bpm
+            filters,
+            overwrite=overwrite,
+            threshold=threshold,
+            notation=member(Notation, notation) if notation else None,
+            bpm=bpm,
+            old_pitch=member(OldPitch, old_pitch) if old_pitch else None,
         )
         return [*plan.steps] if dry_run else self._apply(plan)
 
@@ -173,6 +184,7 @@ class Library:
         end: float | None = None,
         ignore_key: bool | None = None,
         all_copies: bool = False,
+        per_artist: int | None = None,
     ) -> list[Neighbour]:
         """The nearest tracks, best first. `track` may be a file outside the library."""
         from indexer.library.search.similar import SearchOptions, find_similar
@@ -184,6 +196,7 @@ class Library:
             end=end,
             ignore_key=ignore_key,
             all_copies=all_copies,
+            per_artist=per_artist,
             tempo_tolerance=self._settings.tempo_tolerance,
             versions_first=self._versions_first,
         )
@@ -212,19 +225,42 @@ class Library:
         k: int | None = None,
         afresh: bool = False,
         playlists: Location | None = None,
+        relative_to: Location | None = None,
         progress: Progress = no_progress,
     ) -> Clustering:
         """`playlists` is a folder in which to keep one for each cluster."""
-        from indexer.formats.playlist_folder import write_playlists
         from indexer.library.clusters.clustering import cluster_library
 
         method = member(ClusterMethod, by)
         found = cluster_library(self._database, method, k, afresh=afresh, progress=progress)
-        if playlists:
-            write_playlists(
-                found.clusters, found.method, Path(playlists), for_mpd=self._settings.mpd_song_names
-            )
-        return found
+        return self._with_playlists(found, playlists, relative_to)
+
+    def clusters(
+        self,
+        *,
+        by: ClusterMethod | str | None = None,
+        playlists: Location | None = None,
+        relative_to: Location | None = None,
+        progress: Progress = no_progress,
+    ) -> Clustering:
+        """The stored clusters, by default of the method that was chosen last."""
+        from indexer.library.clusters.stored import stored_clustering
+
+        found = stored_clustering(
+            self._database, member(ClusterMethod, by) if by else None, progress
+        )
+        return self._with_playlists(found, playlists, relative_to)
+
+    def show_cluster(self, cluster: int, *, progress: Progress = no_progress) -> ClusterDetails:
+        from indexer.library.clusters.portrait import cluster_details
+
+        return cluster_details(self._database, cluster, progress)
+
+    def rename_cluster(self, cluster: int, name: str | None) -> str:
+        """Give it your own name, or with None its own again. Returns what it is called now."""
+        from indexer.library.clusters.stored import rename_cluster
+
+        return rename_cluster(self._database, cluster, name)
 
     def plan(
         self,
@@ -310,6 +346,14 @@ class Library:
 
         return find_track(self._database, _wanted(track))
 
+    def _copies(self, track: Track) -> list[Track]:
+        from indexer.library.tracks.copies import copies_of
+
+        return copies_of(self._database, track)
+
+    def _ids(self, track: Track, with_copies: bool) -> list[int]:
+        return [each.id for each in (track, *(self._copies(track) if with_copies else ()))]
+
     def _candidates(self, filters: Filters) -> Candidates | None:
         """Those of an earlier search, if they are kept."""
         return None
@@ -347,6 +391,16 @@ class Library:
         from indexer.formats.file_format import Naming
 
         return Naming(relative_to, self._settings.mpd_song_names)
+
+    def _with_playlists(
+        self, found: Clustering, folder: Location | None, relative_to: Location | None
+    ) -> Clustering:
+        from indexer.formats.playlist_folder import write_playlists
+
+        if folder:
+            naming = self._naming(_path(relative_to))
+            write_playlists(found.clusters, found.method, Path(folder), naming)
+        return found
 
     def _export(
         self, file: Path, filters: Filters, collection: Path | None, overwrite: bool

@@ -11,14 +11,19 @@ from indexer.records.filters import ALL_TRACKS, Filters
 from indexer.records.track import Track
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
+    from contextlib import AbstractContextManager
+    from threading import Event
 
     from indexer.clustering.space import Floats
     from indexer.library.indexing.activity import DaemonState
     from indexer.library.indexing.forgetting import Forgotten
     from indexer.library.sets.planning import SetEntry
+    from indexer.library.sets.refreshing import Answer, PlaylistReport
+    from indexer.library.tracks.copies import Coding
     from indexer.library.tracks.file_keys import FileKey
     from indexer.library.tracks.overview import Overview
+    from indexer.library.tracks.player import NowPlaying
     from indexer.records.choices import KeyMethod
     from indexer.store.journal import TagRun
 
@@ -27,6 +32,7 @@ class FrontEnd(Library):
     """It shows a plan before it is applied, and says what an export did."""
 
     find = Library._find
+    copies = Library._copies
     plan_tagging = Library._plan_tagging
     plan_undo = Library._plan_undo
     naming = Library._naming
@@ -41,6 +47,27 @@ class FrontEnd(Library):
     @property
     def path(self) -> Path:
         return self._database.path
+
+    def follow_settings(self, read: Callable[[], Settings] | None) -> None:
+        """The daemon calls `read` to see whether they have changed."""
+        self._read_settings = read
+
+    def watching(self, stop: Event, *, tag: bool) -> AbstractContextManager[None]:
+        """Be the daemon on another thread, until `stop` is set or the block is left."""
+        from indexer.library.daemon.loop import watching
+
+        return watching(self._database, self._settings, stop, tag, self._read_settings)
+
+    def refresh_playlists(self, answer: Answer) -> PlaylistReport:
+        from indexer.library.sets.refreshing import refresh_playlists
+
+        return refresh_playlists(self._database, self._settings, answer)
+
+    def now_playing(self) -> NowPlaying:
+        """In MPD."""
+        from indexer.library.tracks.player import now_playing
+
+        return now_playing(self._database)
 
     def change_mark(self) -> str:
         """A text that changes with every write, found without opening the database."""
@@ -57,6 +84,11 @@ class FrontEnd(Library):
         from indexer.library.tracks.file_keys import song_keys
 
         return song_keys(file, method, self._settings) or [self.key(file, method=method)]
+
+    def codings(self, tracks: Sequence[Track]) -> dict[int, Coding]:
+        from indexer.library.tracks.copies import codings
+
+        return codings(self._database, tracks)
 
     def why_none(self, filters: Filters = ALL_TRACKS) -> str:
         """What to tell a user whose filters found no track."""

@@ -13,11 +13,11 @@ from indexer.records.filters import ALL_TRACKS, Filters
 class RepeatedSearch(FrontEnd):
     """It keeps the candidates from one search to the next, so only one may run at a time."""
 
-    _versions_first = False  # the page has a button for those
-
-    def __init__(self, library: FrontEnd) -> None:
+    def __init__(self, library: FrontEnd, *, versions_first: bool = False) -> None:
+        """The page puts no versions first, since it has a button for those."""
         super().__init__(library.path, settings=library.settings)
-        # Those of `overall` have all that the other measures need.
+        self._versions_first = versions_first
+        # Those of `overall` have all that the other measures need, but for `evolution`.
         self._kept = Cached(
             lambda: Candidates(self._database, ALL_TRACKS, Measure.OVERALL), self.change_mark
         )

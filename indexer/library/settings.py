@@ -9,16 +9,28 @@ import tomllib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from pathlib import Path
 from typing import Any, TypeVar
 
 from indexer.errors import FileError, UsageError
 from indexer.formats.encodings import read_text
+from indexer.records.choices import OldPitch
 from indexer.system.folders import expanded, settings_folder
 from indexer.theory.notation import Notation
 from indexer.theory.tempo import FASTEST, SLOWEST, TempoRange, parse_tempo_range
 
 T = TypeVar("T")
+_Reader = Callable[[object], object]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlaylistSettings:
+    folder: Path
+    relative_to: Path | None = None
+    clusters: bool = True
+    saved: tuple[tuple[str, str], ...] = ()
+    """Each a name and a query."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,6 +54,11 @@ class Settings:
     tempo_range: TempoRange | None = None
     cue_sheets: bool = True
     mpd_song_names: bool = False
+    tag_bpm: bool = False
+    vorbis_key: bool = False
+    overwrite: bool = False
+    old_pitch: OldPitch | None = None
+    playlists: PlaylistSettings | None = None
 
 
 def overridden(options: T, flags: Mapping[str, Any]) -> T:
@@ -62,25 +79,40 @@ def load_settings(path: Path | None = None) -> Settings:
         path = settings_path()
         if path is None or not os.path.exists(path):
             return Settings()
+    values, home = _read_table(path, _parse(path), _READERS), expanded(path).parent
+    if "playlists" in values:
+        table = _read_table(path, values["playlists"], _PLAYLIST_READERS, "playlists.")
+        if "folder" not in table:
+            raise FileError(path, '[playlists] needs a folder, as in folder = "~/Music/Playlists"')
+        places = {name: home / table[name] for name in table.keys() & {"folder", "relative_to"}}
+        values["playlists"] = PlaylistSettings(**table | places)
+    settings = Settings(**values)
+    return replace(settings, folders=tuple(home / folder for folder in settings.folders))
+
+
+def _read_table(
+    path: Path, table: Mapping[str, Any], readers: Mapping[str, _Reader], within: str = ""
+) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    for written, value in _parse(path).items():
-        name = written.strip().lower().replace("-", "_")
-        if name not in _READERS:
-            near = difflib.get_close_matches(name, _READERS, 1)
-            advice = f"did you mean {near[0]}?" if near else f"there are {', '.join(_READERS)}"
-            raise FileError(path, f"there is no setting '{written}'; {advice}")
-        if isinstance(value, dict):
-            raise FileError(path, f"the setting {name} is a table; write it as {name} = value")
-        if name in values:
+    for written, value in table.items():
+        key = written.strip().lower().replace("-", "_")
+        name = within + key
+        if key not in readers:
+            near = difflib.get_close_matches(key, readers, 1)
+            advice = f"did you mean {near[0]}?" if near else f"there are {', '.join(readers)}"
+            if key in _READERS:
+                advice = "move it above [playlists]"
+            raise FileError(path, f"there is no setting '{within}{written}'; {advice}")
+        if isinstance(value, dict) and readers[key] not in (_table, _queries):
+            raise FileError(path, f"the setting {name} is a table; write it as {key} = value")
+        if key in values:
             raise FileError(path, f"the setting {name} is there twice; keep one")
         try:
-            values[name] = _READERS[name](value)
+            values[key] = readers[key](value)
         except ValueError as error:
             cause = f"the setting {name} must be {error}, not {reprlib.repr(value)}"
             raise FileError(path, cause) from error
-    settings = Settings(**values)
-    home = expanded(path).parent
-    return replace(settings, folders=tuple(home / folder for folder in settings.folders))
+    return values
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -107,6 +139,23 @@ def _texts(value: object) -> tuple[str, ...]:
     return tuple(map(str, items))
 
 
+def _folder(value: object) -> Path:
+    if not (isinstance(value, str) and value.strip() and value.isprintable()):
+        raise ValueError("the path of a folder, with any backslash inside 'single quotes'")
+    return Path(os.path.expanduser(value))
+
+
+def _table(value: object) -> dict[str, object]:
+    if not isinstance(value, dict):
+        raise ValueError("a table, which begins with its name in [brackets]")
+    return value
+
+
+def _queries(value: object) -> tuple[tuple[str, str], ...]:
+    """A wrong query is told of when it is run, so that it costs no other playlist."""
+    return tuple((name, str(query)) for name, query in _table(value).items())
+
+
 def _number(lowest: float, highest: float, *, whole: bool = False) -> Callable[[object], float]:
     def read(value: object) -> float:
         with suppress(ValueError):
@@ -124,11 +173,14 @@ def _flag(value: object) -> bool:
     return value
 
 
-def _notation(value: object) -> Notation:
-    name = re.sub(r"[\s_-]", "", str(value)).lower()
-    if name not in list(Notation):
-        raise ValueError(f"one of {', '.join(Notation)}")
-    return Notation(name)
+def _one_of(choices: type[StrEnum]) -> _Reader:
+    def read(value: object) -> StrEnum:
+        name = re.sub(r"[\s_-]", "", str(value)).lower()
+        if name not in list(choices):
+            raise ValueError(f"one of {', '.join(choices)}")
+        return choices(name)
+
+    return read
 
 
 def _encoding(value: object) -> str | None:
@@ -149,11 +201,11 @@ def _tempo_range(value: object) -> TempoRange:
     raise ValueError("the slowest and the fastest tempo, as in [70, 140]")
 
 
-_READERS: dict[str, Callable[[object], object]] = {
+_READERS: dict[str, _Reader] = {
     "folders": lambda value: tuple(Path(os.path.expanduser(text)) for text in _texts(value)),
     "exclude": _texts,
     "jobs": _number(1, 256, whole=True),
-    "notation": _notation,
+    "notation": _one_of(Notation),
     "threshold": _number(0, 1),
     "comment": _flag,
     "keep_mtime": _flag,
@@ -167,4 +219,15 @@ _READERS: dict[str, Callable[[object], object]] = {
     "tempo_range": _tempo_range,
     "cue_sheets": _flag,
     "mpd_song_names": _flag,
+    "tag_bpm": _flag,
+    "vorbis_key": _flag,
+    "overwrite": _flag,
+    "old_pitch": _one_of(OldPitch),
+    "playlists": _table,
+}
+_PLAYLIST_READERS: dict[str, _Reader] = {
+    "folder": _folder,
+    "relative_to": _folder,
+    "clusters": _flag,
+    "saved": _queries,
 }

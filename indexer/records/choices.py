@@ -11,8 +11,17 @@ class KeyMethod(StrEnum):
     NOTES = "notes"
 
 
+class OldPitch(StrEnum):
+    """Which key to write for music that is played at another pitch."""
+
+    WRITTEN = "written"
+    SOUNDING = "sounding"
+
+
 class Measure(StrEnum):
     OVERALL = "overall"
+    HARMONY = "harmony"
+    SOUND = "sound"
     VERSION = "version"
     MIX = "mix"
     PROFILE = "profile"

@@ -9,12 +9,16 @@ from typing import Annotated, Any
 
 from indexer.errors import UsageError
 from indexer.records.paths import folder_prefix
+from indexer.records.track import ENERGIES
 from indexer.system import host
 from indexer.system.folders import expanded
-from indexer.text import fold
+from indexer.text import fold, printable
 from indexer.theory.keys import Key
 from indexer.theory.notation import parse_key
-from indexer.theory.tempo import TempoRange, checked_tempo_range, parse_tempo_range
+from indexer.theory.scales import Scale
+from indexer.theory.tempo import RANGE_MARK, TempoRange, checked_tempo_range, parse_tempo_range
+
+_ENERGY_RANGE = re.compile(rf"(\d{{1,9}})?({RANGE_MARK})?(\d{{1,9}})?")
 
 
 class Control(Enum):
@@ -73,6 +77,36 @@ def _prefix(filters: "Filters") -> str | None:
 
 def _tempos(value: TempoRange | str) -> TempoRange:
     return parse_tempo_range(value) if isinstance(value, str) else checked_tempo_range(*value)
+
+
+def _energies(value: tuple[int, int] | int | str) -> tuple[int, int]:
+    """As in "6-8", "7", "6-" or "-3"."""
+    lowest, highest = ENERGIES[0], ENERGIES[-1]
+    if isinstance(value, int | str):
+        found = _ENERGY_RANGE.fullmatch(str(value).strip())
+        if not found or not (found[1] or found[3]):
+            raise UsageError(f"'{value}' is not a range of energy; write it as in 6-8")
+        value = int(found[1] or lowest), int((found[3] or highest) if found[2] else found[0])
+    low, high = value
+    if low not in ENERGIES or high not in ENERGIES:
+        wrong = high if low in ENERGIES else low
+        raise UsageError(f"energy is a whole number from {lowest} to {highest}, not {wrong}")
+    if low > high:
+        raise UsageError(f"'{low}-{high}' runs backwards; write it as {high}-{low}")
+    return low, high
+
+
+def _genre(value: str) -> str:
+    if not (text := printable(str.strip(value))):
+        raise UsageError("--genre needs some text to look for, as in --genre house")
+    return text
+
+
+def _scale(value: Scale | str) -> Scale:
+    name = " ".join(re.findall(r"[^\s_-]+", value)).lower()
+    if name not in [*Scale]:
+        raise UsageError(f"there is no scale '{value}'; there are {', '.join(Scale)}")
+    return Scale(name)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -142,7 +176,7 @@ class Filters:
     mismatched: Annotated[
         bool,
         Filter(
-            "tagged_key <> key OR NOT $only_mismatched",
+            "is_mistagged OR NOT $only_mismatched",
             control=Control.SWITCH,
             help="Only files whose tag disagrees with our key.",
         ),
@@ -186,6 +220,36 @@ class Filters:
         ),
     ] = None
     """An M3U, PLS or XSPF file, whose order the tracks then have."""
+    energy: Annotated[
+        tuple[int, int] | None,
+        Filter(
+            "energy BETWEEN $only_calmest::INTEGER AND $only_liveliest::INTEGER",
+            _energies,
+            control=Control.RANGE,
+            metavar="RANGE",
+            help="Only this energy, from 1 to 10, as in 6-8.",
+        ),
+    ] = None
+    """The lowest and the highest, both included."""
+    genre: Annotated[
+        str | None,
+        Filter(
+            "contains(lower(strip_accents(genre)), lower(strip_accents($only_genre::VARCHAR)))",
+            _genre,
+            metavar="TEXT",
+            help="Only genre tags that contain this text.",
+        ),
+    ] = None
+    """It must occur in the genre tag, whatever its case and accents."""
+    scale: Annotated[
+        Scale | None,
+        Filter(
+            "scale = $only_scale::VARCHAR",
+            _scale,
+            metavar="NAME",
+            help=f"Only this scale: {', '.join(Scale)}.",
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         for name, value in given_filters(self).items():

@@ -10,6 +10,7 @@ from indexer.text import clock
 from indexer.theory.keys import Key, Relation
 from indexer.theory.notation import Notation, format_key
 
+ENERGIES = range(1, 11)
 _MPD_NAME = "sheet || '/track' || lpad(mpd_number::VARCHAR, 4, '0')"
 
 
@@ -74,6 +75,12 @@ class Track:
     file_end: float | None = None
     mpd_name: Annotated[str | None, Field(_MPD_NAME, printed=False)] = None
     """What MPD calls a song within its folder, as in "album.cue/track0003", if it lists it."""
+    energy: Annotated[int | None, Field(sort="energy", heading="Energy")] = None
+    """From 1, calm, to 10, intense. None with too little sound, and until it is measured."""
+    title_key: Key | None = None
+    """The key that its title names, or its file's name if it has no title."""
+    written_key: Key | None = None
+    """Only if titles show that it is played at another pitch: the key that its score has."""
 
     @property
     def name(self) -> str:
@@ -89,7 +96,7 @@ class Track:
     @property
     def mismatch(self) -> Relation | None:
         """How the file's tag disagrees with our key, if it does."""
-        if self.key and self.tagged_key and self.key != self.tagged_key:
+        if self.key and self.tagged_key and self.tagged_key not in (self.key, self.written_key):
             return self.key.relation_to(self.tagged_key)
         return None
 
@@ -142,6 +149,7 @@ class SortField(StrEnum):
     TEMPO = "tempo"
     CONFIDENCE = "confidence"
     DURATION = "duration"
+    ENERGY = "energy"
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,8 @@
-"""A track's chords in a few bytes: its triads, its commonest changes, its loop and its scales.
+"""A track's chords in a few bytes: its triads, commonest changes and runs, loop and scales.
 
-A triad is numbered like its key: 0 to 11 are major from C, 12 to 23 minor. A *change* is a pair
-of them. Nothing here depends on the track's key, so a correction needs no new analysis.
+A triad is numbered like its key: 0 to 11 are major from C, 12 to 23 minor. A *change* is two
+in a row, and a *run* three. Nothing here depends on the track's key, so a correction needs no new
+analysis.
 """
 
 import numpy as np
@@ -12,7 +13,7 @@ from indexer.detection.chords import SHORTEST_CHORD, run_starts
 from indexer.detection.harmony import Harmony
 from indexer.theory.scales import Scale
 
-CHANGES_KEPT = 16
+CHANGES_KEPT, RUNS_KEPT = 16, 24
 LONGEST_LOOP = 8
 SCALES = (None, *Scale)
 FULL = 255
@@ -32,6 +33,9 @@ CHORD_SUMMARY = np.dtype(
 )
 ChordSummaries = NDArray[np.void]
 
+# A run is numbered as three digits in base 24.
+CHORD_RUNS = np.dtype([("runs", "<u2", RUNS_KEPT), ("weights", "u1", RUNS_KEPT)])
+
 
 def summarise_chords(harmony: Harmony | None, frames: int) -> ChordSummaries:
     """One `CHORD_SUMMARY`, for a track of so many frames."""
@@ -48,6 +52,27 @@ def summarise_chords(harmony: Harmony | None, frames: int) -> ChordSummaries:
     summary["loop"][: len(harmony.loop)] = [chord.index for chord in harmony.loop]
     summary["scales"] = [*map(SCALES.index, harmony.scales)]
     return summary
+
+
+def summarise_runs(harmony: Harmony, frames: int) -> bytes:
+    """One `CHORD_RUNS`, for a track of so many frames."""
+    summary = np.zeros((), CHORD_RUNS)
+    if frames:
+        runs, counts = np.unique(
+            list_runs(TRIADS[harmony.chords.by_frame(frames)]), return_counts=True
+        )
+        kept = np.argsort(-counts, kind="stable")[:RUNS_KEPT]
+        summary["runs"][: len(kept)] = runs[kept]
+        summary["weights"][: len(kept)] = _weights(counts)[kept]
+    return summary.tobytes()
+
+
+def list_runs(triads: NDArray[np.integer]) -> NDArray[np.intp]:
+    """The number of each run that is played, from the triad of each frame."""
+    held = held_triads(triads)
+    first, second, third = held[:-2], held[1:-1], held[2:]
+    real = np.max([first, second, third], axis=0, initial=0) < NO_TRIAD
+    return np.asarray(((24 * first + second) * 24 + third)[real])
 
 
 def count_changes(triads: NDArray[np.integer]) -> NDArray[np.intp]:

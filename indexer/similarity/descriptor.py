@@ -32,6 +32,7 @@ SHAPES = 21  # the most whose transpositions fit a byte
 SHAPES_FILE = Path(__file__).with_name("shapes.npy")
 _MOST_SYMBOLS = 1938  # 30 minutes
 _MEAN_SCALE = 127
+_JOINED_AT_ONCE = 4096
 
 _HEADER = np.dtype([("length", "<u4"), ("mean", "i1", 24), ("chords", CHORD_SUMMARY)])
 
@@ -62,9 +63,19 @@ def describe(frames: Frames, harmony: Harmony | None = None) -> bytes:
 
 
 def read_descriptors(descriptors: Sequence[bytes]) -> Descriptors:
+    return take_descriptors([*descriptors])
+
+
+def take_descriptors(descriptors: list[bytes]) -> Descriptors:
+    """It empties the list as it goes, so that 45 MB are not held twice among 100,000 tracks."""
     sizes = np.fromiter(map(len, descriptors), np.int64, len(descriptors))
     ends = sizes.cumsum()
-    joined = np.frombuffer(b"".join([*descriptors, bytes(_HEADER.itemsize)]), np.uint8)
+    joined = np.zeros(sizes.sum() + _HEADER.itemsize, np.uint8)
+    for first in range(0, len(descriptors), _JOINED_AT_ONCE)[::-1]:
+        some, start = b"".join(descriptors[first:]), ends[first] - sizes[first]
+        joined[start : start + len(some)] = np.frombuffer(some, np.uint8)
+        del descriptors[first:]
+    joined.flags.writeable = False
     windows = np.lib.stride_tricks.sliding_window_view(joined, _HEADER.itemsize)
     headers = np.ascontiguousarray(windows[ends - sizes]).view(_HEADER)[:, 0]
     return Descriptors(

@@ -11,7 +11,8 @@ from indexer.theory.notation import Notation, format_key
 
 # In the order of `Key.compatible`. A relative key has all seven notes in common, a fifth six.
 _FITS = (1.0, 0.8, 0.8, 0.9)
-_TEMPO_GAP_COST = 0.1  # of the harmonic score, at the edge of the tolerance; not fitted
+_TEMPO_GAP_COST = 1 / 9  # a tenth of the harmonic score at the edge of the tolerance; not fitted
+_NEAR_MISS = 2  # times the tolerance
 _TIMES = {0.5: " in half time", 1.0: "", 2.0: " in double time"}
 
 
@@ -29,19 +30,29 @@ class Outro:
     ) -> NDArray[np.float64]:
         """From 0 to 1 for tracks that open in `keys`; NaN where the key clashes.
 
-        If our tempo is known, a tempo that matches scores in the top third, an unknown one (0) in
-        the middle third, and one that does not match in the lowest.
+        If our tempo is known, a tempo that matches scores in the top third. A near miss has the
+        upper half of the middle third, and an unknown tempo (0) the lower. The rest are too far.
         """
         fits = np.full(24, np.nan)
         fits[[key.index for key in self.key.compatible]] = _FITS
         harmonic: NDArray[np.float64] = fits[keys] * np.sqrt(self.confidence * confidences)
         if not self.bpm:
             return harmonic
-        each = np.array([np.abs(bpms / (time * self.bpm) - 1) for time in _TIMES], np.float64)
-        gaps = each.min(axis=0)
-        matched = (bpms > 0) & is_within(gaps, self.tolerance)
-        harmonic[matched] *= 1 - _TEMPO_GAP_COST * gaps[matched] / (self.tolerance or 1)
-        return np.asarray((harmonic + np.select([matched, bpms > 0], [2, 0], 1)) / 3)
+        gaps = self._gaps(bpms)
+        harmonic /= 1 + _TEMPO_GAP_COST * np.nan_to_num(gaps) / (self.tolerance or 1)
+        kinds = [is_within(gaps, self.tolerance), self.too_far(bpms), bpms > 0]
+        thirds = np.select(kinds, [2 + harmonic, harmonic, 1.5 + harmonic / 2], 1 + harmonic / 2)
+        return np.asarray(thirds / 3)
+
+    def too_far(self, bpms: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Which tempos are known to miss ours by more than a near miss."""
+        gaps = self._gaps(bpms)
+        return np.asarray(~np.isnan(gaps) & ~is_within(gaps, _NEAR_MISS * self.tolerance))
+
+    def _gaps(self, bpms: NDArray[np.float64]) -> NDArray[np.float64]:
+        """From our tempo, its half or its double, as a share. NaN where either is unknown."""
+        ratios = np.where(bpms > 0, bpms, np.nan) / (self.bpm or np.nan)
+        return np.asarray(np.min([np.abs(ratios / time - 1) for time in _TIMES], axis=0))
 
     def reason(self, key: Key, bpm: float) -> str:
         """As in "8A to 9A, a fifth up; 124 to 126 BPM"."""
@@ -51,5 +62,9 @@ class Outro:
         if not self.bpm or not bpm:
             return move
         gap, time = min((abs(bpm / (time * self.bpm) - 1), time) for time in _TIMES)
-        remark = _TIMES[time] if is_within(np.array(gap), self.tolerance) else ", too far to match"
+        remark = _TIMES[time]
+        if self.too_far(np.array(bpm)):
+            remark = ", too far to match"
+        elif not is_within(np.array(gap), self.tolerance):
+            remark += f", a stretch of {gap:.0%}"
         return f"{move}; {self.bpm:.4g} to {bpm:.4g} BPM{remark}"

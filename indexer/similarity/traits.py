@@ -13,7 +13,7 @@ import numpy as np
 
 from indexer.detection.chord_table import NO_TRIAD
 from indexer.similarity.chords import SCALES
-from indexer.similarity.overall import RAISED, Harmonies, Mask, same_loop, same_scale
+from indexer.similarity.harmony import RAISED, Harmonies, Mask, same_loop, same_scale
 from indexer.theory.chords import CHORDS
 from indexer.theory.keys import KEYS
 from indexer.theory.numerals import roman_numeral
@@ -23,6 +23,7 @@ from indexer.theory.scales import Scale
 _LEAST_COUNT, _LEAST_CHANGES = 3, 0.12  # a change's count, and its share of all changes
 _LEAST_TIME = 0.12  # a chord's share of the time
 _ONE_CHORD = 0.85  # likewise, for a track that stays on it
+_ON_THE_TONIC = 0.25  # likewise, for a track that rests on its tonic chord
 _MOST_NAMED = 3
 _SCALE_WORDS = {Scale.MAJOR: "plain major", Scale.BLUES: "bluesy"} | {
     scale: scale.capitalize()
@@ -57,7 +58,7 @@ class SharedTraits:
     def __init__(self, query: Harmonies, others: Harmonies) -> None:
         self._query, self._others = query, others
 
-    def named(self, row: int) -> list[Trait]:
+    def named(self, row: int, most: int = _MOST_NAMED) -> list[Trait]:
         """The few that this other track is best described by, the rarest first.
 
         A loop says all that its changes would, and a change all that its chords would.
@@ -67,17 +68,27 @@ class SharedTraits:
         for trait in sorted(shared, key=lambda trait: [*Kind].index(trait.kind)):
             if not trait.triads or not any({*trait.triads} <= {*each.triads} for each in chosen):
                 chosen.append(trait)
-        return [trait for trait in shared if trait in chosen][:_MOST_NAMED]
+        return [trait for trait in shared if trait in chosen][:most]
 
-    def describe(self, row: int) -> list[str]:
+    def describe(self, row: int, most: int = _MOST_NAMED) -> list[str]:
         """As in ["both move I-bVII, IV-I", "both Mixolydian"]."""
-        named = self.named(row)
+        named = self.named(row, most)
         kinds = [trait.kind for trait in named]
         named.sort(key=lambda trait: kinds.index(trait.kind))
         return [
             f"both {kind}{', '.join(trait.name for trait in traits)}"
             for kind, traits in groupby(named, lambda trait: trait.kind)
         ]
+
+    def common_ground(self, row: int) -> list[str]:
+        """The little that can be said of a track that shares no trait. It may be nothing."""
+        ours, theirs = KEYS[self._query.keys[0]], KEYS[self._others.keys[row]]
+        for chord in (ours, ours.parallel):
+            same = chord.transposed(theirs.tonic - ours.tonic)
+            shares = (self._query.triads[0, chord.index], self._others.triads[row, same.index])
+            if min(shares) ** 2 >= _ON_THE_TONIC:
+                return [f"both rest on a {chord.mode} tonic chord"]
+        return [f"both in {ours.mode} keys"] if ours.mode == theirs.mode else []
 
     @cached_property
     def _rarest_first(self) -> list[Trait]:

@@ -15,14 +15,14 @@ def interval(semitones: int) -> str:
     return f"{_INTERVALS[up - 1]} up" if up < 6 else f"{_INTERVALS[11 - up]} down"
 
 
-def key_move(ours: Key, theirs: Key) -> str:
-    """Their key as a musician would name it from ours."""
+def key_move(ours: Key, theirs: Key) -> str | None:
+    """Their key as a musician would name it from ours. None if the two are not related."""
     relation = ours.relation_to(theirs)
     if relation == Relation.FIFTH:
         return "a fifth up" if theirs == ours.transposed(FIFTH) else "a fifth down"
     if relation in (Relation.RELATIVE, Relation.PARALLEL):
         return f"{relation} {theirs.mode}"
-    return "same key" if relation == Relation.SAME else "another key"
+    return "same key" if relation == Relation.SAME else None
 
 
 def span(seconds: tuple[float, float]) -> str:

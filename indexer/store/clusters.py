@@ -49,6 +49,8 @@ class StoredCluster:
     id: int
     label: str
     typical_id: int
+    is_named: bool = False
+    """Whether `label` is the user's own name for it."""
 
 
 def cluster_state(session: Session, method: str | None = None) -> ClusterState:
@@ -66,6 +68,10 @@ def cluster_backlog(session: Session, method: str, chroma_version: object) -> Ba
 def list_clusters(session: Session, method: str) -> list[StoredCluster]:
     clusters = session.read(StoredCluster, "list_clusters", method=method)
     return [replace(each, label=text_to_name(each.label)) for each in clusters]
+
+
+def name_cluster(session: Session, cluster_id: int, name: str | None) -> None:
+    session.run("name_cluster", cluster=cluster_id, name=name and path_to_text(name))
 
 
 def save_memberships(

@@ -26,6 +26,16 @@ class SearchColumns:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
+class LikenessColumns:
+    """Every selected track: first those of `SearchColumns`, and then those with no key."""
+
+    ids: NDArray[np.int32]
+    sounds: list[bytes]
+    """One that waits for a scan is empty, as are such `runs`."""
+    runs: list[bytes]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Recordings:
     """Every selected track, in no order."""
 
@@ -50,6 +60,23 @@ def load_search_columns(session: Session, *, descriptors: bool, sequences: bool)
         descriptors=columns["descriptor"][order].tolist() if descriptors else [],
         sequences=columns["tonal_sequence"][order].tolist() if sequences else [],
     )
+
+
+def load_likeness_columns(session: Session, sound: object, runs: object) -> LikenessColumns:
+    """`sound` and `runs` are the present revisions of those features."""
+    columns = session.arrays("search_likeness", sound_version=sound, runs_version=runs)
+    order = np.lexsort((columns["id"], columns["is_keyless"]))
+    return LikenessColumns(
+        columns["id"][order], columns["sound"][order].tolist(), columns["runs"][order].tolist()
+    )
+
+
+def load_artists(session: Session, ids: NDArray[np.int32]) -> NDArray[np.int32]:
+    """A number for the artist of each of these tracks. One with no artist has its own."""
+    columns = session.arrays("track_artists")
+    by_id = -np.arange(max(ids.max(initial=0), columns["id"].max(initial=0)) + 1, dtype=np.int32)
+    by_id[columns["id"]] = columns["artist"]
+    return by_id[ids]
 
 
 def load_recordings(session: Session) -> Recordings:

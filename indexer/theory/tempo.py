@@ -13,9 +13,9 @@ SLOWEST, FASTEST = 10, 1000
 _NUMBER = r"\d{1,9}(?:[.,]\d{1,20})?"
 _UNIT = r"\s*(?:bpm)?\s*"
 _TEMPO = re.compile(rf"\s*({_NUMBER}){_UNIT}", re.IGNORECASE)
-_RANGE = re.compile(
-    rf"\s*({_NUMBER})?\s*(?:[-\u2010-\u2015\u2212:]|\.\.|to)\s*({_NUMBER})?{_UNIT}", re.IGNORECASE
-)
+RANGE_MARK = r"\s*(?:[-\u2010-\u2015\u2212:]|\.\.|to)\s*"
+"""A pattern for what people type between the two ends of a range."""
+_RANGE = re.compile(rf"\s*({_NUMBER})?{RANGE_MARK}({_NUMBER})?{_UNIT}", re.IGNORECASE)
 
 
 def checked_tempo(bpm: float) -> float:

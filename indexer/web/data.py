@@ -16,8 +16,10 @@ from indexer.records.track import HEADINGS, is_unsure
 from indexer.text import printable, utf8_name
 from indexer.theory.keys import KEYS, Key
 from indexer.theory.notation import Notation, format_key
+from indexer.theory.scales import Scale
 
 _MAP_STEPS = 2000  # finer than any screen shows the map
+_PLAIN_COLUMNS = ("id", "artist", "genre", "cluster", *HEADINGS)
 
 
 def page_data(
@@ -37,15 +39,17 @@ def page_data(
         "mapSteps": _MAP_STEPS,
         "mapsStyles": styles is not None,
         "method": overview.method,
+        "scales": [*Scale],
         "clusters": [{"id": c.id, "label": printable(c.label)} for c in overview.clusters],
         "keys": [*map(_key, KEYS, overview.key_positions.tolist())],
         "tracks": {
-            **{name: _column(tracks[name]) for name in ("id", "artist", "cluster", *HEADINGS)},
+            **{name: _column(tracks[name]) for name in _PLAIN_COLUMNS},
             "folder": _shared(folder + separator for folder, separator, _ in parts),
             "file": [printable(name) for *_, name in parts],
             "title": [*map(printable, tracks["title"])],
             "seconds": np.rint(tracks["duration"]).astype(int).tolist(),
             "tagged": tracks["tagged_key"].tolist(),
+            "written": tracks["written_key"].tolist(),
             **correctable_columns(tracks, threshold),
             **map_places(overview.positions if styles is None else styles),
         },
@@ -71,6 +75,7 @@ def correctable_columns(
         "percent": np.round(100 * tracks["confidence"], 2),
         "unsure": is_unsure(tracks["key"] >= 0, tracks["confidence"], threshold),
         "corrected": tracks["corrected"],
+        "scale": np.select([tracks["scale"] == each for each in Scale], range(len(Scale)), -1),
         "unsureTempo": is_unsure(tracks["tempo"] > 0, tracks["tempo_certainty"], threshold),
     }
     whole = {name: column.astype(int).tolist() for name, column in columns.items()}

@@ -6,10 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from indexer.detection.ensemble import KeyModel
-from indexer.detection.estimate import KeyEstimate
-from indexer.detection.model import WEIGHTS, chord_probabilities
-from indexer.features.chroma import Chromagram
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.library.analysis.chroma import CHROMA, CONTOUR, NOTES, SEQUENCE
 from indexer.library.analysis.feature import Feature
@@ -19,17 +15,15 @@ from indexer.records.files import FileRecord, FileStat
 from indexer.store.database import Database
 from indexer.store.files import new_track_ids, save_files
 from indexer.store.values import Row
-from indexer.theory.keys import KEYS
 from research.datasets.examples import Example
+from research.datasets.harmonies import analysis_of
 
 _BATCH = 2048
 
 
 def store_songs(database: Database, songs: Sequence[Example]) -> dict[int, Example]:
     """Index the songs with their detected keys and chords. Returns the song of each id."""
-    with np.load(WEIGHTS) as weights:
-        model = KeyModel(dict(weights))
-    features = [_features(song, model) for song in songs]
+    features = [*map(_features, songs)]
     with database.write() as session:
         by_id = dict(zip(new_track_ids(session, len(songs)), songs, strict=True))
         save_files(session, {i: _file(i, song) for i, song in by_id.items()})
@@ -51,20 +45,16 @@ def copy_tracks(database: Database, tracks: int) -> None:
                 )
 
 
-def _features(song: Example, model: KeyModel) -> Row:
+def _features(song: Example) -> Row:
     """What needs the audio, or serves only `similar`, is left empty."""
-    positions = np.flatnonzero(song.frames.any(axis=1))
-    chances, sections = model.classify(song.sounding, chord_probabilities(song.frames), positions)
-    best, second = np.argsort(-chances)[:2]
-    estimate = KeyEstimate(KEYS[best], float(chances[best]), KEYS[second], chances, None, sections)
+    found = analysis_of(song)
     empty: dict[Feature[Any], object] = {
         NOTES: np.zeros(12, np.int64),
         CONTOUR: "",
         SEQUENCE: [],
         DESCRIPTOR: b"",
     }
-    chroma = Chromagram(song.frames, 0, np.zeros(0, np.float32))
-    return Analysis({CHROMA: chroma, KEY: estimate, **empty}).new_columns()
+    return Analysis({CHROMA: found[CHROMA], KEY: found[KEY], **empty}).new_columns()
 
 
 def _file(track_id: int, song: Example) -> FileRecord:

@@ -73,7 +73,7 @@ def half_of_artists(tracks: StyledTracks, seed: int) -> NDArray[np.bool]:
 def print_labels(mix: StyledTracks, axes: Axes) -> None:
     members = cluster(mix, axes).members()
     for label, rows in zip(
-        harmony_labels(mix.features, members).values(), members.values(), strict=True
+        map(harmony_labels(mix.features, members).get, members), members.values(), strict=True
     ):
         styles, sizes = np.unique(mix.styles[rows], return_counts=True)
         held = ", ".join(f"{sizes[i]} {styles[i]}" for i in np.argsort(-sizes, kind="stable"))

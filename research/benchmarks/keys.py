@@ -18,7 +18,7 @@ import librosa
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer import detect_key
+from indexer import Settings, detect_key
 from indexer.formats.tables import Row, read_table
 from indexer.library.evaluation.scores import key_credit
 from indexer.theory.keys import KEYS, Key
@@ -59,10 +59,20 @@ def run(
     return [detect(path) for path in paths], 1000 * (time.process_time() - start) / len(paths)
 
 
-def out_of_fold(path: Path, names: Sequence[str]) -> list[Key | None]:
+def out_of_fold(path: Path, names: Sequence[str]) -> tuple[list[Key | None], list[float]]:
+    """The keys and their confidences."""
     with np.load(path) as saved:
         chances = dict(zip(saved["files"].tolist(), saved["probabilities"], strict=True))
-    return [KEYS[chances[name].argmax()] if chances[name].any() else None for name in names]
+    keys = [KEYS[chances[name].argmax()] if chances[name].any() else None for name in names]
+    return keys, [chances[name].max() for name in names]
+
+
+def print_sureness(confidences: NDArray[np.float64], credit: NDArray[np.float64]) -> None:
+    sure = confidences >= Settings().threshold
+    print(
+        f"\n{sure.mean():.0%} of tonal's keys are sure. Their mean confidence is "
+        f"{confidences[sure].mean():.2f}, and {(credit[sure] == 1).mean():.0%} are exactly right."
+    )
 
 
 def credit_for(row: Row, found: Key | None) -> float:
@@ -98,16 +108,19 @@ def main() -> None:
     print(
         "| Tool | Exact % | Weighted % | Points behind tonal | ms a file |\n|---|---|---|---|---|"
     )
-    credits = {}
+    credits, confidences = {}, list[float]()
     for name, detect in tools.items():
         keys, milliseconds = run(detect, paths)
         if detect is by_tonal and given.out_of_fold:
             names = [path.relative_to(given.folder.absolute()).as_posix() for path in paths]
-            keys = out_of_fold(given.out_of_fold, names)
+            keys, confidences = out_of_fold(given.out_of_fold, names)
+        elif detect is by_tonal:
+            confidences = [detect_key(path).confidence for path in paths]
         credit = credits[name] = np.array([*map(credit_for, rows, keys)])
         behind = "" if detect is by_tonal else with_interval(credits["tonal"] - credit, artists)
         scores = f"{100 * (credit == 1).mean():.1f} | {with_interval(credit, artists)}"
         print(f"| {name} | {scores} | {behind} | {milliseconds:.0f} |", flush=True)
+    print_sureness(np.array(confidences), credits["tonal"])
 
 
 if __name__ == "__main__":

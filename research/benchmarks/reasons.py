@@ -2,35 +2,29 @@
 
     python -m research.benchmarks.reasons billboard.npz billboard_chords.npz [--training]
 
-Each song is a query among the others, and the traits that its first ten answers name are looked
-up in the labels of both songs. Keys and chords are the detected ones. The songs are those of the
-artists whom the models never heard, or with `--training` all the others.
+Each song is a query among the others, by harmony, and the traits that its first ten answers name
+are looked up in the labels of both songs. Keys and chords are the detected ones. The songs are
+those of the artists whom the models never heard, or with `--training` all the others.
 """
 
 import argparse
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from indexer.detection.chord_table import NO_TRIAD, TRIADS
 from indexer.detection.scale import CHORD_TONES, CONTRASTS
-from indexer.library.analysis.chroma import SUMMARY
-from indexer.library.analysis.harmony import HARMONY, KEY
-from indexer.library.analysis.registry import load_analyses
-from indexer.similarity.chords import SCALES, count_changes, held_triads, summarise_chords
-from indexer.similarity.overall import RAISED, Harmonies, likeness
+from indexer.similarity.chords import SCALES, count_changes, held_triads
+from indexer.similarity.harmony import RAISED, harmony_likeness
 from indexer.similarity.traits import Kind, SharedTraits, Trait
-from indexer.store.database import Database
 from indexer.theory.chords import NO_CHORD
 from indexer.theory.keys import KEYS, Key
 from indexer.theory.scales import Scale
-from research.benchmarks.billboard_library import store_songs
 from research.benchmarks.similarity import print_row
-from research.datasets.chord_labels import ROOT_ONLY, UNKNOWN
+from research.datasets.chord_labels import ROOT_ONLY
 from research.datasets.corpus import RESERVED_SHARE
 from research.datasets.examples import Example, billboard, share_of
+from research.datasets.harmonies import TRIAD_OF_LABEL, detect
 from research.datasets.uncertainty import mean_interval
 
 _ANSWERS = 10
@@ -46,7 +40,7 @@ def holds(trait: Trait, scale: Scale | None, song: Example, key: Key) -> bool:
         contrasts = CONTRASTS[key.mode].get(scale, ()) if scale else ()
         return bool(contrasts) and all(used[has] >= used[lacks] for has, lacks in contrasts)
     named = RAISED[key.tonic, [*trait.triads]]
-    triad_of = np.append(TRIADS, np.full(UNKNOWN - NO_CHORD, NO_TRIAD))
+    triad_of = TRIAD_OF_LABEL.copy()
     triad_of[ROOT_ONLY + named % 12] = named
     triads = triad_of[song.known_chords]
     if trait.kind == Kind.CHANGE:
@@ -59,33 +53,13 @@ def holds(trait: Trait, scale: Scale | None, song: Example, key: Key) -> bool:
     return bool(share >= (_ONE_CHORD if trait.kind == Kind.ONE_CHORD else _LEAST_SHARE))
 
 
-def detect(songs: Sequence[Example]) -> Harmonies:
-    with tempfile.TemporaryDirectory() as scratch:
-        database = Database(Path(scratch, "library.duckdb"))
-        ids = [*store_songs(database, songs)]
-        with database.read() as session:
-            found = load_analyses(session, ids)
-    features = [found[i] for i in ids]
-    return Harmonies(
-        np.array([each[KEY].probabilities.argmax() for each in features]),
-        np.array([each[SUMMARY] for each in features]),
-        np.array(
-            [
-                summarise_chords(f[HARMONY], len(s.frames))
-                for f, s in zip(features, songs, strict=True)
-            ]
-        ),
-    )
-
-
 def reasons(songs: Sequence[Example]) -> Iterator[tuple[str, list[tuple[Kind, bool, bool]]]]:
     """For each answer, the query's artist and each trait's truth in either key."""
     library = detect(songs)
     for own, song in enumerate(songs):
-        one = slice(own, own + 1)
-        query = Harmonies(library.keys[one], library.summaries[one], library.chords[one])
+        query = library.take(slice(own, own + 1))
         traits, scale = SharedTraits(query, library), SCALES[query.scales[0]]
-        order = np.argsort(-likeness(query, library, ignore_key=False))
+        order = np.argsort(-harmony_likeness(query, library))
         for row in order[order != own][:_ANSWERS]:
             yield (
                 song.group,

@@ -23,7 +23,8 @@ import numpy as np
 from indexer.library.analysis.registry import FEATURES, save_analyses
 from indexer.library.search.candidates import Candidates
 from indexer.library.search.query import Query, indexed_query
-from indexer.library.search.rankings import Request, rank
+from indexer.library.search.ranking import Request
+from indexer.library.search.rankings import rank
 from indexer.library.tracks.lookup import find_track
 from indexer.records.choices import Measure
 from indexer.records.files import FileRecord, FileStat

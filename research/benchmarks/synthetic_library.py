@@ -5,7 +5,7 @@
 The archive holds whole songs: `chroma` (frames, 24), the frame at which each `ends`, and each
 one's `title`. The folders hold audio. A made-up track takes a verse, a chorus and other parts from
 different real tracks of one mode, moves them to one key and tempo, and repeats them as a song does.
-It has no file; its path is under /synthetic.
+Its sound is drawn at random. It has no file; its path is under /synthetic.
 """
 
 import argparse
@@ -21,16 +21,20 @@ from indexer.detection.chords import ChordSequence, decode_chords
 from indexer.detection.estimate import KeyEstimate, Section
 from indexer.detection.harmony import summarise_harmony
 from indexer.detection.model import chord_probabilities
+from indexer.detection.sound import DIMENSIONS, QUALITIES, SOUND_RECORD
 from indexer.detection.template import keys_by_template
 from indexer.features.chroma import Chromagram
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.features.summary import chroma_summary
 from indexer.features.texture import TEXTURE_SIZE
+from indexer.features.timbre import TIMBRE_RECORD
 from indexer.library.analysis.chroma import CHROMA, NOTES
 from indexer.library.analysis.harmony import HARMONY, KEY
 from indexer.library.analysis.measuring import analyse
 from indexer.library.analysis.registry import Analysis, save_analyses
+from indexer.library.analysis.sound import SOUND, TIMBRE
 from indexer.records.files import FileRecord, FileStat
+from indexer.records.track import ENERGIES
 from indexer.similarity.steps import TRANSPOSED, Frames, trim_silence
 from indexer.store.database import Database
 from indexer.store.files import new_track_ids, save_files
@@ -123,7 +127,21 @@ def _features(track: Source, rng: np.random.Generator) -> Row:
     harmony = summarise_harmony(ChordSequence.from_frames(track.chords), frames, estimate)
     chroma = Chromagram(frames, 0, np.zeros(TEXTURE_SIZE, np.float32))
     notes = np.rint(summary * len(frames)).astype(np.int64)
-    return Analysis({CHROMA: chroma, NOTES: notes, KEY: estimate, HARMONY: harmony}).new_columns()
+    features = Analysis({CHROMA: chroma, NOTES: notes, KEY: estimate, HARMONY: harmony})
+    return {**features.new_columns(), **_random_sound(rng)}
+
+
+def _random_sound(rng: np.random.Generator) -> Row:
+    sound = np.zeros((), SOUND_RECORD)
+    sound["point"] = rng.integers(-127, 128, DIMENSIONS)
+    sound["qualities"] = rng.integers(0, 101, len(QUALITIES))
+    sound["energy"] = rng.choice(ENERGIES)
+    return {
+        TIMBRE.revision_column: TIMBRE.revision,
+        SOUND.revision_column: SOUND.revision,
+        **TIMBRE.to_row(rng.bytes(TIMBRE_RECORD.itemsize)),
+        **SOUND.to_row(sound.tobytes()),
+    }
 
 
 def _file(number: int, frames: int, rng: np.random.Generator) -> FileRecord:

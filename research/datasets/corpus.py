@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from indexer.detection.keyless import FEWEST_FRAMES
+from indexer.features.spectrum import Floats
 from indexer.theory.chords import NO_CHORD
 from research.datasets import examples
 from research.datasets.examples import Example, share_of
@@ -34,14 +35,25 @@ class Sources:
     labelled: Path
     unlabelled: Path
     beats: Sequence[Path]
+    whole_songs: Path
+    soundtracks: Path
     charts: Path
     midi: Path
     scores: Path
     fonts: Sequence[Path]
 
 
-def gather(sources: Sources, seed: int, cache: Path) -> tuple[Sets, Sets]:
-    """The sets to train on, and the reserved ones. Each is made once, and kept in `cache`."""
+def gather(
+    sources: Sources, hear: Callable[[Floats], Floats], seed: int, cache: Path
+) -> tuple[Sets, Sets]:
+    """The sets to train on, and the reserved ones. Each is made once, and kept in `cache`.
+
+    `hear` gives the teachers' opinions of some audio.
+    """
+
+    def taught(*folders: Path) -> Iterable[Example]:
+        return chain(*(examples.taught(folder, hear) for folder in folders))
+
     studio = Studio(sources.fonts)
     folders = (sources.labelled, sources.unlabelled, *sources.beats)
     makers: dict[str, Callable[[], Iterable[Example]]] = {
@@ -49,6 +61,9 @@ def gather(sources: Sources, seed: int, cache: Path) -> tuple[Sets, Sets]:
         "labelled": lambda: examples.recordings(sources.labelled),
         "unlabelled": lambda: examples.recordings(sources.unlabelled),
         "beats": lambda: chain(*map(examples.recordings, sources.beats)),
+        "taught songs": lambda: taught(sources.whole_songs, sources.unlabelled),
+        "taught beats": lambda: taught(*sources.beats),
+        "taught soundtracks": lambda: taught(sources.soundtracks),
         "excerpts": lambda: chain(*(examples.excerpts(folder, seed) for folder in folders)),
         "charts": lambda: examples.charts(sources.charts),
         "arranged": lambda: examples.arranged(studio, sources.midi, seed),

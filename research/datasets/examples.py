@@ -3,7 +3,7 @@
 import csv
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from random import Random
@@ -35,7 +35,11 @@ from research.datasets.synthesis.parts import Note
 from research.datasets.synthesis.studio import Part, Studio
 from research.datasets.synthesis.styles import PIANOS, SOLOISTS, Piece
 
+TEACHERS_RATE = 22_050
+
 _LONGEST_SONG = 200  # seconds; longer ones cost much and teach no more
+_PIECE_SECONDS = 60
+_SHORTEST_PIECE = 54  # frames of sound: 10 s
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +53,8 @@ class Example:
     chords: Labels | None = None
     """One label a frame; see `chord_labels.py`."""
     genre: str = ""
+    heard: Floats | None = None
+    """The log probabilities that each teacher gives to each key."""
 
     @cached_property
     def sounding(self) -> NDArray[np.uint8]:
@@ -72,6 +78,12 @@ class Example:
         if self.chords is None:
             raise ValueError(f"{self.name} has no chord labels")
         return self.chords
+
+    @property
+    def known_heard(self) -> Floats:
+        if self.heard is None:
+            raise ValueError(f"no teacher has heard {self.name}")
+        return self.heard
 
     @property
     def known_texture(self) -> Floats:
@@ -116,6 +128,18 @@ def excerpts(folder: Path, seed: int) -> Iterator[Example]:
             mono = samples[first : first + size].mean(axis=1)
             audio = soxr.resample(mono, rate * 2 ** rng.uniform(-0.25, 0.25), SAMPLE_RATE)
             yield analyse(name, group, None, audio)
+
+
+def taught(folder: Path, hear: Callable[[Floats], Floats]) -> Iterator[Example]:
+    """Up to three pieces of each recording, from its start to its end, as `hear` judges them."""
+    for name, group, *_ in _labels(folder):
+        samples, own_rate = soundfile.read(folder / name, dtype="float32", always_2d=True)
+        size = min(_PIECE_SECONDS * own_rate, len(samples))
+        for first in np.linspace(0, len(samples) - size, min(len(samples) // size, 3), dtype=int):
+            mono = samples[first : first + size].mean(axis=1)
+            piece = analyse(name, group, None, soxr.resample(mono, own_rate, SAMPLE_RATE))
+            if len(piece.sounding) >= _SHORTEST_PIECE:
+                yield replace(piece, heard=hear(soxr.resample(mono, own_rate, TEACHERS_RATE)))
 
 
 def keyless(studio: Studio, count: int, seed: int) -> Iterator[Example]:

@@ -15,17 +15,18 @@ from indexer.detection.keyless import REASONS
 from indexer.detection.model import CHORD_WEIGHTS, WEIGHTS
 from indexer.detection.network import KeyNetwork
 from research.datasets.corpus import FOLDS, Sets, Sources, assign_folds, cached, gather, outside
-from research.datasets.examples import Example
 from research.training import report
 from research.training.augmentation import inputs_of
-from research.training.calibration import fit_calibration
+from research.training.calibration import fit_calibration, fit_profiles
 from research.training.chord_fitting import fit_chords
 from research.training.key_fitting import KEY_SETS, fine_tune, pretrain
 from research.training.keyless_fitting import fit_keyless
 from research.training.layer import Weights
+from research.training.teachers import Teachers
 from research.training.tempo.rebuilding import rebuild_tempo
 
 _SCORED_PIECES = 1800  # of the composed ones: enough for each style's figure
+_PROFILED = 600  # of each set, so that the large synthetic ones do not decide what is usual
 
 
 def main() -> None:
@@ -34,19 +35,20 @@ def main() -> None:
     with_tempos = [given.labelled, *given.beats]
     rebuild_tempo(with_tempos, given.fonts, given.cache, given.output, given.seed)
     sources = Sources(*(getattr(given, field.name) for field in fields(Sources)))
-    sets, reserved = gather(sources, given.seed, given.cache)
+    sets, reserved = gather(sources, Teachers(*given.teachers).hear, given.seed, given.cache)
     folds = assign_folds(sets)
     chord_weights = cached(
         given.cache / f"chord-weights-{given.seed}.pickle", partial(fit_chords, sets, given.seed)
     )
     chords = ChordNetwork(chord_weights)
     members = _fit_members(sets, folds, chords, given.seed, given.cache)
-    calibration = _calibration(sets, folds, chords, members)
-    weights = {name: np.concatenate([member[name] for member in members]) for name in members[0]}
+    pairs = [_ensemble(members[fold::FOLDS]) for fold in range(FOLDS)]
+    calibration = _calibration(sets, folds, chords, pairs)
+    weights = _ensemble(members[:FOLDS])
     np.savez(given.output / CHORD_WEIGHTS.name, allow_pickle=False, **chord_weights)
     np.savez(given.output / WEIGHTS.name, allow_pickle=False, **weights, **calibration)
 
-    models = [KeyModel(member | calibration) for member in members]
+    models = [KeyModel(pair | calibration) for pair in pairs]
     out_of_fold = report.Detector(chords, lambda example: models[folds[example.group]])
     if given.out_of_fold:
         recordings = sets["labelled"] + sets["beats"]
@@ -61,11 +63,14 @@ def main() -> None:
 def _fit_members(
     sets: Sets, folds: dict[str, int], chords: ChordNetwork, seed: int, cache: Path
 ) -> list[Weights]:
-    """One for each fold, which it never sees."""
+    """One for each fold, which it never sees, and then a twin of each.
+
+    The twins are not shipped. They show how members disagree on music that neither has heard.
+    """
     inputs = {example: inputs_of(example, chords) for name in KEY_SETS for example in sets[name]}
     members = []
-    for fold in range(FOLDS):
-        seen, own_seed = outside(sets, folds, fold), FOLDS * seed + fold
+    for number in range(2 * FOLDS):
+        seen, own_seed = outside(sets, folds, number % FOLDS), 2 * FOLDS * seed + number
         first, second = (cache / f"key-{name}-{own_seed}.pickle" for name in ("member", "tuned"))
         module = cached(first, partial(pretrain, seen, inputs, own_seed))
         weights = cached(second, partial(fine_tune, module, seen, inputs, own_seed))
@@ -73,25 +78,28 @@ def _fit_members(
     return members
 
 
+def _ensemble(members: Sequence[Weights]) -> Weights:
+    return {name: np.concatenate([member[name] for member in members]) for name in members[0]}
+
+
 def _calibration(
-    sets: Sets, folds: dict[str, int], chords: ChordNetwork, members: Sequence[Weights]
+    sets: Sets, folds: dict[str, int], chords: ChordNetwork, pairs: Sequence[Weights]
 ) -> Weights:
-    """Fitted on recordings alone: synthetic music would make the model too sure."""
-    networks, songs = [KeyNetwork(member) for member in members], sets["billboard"]
-
-    def scores(example: Example) -> np.ndarray:
-        frames = example.sounding
-        return networks[folds[example.group]].score(frames, chords.probabilities(frames)).whole
-
-    groups = (sets["labelled"], songs, report.clips_of(songs, 10))
-    scored = [(np.array([scores(example) for example in group]), group) for group in groups]
-    return {"calibration": fit_calibration(scored)}
+    """The composed pieces are left out. They are easy, and would make the model too sure."""
+    networks, songs = [KeyNetwork(pair) for pair in pairs], sets["billboard"]
+    groups = [sets[name] for name in ("labelled", "billboard", "arranged", "stems")]
+    groups += [report.clips_of(songs, 30), report.clips_of(songs, 10), report.loops_of(songs)]
+    groups.append(report.clips_of(sets["songs"], 30))
+    usual = [e for name in KEY_SETS for e in sets[name][:_PROFILED] if len(e.frames)]
+    profiles = fit_profiles(usual, chords)
+    return fit_calibration(groups, chords, lambda e: networks[folds[e.group]], profiles)
 
 
 def _report(sets: Sets, detector: report.Detector) -> None:
     songs = sets["billboard"]
     scored = {name: sets[name] for name in ("labelled", "billboard")}
     scored |= {f"billboard, {length} s": report.clips_of(songs, length) for length in (30, 10)}
+    scored["billboard, loops"] = report.loops_of(songs)
     for example in sets["songs"] + sets["composed"][:_SCORED_PIECES] + sets["stems"]:
         scored.setdefault(example.name, []).append(example)
     print("\nKeys, out of fold")
@@ -122,6 +130,8 @@ def _arguments() -> argparse.Namespace:
         "--billboard-chords": "the .npz of its chords",
         "--labelled": "a folder of audio whose labels.tsv has file, key, bpm, artist and genre",
         "--unlabelled": "a folder of audio whose labels.tsv has the column file",
+        "--whole-songs": "likewise, of whole pop and rock songs",
+        "--soundtracks": "likewise, of instrumental music in many styles",
         "--charts": "a folder of .lab files whose labels.tsv has the columns file and key",
         "--midi": "a folder of MIDI files whose labels.tsv has the columns file and key",
         "--scores": "a folder of MuseScore files, with a folder for each composer",
@@ -133,13 +143,18 @@ def _arguments() -> argparse.Namespace:
         "--fonts": "General MIDI .sf2",
     }.items():
         parser.add_argument(flag, type=Path, nargs="+", required=True, help=meaning)
+    parser.add_argument(
+        "--teachers", type=Path, nargs=2, required=True, help="clones of MusicalKeyCNN and S-KEY"
+    )
     parser.add_argument("--output", type=Path, default=WEIGHTS.parent, help="the weights' folder")
     parser.add_argument("--out-of-fold", type=Path, help="an .npz for the recordings' results")
     parser.add_argument("--score-reserved", action="store_true", help="for a final model only")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     folders = (given.labelled, given.unlabelled, *given.beats, given.charts, given.midi)
+    folders += (given.whole_songs, given.soundtracks)
     others = (given.billboard, given.billboard_chords, given.scores, *given.fonts, given.output)
+    others += (*given.teachers,)
     for path in (*(folder / "labels.tsv" for folder in folders), *others):
         if not path.exists():
             parser.error(f"{path} does not exist; research/training/README.md says what is needed")

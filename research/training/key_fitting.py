@@ -25,11 +25,11 @@ class Stage(NamedTuple):
 
 _MAIN = {"billboard": 16, "charts": 14, "composed": 6, "stems": 2, "songs": 3, "arranged": 2}
 _PRETRAINING = Stage(_MAIN, 2400, 1e-2, masking=0.35)
-# The second stage adds our own recordings. The few labelled ones would soon be learnt by heart, so
-# their share is small. The others are model-labelled, by the member as the first stage left it.
-_FEWER = {"billboard": 15, "charts": 11, "composed": 5, "arranged": 1}
-_RECORDINGS = {"unlabelled": 5, "beats": 5, "labelled": 3}
-_FINE_TUNING = Stage(_MAIN | _FEWER | _RECORDINGS, 900, 5e-3, masking=0.45)
+# The second stage adds real recordings. The few labelled ones would soon be learnt by heart, so
+# their share is small. The others are model-labelled.
+_CHANGED = {"billboard": 21, "charts": 11, "composed": 5, "songs": 4, "arranged": 1}
+_RECORDINGS = {"labelled": 3, "taught songs": 12, "taught beats": 5, "taught soundtracks": 8}
+_FINE_TUNING = Stage(_MAIN | _CHANGED | _RECORDINGS, 1200, 5e-3, masking=0.25)
 KEY_SETS = tuple(_FINE_TUNING.batch)
 
 _CLUTTER = 0.6  # the most of a random real frame that is added to each; synthetic music has none
@@ -39,10 +39,10 @@ _USUALLY_UNCROPPED = 0.3
 _MINOR_WEIGHT = 1.3  # only one Billboard song in six is minor
 _SMOOTHING = 0.02
 _SECOND_SEEDS = 2**20  # added to the seed, so that the second stage draws other clips
-# The member's own scores are sharpened before it learns from them. They are also leant towards
-# minor, which it finds less often in real recordings than labellers do.
-_SHARPENING = 1.3
-_GUESS_MINOR_BIAS = 1.5
+# A model-labelled key is a weighted vote of the member, as the first stage left it, and of the two
+# teachers. They hear minor more often than Billboard's labellers do, so it leans a little to major.
+_OWN_VOTE, _TEACHERS_VOTES = 0.5, (0.9, 0.25)
+_GUESS_MINOR_BIAS = -0.1
 
 
 def pretrain(sets: Sets, inputs: Mapping[Example, Inputs], seed: int) -> KeyModule:
@@ -96,12 +96,13 @@ def _loss(scores: Tensor, targets: Tensor) -> Tensor:
 def _targets(
     module: KeyModule, examples: Sequence[Example], inputs: Mapping[Example, Inputs]
 ) -> Tensor:
-    """Shape (n, 24): the accepted keys, or for a set without keys the member's own guesses."""
+    """Shape (n, 24): the accepted keys, or for a set without keys the models' vote."""
     if examples[0].key:
         return torch.from_numpy(np.array([example.accepted_keys for example in examples]))
     scores = module.eval()(batch_of([inputs[example] for example in examples]))
     module.train()
-    guesses: Tensor = _SHARPENING * scores + _GUESS_MINOR_BIAS * (torch.arange(24) >= 12)
+    heard = torch.tensor(_TEACHERS_VOTES) @ torch.tensor(np.array([e.heard for e in examples]))
+    guesses: Tensor = _OWN_VOTE * scores + heard + _GUESS_MINOR_BIAS * (torch.arange(24) >= 12)
     return guesses.softmax(1)
 
 

@@ -58,11 +58,10 @@ class KeyModule(nn.Module):
             }
         )
 
-    @torch.autocast("cpu", torch.bfloat16)
     def forward(self, batch: Batch) -> Tensor:
         """Scores, shape (clips, 24)."""
-        chroma = batch.chroma.bfloat16().permute(3, 2, 1, 0).contiguous()
-        chords = batch.chords.bfloat16().permute(2, 1, 0).contiguous()
+        chroma = batch.chroma.permute(3, 2, 1, 0).contiguous()
+        chords = batch.chords.permute(2, 1, 0).contiguous()
         in_clip = batch.pooling[:, 0].any(1)
         by_frame = self.layers["chroma"](chroma.flatten(2)).relu().unflatten(2, (STEP, -1))
         activations = (by_frame.mean(2) + self.layers["chords"](chords).relu()) * in_clip
@@ -75,4 +74,4 @@ class KeyModule(nn.Module):
         summary = summary * functional.dropout(torch.ones_like(summary[0]), _DROPOUT, self.training)
         hidden = self.layers["hidden"](summary).relu()
         scores: Tensor = self.layers["key"](hidden) + self.layers["shortcut"](summary)
-        return scores.float().permute(2, 1, 0).flatten(1)
+        return scores.permute(2, 1, 0).flatten(1)

@@ -58,6 +58,11 @@ def clips_of(songs: Sequence[Example], seconds: float) -> list[Example]:
     ]
 
 
+def loops_of(songs: Sequence[Example]) -> list[Example]:
+    """Three passages of 8 s from each song, each played four times."""
+    return [replace(clip, frames=np.tile(clip.frames, (4, 1))) for clip in clips_of(songs, 8)]
+
+
 def print_accuracy(sets: Sets, detector: Detector) -> None:
     """Scores with a 95% interval, then the share right / the share covered at each confidence."""
     _row("Set", "n", "Exact", "Weighted", *(f"≥ {threshold}" for threshold in _THRESHOLDS[1:]))

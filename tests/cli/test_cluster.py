@@ -35,7 +35,7 @@ def test_formats_and_changes(database, tonal):
     table = tonal("cluster")
     assert max(map(len, table.stdout.splitlines())) <= 80
     assert "[/red]\\n\\x1b[2J" in table.stdout
-    assert "1 track added, 0 moved.\n  New: 3\n" in table.stderr
+    assert "1 track added, 0 moved.\n  New: 3 (F# minor)\n" in table.stderr
 
     too_many = tonal("cluster", "-k", 9, "--format", "csv")
     rows = list(csv.DictReader(too_many.stdout.splitlines()))

@@ -118,5 +118,7 @@ def test_labels_differ_and_each_is_true_of_most_of_its_cluster():
     for cluster_id, label in labels.items():
         named = [trait for trait in every if trait.words in label]
         subsets = (part for size in (1, 2, 3) for part in combinations(named, size))
-        meant = next(part for part in subsets if wording(part) == label)
+        trait, turned, head = label.partition(" in ")
+        plain = f"{head} with {trait}" if turned else label
+        meant = next(part for part in subsets if wording(part) == plain)
         assert np.all([trait.holds[members[cluster_id]] for trait in meant], axis=0).mean() > 0.5

@@ -98,6 +98,33 @@ def test_short_loops_and_tunes_of_bare_sines(key, chords, seconds):
     assert estimate(sines(chords, seconds)).key == parse_key(key)
 
 
+C, G, G7 = (48, 60, 64, 67), (43, 59, 62, 67), (43, 59, 62, 65, 67)
+AM, F, E = (45, 57, 60, 64), (41, 57, 60, 65), (40, 56, 59, 64)
+
+
+@pytest.mark.parametrize("loop", [(C, G), (C, F), (AM, F), (AM, G), (C, AM), (C, C, G)], ids=str)
+def test_a_loop_of_two_chords_that_fits_two_keys_is_not_sure_however_long(loop):
+    assert estimate(np.tile(sines(loop, 2), 30)).confidence < 0.8
+
+
+@pytest.mark.parametrize(
+    ("key", "loop"), [("C major", (C, G7)), ("A minor", (AM, E)), ("C major", (C, F, G, C))]
+)
+def test_a_dominant_makes_a_loop_sure(key, loop):
+    found = estimate(np.tile(sines(loop, 2), 6))
+    assert (str(found.key), found.confidence >= 0.8) == (key, True)
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_sure"), [("C C G F D", False), ("C G C Am Em", False), ("C C C C D", True)]
+)
+def test_a_file_is_sure_only_if_one_key_holds_for_most_of_it(keys, is_sure):
+    songs = [piece(key, seed=seed, bars=48) for seed, key in enumerate(keys.split())]
+    found = estimate(np.concatenate(songs))
+    assert (found.confidence >= 0.8) == is_sure
+    assert found.probabilities.sum() == pytest.approx(1, abs=1e-5)
+
+
 def test_music_keeps_its_key_under_loud_drums():
     music = piece(str(HOME))[: len(drums())]
     assert estimate(music / music.std() + 2 * drums() / drums().std()).key == HOME

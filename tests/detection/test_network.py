@@ -61,9 +61,10 @@ def plain_scores(weights, member, frames, probabilities):
 @pytest.mark.parametrize("count", [4, 63, 64, 101])
 def test_the_network_matches_its_plain_twin(weights, count):
     inputs = random_frames(count), random_chords(count)
-    expected = np.mean([plain_scores(weights, m, *inputs) for m in range(len(weights["key"]))], 0)
+    expected = np.array([plain_scores(weights, m, *inputs) for m in range(len(weights["key"]))])
     scores = KeyNetwork(weights).score(*inputs)
-    np.testing.assert_allclose([scores.whole, *scores.passages], expected, atol=1e-4)
+    np.testing.assert_allclose([scores.whole, *scores.passages], expected.mean(0), atol=1e-4)
+    np.testing.assert_allclose(scores.members, expected[:, 0], atol=1e-4)
 
 
 @pytest.mark.parametrize("count", [128, 132, 175, 176, 400])

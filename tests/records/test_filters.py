@@ -23,6 +23,13 @@ C, AM, FSM = map(parse_key, ("C", "Am", "F#m"))
         ({"key": "not a key"}, "not a key"),
         ({"cluster": -1}, "no cluster"),
         ({"ids": 3}, "ids cannot be 3"),
+        ({"energy": "0-4"}, "from 1 to 10, not 0"),
+        ({"energy": (3, 11)}, "from 1 to 10, not 11"),
+        ({"energy": "8-6"}, "runs backwards"),
+        ({"energy": "high"}, "not a range of energy"),
+        ({"energy": "-"}, "not a range of energy"),
+        ({"genre": " "}, "needs some text"),
+        ({"scale": "klingon"}, "no scale 'klingon'; there are major, "),
     ],
 )
 def test_a_wrong_value_is_refused_whoever_gives_it(wrong, cause):
@@ -35,6 +42,14 @@ def test_a_filter_takes_the_text_of_its_flag():
     assert typed == Filters(
         key=AM, tempo=(120, 128), under=Path("music"), words=("so what",), ids=(2, 1)
     )
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [("6-8", (6, 8)), ("7", (7, 7)), (7, (7, 7)), ("6-", (6, 10)), ("-3", (1, 3))],
+)
+def test_a_range_of_energy_may_be_one_level_or_open(typed, meant):
+    assert Filters(energy=typed).energy == meant
 
 
 @pytest.mark.parametrize("threshold", [0, 0.5, 0.7999, 0.8, 0.80001, 1])

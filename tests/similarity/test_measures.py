@@ -50,15 +50,19 @@ def test_only_neighbours_on_the_wheel_mix():
     assert len(mixing) == 4
 
 
-def test_mix_prefers_a_matching_tempo_then_an_unknown_one_then_confidence():
+def test_mix_prefers_a_matching_tempo_then_a_near_miss_then_an_unknown_tempo():
     best_first = [
         ("8A", 0.9, 100),
         ("8A", 0.9, 51),
         ("8A", 0.9, 208),
         ("9A", 0.3, 106),
+        ("8A", 1.0, 107),
+        ("8A", 1.0, 111),
+        ("9A", 0.1, 89),
         ("8A", 1.0, 0),
         ("8A", 0.5, 0),
-        ("8A", 1.0, 107),
+        ("8A", 1.0, 113),
+        ("8A", 1.0, 140),
     ]
     assert (np.diff(mix_scores(Outro(parse_key("8A"), 0.9, 100, 0.06), *best_first)) < 0).all()
 
@@ -69,6 +73,7 @@ def test_mix_prefers_a_matching_tempo_then_an_unknown_one_then_confidence():
         ("9A", 0, "8A to 9A, a fifth up"),
         ("7A", 126, "8A to 7A, a fifth down; 124 to 126 BPM"),
         ("8B", 62.5, "8A to 8B, the relative major; 124 to 62.5 BPM in half time"),
+        ("8A", 134, "8A to 8A, the same key; 124 to 134 BPM, a stretch of 8%"),
         ("8A", 90, "8A to 8A, the same key; 124 to 90 BPM, too far to match"),
     ],
 )

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soxr
 
-from indexer import Library, Settings
+from indexer import Filters, Library, Settings
 from indexer.cli.demo.encoding import write_audio
 from indexer.tags.reading import read_tags
 from tests.music import RATE, beat, piece, write_beat
@@ -104,6 +104,18 @@ def test_browse_and_play(library, page):
     hear(page, MARKUP)
 
 
+def test_seeking_works_before_the_chords_have_arrived(library, page):
+    held = []
+    page.route(re.compile(r"/tracks/\d+$"), lambda route: held.append(route))
+    row(page, "Bell").click()
+    hear(page, "Bell")
+    width = page.locator("#seek").bounding_box()["width"]
+    page.click("#seek", position={"x": 0.6 * width, "y": 5})
+    assert hear(page, "Bell", past=7) < 11
+    held.pop().continue_()
+    expect(page.locator("#key-strip")).to_have_text("E minor")
+
+
 def test_find_and_compare(library, page):
     row(page, "Dune").get_by_role("button", name="Find").click()
     page.get_by_role("button", name="Mixes next").click()
@@ -153,6 +165,7 @@ def test_settle_a_key_and_a_tempo(library, page):
     until(lambda: clash().tempo == 2 * detected)
     page.keyboard.press("z")
     until(lambda: not clash().tempo_corrected)
+    expect(page.locator("#take-back")).to_have_attribute("aria-disabled", "true")
     page.evaluate("""() => {
         const clock = performance.now;
         for (let tap = 0; tap < 5; tap++) {
@@ -169,6 +182,32 @@ def test_settle_a_key_and_a_tempo(library, page):
     assert (str(clash().key), clash().corrected) == ("A minor", False)
     page.keyboard.press("1")
     until(lambda: (str(clash().key), clash().corrected) == ("A minor", True))
+
+
+def test_genre_scale_and_energy_leave_the_tracks_that_list_gives(library, page, database):
+    made_up = zip(library.tracks(), ("Café", "Deep House", None, "house", "Jazz"), strict=True)
+    with database.write() as session:
+        for level, (track, genre) in enumerate(made_up, start=3):
+            session.update("files", [{"id": track.id, "genre": genre}])
+            session.update("sounds", [{"id": track.id, "sound_version": "", "energy": level}])
+    page.reload()
+    titles = page.locator("#table tbody tr td.title")
+    scale = next(name for (name,) in library.sql("SELECT scale FROM tracks").rows if name)
+    for act, filters in (
+        (lambda: page.fill("#genre", "CAFE"), Filters(genre="CAFE")),
+        (lambda: page.fill("#genre", "house"), Filters(genre="house")),
+        (lambda: page.fill("#energy-from", "5"), Filters(genre="house", energy="5-")),
+        (page.reload, Filters(genre="house", energy="5-")),
+        (lambda: page.fill("#genre", ""), Filters(energy="5-")),
+        (lambda: page.fill("#energy-from", ""), Filters()),
+        (lambda: page.select_option("#scale", scale), Filters(scale=scale)),
+    ):
+        act()
+        wanted = [track.title for track in library.tracks(filters)]
+        assert wanted
+        expect(titles).to_have_count(len(wanted))
+        for title in wanted:
+            expect(row(page, title)).to_have_count(1)
 
 
 def test_tag_and_undo(library, page, tmp_path):

@@ -8,14 +8,13 @@ from indexer.cli.views.formats import Format
 from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, Styled, print_table
 from indexer.cli.views.terminal import DIM, tell
-from indexer.clustering.continuity import Changes, Succession
+from indexer.library.clusters.news import change_lines
 from indexer.library.clusters.result import Cluster, Clustering
 from indexer.records.track import Track
 from indexer.text import counted
 
 _UNCLUSTERED = "Not clustered"
 _FIELDS = ("id", "label", "size", "tightness", "typical", "outliers", "paths", "ids")
-_IDS_TOLD = 12
 
 
 def print_clustering(clustering: Clustering, output: Format) -> None:
@@ -35,24 +34,8 @@ def print_clustering(clustering: Clustering, output: Format) -> None:
         tell(f"{tracks} in {counted(len(clustering.clusters), 'cluster')}, by {clustering.method}.")
     if waiting := sum(track.key is not None for track in clustering.unclustered):
         tell(f"Left out for want of usable features: {waiting:,}. `tonal scan` renews stale ones.")
-    if clustering.changes:
-        for line in change_lines(clustering.changes):
-            tell(line)
-
-
-def change_lines(changes: Changes) -> list[str]:
-    if changes == Changes():
-        return ["Nothing has changed since the last run."]
-    details = {
-        "New": [*map(str, changes.new)],
-        "Merged": _successions(changes.merged, "{0.before} into {0.after}"),
-        "Split": _successions(changes.split, "{0.after} from {0.before}"),
-        "Gone": [*map(str, changes.gone)],
-    }
-    return [
-        f"Since the last run: {counted(changes.added, 'track')} added, {changes.moved:,} moved.",
-        *(f"  {kind}: {_some(items)}" for kind, items in details.items() if items),
-    ]
+    for line in change_lines(clustering):
+        tell(line)
 
 
 def _records(clustering: Clustering) -> list[dict[str, object]]:
@@ -117,12 +100,3 @@ def _print_table(clustering: Clustering) -> None:
         Column("Most typical", overflow="cut"),
     ]
     print_table(layout, rows)
-
-
-def _successions(successions: Iterable[Succession], wording: str) -> list[str]:
-    return [wording.format(succession) for succession in successions]
-
-
-def _some(items: Sequence[str]) -> str:
-    more = len(items) - _IDS_TOLD
-    return ", ".join(items[:_IDS_TOLD]) + (f" and {more} more" if more > 0 else "")

@@ -12,7 +12,7 @@ from indexer.records.track import is_unsure
 _FIELDS = (
     *("path", "artist", "title", "duration", "key", "confidence", "runner_up", "no_key_reason"),
     *("tagged_key", "camelot", "bpm", "tempo", "detected_tempo", "tempo_confidence"),
-    *("file_start", "file_end"),
+    *("file_start", "file_end", "title_key", "written_key"),
 )
 
 

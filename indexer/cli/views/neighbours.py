@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from indexer.cli.views.formats import Format, TrackFormat
-from indexer.cli.views.json_csv import print_csv, print_json
+from indexer.cli.views.formats import TrackFormat
 from indexer.cli.views.table import Column, print_table
-from indexer.cli.views.tracks import key_cell, print_answers, track_record
+from indexer.cli.views.tracks import key_cell, print_answers
 from indexer.formats.file_format import Naming
-from indexer.records.track import PRINTED_FIELDS, Track, place_of
 from indexer.text import clock
 
 if TYPE_CHECKING:
@@ -31,27 +29,6 @@ def print_neighbours(
         print_answers(neighbours, _FIELDS, output, naming)
     elif neighbours:
         print_table((*_LAYOUT, Column("Why", overflow="wrap")), map(_row, neighbours))
-
-
-def print_duplicates(groups: Sequence[Sequence[Track]], output: Format) -> None:
-    numbered = [(number, track) for number, group in enumerate(groups, 1) for track in group]
-    if output == Format.JSON:
-        names = {"paths": "path", "ids": "id", "file_starts": "file_start"}
-        print_json(
-            [{key: [getattr(t, name) for t in g] for key, name in names.items()} for g in groups]
-        )
-    elif output == Format.CSV:
-        records = ({"group": number, **track_record(track)} for number, track in numbered)
-        print_csv(records, ("group", *PRINTED_FIELDS))
-    elif groups:
-        layout = [Column(heading, right=True) for heading in ("Group", "Id", "Time")]
-        print_table(
-            [*layout, Column("File", overflow="cut start")],
-            (
-                (number, track.id, clock(track.duration), place_of(track))
-                for number, track in numbered
-            ),
-        )
 
 
 def _row(neighbour: "Neighbour") -> tuple[object, ...]:

@@ -53,6 +53,8 @@ def print_scan(report: "ScanReport", output: Format) -> None:
         tell("your corrections still win, and no file was retagged; `tonal tag` would do that")
     if report.tempos_measured:
         tell(f"measured the tempo of {counted(report.tempos_measured, 'track')}")
+    if report.sounds_measured:
+        tell(f"measured the sound and energy of {counted(report.sounds_measured, 'track')}")
     if output != Format.TABLE:
         print_record(asdict(report), output)
         return

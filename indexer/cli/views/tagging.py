@@ -35,6 +35,8 @@ _CAUSES = {
     Cause.OTHER_SPELLING: "the same key is there in other words. --overwrite respells it",
     Cause.ALBUM: "the file holds several songs, and its tag has room for one key. `tonal list` "
     "shows the songs' keys; split the file to tag each",
+    Cause.OLD_PITCH: "titles show another pitch, as of period instruments. `--old-pitch written` "
+    "gives the key of the score, and `--old-pitch sounding` the key that is heard",
     Cause.UNFINISHED: "cut short and changed just now, so it may be a stalled download. "
     "Let it finish, or tag again in ten minutes",
     Cause.UNSURE_TEMPO: "confidence below {threshold:g}. `tonal set-tempo` settles one, and the "
@@ -54,6 +56,16 @@ _ADVICE = {
     "cut short": "Get a whole copy of it",
     "its ": "Save its tags afresh in a tag editor, and tag again",
     "key": "Remove the old key in a tag editor, and tag again",
+}
+# The quickest way to deal with the tracks that are left for each cause.
+_BY_EAR = "settle {count} by ear in `tonal serve`"
+_WAYS = {
+    Cause.OLD_PITCH: "add `--old-pitch written` for {count}",
+    Cause.OTHER_SPELLING: "add `--overwrite` for {count}",
+    Cause.OTHER_TEXT: "add `--overwrite` for {count}",
+    Cause.UNSURE: _BY_EAR,
+    Cause.OTHER_KEY: _BY_EAR,
+    Cause.UNFINISHED: "wait ten minutes for {count}",
 }
 _LAST_ADVICE = "Check the file and its drive, and tag again"
 
@@ -99,7 +111,7 @@ def tell_kept(steps: Sequence[Step], run: int) -> None:
 
 def tell_causes(steps: Sequence[Step], threshold: float) -> None:
     """How many tracks `tag` left for each cause, the commonest first, with the next step."""
-    left = [s for s in steps if s.cause or s.status in (Status.SKIPPED, Status.FAILED)]
+    left = _without_key(steps)
     if any(step.status in (Status.PLANNED, Status.WRITTEN) for step in left):
         heading = f"{counted(len(left), 'key')} not written:"
     else:
@@ -108,6 +120,23 @@ def tell_causes(steps: Sequence[Step], threshold: float) -> None:
     _tell_counts(heading, [_explanation(step, threshold) for step in left])
     tempos = [_CAUSES[s.bpm_cause].format(threshold=threshold) for s in steps if s.bpm_cause]
     _tell_counts(f"{counted(len(tempos), 'tempo')} not written:", tempos)
+
+
+def tell_what_is_left(steps: Sequence[Step]) -> None:
+    """In one line, after a run: how many keys are left, and the quickest way to write them."""
+    left = _without_key(steps)
+    if not left:
+        if steps:
+            tell("No key is left to write.")
+        return
+    counts = Counter(_WAYS[step.cause] for step in left if step.cause in _WAYS)
+    ways = [way.format(count=f"{count:,}") for way, count in counts.most_common()]
+    advice = f"Quickest: {', '.join(ways)}, and tag again" if ways else "The list above says why"
+    tell(f"Left to write: {len(left):,} of {counted(len(steps), 'key')}. {advice}.")
+
+
+def _without_key(steps: Sequence[Step]) -> list[Step]:
+    return [s for s in steps if s.cause or s.status in (Status.SKIPPED, Status.FAILED)]
 
 
 def _tell_counts(heading: str, explanations: Sequence[str]) -> None:

@@ -106,7 +106,7 @@ def _print_table(tracks: Sequence[Track], with_tags: bool, threshold: float) -> 
     if with_tags:
         layout += [Column("    Tagged"), Column("Differs")]
     else:
-        layout += [Column("BPM ", right=True), Column("Time", right=True)]
+        layout += [Column(heading, right=True) for heading in ("BPM ", "Energy", "Time")]
     print_table(
         [*layout, Column("Track", overflow="cut")],
         (
@@ -121,6 +121,7 @@ def _print_table(tracks: Sequence[Track], with_tags: bool, threshold: float) -> 
                     if with_tags
                     else (
                         tempo_cell(track.tempo, unsure=track.has_unsure_tempo(threshold)),
+                        track.energy or "",
                         clock(track.duration),
                     )
                 ),

@@ -19,6 +19,7 @@ from indexer.detection.model import (
 from indexer.features.spectrum import FRAME_SECONDS, Floats
 from indexer.library.analysis.chroma import CHROMA
 from indexer.library.analysis.feature import Feature
+from indexer.similarity.chords import summarise_runs
 from indexer.similarity.descriptor import DESCRIPTOR_REVISION, describe
 from indexer.store.values import Row, stored
 from indexer.theory.chords import CHORDS
@@ -89,6 +90,15 @@ DESCRIPTOR = Feature[bytes](
     compute=lambda chroma, harmony: describe(chroma.frames, harmony),
     to_row=lambda descriptor: {"descriptor": descriptor},
     from_row=lambda row: row["descriptor"],
+)
+
+RUNS = Feature[bytes](
+    name="runs",
+    revision=1,
+    needs=(CHROMA, HARMONY),
+    compute=lambda chroma, harmony: summarise_runs(harmony, len(chroma.frames)),
+    to_row=lambda runs: {"chord_runs": runs},
+    from_row=lambda row: row["chord_runs"],
 )
 
 

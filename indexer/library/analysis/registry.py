@@ -5,8 +5,9 @@ from typing import Any, TypeVar
 
 from indexer.library.analysis.chroma import CHROMA, CONTOUR, NOTES, SEQUENCE, SUMMARY
 from indexer.library.analysis.feature import Feature
-from indexer.library.analysis.harmony import DESCRIPTOR, HARMONY, KEY
+from indexer.library.analysis.harmony import DESCRIPTOR, HARMONY, KEY, RUNS
 from indexer.library.analysis.rhythm import RHYTHM, TEMPO
+from indexer.library.analysis.sound import SOUND, TIMBRE
 from indexer.store.features import load_rows, save_rows
 from indexer.store.frames import save_frames
 from indexer.store.session import Session
@@ -16,7 +17,8 @@ T = TypeVar("T")
 
 # Each comes after those that it needs.
 FEATURES: tuple[Feature[Any], ...] = (
-    CHROMA, NOTES, SUMMARY, CONTOUR, SEQUENCE, KEY, HARMONY, DESCRIPTOR, RHYTHM, TEMPO,
+    CHROMA, NOTES, SUMMARY, CONTOUR, SEQUENCE, KEY, HARMONY, DESCRIPTOR, RUNS,
+    RHYTHM, TEMPO, TIMBRE, SOUND,
 )  # fmt: skip
 MEASURED = tuple(each for each in FEATURES if each.meter)
 

@@ -1,6 +1,7 @@
 """A clustering as the user sees it: clusters of tracks."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from indexer.clustering.continuity import Changes
 from indexer.library.clusters.run import Outcome, Snapshot
@@ -35,7 +36,9 @@ class Clustering:
     unclustered: tuple[Track, ...]
     """Tracks with no key, and those whose features are waiting for a scan."""
     changes: Changes | None
-    """None for the method's first run."""
+    """None for the method's first run, and for clusters that were only read."""
+    ended: Mapping[int, str] = field(default_factory=dict, hash=False)
+    """The labels of the clusters that the run has ended."""
 
 
 def with_tracks(database: Database, snapshot: Snapshot, outcome: Outcome) -> Clustering:
@@ -49,4 +52,6 @@ def with_tracks(database: Database, snapshot: Snapshot, outcome: Outcome) -> Clu
         if tracks := tuple(left.pop(each) for each in ids[summary.rows].tolist() if each in left):
             clusters.append(Cluster(stored.id, stored.label, tracks, outliers, summary.tightness))
     clusters.sort(key=lambda cluster: -len(cluster.tracks))
-    return Clustering(snapshot.method, tuple(clusters), tuple(left.values()), outcome.changes)
+    return Clustering(
+        snapshot.method, tuple(clusters), tuple(left.values()), outcome.changes, outcome.ended
+    )

@@ -4,6 +4,8 @@ It is worked out with the database closed and stored in one transaction, so quer
 up, and a run that is interrupted leaves the last clustering as it was.
 """
 
+import logging
+from collections import Counter
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -16,7 +18,7 @@ from indexer.clustering.continuity import (
     describe_changes,
     without_surplus,
 )
-from indexer.clustering.space import UNPLACED, Partition, Space
+from indexer.clustering.space import UNPLACED, Integers, Partition, Space
 from indexer.clustering.summary import Summary, summarise
 from indexer.library.analysis.chroma import CHROMA
 from indexer.library.clusters.inputs import ClusterInput, cluster_input
@@ -25,6 +27,9 @@ from indexer.progress import Progress
 from indexer.records.choices import ClusterMethod
 from indexer.store import clusters as store
 from indexer.store.database import Database
+from indexer.store.session import Session
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -36,6 +41,8 @@ class Outcome:
     """For each cluster's id, in terms of the snapshot's rows."""
     changes: Changes | None
     """None for the method's first run."""
+    ended: dict[int, str]
+    """The labels of the clusters that are no more."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -87,17 +94,35 @@ def run_clustering(
     with database.write() as session:
         if store.cluster_state(session).runs != snapshot.state.runs:
             return None
+        before = store.list_clusters(session, method)  # the user may have named one meanwhile
         store.save_memberships(
             session, method, CHROMA.revision, rows.ids, rows.traits, differs, provisional=False
         )
         run = store.Run(method, datetime.now(UTC), count, len(rows.ids))
         store.save_run(session, run, found, ended=set(rows.cluster_ids.tolist()) - summaries.keys())
-        waiting = {each.id for each in store.list_clusters(session, method)} - summaries.keys()
+        _pass_names_on(session, method, before, rows.cluster_ids, partition.labels)
+        after = {each.id: each for each in store.list_clusters(session, method)}
+    waiting = after.keys() - summaries.keys()
     changes = None
     if snapshot.state.last:
         earlier = {cluster.id for cluster in snapshot.stored} - waiting
         changes = describe_changes(previous.labels, partition.labels, earlier)
-    return Outcome(found, summaries, changes)
+    ended = {each.id: each.label for each in before if each.id not in after}
+    return Outcome([after.get(each.id, each) for each in found], summaries, changes, ended)
+
+
+def _pass_names_on(
+    session: Session, method: str, before: list[store.StoredCluster], old: Integers, new: Integers
+) -> None:
+    """The name of a cluster that has ended goes to the one that took most of its tracks."""
+    is_free = {each.id: not each.is_named for each in store.list_clusters(session, method)}
+    for cluster in (each for each in before if each.is_named and each.id not in is_free):
+        heirs = Counter(new[old == cluster.id].tolist()).most_common(1)
+        if heirs and is_free.get(heir := heirs[0][0]):
+            store.name_cluster(session, heir, cluster.label)
+            is_free[heir] = False
+        else:
+            log.warning("your name '%s' has ended with cluster %d", cluster.label, cluster.id)
 
 
 def _continue(

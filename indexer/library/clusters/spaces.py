@@ -1,5 +1,7 @@
 """Each clustering method, joined to the stored features that it works on."""
 
+import json
+import textwrap
 from collections.abc import Mapping
 from functools import partial
 
@@ -7,11 +9,12 @@ from indexer.clustering.contour import ContourSpace, Frames
 from indexer.clustering.harmony import HarmonySpace
 from indexer.clustering.harmony_axes import locate
 from indexer.clustering.harmony_features import StoredHarmony
-from indexer.clustering.harmony_labels import harmony_labels
+from indexer.clustering.harmony_labels import LONGEST_LABEL, Trait, harmony_labels
 from indexer.clustering.key import KeySpace
 from indexer.clustering.labels import key_labels, made_unique, profile_label, signature_labels
 from indexer.clustering.profile import ProfileSpace
 from indexer.clustering.space import Integers, Space
+from indexer.clustering.tag_traits import tag_traits
 from indexer.library.clusters.inputs import ClusterInput
 from indexer.progress import Progress
 from indexer.records.choices import ClusterMethod
@@ -58,16 +61,40 @@ def label_clusters(
                 i: profile_label(rows.features[at], rows.keys[at]) for i, at in members.items()
             }
         case ClusterMethod.CONTOUR | ClusterMethod.CROSS_CONTOUR:
-            medians = {i: int(rows.ids[at[0]]) for i, at in members.items()}
-            with database.read() as session:
-                tracks = tracks_by_id(session, list(medians.values()))
-            labels = {
-                i: f"Like {tracks[median].name if median in tracks else 'a track that has gone'}"
-                for i, median in medians.items()
-            }
+            labels = _by_typical_track(database, rows, members)
         case ClusterMethod.HARMONY:
-            labels = harmony_labels(_harmony(rows).features, members)
+            labels = harmony_labels(
+                _harmony(rows).features, members, _company(database, rows, members)
+            )
+            rest = {i: at for i, at in members.items() if i not in labels}
+            for i, label in _by_typical_track(database, rows, rest).items():
+                labels[i] = textwrap.shorten(label, LONGEST_LABEL, placeholder="…")
     return made_unique(labels)
+
+
+def _by_typical_track(
+    database: Database, rows: ClusterInput, members: Mapping[int, Integers]
+) -> dict[int, str]:
+    typical = {i: int(rows.ids[at[0]]) for i, at in members.items()}
+    with database.read() as session:
+        tracks = tracks_by_id(session, list(typical.values()))
+    return {
+        i: f"Like {tracks[track].name if track in tracks else 'a track that has gone'}"
+        for i, track in typical.items()
+    }
+
+
+def _company(
+    database: Database, rows: ClusterInput, members: Mapping[int, Integers]
+) -> list[Trait]:
+    """Tags are read only for the names, and only once the clusters are made."""
+    with database.read() as session:
+        columns = session.arrays("cluster_tags", ids=json.dumps(rows.ids.tolist()))
+    if len(columns["energy"]) != len(rows.ids):  # a track has been forgotten meanwhile
+        return []
+    return tag_traits(
+        [columns["genre"].tolist(), columns["artist"].tolist()], columns["energy"], members
+    )
 
 
 def _harmony(rows: ClusterInput) -> StoredHarmony:

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from indexer.errors import TonalError
 from indexer.library.clusters.clustering import assign_new_tracks, recluster_if_due
+from indexer.library.clusters.news import change_lines
 from indexer.library.settings import Settings
 from indexer.store.database import Database
 
@@ -21,7 +22,7 @@ class ClusterUpdater(threading.Thread):
         super().__init__(daemon=True)
         self._database, self._settings = database, settings
         self._wanted = threading.Event()
-        self._idle = self._closed = False
+        self._idle = self._closed = self.is_busy = False
         self.start()
 
     def request(self, *, idle: bool) -> None:
@@ -37,12 +38,15 @@ class ClusterUpdater(threading.Thread):
     def run(self) -> None:
         while self._wanted.wait() and not self._closed:
             self._wanted.clear()
+            self.is_busy = True
             try:
                 self._update()
             except _ClosedError:
                 return
             except TonalError as error:
                 log.warning("the clusters could not be updated: %s", error)
+            finally:
+                self.is_busy = False
 
     def _update(self) -> None:
         assign_new_tracks(self._database, self._stop_if_closed)
@@ -52,6 +56,8 @@ class ClusterUpdater(threading.Thread):
                 self._database, growth, timedelta(days), self._stop_if_closed
             ):
                 log.info("re-clustered the library into %d clusters", len(done.clusters))
+                for line in change_lines(done):
+                    log.info("%s", line)
 
     def _stop_if_closed(self, done: int, total: int) -> None:
         if self._closed:

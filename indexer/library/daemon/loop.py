@@ -2,8 +2,9 @@
 
 import logging
 import time
-from collections.abc import Generator, Sequence
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
@@ -11,6 +12,8 @@ from threading import Event
 from indexer.errors import DatabaseBusyError, DatabaseError
 from indexer.library.daemon.clusters import ClusterUpdater
 from indexer.library.daemon.pending import SETTLE_SECONDS, PendingPaths
+from indexer.library.daemon.playlists import PlaylistUpdater
+from indexer.library.daemon.reloading import SettingsFollower
 from indexer.library.daemon.roots import WatchedFolders
 from indexer.library.daemon.tagger import Tagger
 from indexer.library.indexing.activity import daemon_lock
@@ -24,8 +27,10 @@ from indexer.library.indexing.reader_revision import reader_version
 from indexer.library.indexing.reanalysis import Reanalysis, reanalyse_stale
 from indexer.library.indexing.walk import Walker
 from indexer.library.settings import Settings
+from indexer.library.tagging.steps import TagOptions
 from indexer.records.files import FileStat
 from indexer.store.database import Database
+from indexer.system import host
 
 log = logging.getLogger(__name__)
 
@@ -45,19 +50,71 @@ def watch(
     *,
     poll: bool = False,
     tag: bool = False,
+    read_settings: Callable[[], Settings] | None = None,
+    started: Callable[[], None] = lambda: None,
 ) -> None:
-    """Follow `folders`, or with none the whole library, until `stop` is set."""
-    database = database.waiting_until(stop)
+    """Follow `folders`, or with none the whole library, until `stop` is set.
+
+    When `read_settings` gives other settings, it begins again with those.
+    """
+    if tag:
+        TagOptions.of(settings)  # which refuses wrong ones
+    follower = SettingsFollower(settings, read_settings)
     with ExitStack() as stack, suppress(DatabaseBusyError):  # which is raised only on stopping
         state_file = stack.enter_context(daemon_lock(database))
-        chosen, _ = remember_folders(database, folders, settings.folders)
-        daemon = _Daemon(database, chosen if folders else None, settings, stop, poll=poll, tag=tag)
-        stack.enter_context(closing(daemon))
+        chosen, _ = remember_folders(database.waiting_until(stop), folders, settings.folders)
+        started()
         while not stop.is_set():
-            daemon.tick()
-            state_file.report(daemon.queued)
-        daemon.finish()
+            now = follower.settings
+            opened = Database(database.path, tempo_range=now.tempo_range).waiting_until(stop)
+            if not folders and now.folders != settings.folders and opened.exists():
+                remember_folders(opened, (), now.folders)
+            daemon = _Daemon(opened, chosen if folders else None, now, stop, poll=poll, tag=tag)
+            with closing(daemon):
+                while not stop.is_set() and not follower.has_changed():
+                    daemon.tick()
+                    state_file.report(daemon.queued)
+                daemon.finish()
     log.info("stopped")
+
+
+@contextmanager
+def watching(
+    database: Database,
+    settings: Settings,
+    stop: Event,
+    tag: bool,
+    read_settings: Callable[[], Settings] | None,
+) -> Iterator[None]:
+    """`watch` on another thread. If that cannot start, or fails later, its error is raised here."""
+    started = Event()
+
+    def run() -> None:
+        host.lower_priority()  # on Linux, of this thread and its workers alone
+        try:
+            watch(
+                database,
+                (),
+                settings,
+                stop,
+                tag=tag,
+                read_settings=read_settings,
+                started=started.set,
+            )
+        finally:
+            stop.set()
+            started.set()
+
+    with ThreadPoolExecutor(1) as thread:
+        daemon = thread.submit(run)
+        try:
+            started.wait()
+            if stop.is_set():
+                daemon.result()
+            yield
+        finally:
+            stop.set()
+        daemon.result()
 
 
 class _Daemon:
@@ -77,6 +134,7 @@ class _Daemon:
         self._pipeline = Pipeline(database, settings, batch_seconds=_BATCH_SECONDS)
         self._clusters = ClusterUpdater(database, settings)
         self._tagger = Tagger(database, settings, stop) if tag else None
+        self._playlists = PlaylistUpdater(database, settings) if settings.playlists else None
         self._reanalysis: Generator[Reanalysis, None, None] | None = None
         self._reanalysed = Reanalysis()
         self._possible_moves: list[PossibleMove] = []
@@ -101,7 +159,10 @@ class _Daemon:
 
     def finish(self) -> None:
         if self._database.exists():
-            _log(self._pipeline.store())
+            _log(changes := self._pipeline.store())
+            if self._tagger is not None:
+                self._tagger.add(changes.new_audio)
+                self._tagger.save()
 
     def close(self) -> None:
         self._pipeline.close()
@@ -109,6 +170,8 @@ class _Daemon:
             self._reanalysis.close()
         self._folders.close()
         self._clusters.close()
+        if self._playlists:
+            self._playlists.close()
 
     def _has_database(self) -> bool:
         """We build no new one: a backup may be coming, and --tag would find every track new."""
@@ -135,9 +198,12 @@ class _Daemon:
         if now >= self._next_check:
             self._next_check = now + _CHECK_SECONDS
             self._folders.check()
+            if self._playlists:
+                is_busy = self._pipeline.queued or self._reanalysis or self._clusters.is_busy
+                self._playlists.check(settled=not is_busy)
         if due := self._pending.take():
             self._compare(due)
-        if self._tagger:
+        if self._tagger is not None:
             self._tagger.tag_due()
         if self._reanalysis:  # beside the files, which after an upgrade may take hours
             self._reanalyse(self._reanalysis)
@@ -171,6 +237,7 @@ class _Daemon:
         if self._tagger is not None:
             self._tagger.add(changes.new_audio)
             self._tagger.follow(changes.moved)
+            self._tagger.save()
         if changes != Changes():
             _log(changes)
             self._may_have_moves |= bool(changes.added or changes.missing)

@@ -1,8 +1,11 @@
-"""Tags new tracks, once nothing can still be writing to them."""
+"""Tags new tracks, once nothing can still be writing to them.
+
+Those that wait are also kept in the database, so that a daemon which is stopped loses none.
+"""
 
 import logging
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -14,6 +17,7 @@ from indexer.library.tagging.writing import STALL_SECONDS, tag_tracks
 from indexer.library.tracks.lookup import find_tracks
 from indexer.records.files import FileStat
 from indexer.records.filters import Filters
+from indexer.store import files
 from indexer.store.database import Database
 from indexer.store.songs import known_songs
 from indexer.system import host
@@ -38,31 +42,50 @@ class Tagger:
     def __init__(self, database: Database, settings: Settings, stop: Event) -> None:
         self._database, self._settings, self._stop = database, settings, stop
         self._waiting: dict[int, _Waiting] = {}
-        self._next_look = 0.0
+        self._unsaved: set[int] = set()
+        self._absent: set[int] = set()  # still queued, but their files were not there when due
+        self._next_look, self._has_resumed = 0.0, False
 
     def __len__(self) -> int:
         return len(self._waiting)
 
     def add(self, tracks: Mapping[int, Path]) -> None:
         now = time.monotonic()
+        self._unsaved |= tracks.keys() - self._waiting.keys()
         self._waiting.update(
             (i, _Waiting(path, _file_stat(path), now)) for i, path in tracks.items()
         )
 
     def follow(self, moved: Mapping[int, Path]) -> None:
         """A download is often renamed when it ends."""
-        self.add({track: path for track, path in moved.items() if track in self._waiting})
+        self.add({i: path for i, path in moved.items() if i in self._waiting or i in self._absent})
+
+    def save(self, done: Collection[int] = ()) -> None:
+        if self._unsaved or done:
+            with self._database.write() as session:
+                added = sorted(self._unsaved.difference(done))
+                session.run("update_tag_queue", added=added, done=sorted(done))
+            self._unsaved.clear()
 
     def tag_due(self) -> None:
         """One batch, as one run that `undo` can take back."""
+        if not self._has_resumed:
+            self._resume()
         started = time.monotonic()
-        if started < self._next_look:
+        if not self._waiting or started < self._next_look:
             return
         ready = [*islice(filter(self._is_finished, [*self._waiting]), _LARGEST_RUN)]
         if len(ready) < _LARGEST_RUN:  # looking at thousands of files on a share is slow
             self._next_look = started + max(_QUIET_SECONDS / 4, 10 * (time.monotonic() - started))
         if ready:
             self._tag(ready)
+
+    def _resume(self) -> None:
+        with self._database.read() as session:
+            queued = files.known_files(session, ids=session.values("tag_queue"))
+        self.add({file.id: file.path for file in queued})
+        self._unsaved -= {file.id for file in queued}
+        self._has_resumed = True
 
     def _is_finished(self, track: int) -> bool:
         file = self._waiting[track]
@@ -92,6 +115,10 @@ class Tagger:
                 log.info("tagged %s as %s", step.path, step.new)
             elif step.reason:
                 log.info("did not tag %s: %s", step.path, step.reason)
+        absent = {i for i in ready if self._waiting[i].stat is None}  # as on an unplugged drive
+        # After a stop, all stay queued. Those that were written need no change next time.
+        self.save(() if self._stop.is_set() else {*ready} - absent)
+        self._absent = self._absent.difference(ready) | absent
         for track_id in ready:
             del self._waiting[track_id]
 

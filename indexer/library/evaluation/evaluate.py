@@ -31,6 +31,8 @@ from indexer.theory.keys import Key
 
 log = logging.getLogger(__name__)
 
+_NOT_FOR_VERSIONS = (Measure.HARMONY, Measure.SOUND, Measure.MIX)  # scored only on request
+
 
 @dataclass(frozen=True, slots=True)
 class Evaluation:
@@ -147,7 +149,7 @@ def _score_works(
 ) -> None:
     by_id = {track.id: work for track, work in works.items()}
     for measure in Measure:
-        if measure in only or not (only or measure == Measure.MIX):
+        if measure in only or not (only or measure in _NOT_FOR_VERSIONS):
             result.rankings[measure] = score_rankings(
                 rank_among(database, [*by_id], measure), by_id
             )

@@ -1,5 +1,6 @@
 """What indexing did."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -24,14 +25,14 @@ class Changes:
     warnings: list[Failure] = field(default_factory=list)
     new_audio: dict[int, Path] = field(default_factory=dict)
     """The added tracks, and those that were reanalysed because their files had changed."""
-    tempos_measured: int = 0
-    """Tracks that were decoded only because they had no tempo yet."""
+    measured: Counter[str] = field(default_factory=Counter)
+    """By the name of a feature, the tracks that were decoded only because they lacked it."""
 
     def include(self, later: "Changes") -> None:
         for kind in (*KINDS, "new_audio"):
             getattr(self, kind).update(getattr(later, kind))
         self.failed += later.failed
-        self.tempos_measured += later.tempos_measured
+        self.measured += later.measured
         self.warnings += later.warnings
         for track in (*later.moved, *later.reanalysed):
             self.missing.pop(track, None)

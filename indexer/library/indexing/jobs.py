@@ -1,6 +1,6 @@
 """What a worker is asked, and what it answers."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -43,6 +43,8 @@ class FileResult:
     """If a cue sheet divides the file. The file itself then has no `features`."""
     song_features: Sequence[Row] = ()
     """Of each song, if the audio was decoded."""
+    lacked: Collection[str] = ()
+    """The names of the features for whose sake an unchanged file was decoded."""
 
     @property
     def starts(self) -> list[float]:

@@ -12,7 +12,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from queue import Empty, PriorityQueue, SimpleQueue
+from queue import Empty, PriorityQueue, Queue
 from typing import Generic, TypeVar
 
 from indexer.errors import TonalError
@@ -113,7 +113,8 @@ class WorkerPool(Generic[AnyJob]):
     def __init__(self, settings: Settings) -> None:
         self._jobs = PriorityQueue[tuple[float, int, AnyJob | None]]()
         self._order = itertools.count()
-        self._done = SimpleQueue[tuple[AnyJob, Outcome]]()
+        # A SimpleQueue waits for ever if a signal's handler ends after the timeout has passed.
+        self._done = Queue[tuple[AnyJob, Outcome]]()
         self._checked = time.monotonic()
         self.size = settings.jobs or host.usable_cores()
         self._workers = [_Worker(settings.decoder_timeout) for _ in range(self.size)]

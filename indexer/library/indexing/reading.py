@@ -87,7 +87,8 @@ def _decoded(
     if (division := _divide(job, tags, found.duration)).starts != tried.starts:
         found, rows = analysed(division.starts)
     file = _record(job, tags, known or found, division)
-    return FileResult(file, found.features.new_columns(), True, division.songs, rows)
+    lacked = known.lacking if known else ()
+    return FileResult(file, found.features.new_columns(), True, division.songs, rows, lacked)
 
 
 def _divide(job: ReadJob, tags: Tags, duration: float | None) -> Division:

@@ -9,6 +9,7 @@ from indexer.errors import TonalError
 from indexer.library.analysis.registry import FEATURES, derivable, save_analyses
 from indexer.library.indexing.jobs import ReanalysisJob
 from indexer.library.indexing.pool import WorkerPool
+from indexer.library.indexing.titles import read_titles
 from indexer.library.settings import Settings
 from indexer.store.database import Database
 from indexer.store.features import load_rows, stale_features
@@ -76,6 +77,7 @@ def _store(database: Database, old: dict[int, Row], new: dict[int, Row], state: 
         # Another process may have updated or forgotten some meanwhile.
         still = {i: new[i] for i in sorted(new.keys() & _stale_tracks(session))}
         save_analyses(session, still)
+        read_titles(session, still)
     state.updated.update(still)
     state.keys_changed += sum(
         row["key"] != old[i]["key"] for i, row in still.items() if "key" in row

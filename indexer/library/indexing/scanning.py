@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Event
 
+from indexer.library.analysis.rhythm import RHYTHM
+from indexer.library.analysis.sound import TIMBRE
 from indexer.library.clusters.clustering import assign_new_tracks
 from indexer.library.indexing.activity import shared_progress
 from indexer.library.indexing.changes import Changes
@@ -57,6 +59,8 @@ class ScanReport:
     """Of `renewed`, those whose detected key is now another."""
     tempos_measured: int = 0
     """Tracks that were decoded because they had no tempo yet."""
+    sounds_measured: int = 0
+    """Tracks that were decoded because they had no sound and energy yet."""
 
 
 def scan(
@@ -114,7 +118,8 @@ def scan(
         possible_moves=tuple(moves.possible),
         renewed=len(reanalysis.updated),
         keys_changed=reanalysis.keys_changed,
-        tempos_measured=changes.tempos_measured,
+        tempos_measured=changes.measured[RHYTHM.name],
+        sounds_measured=changes.measured[TIMBRE.name],
     )
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from indexer.library.analysis.chroma import CHROMA
 from indexer.library.analysis.registry import FEATURES, MEASURED, save_analyses
-from indexer.library.analysis.rhythm import RHYTHM
 from indexer.library.indexing.changes import Changes
 from indexer.library.indexing.drives import emptied_folders, offline_folders
 from indexer.library.indexing.identity import is_same_music, match_by_audio
 from indexer.library.indexing.jobs import FileResult
 from indexer.library.indexing.paths import is_within
 from indexer.library.indexing.songs import Albums
+from indexer.library.indexing.titles import read_titles
 from indexer.records.files import Failure
 from indexer.store import files, moves
 from indexer.store.features import drop_unowned_features, load_rows, save_rows, stale_features
@@ -134,6 +134,7 @@ class _Batch:
         files.update_journalled_audio(session, self._misread)
         save_analyses(session, {i: each.features for i, each in results.items()})
         save_rows(session, _BESIDE_CHROMA, self._beside_chroma)
+        read_titles(session, results)
         files.save_failures(session, failed, over=occupied)
         return self._stored
 
@@ -146,10 +147,7 @@ class _Batch:
                 self._stored.unchecked.append(file.path)
         self._old[track.id] = replace(result, file=file, features={})
         self._beside_chroma[track.id] = result.features
-        self._stored.changes.tempos_measured += sum(
-            RHYTHM.revision_column in row and "frames" not in row
-            for row in (result.features, *result.song_features)
-        )
+        self._stored.changes.measured.update(dict.fromkeys(result.lacked, len(result.songs) or 1))
         changes, in_place = self._stored.changes, track.path == file.path and not track.missing
         (changes.refreshed if in_place else changes.moved)[track.id] = file.path
 

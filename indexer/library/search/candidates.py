@@ -6,26 +6,36 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.detection.sound import SOUND_RECORD
+from indexer.library.analysis.harmony import RUNS
+from indexer.library.analysis.sound import SOUND
 from indexer.library.search.staleness import describe_anew, select_comparable
 from indexer.records.choices import Measure
 from indexer.records.filters import Filters
-from indexer.similarity.descriptor import Descriptors, read_descriptors
+from indexer.similarity.chords import CHORD_RUNS
+from indexer.similarity.descriptor import Descriptors, take_descriptors
 from indexer.similarity.fingerprints import LENGTH_SLACK, Fingerprint, same_recording
-from indexer.similarity.overall import Harmonies
+from indexer.similarity.harmony import Harmonies
 from indexer.similarity.steps import Frames
 from indexer.store.database import Database
 from indexer.store.frames import NO_FRAMES, load_frames
-from indexer.store.search import load_search_columns
+from indexer.store.search import LikenessColumns, load_likeness_columns, load_search_columns
 
 Rows = NDArray[np.intp]
-"""Indices into the arrays of `Candidates.tracks`."""
+"""Indices into the arrays of `Candidates`."""
 
 _BATCH = 600  # tracks whose frames are read in one session; at most twice as many are held
-_WITHOUT_DESCRIPTORS = (Measure.MIX, Measure.PROFILE, Measure.EVOLUTION)
+_WITHOUT_DESCRIPTORS = (Measure.SOUND, Measure.MIX, Measure.PROFILE, Measure.EVOLUTION)
+BY_SOUND = (Measure.OVERALL, Measure.SOUND)
+_BY_LIKENESS = (*BY_SOUND, Measure.HARMONY)
 
 
 class Candidates:
-    """The tracks that pass the filters and have a key, with what one measure needs of them."""
+    """The tracks that pass the filters, with what one measure needs of them.
+
+    `tracks`, and the length, are of those that have a key. For overall, harmony and sound,
+    `ids` and `sounds` go on with those that have none.
+    """
 
     def __init__(self, database: Database, filters: Filters, measure: Measure) -> None:
         self._database = database
@@ -33,11 +43,18 @@ class Candidates:
         with_descriptors = measure not in _WITHOUT_DESCRIPTORS
         with database.read() as session:
             stale = select_comparable(session, filters, descriptors=with_descriptors)
+            # These come first, so that the descriptors can take the memory that unpacking frees.
+            alike = LikenessColumns(np.zeros(0, np.int32), [], [])
+            if measure in _BY_LIKENESS:
+                alike = load_likeness_columns(session, SOUND.revision, RUNS.revision)
+            self.sounds, self.lacking_sound = _unpack(alike.sounds, SOUND_RECORD)
+            self._runs, self.lacking_runs = _unpack(alike.runs, CHORD_RUNS)
             self.tracks = load_search_columns(
                 session,
                 descriptors=with_descriptors,
                 sequences=measure == Measure.EVOLUTION,
             )
+        self.ids = alike.ids if measure in _BY_LIKENESS else self.tracks.ids
         describe_anew(database, stale, self.tracks.ids.tolist(), self.tracks.descriptors)
 
     def __len__(self) -> int:
@@ -47,13 +64,18 @@ class Candidates:
         rows = np.flatnonzero(self.tracks.ids == track_id)
         return int(rows[0]) if len(rows) else None
 
+    def for_all(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Scores of the first rows, with NaN for the rest of `ids`."""
+        return np.append(scores, np.full(len(self.ids) - len(scores), np.nan))
+
     @cached_property
     def descriptors(self) -> Descriptors:
-        return read_descriptors(self.tracks.descriptors)
+        return take_descriptors(self.tracks.descriptors)
 
     @cached_property
     def harmonies(self) -> Harmonies:
-        return Harmonies(self.tracks.keys, self.tracks.summaries, self.descriptors.chords)
+        tracks, chords, runs = self.tracks, self.descriptors.chords, self._runs[: len(self)]
+        return Harmonies(tracks.keys, tracks.confidences, tracks.summaries, chords, runs)
 
     def copies_of(self, frames: Frames, rows: Rows) -> list[int]:
         """Those of the rows that hold this same recording."""
@@ -65,10 +87,19 @@ class Candidates:
     def frames(self, rows: Sequence[int] | Rows) -> Iterator[list[Frames]]:
         """The frames of these tracks, in order, a batch at a time."""
         for start in range(0, len(rows), _BATCH):
-            ids = self.tracks.ids[rows[start : start + _BATCH]].tolist()
+            ids = self.ids[rows[start : start + _BATCH]].tolist()
             if unread := [i for i in ids if i not in self._frames]:
                 if len(self._frames) > _BATCH:
                     self._frames = {i: self._frames[i] for i in ids if i in self._frames}
                 with self._database.read() as session:
                     self._frames |= load_frames(session, unread)
             yield [self._frames.get(track_id, NO_FRAMES) for track_id in ids]
+
+
+def _unpack(packed: list[bytes], record: np.dtype[np.void]) -> tuple[NDArray[np.void], int]:
+    """The records, and how many were empty and so are zeros. The list is emptied to free memory."""
+    blank, lacking = bytes(record.itemsize), packed.count(b"")
+    filled = [each or blank for each in packed] if lacking else packed
+    records = np.frombuffer(b"".join(filled), record)
+    packed.clear()
+    return records, lacking

@@ -10,20 +10,27 @@ from pathlib import Path
 import numpy as np
 
 from indexer.detection.estimate import Section
-from indexer.errors import TonalError, UsageError
+from indexer.detection.sound import NO_SOUND, SOUND_RECORD
+from indexer.errors import FileError, TonalError, UsageError
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.formats.registry import format_of
 from indexer.library.analysis.chroma import CHROMA, SUMMARY
-from indexer.library.analysis.harmony import DESCRIPTOR, KEY
+from indexer.library.analysis.harmony import DESCRIPTOR, KEY, RUNS
 from indexer.library.analysis.registry import Analysis, load_analyses
-from indexer.library.analysis.rhythm import TEMPO
+from indexer.library.analysis.rhythm import RHYTHM, TEMPO
+from indexer.library.analysis.sound import SOUND, TIMBRE
+from indexer.library.search.candidates import BY_SOUND
 from indexer.library.tracks.lookup import find_track, is_indexed
 from indexer.library.tracks.playlists import tracks_of_playlist
+from indexer.records.choices import Measure
 from indexer.records.track import Track
+from indexer.similarity.chords import CHORD_RUNS
 from indexer.similarity.descriptor import read_descriptors
-from indexer.similarity.overall import Harmonies
+from indexer.similarity.harmony import Harmonies
+from indexer.similarity.sound import Sounds
 from indexer.similarity.steps import Frames
 from indexer.store.database import Database
+from indexer.system import host
 from indexer.text import counted
 from indexer.theory.keys import Key
 from indexer.theory.tempo import TempoRange, refined
@@ -37,9 +44,13 @@ _SHORTEST_EXCERPT = 3  # seconds; less holds no change of chord to search for
 class Query:
     """The music to search for. The keys have the user's correction applied."""
 
+    path: Path
     features: Analysis
-    key: Key
-    closing_key: Key
+    known_key: Key | None
+    no_key_reason: str | None
+    known_closing_key: Key | None
+    sound: bytes | None
+    """None until a scan has measured it."""
     confidence: float
     tempo: float | None
     track: Track | None
@@ -53,9 +64,51 @@ class Query:
         return self.features[CHROMA].frames
 
     @property
+    def key(self) -> Key:
+        """Raises `TonalError` if there is none."""
+        if not self.known_key:
+            raise self.refusal()
+        return self.known_key
+
+    @property
+    def closing_key(self) -> Key:
+        return self.known_closing_key or self.key
+
+    @property
+    def has_sound(self) -> bool:
+        return self.sound not in (None, NO_SOUND)
+
+    @property
+    def sounds(self) -> Sounds:
+        return np.frombuffer(self.sound or NO_SOUND, SOUND_RECORD)
+
+    @property
     def harmonies(self) -> Harmonies:
-        chords = read_descriptors([self.features[DESCRIPTOR]]).chords
-        return Harmonies(np.array([self.key.index]), self.features[SUMMARY][None], chords)
+        return Harmonies(
+            np.array([self.key.index]),
+            np.array([self.confidence], np.float32),
+            self.features[SUMMARY][None],
+            read_descriptors([self.features[DESCRIPTOR]]).chords,
+            np.frombuffer(self.features[RUNS], CHORD_RUNS),
+        )
+
+    def serves(self, measure: Measure) -> bool:
+        """Whether it has what this measure compares."""
+        by_key = self.known_key is not None and measure != Measure.SOUND
+        return by_key or (self.has_sound and measure in BY_SOUND)
+
+    def refusal(self) -> TonalError:
+        """Why it does not serve a measure."""
+        no_key = f"{self.path} has no key ({self.no_key_reason})"
+        give_key = "if it has a key, index it and give that with `tonal set-key`"
+        if self.sound is None:
+            lack = f"the sound of {self.path}" if self.known_key else f"{no_key}, and its sound"
+            return TonalError(f"{lack} is not measured yet; run `tonal scan`")
+        if self.known_key:
+            return TonalError(f"{self.path} has too little sound to compare; it needs 3 s")
+        if self.has_sound:
+            return TonalError(f"{no_key}, so only `--by sound` can compare it; {give_key}")
+        return TonalError(f"{no_key}, and too little sound to compare; {give_key}")
 
 
 def playlist_named(wanted: str | Path | int) -> Path | None:
@@ -64,20 +117,25 @@ def playlist_named(wanted: str | Path | int) -> Path | None:
     return path if format_of(path).read else None
 
 
-def playlist_queries(database: Database, playlist: Path) -> list[Query]:
-    """One for each of its tracks that is in the library and has a key."""
+def playlist_queries(database: Database, playlist: Path, measure: Measure) -> list[Query]:
+    """One for each of its tracks that is in the library and has what the measure compares."""
     tracks = tracks_of_playlist(database, playlist)
-    tonal = [track for track in tracks if track.key]
-    if not tonal:
-        lack = "has a key" if tracks else "is in the library"
+    queries = [each for each in _indexed_queries(database, tracks) if each.serves(measure)]
+    needed = "measured sound" if measure == Measure.SOUND else "key"
+    if not queries:
+        lack = f"has a {needed}" if tracks else "is in the library"
         raise TonalError(f"no track of {playlist} {lack}, so there is nothing to search from")
-    if keyless := len(tracks) - len(tonal):
-        log.warning("%s: passed over %s with no key", playlist, counted(keyless, "track"))
-    return _indexed_queries(database, tonal)
+    if left := len(tracks) - len(queries):
+        log.warning("%s: passed over %s with no %s", playlist, counted(left, "track"), needed)
+    return queries
 
 
 def find_query(
-    database: Database, wanted: str | Path | int, start: float | None, end: float | None
+    database: Database,
+    wanted: str | Path | int,
+    measure: Measure,
+    start: float | None = None,
+    end: float | None = None,
 ) -> Query:
     """By path, words or id. A file that is not indexed is analysed, and nothing is stored."""
     path = Path(os.path.expanduser(str(wanted)))
@@ -85,7 +143,12 @@ def find_query(
         query = _query_from_file(path, database.tempo_range)
     else:
         query = indexed_query(database, find_track(database, wanted))
-    return query if start is None and end is None else _excerpt(query, start or 0, end)
+    if not query.serves(measure):
+        raise query.refusal()
+    if start is None and end is None:
+        return query
+    excerpt = _excerpt(query, start or 0, end)
+    return _with_own_sound(excerpt) if measure in BY_SOUND and query.has_sound else excerpt
 
 
 def indexed_query(database: Database, track: Track) -> Query:
@@ -99,15 +162,17 @@ def _indexed_queries(database: Database, tracks: Sequence[Track]) -> list[Query]
 
 
 def _stored_query(track: Track, features: Analysis | None) -> Query:
-    if not track.key:
-        raise _no_key(track.path, track.no_key_reason)
     if features is None or CHROMA.name in features.stale:
         raise TonalError(f"{track.path} must be analysed again; run `tonal scan`")
     features = features.refreshed()
+    needs_audio = SOUND.name in features.stale and {TIMBRE.name, RHYTHM.name} & features.stale
     return Query(
+        path=track.path,
         features=features,
-        key=track.key,
-        closing_key=track.closing_key or track.key,
+        known_key=track.key,
+        no_key_reason=track.no_key_reason,
+        known_closing_key=track.closing_key,
+        sound=None if needs_audio else features[SOUND],
         confidence=track.confidence,
         tempo=track.tempo,
         track=track,
@@ -121,12 +186,13 @@ def _query_from_file(path: Path, tempo_range: TempoRange | None) -> Query:
 
     features = analyse(path).features
     estimate, pulse = features[KEY], features[TEMPO]
-    if not estimate.key:
-        raise _no_key(path, estimate.no_key_reason)
     return Query(
+        path=path,
         features=features,
-        key=estimate.key,
-        closing_key=estimate.closing_key or estimate.key,
+        known_key=estimate.key,
+        no_key_reason=estimate.no_key_reason,
+        known_closing_key=estimate.closing_key,
+        sound=features[SOUND],
         confidence=estimate.confidence,
         tempo=refined(read_tags(path).bpm, pulse.within(tempo_range)[0] if pulse else None),
         track=None,
@@ -148,6 +214,10 @@ def _excerpt(query: Query, start: float, end: float | None) -> Query:
     frames = query.whole[first : math.ceil(end / FRAME_SECONDS)]
     if not frames.any():
         raise TonalError(f"the track is silent from {start:g} s to {end:.4g} s; try another part")
+    features = Analysis({CHROMA: replace(query.features[CHROMA], frames=frames)})
+    excerpt = replace(query, features=features, start=first * FRAME_SECONDS)
+    if not query.known_key:
+        return excerpt
 
     # The whole track's sections know the keys better than a few seconds analysed alone could.
     estimate = query.features[KEY]
@@ -160,17 +230,19 @@ def _excerpt(query: Query, start: float, end: float | None) -> Query:
     longest, _ = max(
         zip(sections, ends, strict=True), key=lambda span: span[1] - max(span[0].start, start)
     )
-    return replace(
-        query,
-        features=Analysis({CHROMA: replace(query.features[CHROMA], frames=frames)}),
-        key=longest.key,
-        closing_key=sections[-1].key,
-        start=first * FRAME_SECONDS,
-    )
+    return replace(excerpt, known_key=longest.key, known_closing_key=sections[-1].key)
 
 
-def _no_key(path: Path, reason: str | None) -> TonalError:
-    return TonalError(
-        f"{path} has no key ({reason}), so nothing is tonally like it; "
-        "if it has one, index it and give it with `tonal set-key`"
-    )
+def _with_own_sound(excerpt: Query) -> Query:
+    """Only the whole track's sound is stored, so the file is read. Failing that, it stays."""
+    from indexer.library.analysis.measuring import analyse_songs
+
+    start = excerpt.start + ((excerpt.track and excerpt.track.file_start) or 0)
+    cuts = [start, start + len(excerpt.frames) * FRAME_SECONDS]
+    try:
+        path = Path(host.long_path(excerpt.path))
+        _, sounds = analyse_songs(path, cuts, lambda features: features[SOUND], [SOUND])
+    except FileError as error:
+        log.warning("the sound of the whole track stands in for that of the excerpt: %s", error)
+        return excerpt
+    return replace(excerpt, sound=sounds[0]) if sounds and sounds[0] != NO_SOUND else excerpt

@@ -1,7 +1,7 @@
 """Each measure as a ranking of the candidates."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,16 +10,15 @@ from numpy.typing import NDArray
 from indexer.features.contour import contour, cross_contour
 from indexer.library.analysis.chroma import CONTOUR, SEQUENCE, SUMMARY
 from indexer.library.search.candidates import Candidates, Rows
-from indexer.library.search.query import Query
+from indexer.library.search.ranking import Ranking, Request
+from indexer.library.search.resemblance import by_blend, by_harmony, by_sound
 from indexer.records.choices import Measure
 from indexer.similarity.contour import compression_distances
 from indexer.similarity.evolution import FARTHEST, evolution_distances
 from indexer.similarity.mix import Outro
-from indexer.similarity.overall import likeness
 from indexer.similarity.passage import Passage
 from indexer.similarity.profile import dissimilarity
 from indexer.similarity.shortlist import likeliest_versions
-from indexer.similarity.traits import SharedTraits
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons
 from indexer.similarity.version_model import VERSION_THRESHOLD, is_settled, version_score
@@ -36,40 +35,14 @@ _EVOLUTION_SHORTLIST = 4000
 _EVOLUTION_THINNING = 5  # keeps nine of the ten nearest among 100,000 tracks; 8 keeps six
 
 
-@dataclass(frozen=True, slots=True)
-class Request:
-    query: Query
-    wanted: int
-    """A ranking holds at least this many tracks if it can."""
-    ignore_key: bool
-    tempo_tolerance: float
-    versions_first: bool = True
-    """Whether `overall` looks for versions, which is most of its work."""
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Ranking:
-    scores: NDArray[np.float64]
-    """One for each candidate, higher for closer; NaN for those that are not ranked."""
-    reason: Callable[[int], str]
-    """For the candidate in a row."""
-    complete: bool = True
-    """False if wanting more would rank more."""
-    versions: frozenset[int] = frozenset()
-    """The rows that are called versions."""
-    passage: Callable[[int], Passage | None] = lambda _: None
-    """Where the candidate in a row matches the query, if its reason says."""
-
-    def order(self) -> Rows:
-        """The ranked rows, best first; of equals, the one indexed first."""
-        ranked = np.flatnonzero(~np.isnan(self.scores))
-        return ranked[np.argsort(-self.scores[ranked], kind="stable")]
-
-
 def rank(measure: Measure, request: Request, candidates: Candidates) -> Ranking:
     match measure:
         case Measure.OVERALL:
             return _overall(request, candidates)
+        case Measure.HARMONY:
+            return by_harmony(request, candidates)
+        case Measure.SOUND:
+            return by_sound(request, candidates)
         case Measure.VERSION:
             return _version(request, candidates)
         case Measure.MIX:
@@ -90,11 +63,12 @@ def rank_by_nearest(
     `overall` looks for no versions here: that would take a second for each query.
     """
     rankings: list[Ranking] = []
-    best, nearest = np.full(len(candidates), np.nan), np.zeros(len(candidates), np.intp)
+    best, nearest = np.full(len(candidates.ids), np.nan), np.zeros(len(candidates.ids), np.intp)
     for place, request in enumerate(requests):
         ranking = rank(measure, replace(request, versions_first=False), candidates)
-        nearest[ranking.scores > np.nan_to_num(best, nan=-np.inf)] = place
-        best = np.fmax(best, ranking.scores)
+        scores = candidates.for_all(ranking.scores)
+        nearest[scores > np.nan_to_num(best, nan=-np.inf)] = place
+        best = np.fmax(best, scores)
         rankings.append(replace(ranking, scores=best[:0]))  # a long playlist's would fill memory
 
     def reason(row: int) -> str:
@@ -110,28 +84,22 @@ def rank_by_nearest(
         complete=all(each.complete for each in rankings),
         versions=frozenset(row for each in rankings for row in each.versions),
         passage=lambda row: rankings[nearest[row]].passage(row),
+        is_close=lambda row: rankings[nearest[row]].is_close(row),
+        is_last_resort=lambda row: rankings[nearest[row]].is_last_resort(row),
     )
 
 
 def _overall(request: Request, candidates: Candidates) -> Ranking:
     """Versions score from 1 to 2, and all else from 0 to 1."""
-    query, ignore_key = request.query, request.ignore_key
-    ours, theirs = query.harmonies, candidates.harmonies
-    scores = likeness(ours, theirs, ignore_key=ignore_key)
-    traits = SharedTraits(ours, theirs)
-
-    def shared(row: int) -> str:
-        keys = [] if ignore_key else [key_move(query.key, KEYS[theirs.keys[row]])]
-        return "; ".join([*traits.describe(row), *keys]) or "nothing marked in common"
-
-    if not request.versions_first:
-        return Ranking(scores, shared)
+    if not request.versions_first or not request.query.known_key:
+        return by_blend(request, candidates)
     found = _version(request, candidates, verdicts_only=True)
+    alike = by_blend(request, candidates)  # second, so that it reuses the shortlist's memory
     versions = found.versions
-    scores[[*versions]] = 2 * found.scores[[*versions]]
-    return Ranking(
-        scores,
-        lambda row: found.reason(row) if row in versions else shared(row),
+    alike.scores[[*versions]] = 2 * found.scores[[*versions]]
+    return replace(
+        alike,
+        reason=lambda row: (found if row in versions else alike).reason(row),
         versions=versions,
         passage=lambda row: found.passage(row) if row in versions else None,
     )
@@ -179,6 +147,7 @@ def _mix(request: Request, candidates: Candidates) -> Ranking:
     return Ranking(
         outro.scores(tracks.opening_keys, tracks.confidences, tracks.tempos),
         lambda row: outro.reason(KEYS[tracks.opening_keys[row]], tracks.tempos[row]),
+        is_last_resort=lambda row: bool(outro.too_far(tracks.tempos[row])),
     )
 
 
@@ -191,13 +160,13 @@ def _profile(request: Request, candidates: Candidates) -> Ranking:
     def reason(row: int) -> str:
         keys = key_move(query.key, KEYS[candidates.tracks.keys[row]])
         move = interval(int(distances[:, row].argmin())) if request.ignore_key else keys
-        return f"{move}; balance of notes differs by {distances[:, row].min():.3f}"
+        balance = f"balance of notes differs by {distances[:, row].min():.3f}"
+        return f"{move}; {balance}" if move else balance
 
     return Ranking(1 / (1 + distances.min(axis=0).astype(np.float64)), reason)
 
 
 def _evolution(request: Request, candidates: Candidates) -> Ranking:
-
     ours, theirs = request.query.features[SEQUENCE], candidates.tracks.sequences
     shifts = slice(12 if request.ignore_key else 1)
     rows = np.arange(len(candidates))

@@ -1,15 +1,13 @@
 """Finding the tracks that are like a given one, or like those of a playlist."""
 
 import logging
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from indexer.errors import UsageError
+from indexer.library.search.answers import SPARE, Answer, Choosing, choose_answers
 from indexer.library.search.candidates import Candidates
 from indexer.library.search.query import (
     Query,
@@ -18,14 +16,16 @@ from indexer.library.search.query import (
     playlist_named,
     playlist_queries,
 )
-from indexer.library.search.rankings import Ranking, Request, rank, rank_by_nearest
+from indexer.library.search.ranking import Request
+from indexer.library.search.rankings import rank, rank_by_nearest
+from indexer.library.search.resemblance import can_weigh_sound, tell_of_unmeasured
 from indexer.library.settings import Settings
 from indexer.records.choices import Measure
 from indexer.records.filters import Filters
 from indexer.records.track import Track
-from indexer.similarity.fingerprints import Fingerprint, same_recording
 from indexer.similarity.kernel import load_numba
 from indexer.store.database import Database
+from indexer.store.search import load_artists
 from indexer.store.tracks import tracks_by_id
 
 log = logging.getLogger(__name__)
@@ -33,6 +33,8 @@ log = logging.getLogger(__name__)
 # Whether each measure can ignore the key; the first is what it does unless told.
 _IGNORES_KEY = {
     Measure.OVERALL: (False, True),
+    Measure.HARMONY: (True,),
+    Measure.SOUND: (True,),
     Measure.VERSION: (True,),
     Measure.MIX: (False,),
     Measure.PROFILE: (False, True),
@@ -40,8 +42,7 @@ _IGNORES_KEY = {
     Measure.CONTOUR: (True,),
     Measure.CROSS_CONTOUR: (True,),
 }
-_SPARE = 10  # tracks looked at beyond the limit, where the last answers' copies would lie
-_RECENT = 500  # answers that a track may be a copy of; copies rank close together
+_UNCOMPILED = (Measure.HARMONY, Measure.SOUND, Measure.MIX, Measure.PROFILE)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -54,6 +55,8 @@ class SearchOptions:
     ignore_key: bool | None = None
     """None leaves it to the measure."""
     all_copies: bool = False
+    per_artist: int | None = None
+    """At most so many answers are by one artist."""
     tempo_tolerance: float = Settings().tempo_tolerance
     versions_first: bool = True
     """Whether `overall` looks for versions, which is most of its work."""
@@ -61,6 +64,8 @@ class SearchOptions:
     def __post_init__(self) -> None:
         if self.limit < 1:
             raise UsageError(f"--limit must be at least 1, not {self.limit}")
+        if self.per_artist is not None and self.per_artist < 1:
+            raise UsageError(f"--per-artist must be at least 1, not {self.per_artist}")
         if not 0 <= self.tempo_tolerance <= 1:
             raise UsageError(
                 f"--tempo-tolerance is a share from 0 to 1, not {self.tempo_tolerance:g}; "
@@ -87,15 +92,6 @@ class Neighbour:
     """Seconds into this track at which that passage begins."""
 
 
-@dataclass(slots=True)
-class _Answer:
-    """One answer while it is being gathered: its best-ranked row, and the copies met since."""
-
-    row: int
-    reason: str
-    copies: list[int] = field(default_factory=list)
-
-
 def find_similar(
     database: Database,
     wanted: str | Path | int,
@@ -107,59 +103,71 @@ def find_similar(
 
     Whoever searches often may keep the `candidates` that pass the filters, and pass them.
     """
+    playlist = playlist_named(wanted)
+    if playlist and (options.start, options.end) != (None, None):
+        raise UsageError("--from and --to cut one track, so they cannot go with a playlist")
     with database.many_reads():
-        return _search(database, wanted, filters, options, candidates)
+        queries = (
+            playlist_queries(database, playlist, options.by)
+            if playlist
+            else [find_query(database, wanted, options.by, options.start, options.end)]
+        )
+        uncompiled = (*_UNCOMPILED, *([Measure.OVERALL] if playlist else []))
+        with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
+            if options.by not in uncompiled:
+                background.submit(load_numba)
+            if candidates is None:
+                candidates = Candidates(database, filters, options.by)
+    # DuckDB starts anew, since only as it ends does it give back the memory of that large read.
+    with database.many_reads():
+        return _search(database, queries, candidates, options, from_playlist=bool(playlist))
 
 
 def _search(
     database: Database,
-    wanted: str | Path | int,
-    filters: Filters,
+    queries: Sequence[Query],
+    candidates: Candidates,
     options: SearchOptions,
-    candidates: Candidates | None,
+    *,
+    from_playlist: bool,
 ) -> list[Neighbour]:
-    playlist = playlist_named(wanted)
-    if playlist and (options.start, options.end) != (None, None):
-        raise UsageError("--from and --to cut one track, so they cannot go with a playlist")
-    queries = (
-        playlist_queries(database, playlist)
-        if playlist
-        else [find_query(database, wanted, options.start, options.end)]
-    )
-    uncompiled = (Measure.MIX, Measure.PROFILE, *([Measure.OVERALL] if playlist else []))
-    with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
-        if options.by not in uncompiled:
-            background.submit(load_numba)
-        if candidates is None:
-            candidates = Candidates(database, filters, options.by)
-    depth = options.limit + _SPARE
+    with_sound = can_weigh_sound(queries, candidates)
+    tell_of_unmeasured(options.by, queries, candidates)
+    artists = candidates.ids  # which holds no track back
+    if options.per_artist:
+        with database.read() as session:
+            artists = load_artists(session, candidates.ids)
+    choosing = Choosing(options.limit, options.all_copies, options.per_artist or 1, artists)
+    depth = options.limit + SPARE
     while True:
-        requests = [_request(query, options, depth) for query in queries]
+        requests = [_request(query, options, depth, with_sound=with_sound) for query in queries]
         ranking = (
             rank_by_nearest(options.by, requests, candidates)
-            if playlist
+            if from_playlist
             else rank(options.by, requests[0], candidates)
         )
-        answers, own_copies = _fold_copies(queries, candidates, ranking, options)
+        answers, own_copies = choose_answers(queries, candidates, ranking, choosing)
         if len(answers) == options.limit or ranking.complete:
             break
         depth *= 4  # copies have used up the shortlist
     if own_copies:
         copies = "a copy" if own_copies == 1 else f"{own_copies} copies"
-        source = "the playlist's tracks" if playlist else "this track"
+        source = "the playlist's tracks" if from_playlist else "this track"
         log.warning("left out %s of %s; --all-copies lists every file", copies, source)
+    if answers and not any(ranking.is_close(answer.row) for answer in answers):
+        log.warning("no track is close; these are only the nearest")
 
-    ids = candidates.tracks.ids
+    ids = candidates.ids
     with database.read() as session:
         shown = [int(ids[row]) for answer in answers for row in (answer.row, *answer.copies)]
         tracks = tracks_by_id(session, shown)
 
-    def neighbour(answer: _Answer) -> Neighbour:
+    def neighbour(answer: Answer) -> Neighbour:
         passage = ranking.passage(answer.row)
         return Neighbour(
             tracks[ids[answer.row]],
             float(ranking.scores[answer.row]),
-            answer.reason,
+            ranking.reason(answer.row),
             tuple(tracks[i].path for i in ids[answer.copies] if i in tracks),
             is_version=answer.row in ranking.versions,
             query_start=round(passage.query[0], 2) if passage else None,
@@ -177,51 +185,20 @@ def rank_among(database: Database, ids: Sequence[int], measure: Measure) -> dict
     """
     candidates = Candidates(database, Filters(ids=tuple(ids)), measure)
     with database.read() as session:
-        tracks = tracks_by_id(session, candidates.tracks.ids.tolist())
+        tracks = tracks_by_id(session, candidates.ids.tolist())
     options = SearchOptions(by=measure)
     rankings: dict[int, list[int]] = {track_id: [] for track_id in ids}
     for track_id, track in tracks.items():
-        request = _request(indexed_query(database, track), options, options.limit + _SPARE)
-        ranked = candidates.tracks.ids[rank(measure, request, candidates).order()].tolist()
-        rankings[track_id] = [i for i in dict.fromkeys([*ranked, *ids]) if i != track_id]
+        if (query := indexed_query(database, track)).serves(measure):
+            with_sound = can_weigh_sound([query], candidates)
+            request = _request(query, options, options.limit + SPARE, with_sound=with_sound)
+            ranked = candidates.ids[rank(measure, request, candidates).order()].tolist()
+            rankings[track_id] = [i for i in dict.fromkeys([*ranked, *ids]) if i != track_id]
     return rankings
 
 
-def _request(query: Query, options: SearchOptions, wanted: int) -> Request:
+def _request(query: Query, options: SearchOptions, wanted: int, *, with_sound: bool) -> Request:
     ignore_key = _IGNORES_KEY[options.by][0] if options.ignore_key is None else options.ignore_key
-    return Request(query, wanted, ignore_key, options.tempo_tolerance, options.versions_first)
-
-
-def _fold_copies(
-    queries: Sequence[Query], candidates: Candidates, ranking: Ranking, options: SearchOptions
-) -> tuple[list[_Answer], int]:
-    """The answers, and the number of the queries' own copies that were passed over.
-
-    The library's copy of an outside file is an answer like any other: it may be what was sought.
-    """
-    order = ranking.order()
-    indexed = {query.track.id: query.whole for query in queries if query.track}
-    order = order[~np.isin(candidates.tracks.ids[order], [*indexed])]
-    own = [] if options.all_copies else [*map(Fingerprint, indexed.values())]
-
-    def fingerprints() -> Iterator[tuple[int, Fingerprint]]:
-        start, size = 0, options.limit + _SPARE
-        while len(rows := order[start : start + size].tolist()):
-            frames = (each for batch in candidates.frames(rows) for each in batch)
-            yield from zip(rows, map(Fingerprint, frames), strict=True)
-            start, size = start + size, 2 * size
-
-    answers: list[_Answer] = []
-    recent: deque[tuple[Fingerprint, _Answer]] = deque(maxlen=0 if options.all_copies else _RECENT)
-    own_copies = 0
-    for row, fingerprint in fingerprints():
-        if any(same_recording(each, fingerprint) for each in own):
-            own_copies += 1
-        elif original := next((a for each, a in recent if same_recording(each, fingerprint)), None):
-            original.copies.append(row)
-        else:
-            answers.append(_Answer(row, ranking.reason(row)))
-            recent.append((fingerprint, answers[-1]))
-        if len(answers) >= options.limit + _SPARE // 2:
-            break
-    return answers[: options.limit], own_copies
+    return Request(
+        query, wanted, ignore_key, options.tempo_tolerance, options.versions_first, with_sound
+    )

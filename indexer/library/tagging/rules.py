@@ -3,23 +3,29 @@
 from dataclasses import replace
 
 from indexer.library.tagging.steps import Cause, TagOptions
+from indexer.records.choices import OldPitch
 from indexer.records.track import Track, is_unsure
 from indexer.store.journal import History
 from indexer.tags.changes import Request, has_bpm
 from indexer.tags.reading import bpm_texts, comment_key_texts, key_field_texts, read_bpm
 from indexer.tags.writing import OpenTrack
+from indexer.theory.keys import Key
 from indexer.theory.notation import format_key, read_key
 
 _NOTHING = Request("", in_key_fields=False)
 
 
-def key_to_write(track: Track, options: TagOptions) -> str | Cause:
-    """By the index alone."""
+def key_to_write(track: Track, options: TagOptions) -> Key | Cause:
+    """By the index alone. At another pitch, a file that has either key shows which is wanted."""
     if track.key is None:
         return Cause.NO_KEY
     if is_unsure(True, track.confidence, options.threshold):
         return Cause.UNSURE
-    return format_key(track.key, options.notation)
+    if track.written_key is None or options.old_pitch == OldPitch.SOUNDING:
+        return track.key
+    if options.old_pitch == OldPitch.WRITTEN:
+        return track.written_key
+    return track.tagged_key if track.tagged_key and not track.mismatch else Cause.OLD_PITCH
 
 
 def bpm_to_write(track: Track, options: TagOptions) -> float | Cause:
@@ -56,16 +62,16 @@ def cause_of(decision: object) -> Cause | None:
 def _key_request(
     file: OpenTrack, track: Track, history: History, options: TagOptions
 ) -> Request | Cause:
-    if isinstance(text := key_to_write(track, options), Cause):
-        return text
+    if isinstance(key := key_to_write(track, options), Cause):
+        return key
     in_fields = set(key_field_texts(file.tags)) - {history.own_key}
     in_comments = set(comment_key_texts(file.tags)) - {history.own_key, *history.own_comments}
     may_replace = options.overwrite or track.corrected
-    others = {read_key(other) for other in in_fields | in_comments} - {track.key}
+    others = {read_key(other) for other in in_fields | in_comments} - {key}
     if others and not may_replace:
         return Cause.OTHER_KEY if any(others) else Cause.OTHER_TEXT
     return Request(
-        text,
+        format_key(key, options.notation),
         in_key_fields=may_replace or not in_fields,
         in_comment=options.comment,
         in_shared_field=options.vorbis_key,

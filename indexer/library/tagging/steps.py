@@ -6,6 +6,7 @@ from pathlib import Path
 
 from indexer.errors import UsageError
 from indexer.library.settings import Settings
+from indexer.records.choices import OldPitch
 from indexer.theory.notation import Notation
 
 
@@ -27,6 +28,8 @@ class TagOptions:
     """Also write the tempo."""
     cue_sheets: bool = True
     """Leave a file that a cue sheet divides, even if no scan has seen that yet."""
+    old_pitch: OldPitch | None = None
+    """Without it, music that is played at another pitch is left."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.threshold <= 1:
@@ -37,10 +40,14 @@ class TagOptions:
         return cls(
             notation=settings.notation,
             threshold=settings.threshold,
+            overwrite=settings.overwrite,
             comment=settings.comment,
+            vorbis_key=settings.vorbis_key,
+            bpm=settings.tag_bpm,
             keep_mtime=settings.keep_mtime,
             encoding=settings.tag_encoding,
             cue_sheets=settings.cue_sheets,
+            old_pitch=settings.old_pitch,
         )
 
 
@@ -63,6 +70,7 @@ class Cause(StrEnum):
     OTHER_SPELLING = "other spelling"
     UNFINISHED = "unfinished"
     ALBUM = "album"
+    OLD_PITCH = "old pitch"
     UNSURE_TEMPO = "unsure tempo"
     NO_TEMPO = "no tempo"
     UNMEASURED_TEMPO = "unmeasured tempo"

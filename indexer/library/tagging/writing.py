@@ -48,6 +48,7 @@ _REASONS = {
     Cause.OTHER_TEXT: "its key field holds a text that is not a key; --overwrite replaces it",
     Cause.OTHER_SPELLING: "has this key in other words; --overwrite respells it",
     Cause.ALBUM: "holds several songs, and a tag has room for one key",
+    Cause.OLD_PITCH: "is played at another pitch than it is written; --old-pitch chooses its key",
     Cause.UNFINISHED: "may be a download that has stalled; try again in ten minutes",
 }
 
@@ -156,8 +157,9 @@ def _decide(
 ) -> Step | _Write:
     if track.file_start is not None:
         return _skipped(Step(track.id, track.path, None, None), Cause.ALBUM, track, options)
-    text = format_key(track.key, options.notation) if track.key else None
-    key_cause = cause_of(key_to_write(track, options))
+    wanted = key_to_write(track, options)
+    key, key_cause = (track.key, wanted) if isinstance(wanted, Cause) else (wanted, None)
+    text = format_key(key, options.notation) if key else None
     bpm_cause = cause_of(bpm_to_write(track, options)) if options.bpm else None
     step = Step(track.id, track.path, track.tag_text, text, track.confidence if text else None)
     step = replace(step, old_bpm=track.bpm, new_bpm=track.bpm, bpm_cause=bpm_cause)

@@ -10,7 +10,7 @@ from indexer.formats.spreadsheets import write_csv
 from indexer.formats.tables import read_table
 from indexer.library.clusters.clustering import assign_new_tracks
 from indexer.records.results import Result
-from indexer.records.track import Correction, Track
+from indexer.records.track import Correction
 from indexer.store import files, tracks
 from indexer.store.database import Database
 from indexer.store.files import KnownFile
@@ -26,11 +26,11 @@ def set_keys(database: Database, keys: Mapping[int, Key | None]) -> None:
         assign_new_tracks(database)
 
 
-def set_tempo(database: Database, track: Track, bpm: float | None) -> None:
+def set_tempos(database: Database, ids: Iterable[int], bpm: float | None) -> None:
     """None clears the correction."""
     checked = None if bpm is None else checked_tempo(bpm)
     with database.write() as session:
-        tracks.save_own_tempos(session, {track.id: checked})
+        tracks.save_own_tempos(session, dict.fromkeys(ids, checked))
 
 
 def list_corrections(database: Database, save: Path | None = None) -> list[Correction]:

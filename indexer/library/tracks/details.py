@@ -12,6 +12,7 @@ from indexer.library.analysis.harmony import HARMONY, KEY
 from indexer.library.analysis.registry import load_analyses
 from indexer.records.track import Track
 from indexer.store.database import Database
+from indexer.store.tracks import cluster_labels
 from indexer.theory.chords import Chord
 from indexer.theory.keys import KEYS, Key
 from indexer.theory.scales import Scale
@@ -42,11 +43,13 @@ class TrackDetails:
     tonal_sequence: tuple[Key, ...]
     frames: NDArray[np.uint8]
     """Shape (n, 24): 12 bass, then 12 treble bins, every 186 ms."""
+    cluster_name: str | None = None
 
 
 def track_details(database: Database, track: Track) -> TrackDetails:
     with database.read() as session:
         features = load_analyses(session, [track.id])[track.id]
+        labels = cluster_labels(session)
     chroma, estimate, harmony = features[CHROMA], features[KEY], features[HARMONY]
     return TrackDetails(
         track=track,
@@ -63,6 +66,7 @@ def track_details(database: Database, track: Track) -> TrackDetails:
         contour=features[CONTOUR],
         tonal_sequence=tuple(KEYS[index] for index in features[SEQUENCE]),
         frames=chroma.frames,
+        cluster_name=None if track.cluster is None else labels.get(track.cluster),
     )
 
 

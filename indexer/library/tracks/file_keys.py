@@ -10,12 +10,14 @@ import numpy as np
 
 from indexer.detection.notes import keys_by_notes
 from indexer.detection.template import keys_by_template
+from indexer.detection.titles import Heard, written_keys
 from indexer.errors import FileError
 from indexer.library.analysis.chroma import CHROMA, NOTES, SEQUENCE
 from indexer.library.analysis.harmony import KEY
 from indexer.library.analysis.registry import Analysis
 from indexer.library.analysis.rhythm import TEMPO
 from indexer.library.indexing.sheet_names import is_sheet_name, sheets_in
+from indexer.library.indexing.titles import title_key_of
 from indexer.library.settings import Settings
 from indexer.records.choices import KeyMethod
 from indexer.records.track import mpd_name_of
@@ -47,9 +49,11 @@ class FileKey:
     detected_tempo: float | None = None
     tempo_confidence: float = 0
     file_start: float | None = None
-    """As in `Track`, as are the next two."""
+    """As in `Track`, as are the rest. Only the file's own title tells of its pitch."""
     file_end: float | None = None
     mpd_name: str | None = None
+    title_key: Key | None = None
+    written_key: Key | None = None
 
     @property
     def tempo(self) -> float | None:
@@ -126,6 +130,9 @@ def _judged(
     key, runner_up, confidence = estimate.key, estimate.runner_up, estimate.confidence
     if key and method != KeyMethod.MODEL:  # the papers' methods would name a key for any noise
         key, runner_up, confidence = keys_by_method(method, features)
+    heard = Heard(key, confidence, title_key_of(tags.title, path))
+    if method == KeyMethod.MODEL:
+        confidence = heard.titled_confidence or confidence
     tempo, tempo_confidence = pulse.within(settings.tempo_range) if pulse else (None, 0.0)
     return FileKey(
         path=path,
@@ -140,6 +147,8 @@ def _judged(
         bpm=tags.bpm,
         detected_tempo=tempo,
         tempo_confidence=tempo_confidence,
+        title_key=heard.title_key,
+        written_key=written_keys([heard])[0],
     )
 
 

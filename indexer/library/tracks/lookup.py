@@ -8,10 +8,11 @@ from pathlib import Path
 from indexer.audio.extensions import has_audio_name
 from indexer.errors import NoSuchTrackError
 from indexer.library.indexing.sheet_names import is_sheet_name
+from indexer.library.tracks.copies import are_one_recording
 from indexer.library.tracks.locator import Locator
 from indexer.records.files import FileStat
 from indexer.records.filters import Filters
-from indexer.records.track import USUAL_ORDER, Order, Track, place_of
+from indexer.records.track import ENERGIES, USUAL_ORDER, Order, Track, place_of
 from indexer.store import tracks
 from indexer.store.database import Database
 from indexer.store.session import Session
@@ -22,6 +23,7 @@ EMPTY_LIBRARY = "the library is empty; add music with `tonal scan FOLDER`"
 
 _ID = re.compile(r"id:(\d{1,9})")
 _CANDIDATES_SHOWN = 20
+_ANY_ENERGY = Filters(energy=(ENERGIES[0], ENERGIES[-1]))
 
 
 def find_tracks(database: Database, filters: Filters, order: Order = USUAL_ORDER) -> list[Track]:
@@ -38,6 +40,8 @@ def why_none(database: Database, filters: Filters) -> str:
             return _no_match(session, " ".join(filters.words))
         if not tracks.count_tracks(session).tracks:
             return EMPTY_LIBRARY
+        if filters.energy and not tracks.list_tracks(session, _ANY_ENERGY, Order(limit=1)):
+            return "no track's energy is measured yet; `tonal scan` does that"
     return "no track passes the filters; try fewer"
 
 
@@ -50,7 +54,7 @@ def is_indexed(database: Database, path: Path) -> bool:
 def find_track(database: Database, wanted: str | Path | int) -> Track:
     """By path, by id (a number, or text such as "id:12"), or by words.
 
-    Raises `NoSuchTrackError` unless exactly one track is meant.
+    Raises `NoSuchTrackError` unless one track is meant, or by words one recording.
     """
     text = f"id:{wanted}" if isinstance(wanted, int) else str(wanted)
     with database.read() as session:
@@ -112,9 +116,9 @@ def _by_words(session: Session, text: str) -> Track:
             for track in matches
             if folded in map(fold, (track.name, track.title or "", track.path.name))
         ]
-        matches = exact if len(exact) == 1 and folded else matches
-    if len(matches) == 1:
-        return matches[0]
+        matches = exact if exact and folded and are_one_recording(session, exact) else matches
+    if matches and are_one_recording(session, matches):
+        return min(matches, key=lambda copy: (not copy.corrected, bool(copy.warning)))
     if matches:
         raise NoSuchTrackError(
             f"{len(matches):,} tracks match '{text}'; add words, or name one by its path or id",

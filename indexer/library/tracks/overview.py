@@ -20,7 +20,8 @@ from indexer.store.database import Database
 
 _COLUMNS = (
     *("id", "path", "artist", "title", "duration", "key", "runner_up", "tagged_key", "confidence"),
-    *("corrected", "cluster", "tempo_certainty", "file_start", "file_end", *HEADINGS),
+    *("written_key", "corrected", "cluster", "tempo_certainty", "file_start", "file_end", "genre"),
+    *("scale", *HEADINGS),
 )
 
 

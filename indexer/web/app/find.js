@@ -9,7 +9,13 @@ import { play, playing } from "./player.js";
 import { fillRows } from "./rows.js";
 import { addView, currentView, go } from "./views.js";
 
-const HEADINGS = { version: "Versions of", overall: "Like", mix: "To play after" };
+const HEADINGS = {
+  version: "Versions of",
+  overall: "Like",
+  harmony: "With the chords of",
+  sound: "With the sound of",
+  mix: "To play after",
+};
 const measures = [...byId("measures").querySelectorAll("[data-by]")];
 const queryId = () => Number(currentView().parameters.get("id"));
 const begin = newest();

@@ -54,7 +54,10 @@ function showLine(text, isTrouble = false) {
 
 async function describe() {
   const { id } = playing;
-  if (rowOf(id) !== undefined) byId("playing").firstChild.textContent = nameOf(rowOf(id));
+  if (rowOf(id) !== undefined) {
+    byId("playing").firstChild.textContent = nameOf(rowOf(id));
+    byId("seek").max = tracks.seconds[rowOf(id)]; // the user may seek before the details arrive
+  }
   markRows();
   const details = await (playing.details = get(`tracks/${id}`));
   const row = rowOf(id);

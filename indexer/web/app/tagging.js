@@ -105,6 +105,7 @@ const act = (path, body) => post(`tagging/${path}`, body).finally(watch);
 export function buildTagging() {
   const { notation, bpm, comment, overwrite } = form.elements;
   [notation.value, comment.checked] = [data.tagging.notation, data.tagging.comment];
+  bpm.checked = data.tagging.bpm;
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     const options = { bpm: bpm.checked, comment: comment.checked, overwrite: overwrite.checked };

@@ -83,10 +83,11 @@ export function buildBrowser({ changed = () => {}, fill = plainRows } = {}) {
   const showMap = buildMap();
   const showReviews = buildChips(byId("reviews"), filters.reviews, [...REVIEW_FILTERS.keys()], (review) => [REVIEW_FILTERS[review].label], toggle);
   const showTable = buildTable(update, fill);
+  byId("scale").append(...data.scales.map((name) => new Option(name[0].toUpperCase() + name.slice(1), name)));
   for (const name of BOXES) {
     byId(name).addEventListener("input", () => {
       filters[name] = byId(name).value;
-      update({ page: 1 }, true);
+      update({ page: 1 }, name !== "scale");
     });
   }
   byId("mixing").addEventListener("change", () => {

@@ -1,6 +1,6 @@
 // The tracks that the filters leave.
 
-import { allRows, fold, hasKey, isMistagged, isUnsure, keys, searchTextOf, tracks } from "./library.js";
+import { allRows, data, fold, hasKey, isMistagged, isUnsure, keys, searchTextOf, tracks } from "./library.js";
 
 export const REVIEW_FILTERS = [
   { label: "Unsure", applies: isUnsure },
@@ -9,8 +9,8 @@ export const REVIEW_FILTERS = [
 ];
 
 const RANGES = [...document.querySelectorAll(".range")].map((boxes) => boxes.dataset.field);
-// The ids of the boxes that a filter is typed into.
-export const BOXES = ["search", ...RANGES.flatMap((field) => [`${field}-from`, `${field}-to`])];
+// The ids of the boxes that a filter is typed into or chosen from.
+export const BOXES = ["search", "genre", "scale", ...RANGES.flatMap((field) => [`${field}-from`, `${field}-to`])];
 
 export const filters = {
   keys: new Set(),
@@ -26,6 +26,9 @@ export function applyFilters() {
     [...filters.keys].flatMap((key) => (filters.mixing ? keys[key].compatible : [key])),
   );
   const words = fold(filters.search).split(/\s+/).filter(Boolean);
+  const genre = fold(filters.genre).trim();
+  const isGenre = genre && tracks.genre.texts.map((text) => fold(text).includes(genre));
+  const scale = data.scales.indexOf(filters.scale);
   const ranges = RANGES.map((field) => [tracks[field], filters[`${field}-from`], filters[`${field}-to`]])
     .filter(([, from, to]) => from || to)
     .map(([values, from, to]) => [values, Number(from) || 1, Number(to) || Infinity]); // 0 is no value
@@ -34,6 +37,8 @@ export function applyFilters() {
   const selected = new Uint8Array(allRows.length);
   for (const row of allRows) {
     if (ranges.some(([values, from, to]) => values[row] < from || values[row] > to)) continue;
+    if (genre && !isGenre[tracks.genre.rows[row]]) continue;
+    if (scale >= 0 && tracks.scale[row] !== scale) continue;
     if (words.length && !words.every((word) => searchTextOf(row).includes(word))) continue;
     const key = tracks.key[row];
     const cluster = tracks.cluster[row];

@@ -25,7 +25,7 @@ export const nameOf = (row) =>
 export const hasKey = (row) => tracks.key[row] >= 0;
 export const isUnsure = (row) => tracks.unsure[row] === 1;
 export const isMistagged = (row) =>
-  hasKey(row) && tracks.tagged[row] >= 0 && tracks.tagged[row] !== tracks.key[row];
+  hasKey(row) && tracks.tagged[row] >= 0 && ![tracks.key[row], tracks.written[row]].includes(tracks.tagged[row]);
 
 export const hourOf = (key) => parseInt(key.camelot, 10);
 export const ringOf = (key) => key.camelot.at(-1);

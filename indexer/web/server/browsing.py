@@ -50,6 +50,7 @@ class Browsing:
                 "tagging": {
                     "notation": self._library.settings.notation,
                     "comment": self._library.settings.comment,
+                    "bpm": self._library.settings.tag_bpm,
                 },
             }
         )

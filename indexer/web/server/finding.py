@@ -12,7 +12,7 @@ from indexer.library.searching import RepeatedSearch
 from indexer.records.choices import Measure
 from indexer.web.server.requests import RequestParams, route
 
-_MEASURES = (Measure.VERSION, Measure.OVERALL, Measure.MIX)
+_MEASURES = (Measure.VERSION, Measure.OVERALL, Measure.HARMONY, Measure.SOUND, Measure.MIX)
 
 
 class Finding:

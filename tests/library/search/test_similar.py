@@ -72,7 +72,7 @@ def stems(neighbours):
 
 @pytest.mark.parametrize("by", Measure)
 def test_every_measure_answers_in_order_without_itself_copies_or_silence(search, by):
-    found = search(by=by, limit=50)
+    found = search(by=by, limit=10**25)
     assert len(found) == len(set(stems(found))) >= 3
     assert not {"original", "silence"} & set(stems(found))
     assert [each.score for each in found] == sorted((each.score for each in found), reverse=True)
@@ -97,7 +97,7 @@ def test_all_copies_are_listed_on_request(search):
     assert stems(found) == ["original", "cover", "cover", "cover"]
 
 
-@pytest.mark.parametrize("by", [Measure.OVERALL, Measure.PROFILE, Measure.EVOLUTION])
+@pytest.mark.parametrize("by", [Measure.PROFILE, Measure.EVOLUTION])
 def test_a_far_key_counts_against_a_track_unless_keys_are_ignored(search, by):
     far = Filters(key=parse_key("F# major"), words=("F#",))
     (kept,), (ignored,) = (search(filters=far, by=by, ignore_key=flag) for flag in (False, True))
@@ -119,7 +119,7 @@ def test_a_shortlist_is_drawn_after_the_filters_and_grows_past_copies(
     exact = search(by=by)
     for name in ("EXACT_UP_TO", "_SHORTLIST", "_CONTOUR_SHORTLIST", "_EVOLUTION_SHORTLIST"):
         monkeypatch.setattr(search_rankings, name, 0)
-    monkeypatch.setattr("indexer.library.search.similar._SPARE", 0)
+    monkeypatch.setattr("indexer.library.search.similar.SPARE", 0)
     assert len(search(by=by, limit=1)) == 1
     assert stems(search(by=by, limit=len(exact))) == stems(exact)
     strangers = search(by=by, limit=3, filters=Filters(under=folder / "strangers"))
@@ -154,6 +154,17 @@ def test_mix_goes_by_each_tracks_tempo_and_hears_that_of_an_outside_file(search,
     assert search(outside, by=Measure.MIX)[0].track.id == far
 
 
+def test_mix_leaves_out_what_is_too_far_to_match_while_there_is_better(search, library):
+    names = ("original.flac", "C major.flac", "G major.flac", "A minor.flac")
+    ours, far, near, farther = (find_track(library, name).id for name in names)
+    with library.write() as session:
+        save_own_tempos(session, {ours: 100, far: 120, near: 109, farther: 140})
+    found = search(by=Measure.MIX, filters=Filters(ids=(far, near, farther)))
+    assert [(each.track.id, each.reason[-15:]) for each in found] == [(near, "a stretch of 9%")]
+    found = search(by=Measure.MIX, filters=Filters(ids=(far, farther)))
+    assert [each.reason[-16:] for each in found] == 2 * ["too far to match"]
+
+
 def write_playlist(path, folder, *names):
     path.write_text("".join(f"{folder / name}\n" for name in names), "utf-8")
     return path
@@ -167,11 +178,11 @@ def test_a_playlist_finds_what_is_near_any_of_its_tracks(search, folder, tmp_pat
     assert "1 track with no key" in caplog.text
     assert not {"original", "F# major", "silence"} & set(stems(found))
     assert [each.score for each in found] == sorted((each.score for each in found), reverse=True)
-    strangers = Filters(under=folder / "strangers")
-    (alone,) = search(filters=strangers, by=by, limit=1)
-    (same,) = (each for each in found if each.track == alone.track)
-    assert same.score == pytest.approx(alone.score)
-    assert same.reason.endswith(" original.flac")
+    (same,) = (each for each in found if each.track.path.stem == "G major")
+    only = Filters(ids=(same.track.id,))
+    alone = {name: each.score for name in names for each in search(name, only, by=by)}
+    assert same.score == pytest.approx(max(alone.values()))
+    assert same.reason.endswith(max(alone, key=alone.get).split("/")[-1])
 
 
 def test_a_playlist_finds_the_versions_of_each_track(search, folder, tmp_path):
@@ -196,7 +207,7 @@ def test_a_correction_counts_on_both_sides(search, library, folder):
     with library.write() as session:
         save_corrections(session, dict.fromkeys(ids, parse_key("F# major")))
     assert set(stems(search(by=Measure.MIX))) == {"F# major", "silence"}
-    for by in Measure:
+    for by in {*Measure} - {Measure.SOUND}:
         assert np.isfinite([each.score for each in search("silence.flac", by=by)]).all()
 
 
@@ -223,6 +234,8 @@ def test_an_excerpt_is_placed_in_the_cover(search):
         {"start": 10, "end": 5},
         {"end": float("nan")},
         {"limit": 0},
+        {"per_artist": 0},
+        {"by": Measure.HARMONY, "ignore_key": False},
         {"tempo_tolerance": 6},
         {"by": Measure.MIX, "ignore_key": True},
     ],

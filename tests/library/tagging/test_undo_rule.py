@@ -19,7 +19,7 @@ from indexer.library.settings import Settings
 from indexer.library.tagging.steps import TagOptions
 from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
 from indexer.library.tagging.writing import apply_tagging, plan_tagging
-from indexer.library.tracks.corrections import set_keys, set_tempo
+from indexer.library.tracks.corrections import set_keys, set_tempos
 from indexer.library.tracks.lookup import find_tracks
 from indexer.records.filters import Filters
 from indexer.store.database import Database
@@ -105,7 +105,7 @@ class History:
         ids = [track.id for track in tracks]
         set_keys(self.database, dict.fromkeys(ids, parse_key(self.random.choice(KEYS))))
         for track in tracks:
-            set_tempo(self.database, track, self.random.choice(TEMPOS))
+            set_tempos(self.database, [track.id], self.random.choice(TEMPOS))
         options = TagOptions(
             notation=self.random.choice([*Notation]), bpm=self.random.random() < 0.7
         )

@@ -1,15 +1,12 @@
 """The songs of an album that is one file, in each job."""
 
-import shutil
-import subprocess
-
 import pytest
 
 from indexer import FileError, Filters, Library, NoSuchTrackError, Settings
 from tests.albums import KEYS, TITLES, write_album, write_sheet
 from tests.conftest import Program
+from tests.mpd_server import needs_mpd, running_mpd
 from tests.music import write_piece
-from tests.waiting import until
 
 
 @pytest.fixture(scope="module")
@@ -108,27 +105,13 @@ def test_a_table_cannot_correct_an_album_by_its_path(library, music, tmp_path):
 
 
 @pytest.mark.posix
-@pytest.mark.skipif(not (shutil.which("mpd") and shutil.which("mpc")), reason="needs mpd and mpc")
+@needs_mpd
 def test_a_real_mpd_loads_the_songs(music, tonal, tmp_path_factory):
     home = tmp_path_factory.mktemp("mpd")
     (home / "tonal.toml").write_text("mpd_song_names = true")
     wanted = ("list", "--reverse", "--format", "m3u", "--relative-to", music)
     (home / "all.m3u").write_text(tonal(*wanted, "--config", home / "tonal.toml").stdout, "utf-8")
-    (home / "mpd.conf").write_text(
-        f'music_directory "{music}"\nplaylist_directory "{home}"\ndb_file "{home}/db"\n'
-        f'bind_to_address "{home}/socket"\nzeroconf_enabled "no"\n'
-        'audio_output {\ntype "null"\nname "none"\n}\n'
-    )
-
-    def mpc(*arguments):
-        command = ["mpc", "--host", home / "socket", *arguments]
-        return subprocess.run(command, capture_output=True, text=True, check=False).stdout
-
-    with subprocess.Popen(["mpd", "--no-daemon", home / "mpd.conf"]) as daemon:
-        try:
-            until(lambda: "track0003" in mpc("listall") and "single" in mpc("listall"))
-            mpc("load", "all")
-            queue = mpc("--format", "%title% %time%", "playlist").splitlines()
-        finally:
-            daemon.terminate()
+    with running_mpd(music, home) as mpc:
+        mpc("load", "all")
+        queue = mpc("--format", "%title% %time%", "playlist")
     assert queue == ["Single 0:16", "Dusk ", "Noon 0:20", "Dawn 0:20"]  # the last has no end in MPD

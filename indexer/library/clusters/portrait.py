@@ -1,0 +1,83 @@
+"""One cluster in full: what sets it apart, and what its tracks have in common."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from indexer.clustering.harmony_labels import distinctions
+from indexer.errors import TonalError
+from indexer.library.clusters.inputs import cluster_input
+from indexer.library.clusters.result import Cluster
+from indexer.library.clusters.run import Snapshot
+from indexer.library.clusters.stored import clustering_of, method_of
+from indexer.progress import Progress
+from indexer.records.choices import ClusterMethod
+from indexer.records.track import Track
+from indexer.store.database import Database
+from indexer.theory.keys import Key
+
+T = TypeVar("T")
+
+_COMMONEST = 5
+
+
+@dataclass(frozen=True, slots=True)
+class ClusterDetails:
+    """Each tally has up to five values, the commonest first, with their numbers of tracks."""
+
+    cluster: Cluster
+    method: ClusterMethod
+    description: tuple[str, ...]
+    """Sentences on what sets its harmony apart from the rest of the library."""
+    progressions: tuple[tuple[str, int], ...]
+    keys: tuple[tuple[Key, int], ...]
+    artists: tuple[tuple[str, int], ...]
+    genres: tuple[tuple[str, int], ...]
+    tempos: tuple[int, int] | None
+    """The middle half of its tracks lie between these two. `energies` is alike."""
+    energies: tuple[int, int] | None
+    joined: tuple[Track, ...]
+    """Those that were placed in it since the last run."""
+
+
+def cluster_details(database: Database, cluster_id: int, progress: Progress) -> ClusterDetails:
+    with database.read() as session:
+        method = method_of(session, cluster_id)
+    snapshot = Snapshot.read(database, method)
+    found = [c for c in clustering_of(database, snapshot, progress).clusters if c.id == cluster_id]
+    if not found:
+        raise TonalError(f"cluster {cluster_id} has no track left; run `tonal cluster` again")
+    tracks, rows = found[0].tracks, snapshot.rows
+    ids, joined = [track.id for track in tracks], {*rows.ids[rows.provisional].tolist()}
+    with database.read() as session:
+        loops = session.rows("cluster_progressions", ids=json.dumps(ids))
+        rows = rows if rows.harmony else cluster_input(session, ClusterMethod.HARMONY)
+    assert rows.harmony
+    members = np.isin(rows.ids, ids)
+    return ClusterDetails(
+        cluster=found[0],
+        method=method,
+        description=tuple(distinctions(rows.harmony.features, members)) if members.any() else (),
+        progressions=tuple((row["progression"], row["tracks"]) for row in loops),
+        keys=_tally(track.key for track in tracks),
+        artists=_tally(track.artist for track in tracks),
+        genres=_tally(track.genre for track in tracks),
+        tempos=_middle_half(track.tempo for track in tracks),
+        energies=_middle_half(track.energy for track in tracks),
+        joined=tuple(track for track in tracks if track.id in joined),
+    )
+
+
+def _tally(values: Iterable[T | None]) -> tuple[tuple[T, int], ...]:
+    return tuple(Counter(value for value in values if value).most_common(_COMMONEST))
+
+
+def _middle_half(values: Iterable[float | None]) -> tuple[int, int] | None:
+    if not (known := [*filter(None, values)]):
+        return None
+    low, high = np.percentile(known, (25, 75))
+    return round(low), round(high)

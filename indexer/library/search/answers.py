@@ -1,0 +1,76 @@
+"""From a ranking to the answers: copies are folded, and no artist has more than is allowed."""
+
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.library.search.candidates import Candidates
+from indexer.library.search.query import Query
+from indexer.library.search.ranking import Ranking
+from indexer.similarity.fingerprints import Fingerprint, same_recording
+
+SPARE = 10  # tracks looked at beyond a limit, where the last answers' copies would lie
+_SPARE_OF_ARTIST = 5  # likewise, of an artist who has no more room
+_RECENT = 500  # answers that a track may be a copy of; copies rank close together
+
+
+@dataclass(frozen=True, slots=True)
+class Choosing:
+    limit: int
+    all_copies: bool
+    per_artist: int
+    artists: NDArray[np.int32]
+    """A number for the artist in each row."""
+
+
+@dataclass(slots=True)
+class Answer:
+    """A recording: its best-ranked row, and the copies met since."""
+
+    row: int
+    copies: list[int] = field(default_factory=list)
+
+
+def choose_answers(
+    queries: Sequence[Query], candidates: Candidates, ranking: Ranking, choosing: Choosing
+) -> tuple[list[Answer], int]:
+    """The answers, and the number of the queries' own copies that were passed over.
+
+    The library's copy of an outside file is an answer like any other: it may be what was sought.
+    """
+    order = ranking.order()
+    indexed = {query.track.id: query.whole for query in queries if query.track}
+    order = order[~np.isin(candidates.ids[order], [*indexed])]
+    own = [] if choosing.all_copies else [*map(Fingerprint, indexed.values())]
+    allowed, artists = choosing.per_artist, choosing.artists
+    met: Counter[int] = Counter()  # recordings, by artist
+
+    def fingerprints() -> Iterator[tuple[int, Fingerprint]]:
+        wanted = (int(row) for row in order if met[artists[row]] < allowed + _SPARE_OF_ARTIST)
+        size = min(choosing.limit + SPARE, _RECENT)
+        while rows := [*islice(wanted, size)]:
+            frames = (each for batch in candidates.frames(rows) for each in batch)
+            yield from zip(rows, map(Fingerprint, frames), strict=True)
+            size = min(2 * size, _RECENT)
+
+    answers: list[Answer] = []
+    recent: deque[tuple[Fingerprint, Answer]] = deque(maxlen=0 if choosing.all_copies else _RECENT)
+    own_copies = 0
+    for row, fingerprint in fingerprints():
+        if any(same_recording(each, fingerprint) for each in own):
+            own_copies += 1
+        elif original := next((a for each, a in recent if same_recording(each, fingerprint)), None):
+            original.copies.append(row)
+        else:
+            recent.append((fingerprint, answer := Answer(row)))
+            met[artists[row]] += 1
+            if met[artists[row]] <= allowed:
+                answers.append(answer)
+        if len(answers) >= choosing.limit + SPARE // 2:
+            break
+    better = [answer for answer in answers if not ranking.is_last_resort(answer.row)]
+    return (better or answers)[: choosing.limit], own_copies

@@ -1,0 +1,2 @@
+-- The method that made the cluster `cluster`.
+SELECT method FROM clusters WHERE id = getvariable('cluster')::BIGINT;

@@ -1,0 +1,73 @@
+"""Fit the blend of `similar`, and write `indexer/similarity/blend.json`.
+
+    python -m research.training.blend --styles gtzan emotify --others hiphop electronic \
+        --moods moods --billboard billboard.npz billboard_chords.npz --cache CACHE
+
+On each set of styles, a blend keeps some share of the precision of the sound alone. On Billboard it
+keeps some share of that of the harmony alone. The best blend makes the least of these shares
+greatest. The key adds to none, so it gets the most weight that costs that share two points. No
+reserved artist takes part.
+"""
+
+import argparse
+import json
+from dataclasses import asdict, replace
+from itertools import product
+
+import numpy as np
+
+from indexer.similarity.overall import BLEND_FILE, Blend
+from research.datasets.yardsticks import (
+    Matrix,
+    Tracks,
+    add_arguments,
+    billboard_set,
+    hear,
+    style_set,
+)
+
+_SOUNDS = (0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6)
+_MIDDLES = (0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5)
+_WIDTHS = (0.1, 0.15, 0.2, 0.3)  # with less, the sound would not order the tracks that have no key
+_KEYS = (0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1)
+_KEY_COST = 0.02
+_CLOSE = 0.9  # of all pairs
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_arguments(parser)
+    given = parser.parse_args()
+    heard = hear(given, with_reserved=False)
+    styles = [style_set(folder, heard, given.cache) for folder in given.styles]
+    songs = billboard_set(given, heard, with_reserved=False)
+    alone = {each: _precision(each, each.cosines) for each in styles}
+    alone[songs] = _precision(songs, songs.harmony)
+
+    def kept(blend: Blend) -> list[float]:
+        return [_precision(each, each.blended(blend)) / best for each, best in alone.items()]
+
+    def quantile(matrices: list[Matrix], share: float) -> float:
+        pairs = [matrix[each.allowed] for matrix, each in zip(matrices, styles, strict=True)]
+        return round(float(np.nanquantile(np.concatenate(pairs), share)), 3)
+
+    harmonies, cosines = [each.harmony for each in styles], [each.cosines for each in styles]
+    fixed = (quantile(harmonies, 0.5), quantile(cosines, _CLOSE), quantile(harmonies, _CLOSE), 0)
+    grid = [Blend(s, 0, m, w, *fixed) for s, m, w in product(_SOUNDS, _MIDDLES, _WIDTHS)]
+    keyless = max(grid, key=lambda blend: min(kept(blend)))
+    keyed = [replace(keyless, key=k, sound=round(keyless.sound * (1 - k), 3)) for k in _KEYS]
+    least = min(kept(keyless)) - _KEY_COST
+    blend = [keyless, *(each for each in keyed if min(kept(each)) >= least)][-1]
+    blend = replace(blend, close_overall=quantile([each.blended(blend) for each in styles], _CLOSE))
+    BLEND_FILE.write_text(json.dumps(asdict(blend), indent=2) + "\n", "utf-8")
+    print(blend)
+    for each, share in zip(alone, kept(blend), strict=True):
+        print(f"It keeps {share:.0%} of the precision on {each.name}.")
+
+
+def _precision(tracks: Tracks, scores: Matrix) -> float:
+    return float(tracks.precision(scores)[tracks.answerable].mean())
+
+
+if __name__ == "__main__":
+    main()
