@@ -5,7 +5,14 @@ from pathlib import Path
 from threading import Event
 
 from indexer.detection.chords import TimedChord
-from indexer.errors import DatabaseError, FileError, NoSuchTrackError, TonalError, UsageError
+from indexer.errors import (
+    DatabaseError,
+    FileError,
+    NoSuchPlaylistError,
+    NoSuchTrackError,
+    TonalError,
+    UsageError,
+)
 from indexer.library import core
 from indexer.library.clusters.portrait import ClusterDetails
 from indexer.library.clusters.result import Cluster, Clustering
@@ -35,10 +42,10 @@ from indexer.theory.tempo import TempoRange
 __all__ = [
     "Chord", "Cluster", "ClusterDetails", "ClusterMethod", "Clustering", "Correction",
     "DatabaseError", "Evaluation", "FileError", "FileKey", "Filters", "Key", "KeyMethod", "Library",
-    "LibraryStatus", "Measure", "Mode", "Neighbour", "NoSuchTrackError", "Notation", "OldPitch",
-    "Passage", "PlaylistReport", "PlaylistSettings", "Result", "Scale", "ScanReport", "SetEntry",
-    "Settings", "SortField", "Step", "TimedChord", "TonalError", "Track", "TrackDetails",
-    "UsageError", "detect_key", "format_key", "parse_key",
+    "LibraryStatus", "Measure", "Mode", "Neighbour", "NoSuchPlaylistError", "NoSuchTrackError",
+    "Notation", "OldPitch", "Passage", "PlaylistReport", "PlaylistSettings", "Result", "Scale",
+    "ScanReport", "SetEntry", "Settings", "SortField", "Step", "TimedChord", "TonalError", "Track",
+    "TrackDetails", "UsageError", "detect_key", "format_key", "parse_key",
 ]  # fmt: skip
 
 

@@ -35,6 +35,14 @@ class UnreadableFileError(FileError):
     """The system refused or failed to read a file, which says nothing of what the file holds."""
 
 
+class NoSuchPlaylistError(FileError):
+    """A name fits no playlist of a collection, or several. `candidates` may list its names."""
+
+    def __init__(self, path: Path, cause: str, candidates: tuple[str, ...] = ()) -> None:
+        super().__init__(path, cause)
+        self.candidates = candidates
+
+
 class NoSuchTrackError(TonalError):
     """No track matches, or several do. `candidates` then describes them, a line each."""
 

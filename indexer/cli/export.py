@@ -10,7 +10,7 @@ from indexer.cli.views.formats import Format
 
 CollectionOption = Annotated[
     Path | None,
-    typer.Option(metavar="THEIRS.xml", help="Write a changed copy of this Rekordbox export."),
+    typer.Option(metavar="THEIRS", help="Write a changed copy of this Rekordbox or Traktor file."),
 ]
 OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="With --collection, replace its keys and tempos too.")
@@ -22,16 +22,19 @@ OverwriteOption = Annotated[
     "tonal export tracks.parquet",
     "tonal export minor.csv --key Am",
     "tonal export filled.xml --collection rekordbox.xml",
+    "tonal export filled.nml --collection collection.nml",
     kind=FilteredCommand,
 )
 def export(
     context: Context,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Ending in .parquet, .csv or .xml.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Ending in .parquet, .csv, .xml or .nml.")
+    ],
     words: WordsArgument = None,
     collection: CollectionOption = None,
     overwrite: OverwriteOption = False,
 ) -> None:
-    """Write the tracks to a Parquet or CSV file, or as Rekordbox XML."""
+    """Write the tracks to a Parquet or CSV file, or for Rekordbox or Traktor."""
     from indexer.cli.views.exports import tell_of_export
 
     library, filters = context.library(strict=False), context.filters(words)

@@ -19,7 +19,7 @@ def _run() -> None:
     from indexer.cli.commands import app
     from indexer.cli.views.log import show_log
     from indexer.cli.views.terminal import prepare_output, tell
-    from indexer.errors import NoSuchTrackError, TonalError, UsageError
+    from indexer.errors import NoSuchPlaylistError, NoSuchTrackError, TonalError, UsageError
     from indexer.runtime import tuned_for_command
 
     prepare_output()
@@ -36,8 +36,9 @@ def _run() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return
         tell(f"tonal: {error}")
-        for candidate in error.candidates if isinstance(error, NoSuchTrackError) else ():
-            tell(f"  {candidate}")
+        if isinstance(error, NoSuchTrackError | NoSuchPlaylistError):
+            for candidate in error.candidates:
+                tell(f"  {candidate}")
         sys.exit(2 if isinstance(error, UsageError) else 1)
 
 

@@ -37,7 +37,7 @@ def progression(
     print_passages(passages, output, library.naming(relative_to))
     if passages:
         return
-    if library.tracks(replace(filters, playlist=None), limit=1):
+    if library.tracks(replace(filters, playlist=None, playlist_name=None), limit=1):
         which = "" if filters == Filters() else " that passes the filters"
         tell(f"no track{which} clearly plays these chords")
     else:

@@ -1,5 +1,6 @@
 """What declares another program's format."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +21,21 @@ class Entry:
     start: float | None = None
     """The second at which VLC is told to begin."""
 
+    @classmethod
+    def at(cls, uri: str, paths: Sequence[str]) -> "Entry":
+        """For a URI that the user never sees in its program, and would know only as a path."""
+        return cls(paths[0] if paths else uri, paths)
+
+
+@dataclass(frozen=True, slots=True)
+class Playlist:
+    """One of a collection's."""
+
+    names: tuple[str, ...]
+    """Those of its folders, and then its own."""
+    entries: Iterable[Entry] | None
+    """To be read once. None for a smart list of which the file has only the rules."""
+
 
 @dataclass(frozen=True, slots=True)
 class Naming:
@@ -29,6 +45,8 @@ class Naming:
     """The folder that its paths start from. Without one they are absolute."""
     for_mpd: bool = False
     """A song of an album goes by MPD's name for it, and not by its file and its times."""
+    file: Path | None = None
+    """Where the playlist goes, if that is known."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +62,8 @@ class Listed:
     tonality: str
     offset: int
     has_grid: bool
+    is_locked: bool = False
+    """Whether the user has locked its analysis against changes."""
 
 
 class Collection(Protocol):
@@ -79,3 +99,11 @@ class FileFormat:
     """Raises `FileError` for a file that holds the work of another program."""
     table: Callable[[Table, Path], None] | None = None
     """For an export."""
+    playlists: Callable[[Path, bytes], list[Playlist]] | None = None
+    """For `--playlist-name`. It takes the XML of a file whose root element is `root`."""
+    root: str = ""
+    program: str = ""
+    plays: tuple[str, ...] = ()
+    """The extensions that a DJ program plays. It takes only whole files."""
+    not_in_paths: re.Pattern[str] | None = None
+    """The characters that the format cannot hold in a path."""

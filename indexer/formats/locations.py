@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import PurePath
+from typing import TypeVar
 from urllib.parse import unquote
 
 _FILE_URI = re.compile(r"file:(?://(?P<host>[^/\\]*))?(?P<path>.*)", re.IGNORECASE | re.DOTALL)
@@ -9,6 +11,9 @@ _SHARE_URI = re.compile(r"(?:smb|cifs|nfs|afp)://(?:[^/@]*@)?(.+)", re.IGNORECAS
 _ABSOLUTE = re.compile(r"[a-z][a-z0-9+.-]*:|[/\\]", re.IGNORECASE)
 _OTHER_URI = re.compile(r"[a-z][a-z0-9+.-]+://|(spotify|soundcloud|tidal):", re.IGNORECASE)
 _DRIVE = re.compile(r"/?([A-Za-z])[:|](?=[/\\]|$)")
+_MOUNT = re.compile(r"/(Volumes|mnt|(run/)?media/[^/]+)/[^/]+(?=/)")
+
+P = TypeVar("P", bound=PurePath)
 
 
 def paths_of(location: str, *, is_uri: bool = False) -> list[str]:
@@ -32,6 +37,12 @@ def paths_of(location: str, *, is_uri: bool = False) -> list[str]:
         return []
     escaped = [unquote(location, errors="surrogateescape"), unquote(location, "cp1252")]
     return [*dict.fromkeys([*escaped, location] if is_uri else [location, *escaped])]
+
+
+def drive_of(path: P) -> P:
+    """The root of the drive that holds a file, by its path alone, so also if it is unplugged."""
+    found = _MOUNT.match(path.as_posix())
+    return type(path)(found[0] if found else path.anchor)
 
 
 def resolved(location: str, bases: Sequence[str]) -> str:

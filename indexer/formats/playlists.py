@@ -130,7 +130,8 @@ def _xml(path: Path) -> list[Entry]:
             case ("smil", "body", "seq", "media") if element.attributes.get("src"):
                 entries.append(_read_entry([element.attributes["src"]]))
             case (root,) if root not in ("playlist", "smil"):
-                raise FileError(path, "is XML but neither XSPF nor WPL; save the playlist as M3U8")
+                advice = "save it as M3U8, or end a collection's name in .xml or .nml"
+                raise FileError(path, f"is XML but neither XSPF nor WPL; {advice}")
     return entries
 
 

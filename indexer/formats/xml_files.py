@@ -3,6 +3,7 @@
 ElementTree would not tell where an element lies, which changing a file in place needs.
 """
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,8 +14,12 @@ from indexer.errors import FileError
 from indexer.formats.encodings import decode, read_bytes
 
 _DECLARED_ENCODING = re.compile(rb"""\A(<\?xml[^>]{1,99}?encoding\s*=\s*["'])([\w.-]+)""")
+_LARGEST_MB = 250  # a collection of 100,000 tracks with their grids and cues comes to 110 to 150
 _DEEPEST = 200  # elements; Rekordbox's folders of playlists go a few levels down
 _CHUNK = 1 << 22  # bytes; an old expat parses an unfinished tag again with every chunk
+# XML allows no control characters, but programs copy them from tags into their collections.
+_CONTROLS = bytes(32 if 0 < n < 32 and n not in b"\t\n\r" else n for n in range(256))
+_CONTROL_REFERENCE = re.compile(rb"&#(?:[1-8]|1[124-9]|2\d|3[01]|x0?(?i:[1-8bcef]|1[\da-f]));")
 
 
 @dataclass(slots=True)
@@ -29,9 +34,23 @@ class Element:
     text: str = ""
     bases: tuple[str, ...] = ()
     """Each xml:base from the root's down to its own."""
+    parent: "Element | None" = None
+
+    def lineage(self, name: str, attribute: str) -> tuple[str, ...]:
+        """That attribute of each element of that name, from the root down to this one."""
+        above = self.parent.lineage(name, attribute) if self.parent else ()
+        return (*above, self.attributes.get(attribute, "")) if self.names[-1] == name else above
+
+    def number(self, attribute: str) -> float:
+        """0 if it is absent, or no number above 0."""
+        try:
+            value = float(self.attributes.get(attribute, "0").replace(",", "."))
+        except ValueError:
+            return 0
+        return value if 0 < value < math.inf else 0
 
 
-def read_xml(path: Path, megabytes: int) -> bytes:
+def read_xml(path: Path, megabytes: int = _LARGEST_MB) -> bytes:
     """The document in UTF-8, whatever it was saved in, and otherwise as it is."""
     content = read_bytes(path, megabytes)
     declared = _DECLARED_ENCODING.match(content)
@@ -48,11 +67,12 @@ def elements(path: Path, document: bytes) -> Iterator[Element]:
     def start(name: str, attributes: dict[str, str]) -> None:
         if len(opened) == _DEEPEST:
             raise FileError(path, f"its XML is nested over {_DEEPEST} deep; export it again")
-        above, bases = (opened[-1].names, opened[-1].bases) if opened else ((), ())
+        parent = opened[-1] if opened else None
+        above, bases = (parent.names, parent.bases) if parent else ((), ())
         if "xml:base" in attributes:
             bases += (attributes["xml:base"],)
         names = (*above, name.rpartition(":")[2])
-        opened.append(Element(names, attributes, parser.CurrentByteIndex, bases=bases))
+        opened.append(Element(names, attributes, parser.CurrentByteIndex, 0, "", bases, parent))
 
     def end(_: str) -> None:
         opened[-1].end = parser.CurrentByteIndex
@@ -65,16 +85,24 @@ def elements(path: Path, document: bytes) -> Iterator[Element]:
     def refuse_entity(*_: object) -> None:
         raise FileError(path, "declares XML entities, which tonal does not read; export it again")
 
-    parser.buffer_text, parser.specified_attributes = True, True
+    # Spaces of the same length keep the offsets right.
+    document = _CONTROL_REFERENCE.sub(lambda found: b" " * len(found[0]), document)
+    parser.buffer_size, parser.buffer_text, parser.specified_attributes = _CHUNK, True, True
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.EntityDeclHandler = text, refuse_entity
     for offset in range(0, len(document) + 1, _CHUNK):
         try:
-            parser.Parse(document[offset : offset + _CHUNK], offset + _CHUNK > len(document))
+            chunk = document[offset : offset + _CHUNK].translate(_CONTROLS)
+            parser.Parse(chunk, offset + _CHUNK > len(document))
         except expat.ExpatError as error:
             raise FileError(path, f"is not well-formed XML ({error}); export it again") from None
         yield from ended
         ended.clear()
+
+
+def root_of(path: Path, document: bytes) -> str:
+    """The name of its root element."""
+    return next(elements(path, document)).names[0]
 
 
 def _declare_utf8(found: re.Match[bytes]) -> bytes:

@@ -216,10 +216,20 @@ class Filters:
             Path,
             control=Control.PATH,
             metavar="FILE",
-            help="Only the tracks of an M3U, PLS or XSPF, in its order.",
+            help="Only the tracks of a playlist or crate, in its order.",
         ),
     ] = None
-    """An M3U, PLS or XSPF file, whose order the tracks then have."""
+    """A playlist, a Serato crate or a collection. The tracks then have its order."""
+    playlist_name: Annotated[
+        str | None,
+        Filter(
+            "",
+            str.__str__,  # which takes only text
+            metavar="NAME",
+            help="Which playlist of a Rekordbox, Traktor or iTunes file.",
+        ),
+    ] = None
+    """If `playlist` is a collection, one of its playlists, as in "Friday" or "Gigs/Friday"."""
     energy: Annotated[
         tuple[int, int] | None,
         Filter(

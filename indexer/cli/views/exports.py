@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from indexer.cli.views.terminal import tell
+from indexer.formats.registry import format_of
 from indexer.library.sets.collections import Exported
 from indexer.text import counted
 
@@ -22,6 +23,9 @@ def tell_of_export(file: Path, counts: Exported | None) -> None:
     tell(f"Wrote {file}: set {keys} and {tempos}, and added {added}{playlists}.")
     if counts.differing:
         tell(f"Kept {counted(counts.differing, 'value')} unlike ours; --overwrite replaces them.")
+    program = format_of(file).program
     if counts.gridded:
         tempos = counted(counts.gridded, "tempo")
-        tell(f"Kept {tempos} unlike ours with a beat grid; change the grid in Rekordbox.")
+        tell(f"Kept {tempos} unlike ours with a beat grid; change the grid in {program}.")
+    if counts.locked:
+        tell(f"Kept {counted(counts.locked, 'locked track')} unlike ours; unlock in {program}.")

@@ -1,7 +1,8 @@
 """Handing keys, tempos and playlists to a DJ program, in a copy of its collection or a new one."""
 
+import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,10 @@ from indexer.library.tracks.locator import Locator
 from indexer.records.track import Track
 from indexer.store.database import Database
 from indexer.system.folders import expanded
+from indexer.text import counted
 from indexer.theory.notation import read_key
+
+log = logging.getLogger(__name__)
 
 _SAME_LENGTH = 3  # seconds; Rekordbox rounds down, and decoders differ over padding
 
@@ -32,6 +36,8 @@ class Exported:
     """Tempos there that stay even with `overwrite`, since the track's beat grid states them too."""
     added: int = 0
     playlists: int = 0
+    locked: int = 0
+    """Tracks that are unlike ours and stay so, since the user has locked their analysis."""
 
 
 def fill_collection(
@@ -42,17 +48,25 @@ def fill_collection(
     *,
     original: Path | None,
     overwrite: bool,
-    add: bool,
+    to_add: Callable[[list[Track]], list[Track]],
 ) -> tuple[bytes, Exported]:
-    """`original` is the file that it is from. With `add`, it gains the tracks that it lacks."""
+    """`original` is the file that it is from. `to_add` picks from the tracks that it lacks."""
     counts = Exported(listed=len(collection.tracks))
-    ids: dict[int, str] = {}
-    for listed, track in _matches(database, collection, tracks, original):
-        ids.setdefault(track.id, listed.id)
+    matches = [*_matches(database, collection, tracks, original)]
+    for listed, track, _ in matches:
         _fill(collection, listed, track, counts, overwrite=overwrite)
-    for track in (track for track in tracks if add and track.id not in ids):
+    # Of several entries for a track, such as a backup's, playlists get the first that is in place.
+    in_place = {track.id: listed.id for listed, track, is_here in matches[::-1] if is_here}
+    ids = {track.id: listed.id for listed, track, _ in matches[::-1]} | in_place
+    for track in to_add([*{t.id: t for t in tracks if t.id not in ids}.values()]):
         ids[track.id] = collection.add_track(track)
         counts.added += 1
+    if counts.added and matches and not in_place:
+        log.warning(
+            "%s has the music at other paths than this computer; relocate the %s added to it",
+            original,
+            counted(counts.added, "track"),
+        )
     named = [(name, [ids[t.id] for t in some if ids.get(t.id)]) for name, some in playlists]
     named = [(name, members) for name, members in named if members]
     counts.playlists = len(named)
@@ -61,8 +75,8 @@ def fill_collection(
 
 def _matches(
     database: Database, collection: Collection, tracks: Sequence[Track], path: Path | None
-) -> Iterable[tuple[Listed, Track]]:
-    """A track that is found at another place must also have the same length."""
+) -> Iterable[tuple[Listed, Track, bool]]:
+    """With whether it is in place. One that is found elsewhere must have the same length."""
     if path is None:
         return
     with database.read() as session:
@@ -74,24 +88,28 @@ def _matches(
         if found and (track := ours.get(found.ids[0])):
             is_as_long = not listed.seconds or abs(listed.seconds - track.duration) <= _SAME_LENGTH
             if found.in_place or is_as_long:
-                yield listed, track
+                yield listed, track, found.in_place
 
 
 def _fill(
     collection: Collection, listed: Listed, track: Track, counts: Exported, *, overwrite: bool
 ) -> None:
     counts.matched += 1
-    if track.key and read_key(listed.tonality) != track.key:
-        if overwrite or not listed.tonality:
-            collection.set_key(listed, track.key)
-            counts.keys += 1
-        else:
-            counts.differing += 1
-    if track.tempo and round(listed.bpm, 2) != round(track.tempo, 2):
-        if listed.has_grid and (overwrite or not listed.bpm):
-            counts.gridded += abs(listed.bpm - track.tempo) > 0.5
-        elif overwrite or not listed.bpm:
-            collection.set_tempo(listed, track.tempo)
-            counts.tempos += 1
-        else:
-            counts.differing += abs(listed.bpm - track.tempo) > 0.5
+    key = track.key if read_key(listed.tonality) != track.key else None
+    tempo = track.tempo if round(listed.bpm, 2) != round(track.tempo or 0, 2) else None
+    is_far = bool(tempo and abs(listed.bpm - tempo) > 0.5)
+    if listed.is_locked:
+        counts.locked += bool(key or is_far)
+        return
+    if key and listed.tonality and not overwrite:
+        counts.differing, key = counts.differing + 1, None
+    if tempo and listed.has_grid:
+        counts.gridded, tempo = counts.gridded + is_far, None
+    if tempo and listed.bpm and not overwrite:
+        counts.differing, tempo = counts.differing + is_far, None
+    if tempo:
+        collection.set_tempo(listed, tempo)
+        counts.tempos += 1
+    if key:
+        collection.set_key(listed, key)
+        counts.keys += 1

@@ -1,26 +1,24 @@
 """A set or the library, as a file for another program."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from indexer.errors import FileError, UsageError
-from indexer.formats.file_format import Naming
+from indexer.formats.file_format import FileFormat, Naming
 from indexer.formats.output import is_same_file, replace_file, replacing, require_other_file
 from indexer.formats.playlists import is_plain_m3u
-from indexer.formats.registry import format_of, playlist_entries, suffixes_for
+from indexer.formats.registry import format_of, playlist_entries, require_replaceable, suffixes_for
 from indexer.library.sets.collections import Exported, fill_collection
+from indexer.library.sets.playable import playable, whole_files
 from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.store.adhoc import SelectedTracks
 from indexer.store.database import Database
 from indexer.store.tracks import cluster_labels, list_tracks
-from indexer.text import counted
 from indexer.theory.notation import Notation
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,12 +45,14 @@ def export(
             members[track.cluster].append(track)
         playlists = [(f"{i:02} {label}", members[i]) for i, label in sorted(labels.items())]
         if filters.playlist:
-            playlists.insert(0, (filters.playlist.stem, tracks))
+            playlists.insert(0, (filters.playlist_name or filters.playlist.stem, tracks))
         return _save_collection(
             database, tracks, playlists, file, options, add=not options.collection
         )
     if not kind.table:
         known = suffixes_for(lambda each: each.table or each.collection)
+        if kind.playlist:
+            raise UsageError(f"a {file.suffix} is for `plan --save`; end an export in {known}")
         raise UsageError(f"cannot tell the format of '{file.name}'; end it in {known}")
     _require_no_collection(file, options)
     with replacing(file) as draft, database.read() as session:
@@ -77,6 +77,8 @@ def save_set(
     if format_of(file).collection:
         return _save_collection(database, tracks, [(file.stem, tracks)], file, options, add=True)
     _require_no_collection(file, options)
+    require_replaceable(file)
+    options = replace(options, naming=replace(options.naming, file=file))
     replace_file(file, set_as_bytes(tracks, file.stem, file.suffix, options))
     return None
 
@@ -84,9 +86,11 @@ def save_set(
 def set_as_bytes(tracks: Sequence[Track], name: str, suffix: str, options: SaveOptions) -> bytes:
     """What a new file of this name would hold."""
     kind = format_of(Path(f"set{suffix}"))
+    if kind.plays:
+        tracks = playable(kind, whole_files(tracks))
     if kind.collection:
         collection = kind.collection(None, options.notation)
-        return collection.to_bytes([(name, [*map(collection.add_track, _whole_files(tracks))])])
+        return collection.to_bytes([(name, [*map(collection.add_track, tracks)])])
     if not kind.playlist:
         known = suffixes_for(lambda each: each.playlist or each.collection)
         raise UsageError(f"cannot save a set as '{name}{suffix}'; end it in {known}")
@@ -106,45 +110,42 @@ def _save_collection(
         raise FileError(file, "is the collection itself, which is never changed; name a new file")
     kind = format_of(file)
     assert kind.collection
-    kind.require_replaceable(file)
+    _require_same_program(kind, file, options.collection)
+    require_replaceable(file)
     collection = kind.collection(options.collection, options.notation)
     content, counts = fill_collection(
         database,
         collection,
-        _whole_files(tracks),
+        whole_files(tracks),
         playlists,
         original=options.collection,
         overwrite=options.overwrite,
-        add=add,
+        to_add=partial(playable, kind) if add else lambda _: [],
     )
     replace_file(file, content)
     return counts
 
 
-def _whole_files(tracks: Sequence[Track]) -> list[Track]:
-    """A DJ program cannot hold a song that is a part of a file."""
-    albums = defaultdict[Path, list[str]](list)
-    for song in (track for track in tracks if track.file_start is not None):
-        albums[song.path].append(song.title or "")
-    for path, titles in albums.items():
-        songs = counted(len(titles), "song")
-        log.warning(
-            "left out %s of %s, since a DJ collection holds only whole files: %s",
-            songs,
-            path,
-            "; ".join(titles),
-        )
-    return [track for track in tracks if track.file_start is None]
-
-
 def _require_no_collection(file: Path, options: SaveOptions) -> None:
     if options.collection:
+        _require_same_program(format_of(file), file, options.collection)
         known = suffixes_for(lambda each: each.collection)
         raise UsageError(f"--collection is copied as XML, so end '{file.name}' in {known}")
 
 
+def _require_same_program(kind: FileFormat, file: Path, collection: Path | None) -> None:
+    if collection and (theirs := format_of(collection)).collection and theirs is not kind:
+        raise UsageError(
+            f"--collection is copied as XML of its own program, {theirs.program}, "
+            f"so end '{file.name}' in {theirs.suffixes[0]}"
+        )
+
+
 def _require_all_kept(playlist: Path, tracks: Sequence[Track]) -> None:
-    if format_of(playlist).collection or not is_plain_m3u(playlist, tracks):
+    kind = format_of(playlist)
+    if kind.playlists:
+        lost = "all else that it holds"
+    elif not kind.program and not is_plain_m3u(playlist, tracks):
         lost = "its comments and options"
     elif left_out := len(playlist_entries(playlist)) - len(tracks):
         lost = f"{abs(left_out):,} of its entries"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from indexer.errors import UsageError
 from indexer.formats.registry import playlist_entries
 from indexer.library.tracks.locator import Locator
 from indexer.records.filters import Filters
@@ -20,9 +21,9 @@ log = logging.getLogger(__name__)
 _NAMED = 20  # of the entries that are not in the library
 
 
-def tracks_of_playlist(database: Database, playlist: Path) -> list[Track]:
+def tracks_of_playlist(database: Database, playlist: Path, name: str | None = None) -> list[Track]:
     """In its order, each once. Entries that are not in the library are counted in a warning."""
-    ids = _ids_of(database, playlist)
+    ids = _ids_of(database, playlist, name)
     with database.read() as session:
         tracks = tracks_by_id(session, ids)
     return [tracks[i] for i in ids if i in tracks]
@@ -31,20 +32,20 @@ def tracks_of_playlist(database: Database, playlist: Path) -> list[Track]:
 def with_playlist_read(database: Database, filters: Filters) -> Filters:
     """The filters as the store takes them, with `ids` for a `playlist`."""
     if filters.playlist is None:
-        return filters
-    ids = _ids_of(database, Path(filters.playlist))
+        raise UsageError("--playlist-name needs --playlist FILE, the collection that has it")
+    ids = _ids_of(database, Path(filters.playlist), filters.playlist_name)
     allowed = {*(ids if filters.ids is None else filters.ids)}
     return replace(filters, ids=tuple(i for i in ids if i in allowed))
 
 
-def _ids_of(database: Database, playlist: Path) -> list[int]:
-    entries = playlist_entries(playlist)
+def _ids_of(database: Database, playlist: Path, name: str | None) -> list[int]:
+    entries = playlist_entries(playlist, name)
     with database.read() as session:
         locator = Locator(session)
     folder = Path(os.path.abspath(expanded(playlist))).parent
     found = [locator.find(entry.paths, folder, entry.start) for entry in entries]
     if not entries:
-        log.warning("%s lists no files", playlist)
+        log.warning("%s lists no files", playlist if name is None else f'{playlist}: "{name}"')
     if moved := {i for each in found if each and not each.in_place for i in each.ids}:
         tracks = counted(len(moved), "track")
         log.warning("%s: found %s by the end of the path alone", playlist, tracks)

@@ -2,7 +2,9 @@ import shutil
 
 import pytest
 
-from indexer import Library
+from indexer import Library, parse_key
+from indexer.store.files import save_folders
+from tests.clustering.made_up import add_tracks
 from tests.conftest import Program
 from tests.music import write_beat
 
@@ -27,3 +29,21 @@ def _crate(tmp_path_factory):
 def crate(_crate, tmp_path):
     """The program, on a database of its own. The music is shared, and must not be changed."""
     return Program(shutil.copy(_crate / "library.duckdb", tmp_path))
+
+
+@pytest.fixture
+def library_of(database):
+    """Makes a library with no audio. Each track is 200 s long, with the keys and tempos of SET."""
+
+    def make(folder, *names, **details):
+        values = [SET[n % len(SET)] for n in range(len(names))]
+        records = [
+            {"path": folder / name, "bpm": bpm, **details}
+            for name, (_, bpm) in zip(names, values, strict=True)
+        ]
+        add_tracks(database, [parse_key(key) for key, _ in values], details=records)
+        with database.write() as session:
+            save_folders(session, [folder])
+        return Library(database.path)
+
+    return make

@@ -80,7 +80,8 @@ def test_only_the_empty_values_of_a_collection_change(crate, theirs, tmp_path):
     original = theirs.read_bytes()
     told = crate("export", tmp_path / "copy.xml", "--collection", theirs).stderr
     assert "Found 2 of the collection's 4 tracks" in told
-    assert "Kept 2 values" in told
+    assert "Kept 1 value unlike ours; --overwrite" in told
+    assert "Kept 1 tempo unlike ours with a beat grid" in told
     filled = original.replace(b'"0.00"', b'"118.00"').replace(b'Tonality="">', b'Tonality="Dm">')
     assert (tmp_path / "copy.xml").read_bytes() == filled + b"<!-- Written by tonal -->\r\n"
     assert theirs.read_bytes() == original
