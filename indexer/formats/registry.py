@@ -39,7 +39,7 @@ def playlist_entries(path: Path, name: str | None = None) -> list[Entry]:
 
     A list of paths may have any suffix. A cue sheet stands for its songs, as it does in a list.
     """
-    if format_of(path).playlists and (document := read_xml(path)).startswith(b"<"):
+    if format_of(path).playlists and (document := read_xml(path))[:1] in (b"<", b""):
         root = root_of(path, document)
         for each in FORMATS:
             if each.playlists and each.root == root:

@@ -3,6 +3,7 @@
 ElementTree would not tell where an element lies, which changing a file in place needs.
 """
 
+import codecs
 import math
 import re
 from collections.abc import Iterator
@@ -53,9 +54,11 @@ class Element:
 def read_xml(path: Path, megabytes: int = _LARGEST_MB) -> bytes:
     """The document in UTF-8, whatever it was saved in, and otherwise as it is."""
     content = read_bytes(path, megabytes)
-    declared = _DECLARED_ENCODING.match(content)
-    text = decode(path, content, declared[2].decode() if declared else None)
-    return _DECLARED_ENCODING.sub(_declare_utf8, text.lstrip("\ufeff \t\r\n").encode())
+    if not _is_plain_utf8(content):
+        declared = _DECLARED_ENCODING.match(content)
+        text = decode(path, content, declared[2].decode() if declared else None)
+        content = text.lstrip("\ufeff \t\r\n").encode()
+    return _DECLARED_ENCODING.sub(_declare_utf8, content)
 
 
 def elements(path: Path, document: bytes) -> Iterator[Element]:
@@ -68,6 +71,8 @@ def elements(path: Path, document: bytes) -> Iterator[Element]:
         if len(opened) == _DEEPEST:
             raise FileError(path, f"its XML is nested over {_DEEPEST} deep; export it again")
         parent = opened[-1] if opened else None
+        if not parent and len(document) > _CHUNK and document.rfind(f"</{name}".encode()) < 0:
+            raise FileError(path, "is cut short; export it again")  # which parsing finds late
         above, bases = (parent.names, parent.bases) if parent else ((), ())
         if "xml:base" in attributes:
             bases += (attributes["xml:base"],)
@@ -103,6 +108,17 @@ def elements(path: Path, document: bytes) -> Iterator[Element]:
 def root_of(path: Path, document: bytes) -> str:
     """The name of its root element."""
     return next(elements(path, document)).names[0]
+
+
+def _is_plain_utf8(content: bytes) -> bool:
+    """It is decoded in pieces, since one string with an emoji takes four bytes a letter."""
+    if not content.startswith(b"<") or content.endswith(b"\x1a") or b"\0" in content:
+        return False
+    pieces = (content[offset : offset + _CHUNK] for offset in range(0, len(content), _CHUNK))
+    try:
+        return all(codecs.iterdecode(pieces, "utf-8"))
+    except UnicodeDecodeError:
+        return False
 
 
 def _declare_utf8(found: re.Match[bytes]) -> bytes:

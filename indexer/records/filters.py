@@ -102,6 +102,11 @@ def _genre(value: str) -> str:
     return text
 
 
+def _name(value: str) -> str:
+    """With no locale, an argument comes as surrogates that stand for the bytes of its UTF-8."""
+    return str.encode(value, "utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
+
+
 def _scale(value: Scale | str) -> Scale:
     name = " ".join(re.findall(r"[^\s_-]+", value)).lower()
     if name not in [*Scale]:
@@ -224,7 +229,7 @@ class Filters:
         str | None,
         Filter(
             "",
-            str.__str__,  # which takes only text
+            _name,
             metavar="NAME",
             help="Which playlist of a Rekordbox, Traktor or iTunes file.",
         ),

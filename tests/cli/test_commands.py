@@ -119,7 +119,7 @@ def test_key_needs_no_database_and_does_the_rest_of_its_files(demo, tonal, metho
         (("sql", "SELECT 1; DROP TABLE files"), 1, "one query"),
         (("sql", "SELECT nope FROM tracks"), 1, "nope"),
         (("sql", f"FROM read_text('{__file__}')"), 1, "disabled"),
-        (("export", "song.mp3"), 2, ".parquet, .csv or .xml"),
+        (("export", "song.mp3"), 2, ".parquet, .csv, .xml or .nml"),
         (("forget",), 2, "FOLDER or --missing"),
         (("list", "--db", __file__), 1, "not a database"),
     ],

@@ -143,10 +143,12 @@ def test_a_name_needs_only_the_folders_that_set_it_apart(library, nml, caplog):
 
 
 def test_the_commands_take_a_name_and_list_the_names(library, tonal, nml, tmp_path):
-    told = tonal("list", "--playlist", nml, status=1).stderr
+    told = tonal("list", "--playlist", nml, status=1, env={"PYTHONUTF8": "1"}).stderr
     assert told.splitlines()[1:] == [f"  {label}" for label in (*LABELS, "Fast")]
-    chosen = ("--playlist", nml, "--playlist-name", "Radio/Friday")
-    assert "would lose all else" in tonal("plan", *chosen, "--save", nml, status=1).stderr
+    chosen = ("--playlist", nml, "--playlist-name", "AC/DC & Björk")
+    no_locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    refused = tonal("plan", *chosen, "--save", nml, status=1, env=no_locale)
+    assert "would lose all else" in refused.stderr
     library.export(tmp_path / "a.xml", Filters(playlist=nml, playlist_name="Radio/Friday"))
     assert listed(library, tmp_path / "a.xml", "tonal/Radio/Friday") == [1, 0]
 
@@ -174,7 +176,9 @@ def test_a_damaged_collection_is_refused(library, tmp_path):
     for name, write in COLLECTIONS.items():
         for content, cause in (
             (write(TREE)[:-20], "not well-formed"),
+            (bytes(100), "not well-formed"),
             (entities, "entities"),
+            (b"<NML>" + b"<NODE/>" * 10**6, "cut short"),
             (b"<NML>" + b"<NODE>" * 1000, "nested"),
         ):
             (file := tmp_path / name).write_bytes(content)

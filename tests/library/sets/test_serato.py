@@ -13,7 +13,7 @@ NAMES = ("Zed/Café #1 (100%20) 🎧.mp3", "Кино/Звезда.flac", "a.wav"
 
 
 def paths_in(file):
-    """As serato-tools reads them. Its method has another name from release 3 on."""
+    """As serato-tools reads them. Its method has another name in later releases."""
     crate = Crate(str(file))
     return crate.get_track_paths() if hasattr(crate, "get_track_paths") else crate.tracks()
 
