@@ -1,11 +1,14 @@
--- What picking a set needs of each selected track. 24 stands for no key, and 0 for no tempo.
+-- What grading a transition needs of each selected track, besides its fields. An end has
+-- probabilities of its own if the track changes key and no correction has settled that end. Else
+-- they are zeros. A sound of another revision is empty.
 SELECT
     id,
-    coalesce(opening_key, key, 24) AS opening_key,
-    coalesce(closing_key, key, 24) AS closing_key,
-    coalesce(tempo, 0) AS tempo,
-    confidence,
-    tempo_certainty,
-    duration
-FROM selection
-ORDER BY id;
+    probabilities,
+    coalesce(
+        if(opening_key = correction, NULL, section_probabilities[1]), repeat([0], 24)
+    ) AS opening,
+    coalesce(
+        if(closing_key = correction, NULL, section_probabilities[-1]), repeat([0], 24)
+    ) AS closing,
+    if(sound_version = getvariable('sound_version'), sound, ''::BLOB) AS sound
+FROM selection;

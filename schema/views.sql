@@ -11,6 +11,13 @@ CREATE OR REPLACE MACRO refined(tagged, measured) AS CASE
     ELSE tagged
 END;
 
+-- Like `KeyEstimate.settled_sections` in detection/estimate.py, for the key of one section.
+CREATE OR REPLACE MACRO settled(heard, detected, correction, modulations) AS CASE
+    WHEN correction IS NULL OR list_contains(modulations, heard) THEN heard
+    WHEN heard = detected AND list_contains(modulations, correction) THEN heard
+    ELSE correction
+END;
+
 -- Every track, missing ones too, with the user's corrections applied.
 CREATE OR REPLACE VIEW catalogue AS
 SELECT
@@ -28,8 +35,8 @@ SELECT
         AND tagged_key <> coalesce(correction, files.written_key, features.key) AS is_mistagged,
     CASE WHEN correction IS NULL THEN runner_up END AS runner_up,
     CASE WHEN correction IS NULL THEN no_key_reason END AS no_key_reason,
-    corrected(opening_key, features.key, correction) AS opening_key,
-    corrected(closing_key, features.key, correction) AS closing_key,
+    settled(opening_key, features.key, correction, modulations) AS opening_key,
+    settled(closing_key, features.key, correction, modulations) AS closing_key,
     chosen.cluster_id AS cluster,
     round(folded(rhythms.bpm), 2) AS detected_tempo,
     coalesce(own_tempo, refined(files.bpm, rhythms.bpm), detected_tempo) AS tempo,

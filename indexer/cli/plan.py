@@ -17,6 +17,7 @@ from indexer.cli.export import CollectionOption, OverwriteOption
 from indexer.cli.views.formats import TrackFormat
 from indexer.cli.views.terminal import tell
 from indexer.errors import UsageError
+from indexer.records.choices import EnergyCurve
 from indexer.runtime import keep_freed_memory
 
 
@@ -24,6 +25,7 @@ from indexer.runtime import keep_freed_memory
     "plan",
     "tonal plan --playlist friday.m3u8",
     'tonal plan --tempo 120-128 --length 20 --first "night ferry" --save set.xml',
+    "tonal plan --genre house --minutes 90 --energy-curve peak --seed 2 --save set.nml",
     kind=FilteredCommand,
 )
 def plan(
@@ -34,6 +36,15 @@ def plan(
     length: Annotated[
         int | None, typer.Option(metavar="N", help="Pick so many, in place of ordering all.")
     ] = None,
+    minutes: Annotated[
+        float | None, typer.Option(metavar="N", help="Pick tracks that last about so long.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Each number gives another set.")
+    ] = None,
+    energy_curve: Annotated[
+        EnergyCurve | None, typer.Option(help="How the energy should move through the set.")
+    ] = None,
     keep_order: Annotated[
         bool, typer.Option("--keep-order", help="Only grade the order of --playlist.")
     ] = False,
@@ -41,27 +52,40 @@ def plan(
         float | None, typer.Option(metavar="X", help="The share by which tempos may differ.")
     ] = None,
     save: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write it, as .m3u8 or Rekordbox .xml.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Also write it, as .m3u8, .xml, .nml or .crate.",
+        ),
     ] = None,
     collection: CollectionOption = None,
     overwrite: OverwriteOption = False,
     output: TrackFormatOption = TrackFormat.TABLE,
     relative_to: RelativeOption = None,
 ) -> None:
-    """Order tracks into a set in which each move fits in key and tempo."""
+    """Order tracks into a set in which each transition fits in key, tempo and sound."""
     from indexer.cli.views.exports import tell_of_export
     from indexer.cli.views.sets import print_set, tell_of_set
 
     if collection and not save:
-        raise UsageError("--collection needs --save FILE.xml, for its changed copy")
+        raise UsageError("--collection needs --save FILE.xml or FILE.nml, for its changed copy")
     library, filters = context.library(tempo_tolerance=tempo_tolerance), context.filters(words)
     keep_freed_memory()
-    entries = library.plan(filters, first=first, last=last, length=length, keep_order=keep_order)
+    entries = library.plan(
+        filters,
+        first=first,
+        last=last,
+        length=length,
+        minutes=minutes,
+        seed=seed,
+        energy_curve=energy_curve,
+        keep_order=keep_order,
+    )
     print_set(entries, output, library.naming(relative_to), library.settings.threshold)
     if not entries:
         tell(library.why_none(filters))
         return
-    tell_of_set(entries, library.settings.threshold, kept_order=keep_order)
+    tell_of_set(entries)
     if save:
         tracks = [entry.track for entry in entries]
         how = (collection, overwrite, relative_to, filters.playlist)

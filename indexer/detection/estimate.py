@@ -1,11 +1,16 @@
 """What the key model says of a track."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indexer.theory.keys import Key
+
+# A section is surely in another key if that key has at least the first chance in it, and the
+# track's own key less than the second. In Billboard's songs, that keeps most changes by a semitone
+# or a tone, and drops most to a relative key or by a fifth, which the model often mishears.
+_LIKELY, _RULED_OUT = 0.5, 0.03
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +20,8 @@ class Section:
     start: float
     """Seconds from the start of the track."""
     key: Key
+    probabilities: NDArray[np.float32] | None = field(default=None, compare=False, repr=False)
+    """Shape (24,): the mean of its passages'. None if it is the track's only section."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -38,3 +45,30 @@ class KeyEstimate:
     @property
     def closing_key(self) -> Key | None:
         return self.sections[-1].key if self.sections else None
+
+    @property
+    def modulations(self) -> list[Key]:
+        """The keys, other than its own, that the track surely visits."""
+        return [
+            section.key
+            for section in self.sections
+            if self.key
+            and section.probabilities is not None
+            and section.probabilities[section.key.index] >= _LIKELY
+            and section.probabilities[self.key.index] < _RULED_OUT
+        ]
+
+    def settled_sections(self, correction: Key | None) -> tuple[Section, ...]:
+        """The sections once the user's key has replaced all but those of a sure modulation.
+
+        A user who names the key of a modulation has not said that the rest was misheard.
+        """
+        if correction is None:
+            return self.sections
+        kept = [*self.modulations, self.key if correction in self.modulations else None]
+        settled: list[Section] = []
+        for section in self.sections or (Section(0.0, correction),):
+            key = section.key if section.key in kept else correction
+            if not settled or settled[-1].key != key:
+                settled.append(Section(section.start, key))
+        return tuple(settled)

@@ -19,7 +19,7 @@ WEIGHTS = Path(__file__).with_name("weights.npz")
 CHORD_WEIGHTS = Path(__file__).with_name("chord_weights.npz")
 _DIGEST = hashlib.sha256(WEIGHTS.read_bytes() + CHORD_WEIGHTS.read_bytes()).hexdigest()
 # New weights change the revision by themselves. Raise the number when code changes the answers.
-MODEL_REVISION = f"3-{_DIGEST[:10]}"
+MODEL_REVISION = f"4-{_DIGEST[:10]}"
 
 
 def estimate_key(

@@ -40,7 +40,7 @@ def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> t
         # Halfway between the centres of the last passage before the change and the first after.
         frame = STEP * (passed * PASSAGE_HOP + (PASSAGE - PASSAGE_HOP) // 2)
         start = round(float(positions[frame]) * FRAME_SECONDS, 1) if passed else 0.0
-        sections.append(Section(start, KEYS[key]))
+        sections.append(Section(start, KEYS[key], passages[passed : passed + length].mean(axis=0)))
         passed += length
     return tuple(sections)
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, TypeVar
 from indexer.errors import UsageError
 from indexer.library.settings import Settings, load_settings, overridden
 from indexer.progress import Progress, no_progress
-from indexer.records.choices import ClusterMethod, KeyMethod, Measure, OldPitch
+from indexer.records.choices import ClusterMethod, EnergyCurve, KeyMethod, Measure, OldPitch
 from indexer.records.filters import ALL_TRACKS, Filters
 from indexer.records.track import Correction, Order, SortField, Track
 from indexer.theory.keys import Key
@@ -270,14 +270,21 @@ class Library:
         last: TrackLike | None = None,
         length: int | None = None,
         keep_order: bool = False,
+        minutes: float | None = None,
+        seed: int | None = None,
+        energy_curve: EnergyCurve | str | None = None,
     ) -> list[SetEntry]:
-        """The tracks, or `length` of them, in the order that mixes best."""
-        from indexer.library.sets.planning import PlanOptions, plan_set
+        """The tracks, or `length` or `minutes` of them, in the order that mixes best."""
+        from indexer.library.sets.options import PlanOptions
+        from indexer.library.sets.planning import plan_set
 
         options = PlanOptions(
             first=None if first is None else self._find(first),
             last=None if last is None else self._find(last),
             length=length,
+            minutes=minutes,
+            seed=seed,
+            energy_curve=member(EnergyCurve, energy_curve) if energy_curve else None,
             keep_order=keep_order,
             tempo_tolerance=self._settings.tempo_tolerance,
         )

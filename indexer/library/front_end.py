@@ -126,7 +126,7 @@ class FrontEnd(Library):
     def graded(self, tracks: Sequence[Track]) -> list[SetEntry]:
         from indexer.library.sets.planning import graded
 
-        return graded(tracks, self._settings.tempo_tolerance)
+        return graded(self._database, tracks, self._settings.tempo_tolerance)
 
     def set_as_bytes(self, tracks: Sequence[Track], name: str, suffix: str) -> bytes:
         """What a file of this format would hold."""

@@ -30,6 +30,14 @@ class Measure(StrEnum):
     CROSS_CONTOUR = "cross-contour"
 
 
+class EnergyCurve(StrEnum):
+    """The shape of a set."""
+
+    RISING = "rising"
+    FALLING = "falling"
+    PEAK = "peak"
+
+
 class ClusterMethod(StrEnum):
     KEY = "key"
     SIGNATURE = "signature"

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.similarity.transitions import is_within
+from indexer.similarity.transitions import is_within, key_reason
 from indexer.theory.keys import Key
-from indexer.theory.notation import Notation, format_key
 
 # In the order of `Key.compatible`. A relative key has all seven notes in common, a fifth six.
 _FITS = (1.0, 0.8, 0.8, 0.9)
@@ -54,11 +53,9 @@ class Outro:
         ratios = np.where(bpms > 0, bpms, np.nan) / (self.bpm or np.nan)
         return np.asarray(np.min([np.abs(ratios / time - 1) for time in _TIMES], axis=0))
 
-    def reason(self, key: Key, bpm: float) -> str:
-        """As in "8A to 9A, a fifth up; 124 to 126 BPM"."""
-        moves = ("the same key", "a fifth up", "a fifth down", f"the relative {key.mode}")
-        ours, theirs = (format_key(each, Notation.CAMELOT) for each in (self.key, key))
-        move = f"{ours} to {theirs}, {moves[self.key.compatible.index(key)]}"
+    def reason(self, key: Key, bpm: float, own_keys: tuple[Key, Key]) -> str:
+        """As in "8A to 9A, a fifth up; 124 to 126 BPM". `own_keys` are of the whole tracks."""
+        move = key_reason(self.key, key, *own_keys)
         if not self.bpm or not bpm:
             return move
         gap, time = min((abs(bpm / (time * self.bpm) - 1), time) for time in _TIMES)

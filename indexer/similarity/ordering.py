@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.similarity.transitions import Values, clashes
+from indexer.similarity.annealing import reshaped
+from indexer.similarity.transitions import Transitions
 
 Costs = NDArray[np.float64]
 Tour = NDArray[np.intp]
@@ -22,13 +23,19 @@ _NEIGHBOURS = 8  # tracks tried as the next, in one step of the search
 _STEPS_A_TRACK, _MOST_STEPS = 40, 1500  # of the walk; the most take about a third of a second
 
 
-def transition_costs(scores: Values) -> Costs:
-    flaws = 1 - scores.astype(np.float64)
-    return np.where(clashes(scores), CLASH + _SEVERITY * flaws, flaws)
+def transition_costs(transitions: Transitions, *, mildest: bool = True) -> Costs:
+    """With `mildest`, to soften a clash matters more than anything but to have one fewer."""
+    flaws = transitions.flaws
+    return np.where(transitions.clashes, CLASH + (_SEVERITY if mildest else 1) * flaws, flaws)
 
 
-def best_order(costs: Costs, first: int | None = None, last: int | None = None) -> list[int]:
-    """Every row once. The result is no worse than the rows as they stand, if those fit the ends."""
+def best_order(
+    costs: Costs, first: int | None = None, last: int | None = None, places: Costs | None = None
+) -> list[int]:
+    """Every row once. The result is no worse than the rows as they stand, if those fit the ends.
+
+    `places[place, row]` is what it costs besides to play a row at a place in the set.
+    """
     count = len(costs)
     # One more stop, which stands for silence, closes the path into a tour.
     closed = np.pad(costs, (0, 1))
@@ -36,23 +43,44 @@ def best_order(costs: Costs, first: int | None = None, last: int | None = None) 
         if row is not None:
             transitions[np.arange(count + 1) != row] = _FORBIDDEN
     if count <= EXACT:
-        return _exact(closed)
+        return _exact(closed, np.zeros_like(costs) if places is None else places)
     np.fill_diagonal(closed, _FORBIDDEN)
     tour = _searched(closed)
-    return [int(row) for row in np.roll(tour, -tour.argmax())[1:]]
+    order = np.roll(tour, -tour.argmax())[1:]
+    if places is not None:
+        order = reshaped(closed, places, [np.arange(count), order], most_added=CLASH / 2)
+    return [int(row) for row in order]
 
 
-def _exact(closed: Costs) -> list[int]:
+def fewest_clashes(clashes: NDArray[np.bool_], first: int | None, last: int | None) -> int:
+    """No order has fewer. Up to `EXACT` tracks, some order has just so many."""
+    if len(clashes) <= EXACT:
+        order = best_order(clashes.astype(np.float64), first, last)
+        return int(clashes[order[:-1], order[1:]].sum())
+    from scipy.sparse import csgraph, csr_array
+
+    smooth = ~clashes & ~np.eye(len(clashes), dtype=bool)
+    smooth[:, [] if first is None else first] = smooth[[] if last is None else last] = False
+    # The clashes cut a set into smooth runs. Each island of tracks needs a run, and at least one
+    # for each of its tracks that a largest matching leaves with none to follow it.
+    graph = csr_array(smooth)
+    islands = csgraph.connected_components(graph, connection="weak")[1]
+    unfollowed = csgraph.maximum_bipartite_matching(graph, perm_type="column") < 0
+    return int(np.maximum(np.bincount(islands, unfollowed), 1).sum()) - 1
+
+
+def _exact(closed: Costs, places: Costs) -> list[int]:
     """`best[subset, row]` is the cheapest way from silence through a subset, ending at the row."""
     count = len(closed) - 1
     bits, subsets = 1 << np.arange(count), np.arange(1 << count)
     best = np.full((1 << count, count), np.inf)
-    best[bits, np.arange(count)] = closed[count, :count]
+    best[bits, np.arange(count)] = closed[count, :count] + places[:1]
     for size in range(2, count + 1):
         of_size = subsets[np.bitwise_count(subsets) == size]
         for row, bit in enumerate(bits):
             having = of_size[of_size & bit > 0]
             best[having, row] = (best[having ^ bit] + closed[:count, row]).min(axis=1)
+            best[having, row] += places[size - 1, row]
     order, subset = [count], subsets[-1]
     while subset:
         order.append(int((best[subset] + closed[:count, order[-1]]).argmin()))

@@ -1,28 +1,71 @@
-"""Picking a set from a larger pool: a path of smooth transitions that travels round the wheel."""
+"""Picking a set from a larger pool: a path of likely transitions that travels round the wheel."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.similarity.energy_curves import Shape
 from indexer.similarity.ordering import Costs
-from indexer.similarity.transitions import NO_KEY, MixPoints
+from indexer.similarity.transitions import NO_KEY, Transitions
 
 Rows = NDArray[np.intp]
 
 _BEAM = 32  # partial sets that are carried on
-# Added for each earlier track in the same key. A fifth costs 0.15 more than staying, so a set
-# moves on after two tracks in a key.
-_REPEAT = 0.1
+# These are added to a transition's flaw, which is 0.15 for a fifth.
+_REPEAT = 0.06  # for each earlier track in the same key, so that a set moves on
+_MISFIT = 1.2  # times the chance that it does not mix
+_CLASH = 1.0  # so that a clash costs less than hiding it behind a track with no key
 _LOOK_AHEAD = 8  # transitions; the wheel is crossed in six
-_TEMPO_BINS = 18  # to the octave, so 4% wide
 
 
-def shortlist(pool: MixPoints, drawbacks: NDArray[np.float64], count: int) -> Rows:
-    """About evenly from every key and tempo, and in each those with the least drawback."""
-    octaves = np.log2(np.maximum(pool.tempos, 1))
-    bins = pool.opening * 1000 + (_TEMPO_BINS * octaves).astype(np.intp)
-    order = np.lexsort((drawbacks, bins))
-    ranks = np.arange(len(order)) - np.searchsorted(bins[order], bins[order])
-    return np.sort(order[np.argsort(ranks + drawbacks[order], kind="stable")[:count]])
+@dataclass(frozen=True, slots=True, eq=False)
+class Length:
+    """How long a set should be, in tracks or in seconds."""
+
+    sizes: NDArray[np.float64]
+    """What each track adds."""
+    total: float
+    slack: float
+    """To miss the total by this much is as bad as a clash."""
+
+    @classmethod
+    def in_tracks(cls, pool: int, tracks: int) -> "Length":
+        return cls(np.ones(pool), tracks, 1e-3)
+
+    @classmethod
+    def in_seconds(cls, durations: NDArray[np.float64], seconds: float) -> "Length":
+        return cls(durations, seconds, max(1, float(np.median(durations)) / 4))
+
+    def miss(self, reached: NDArray[np.float64]) -> Costs:
+        return _CLASH * ((reached - self.total) / self.slack) ** 2
+
+
+def picking_costs(transitions: Transitions) -> Costs:
+    misfits = np.where(transitions.clashes, _MISFIT + _CLASH, _MISFIT * (1 - transitions.chances))
+    return np.asarray(transitions.flaws + misfits)
+
+
+def shortlist(bins: Rows, marks: Rows, drawbacks: NDArray[np.float64], count: int) -> Rows:
+    """About evenly from every bin, and in each those with the least drawback.
+
+    Rows with one of the `marks` may be copies. So a bin gives one row of each mark before a second.
+    """
+    by_drawback = np.argsort(drawbacks, kind="stable")
+    bins, marks = bins[by_drawback], marks[by_drawback]
+    repeats = _ranks(bins * (marks.max(initial=0) + 1) + marks)
+    fresh_first = np.argsort(repeats, kind="stable")
+    order = by_drawback[fresh_first]
+    places = _ranks(bins[fresh_first]) + drawbacks[order]
+    return np.sort(order[np.lexsort((places, repeats[fresh_first]))[:count]])
+
+
+def _ranks(labels: Rows) -> Rows:
+    """For each row, how many earlier rows have its label."""
+    order = np.argsort(labels, kind="stable")
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(labels[order], labels[order])
+    return ranks
 
 
 def pick(
@@ -30,40 +73,57 @@ def pick(
     keys: Rows,
     groups: Rows,
     drawbacks: NDArray[np.float64],
-    length: int,
-    first: int | None = None,
-    last: int | None = None,
+    length: Length,
+    ends: tuple[int | None, int | None] = (None, None),
+    shape: Shape | None = None,
 ) -> list[int]:
-    """By beam search, `length` rows in order, no two from one of the `groups`.
+    """By beam search, rows in order, as near to `length` as can be with no two of one group.
 
-    There must be that many groups. `drawbacks` are added to the cost of a transition into each row.
+    `drawbacks` are added to the cost of a transition into each row. The `ends` are the first row
+    and the last, if those are given, and may be of one group.
     """
-    steps = length - (last is not None)
-    ahead = _costs_to_last(costs, last, min(steps, _LOOK_AHEAD))
-    paths, totals = np.zeros((1, 0), np.intp), np.zeros(1)
-    visits = np.zeros((1, NO_KEY + 1))
-    barred = (groups == (-1 if last is None else groups[last]))[None]
-    for step in range(steps):
+    first, last = ends
+    tail = [] if last is None else [last]
+    usual, reserved = max(length.sizes.mean(), 1e-3), length.sizes[tail].sum()
+    ahead = _costs_to_last(costs, last)
+    paths, totals, elapsed = np.zeros((1, 0), np.intp), np.zeros(1), np.zeros(1)
+    visits, barred = np.zeros((1, NO_KEY + 1)), np.isin(groups, groups[tail])[None]
+    best, least = tail, float(length.miss(reserved)) if tail and first is None else np.inf
+    while len(paths):
+        step = paths.shape[1]
         added = drawbacks + _REPEAT * visits[:, keys] + (costs[paths[:, -1]] if step else 0)
+        if shape:
+            added += shape.costs(elapsed / max(length.total - usual, usual))
         extended = np.where(barred, np.inf, totals[:, None] + added)
         if step == 0 and first is not None:
             extended = np.where(np.arange(len(keys)) == first, 0, np.inf)[None]
         # Only the best way to each row goes on, or the beam would fill with one set's variants.
-        parents, best = extended.argmin(axis=0), extended.min(axis=0)
-        promise = best + ahead[min(steps - step, len(ahead)) - 1]
-        rows = np.argsort(promise, kind="stable")[: min(_BEAM, np.isfinite(best).sum())]
-        parents, totals = parents[rows], best[rows]
+        parents, spent = extended.argmin(axis=0), extended.min(axis=0)
+        reached = elapsed[parents] + length.sizes + reserved
+
+        # Any of these paths could end here. Its cost is scaled to a set of the usual number of
+        # tracks, so that one of few long tracks has no advantage.
+        scale = max(length.total / usual, 1) / (step + 1 + len(tail))
+        ended = scale * (spent + ahead[0]) + length.miss(reached)
+        if ended[row := int(ended.argmin())] < least:
+            best, least = [*paths[parents[row]].tolist(), row, *tail], ended[row]
+
+        to_come = np.rint((length.total - reached) / usual).clip(0, len(ahead) - 1).astype(np.intp)
+        promise = spent + ahead[to_come, np.arange(len(keys))]
+        promise[reached >= length.total] = np.inf
+        rows = np.argsort(promise, kind="stable")[: min(_BEAM, np.isfinite(promise).sum())]
+        parents, totals, elapsed = parents[rows], spent[rows], reached[rows] - reserved
         paths = np.column_stack([paths[parents], rows])
         visits = visits[parents] + np.eye(NO_KEY + 1)[keys[rows]]
         barred = barred[parents] | (groups == groups[rows, None])
-    return [*paths[0].tolist(), *([] if last is None else [last])]
+    return best
 
 
-def _costs_to_last(costs: Costs, last: int | None, transitions: int) -> list[Costs]:
+def _costs_to_last(costs: Costs, last: int | None) -> Costs:
     """From each row, in one transition, in two, and so on, if tracks could be played twice."""
     if last is None:
-        return [np.zeros(len(costs))]
+        return np.zeros((1, len(costs)))
     tables = [costs[:, last]]
-    for _ in range(transitions - 1):
+    for _ in range(_LOOK_AHEAD - 1):
         tables.append((costs + tables[-1]).min(axis=1))
-    return tables
+    return np.array(tables)

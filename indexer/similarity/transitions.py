@@ -1,14 +1,15 @@
-"""How well one track leads into another: its closing key into the opening key, and the tempo.
+"""How well one track leads into another: in key, in tempo, in sound and in energy.
 
-A transition *clashes* if the keys are not neighbours on the Camelot wheel, or the tempos are
-too far apart.
+A transition *clashes* if the keys that were found are not neighbours on the Camelot wheel, or the
+tempos are too far apart. One that does not is *doubtful* if those keys may well be wrong.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.records.track import ENERGIES
 from indexer.theory.keys import FIFTH, KEYS, Key
 from indexer.theory.notation import Notation, format_key
 from indexer.theory.tempo import format_tempo
@@ -31,38 +32,91 @@ _KEY_MOVES = {
 }
 _PARALLEL = (0.45, "the parallel {mode}")
 _DISTANT = (0.1, "far apart")
-_UNKNOWN = 0.8  # for a key or a tempo that either track lacks
+_LIKELY = 0.6  # the least chance that is not doubtful; two keys of confidence 0.8 have more
+
+_NO_TEMPO = 0.8  # the grade if either track lacks one
 _AT_TOLERANCE, _PAST_TOLERANCE = 0.8, 0.5  # of the tempo's grade, which falls from 1
 _IN_OTHER_TIME = 0.95
-_SMOOTH = 0.6  # every transition that does not clash scores more, and every other less
 _TIMES = {-1: " in half time", 0: "", 1: " in double time"}
+
+# Two sounds belong together from this cosine on. More earns nothing, or a set would keep to one
+# album. Unrelated tracks have about 0, and lose the share below.
+_ALIKE, _UNRELATED = 0.6, 0.4
+_ENERGY_LEAP = 0.5  # the share that is lost from the lowest energy to the highest
+_NOTED_COSINE, _NOTED_LEAP = -0.1, 4  # a reason mentions what is worse
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class MixPoints:
     """What mixing needs of n tracks."""
 
+    keys: NDArray[np.intp]
+    """Indices into `KEYS`, or `NO_KEY`, as are the next two."""
     opening: NDArray[np.intp]
-    """Indices into `KEYS`, or `NO_KEY`."""
     closing: NDArray[np.intp]
+    opening_chances: Values
+    """Shape (n, 24), as is the next: the chance that it really opens in each key."""
+    closing_chances: Values
     tempos: NDArray[np.float64]
-    """0 where there is none."""
+    """0 where there is none, as are `sounds` and `energies`."""
+    sounds: Values
+    """Points of length 1."""
+    energies: NDArray[np.intp]
 
     def __getitem__(self, rows: NDArray[np.intp] | list[int]) -> "MixPoints":
-        return MixPoints(self.opening[rows], self.closing[rows], self.tempos[rows])
+        return MixPoints(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
-def transition_scores(tracks: MixPoints, tolerance: float) -> Values:
-    """Shape (n, n), from 0 to 1: of the transition from each track (row) into each (column)."""
-    grades = np.full((NO_KEY + 1, NO_KEY + 1), _UNKNOWN, np.float32)
-    grades[:-1, :-1] = [[_key_move(ours, theirs)[0] for theirs in KEYS] for ours in KEYS]
+@dataclass(frozen=True, slots=True, eq=False)
+class Transitions:
+    """Tables of shape (n, n): from each track (row) into each (column)."""
+
+    scores: Values
+    """From 0 to 1: of the keys, over all that they may be, and of the tempos."""
+    belonging: Values
+    """From 0 to 1: of the sounds and the energies."""
+    chances: Values
+    """That the keys really fit."""
+    clashes: NDArray[np.bool_]
+
+    @property
+    def flaws(self) -> NDArray[np.float64]:
+        """From 0 to 1. A fifth between two tracks that are otherwise alike has 0.15."""
+        return 1 - (self.scores * self.belonging).astype(np.float64)
+
+    @property
+    def doubtful(self) -> NDArray[np.bool_]:
+        return (self.chances < _LIKELY) & ~self.clashes
+
+
+def key_chances(probabilities: Values, keys: NDArray[np.intp], confidences: Values) -> Values:
+    """Shape (n, 24). A title or a correction has set each key's confidence, and the other keys
+    share the rest as the model's `probabilities` say. With no key, all are as likely.
+    """
+    is_own = keys[:, None] == np.arange(len(KEYS))
+    others = np.where(is_own, 0, probabilities + np.float32(1e-9))
+    own = is_own * confidences[:, None]
+    rest = (1 - own.sum(axis=1, keepdims=True)) / others.sum(axis=1, keepdims=True)
+    return np.asarray(own + rest * others, np.float32)
+
+
+def transitions_of(tracks: MixPoints, tolerance: float) -> Transitions:
+    grades = np.array([[_key_move(ours, theirs)[0] for theirs in KEYS] for ours in KEYS], "f4")
+    fits = np.array([[theirs in ours.compatible for theirs in KEYS] for ours in KEYS])
     tempos, places = np.unique(tracks.tempos, return_inverse=True)
-    by_tempo = _tempo_grades(tempos[:, None], tempos, tolerance)
-    return grades[tracks.closing][:, tracks.opening] * by_tempo[places][:, places]
+    by_tempo = _tempo_grades(tempos[:, None], tempos, tolerance)[places][:, places]
+    key_clashes = np.pad(~fits, (0, 1))[tracks.closing][:, tracks.opening]
+    return Transitions(
+        tracks.closing_chances @ grades @ tracks.opening_chances.T * by_tempo,
+        _belonging(tracks),
+        (tracks.closing_chances @ fits @ tracks.opening_chances.T).clip(0, 1),
+        key_clashes | (by_tempo <= _PAST_TOLERANCE),
+    )
 
 
-def clashes(scores: Values) -> NDArray[np.bool_]:
-    return scores < _SMOOTH
+def unlikeness(cosines: Values) -> Values:
+    """What two sounds take off a grade of 1."""
+    return np.asarray((_UNRELATED * (1 - cosines / _ALIKE)).clip(0, 1), np.float32)
 
 
 def transition_reason(tracks: MixPoints, row: int, following: int, tolerance: float) -> str:
@@ -70,10 +124,9 @@ def transition_reason(tracks: MixPoints, row: int, following: int, tolerance: fl
     ours, theirs = tracks.closing[row], tracks.opening[following]
     faults, keys = [], "no key to match"
     if NO_KEY not in (ours, theirs):
-        grade, words = _key_move(KEYS[ours], KEYS[theirs])
-        first, second = (format_key(KEYS[each], Notation.CAMELOT) for each in (ours, theirs))
-        keys = f"{first} to {second}, {words.format(mode=KEYS[theirs].mode)}"
-        faults += ["key"] * (grade < _SMOOTH)
+        own_keys = (KEYS[tracks.keys[each]] for each in (row, following))
+        keys = key_reason(KEYS[ours], KEYS[theirs], *own_keys)
+        faults += ["key"] * (KEYS[theirs] not in KEYS[ours].compatible)
     before, after = tracks.tempos[[row, following]]
     tempos = "no tempo to match"
     if before and after:
@@ -81,7 +134,22 @@ def transition_reason(tracks: MixPoints, row: int, following: int, tolerance: fl
         remark = _TIMES[int(octaves)] if is_within(gap, tolerance) else f", {gap:.0%} apart"
         tempos = f"{format_tempo(round(before, 1))} to {format_tempo(round(after, 1))} BPM{remark}"
         faults += ["tempo"] * (not is_within(gap, tolerance))
-    return f"{' and '.join(faults)} clash: " * bool(faults) + f"{keys}; {tempos}"
+    parts = [keys, tempos]
+    if tracks.sounds[row] @ tracks.sounds[following] < _NOTED_COSINE:
+        parts.append("a different sound")
+    before, after = tracks.energies[[row, following]]
+    if before and after and abs(after - before) >= _NOTED_LEAP:
+        parts.append(f"energy {before} to {after}")
+    return f"{' and '.join(faults)} clash: " * bool(faults) + "; ".join(parts)
+
+
+def key_reason(closing: Key, opening: Key, first_key: Key, second_key: Key) -> str:
+    """As in "9A to 10A, a fifth up (the first ends in 9A)", if 9A is not the first's own key."""
+    ours, theirs = (format_key(key, Notation.CAMELOT) for key in (closing, opening))
+    notes = [f"the first ends in {ours}"] * (closing != first_key)
+    notes += [f"the second opens in {theirs}"] * (opening != second_key)
+    move = _key_move(closing, opening)[1].format(mode=opening.mode)
+    return f"{ours} to {theirs}, {move}" + f" ({', and '.join(notes)})" * bool(notes)
 
 
 def _key_move(ours: Key, theirs: Key) -> tuple[float, str]:
@@ -89,6 +157,15 @@ def _key_move(ours: Key, theirs: Key) -> tuple[float, str]:
         return _PARALLEL
     fifths = ((theirs.signature - ours.signature) * FIFTH + 5) % 12 - 5
     return _KEY_MOVES.get((fifths, ours.mode != theirs.mode), _DISTANT)
+
+
+def _belonging(tracks: MixPoints) -> Values:
+    """The grade of the sounds times that of the energies. An unknown sound counts as unrelated."""
+    levels = np.arange(ENERGIES[-1] + 1)
+    leaps = np.abs(levels[:, None] - levels) / (len(ENERGIES) - 1)
+    leaps[0] = leaps[:, 0] = 0
+    by_energy = (1 - _ENERGY_LEAP * leaps).astype(np.float32)[tracks.energies][:, tracks.energies]
+    return np.asarray(by_energy * (1 - unlikeness(tracks.sounds @ tracks.sounds.T)))
 
 
 def _tempo_grades(
@@ -100,7 +177,7 @@ def _tempo_grades(
         near *= np.where(octaves == 0, 1, _IN_OTHER_TIME)
         far = _PAST_TOLERANCE / (1 + 10 * (gaps - tolerance))  # half as much, ten points further
     grades = np.where(is_within(gaps, tolerance), near, far)
-    return np.where((ours > 0) & (theirs > 0), grades, _UNKNOWN).astype(np.float32)
+    return np.where((ours > 0) & (theirs > 0), grades, _NO_TEMPO).astype(np.float32)
 
 
 def _tempo_gaps(

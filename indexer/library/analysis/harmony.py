@@ -1,6 +1,7 @@
 """The key, the chords, and the descriptor that searches compare."""
 
 from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -32,29 +33,47 @@ _CHORD_CHANCES = Feature[Floats](
     compute=lambda chroma: chord_probabilities(chroma.frames),
 )
 
-KEY = Feature[KeyEstimate](
-    name="key",
-    revision=MODEL_REVISION,
-    needs=(CHROMA, _CHORD_CHANCES),
-    compute=lambda chroma, chances: estimate_key(chroma.frames, chroma.texture, chances),
-    to_row=lambda estimate: {
+
+def _key_row(estimate: KeyEstimate) -> Row:
+    by_section = [
+        each.probabilities for each in estimate.sections if each.probabilities is not None
+    ]
+    return {
         "key": stored(estimate.key),
         "confidence": estimate.confidence,
         "runner_up": stored(estimate.runner_up),
         "no_key_reason": estimate.no_key_reason,
         "probabilities": estimate.probabilities,
         "sections": [{"start": each.start, "key": each.key.index} for each in estimate.sections],
+        "section_probabilities": by_section or None,
         "opening_key": stored(estimate.opening_key),
         "closing_key": stored(estimate.closing_key),
-    },
-    from_row=lambda row: KeyEstimate(
+        "modulations": stored(estimate.modulations),
+    }
+
+
+def _read_key(row: Row) -> KeyEstimate:
+    by_section = np.array(row["section_probabilities"] or [], np.float32)
+    return KeyEstimate(
         None if row["key"] is None else KEYS[row["key"]],
         row["confidence"],
         None if row["runner_up"] is None else KEYS[row["runner_up"]],
         np.array(row["probabilities"], np.float32),
         row["no_key_reason"],
-        tuple(Section(each["start"], KEYS[each["key"]]) for each in row["sections"]),
-    ),
+        tuple(
+            Section(each["start"], KEYS[each["key"]], chances)
+            for each, chances in zip_longest(row["sections"], by_section)
+        ),
+    )
+
+
+KEY = Feature[KeyEstimate](
+    name="key",
+    revision=MODEL_REVISION,
+    needs=(CHROMA, _CHORD_CHANCES),
+    compute=lambda chroma, chances: estimate_key(chroma.frames, chroma.texture, chances),
+    to_row=_key_row,
+    from_row=_read_key,
 )
 
 

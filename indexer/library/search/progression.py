@@ -179,9 +179,10 @@ def _played(
 
 
 def _key_at(seconds: float, track: Track, estimate: KeyEstimate) -> Key | None:
-    """The key of that section, in which a correction replaces the key that was detected."""
-    keys = [section.key for section in estimate.sections if section.start <= seconds]
-    return keys[-1] if keys and keys[-1] != estimate.key else track.key
+    """The key of that section, with the user's correction applied."""
+    sections = estimate.settled_sections(track.key if track.corrected else None)
+    keys = [section.key for section in sections if section.start <= seconds]
+    return keys[-1] if keys else track.key
 
 
 def _reason(

@@ -220,12 +220,9 @@ def _excerpt(query: Query, start: float, end: float | None) -> Query:
         return excerpt
 
     # The whole track's sections know the keys better than a few seconds analysed alone could.
-    estimate = query.features[KEY]
-    sections = [
-        Section(section.start, query.key if section.key == estimate.key else section.key)
-        for section in estimate.sections
-        if section.start < end
-    ] or [Section(0, query.key)]
+    correction = query.key if query.track and query.track.corrected else None
+    settled = query.features[KEY].settled_sections(correction)
+    sections = [section for section in settled if section.start < end] or [Section(0, query.key)]
     ends = [*(section.start for section in sections[1:]), end]
     longest, _ = max(
         zip(sections, ends, strict=True), key=lambda span: span[1] - max(span[0].start, start)

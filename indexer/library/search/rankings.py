@@ -144,9 +144,14 @@ def _version(request: Request, candidates: Candidates, *, verdicts_only: bool = 
 def _mix(request: Request, candidates: Candidates) -> Ranking:
     query, tracks = request.query, candidates.tracks
     outro = Outro(query.closing_key, query.confidence, query.tempo, request.tempo_tolerance)
+
+    def reason(row: int) -> str:
+        own_keys = query.key, KEYS[tracks.keys[row]]
+        return outro.reason(KEYS[tracks.opening_keys[row]], tracks.tempos[row], own_keys)
+
     return Ranking(
         outro.scores(tracks.opening_keys, tracks.confidences, tracks.tempos),
-        lambda row: outro.reason(KEYS[tracks.opening_keys[row]], tracks.tempos[row]),
+        reason,
         is_last_resort=lambda row: bool(outro.too_far(tracks.tempos[row])),
     )
 

@@ -22,24 +22,20 @@ _LEAST_HOPE = 0.4
 # Above the 0.5 of a search: both levels are estimates here, and one false link joins two groups.
 _CALLED = 0.55
 # Among 40 tracks of covers80, one pair of unrelated tracks in 200 has a rough likeness above this,
-# and so has every pair that the full comparison calls versions.
+# and so has every pair that the full comparison calls versions. Short clips often have more.
 _SUSPECTED = 3.0
 _FEWEST_FOR_ROUGH = 16  # tracks; it is relative to the median, and fewer are quick anyway
 
 
-def version_groups(
-    database: Database, ids: Sequence[int], *, roughly: bool = False
-) -> list[list[int]]:
+def version_groups(database: Database, ids: Sequence[int]) -> list[list[int]]:
     """Groups of two or more ids, all in ascending order. Only these tracks are read.
 
     The time grows with the square of their number, which should be a few hundred at most. A track
-    with no key is in no group. `roughly` takes a third of the time, and also groups some
-    unrelated tracks.
+    with no key is in no group.
     """
     candidates = Candidates(database, Filters(ids=tuple(ids)), Measure.VERSION)
     labels = np.arange(len(candidates))
-    versions = _suspects if roughly and len(candidates) >= _FEWEST_FOR_ROUGH else _versions
-    for a, b in (*_copies(candidates), *versions(candidates)):
+    for a, b in (*_copies(candidates), *_versions(candidates)):
         labels[labels == labels[b]] = labels[a]
     groups: defaultdict[int, list[int]] = defaultdict(list)
     for label, track_id in zip(labels.tolist(), candidates.tracks.ids.tolist(), strict=True):
@@ -52,13 +48,6 @@ def _copies(candidates: Candidates) -> Iterator[tuple[int, int]]:
     for pair in possible_copies(candidates.descriptors):
         if same_recording(*map(Fingerprint, next(candidates.frames([*pair])))):
             yield pair
-
-
-def _suspects(candidates: Candidates) -> Iterator[tuple[int, int]]:
-    rows = np.arange(len(candidates))
-    tracks = [Performance(each) for batch in candidates.frames(rows) for each in batch]
-    alike = np.triu(_rough_likeness(tracks, candidates), 1) > _SUSPECTED
-    return ((a, b) for a, b in np.argwhere(alike).tolist())
 
 
 def _versions(candidates: Candidates) -> Iterator[tuple[int, int]]:
@@ -85,7 +74,8 @@ def _versions(candidates: Candidates) -> Iterator[tuple[int, int]]:
         for b in np.argsort(-likeness, kind="stable").tolist():
             if b == a:
                 continue
-            if not is_version(min(a, b), max(a, b)):
+            is_suspected = count < _FEWEST_FOR_ROUGH or likeness[b] > _SUSPECTED
+            if not is_suspected or not is_version(min(a, b), max(a, b)):
                 break
             yield a, b
 

@@ -54,7 +54,7 @@ def track_details(database: Database, track: Track) -> TrackDetails:
     return TrackDetails(
         track=track,
         detected_key=estimate.key,
-        sections=_corrected(estimate.sections, estimate.key, track.key),
+        sections=estimate.settled_sections(track.key if track.corrected else None),
         chords=harmony.chords.timed(),
         progression=harmony.progression(track.key),
         progression_chords=harmony.loop,
@@ -68,17 +68,3 @@ def track_details(database: Database, track: Track) -> TrackDetails:
         frames=chroma.frames,
         cluster_name=None if track.cluster is None else labels.get(track.cluster),
     )
-
-
-def _corrected(
-    sections: tuple[Section, ...], detected: Key | None, key: Key | None
-) -> tuple[Section, ...]:
-    """The track's key stands in for the detected one wherever that was detected."""
-    if key is None:
-        return sections
-    result: list[Section] = []
-    for section in sections or (Section(0.0, key),):
-        shown = key if section.key == detected else section.key
-        if not result or result[-1].key != shown:
-            result.append(Section(section.start, shown))
-    return tuple(result)

@@ -56,6 +56,8 @@ function summary(shown) {
   const clashes = shown.filter((id) => transitions.get(id)?.clash).length;
   const parts = [counted(shown.length, "track"), clock(seconds)];
   if (transitions.size) parts.push(clashes === 1 ? "1 clash" : `${clashes || "no"} clashes`);
+  const doubtful = shown.filter((id) => transitions.get(id)?.doubtful).length;
+  if (doubtful) parts.push(counted(doubtful, "doubtful transition"));
   if (shown.length < ids.length) parts.push(`${number(ids.length - shown.length)} missing, and left out`);
   return parts.join(" · ");
 }
@@ -63,7 +65,9 @@ function summary(shown) {
 function draw() {
   const shown = present();
   const entries = shown.map((id, place) => {
-    const why = element("td", transitions.get(id)?.clash ? "why trouble" : "why", transitions.get(id)?.reason ?? "");
+    const { reason, clash, doubtful, chance } = transitions.get(id) ?? {};
+    const doubt = doubtful ? `doubtful, a chance of ${Math.floor(100 * chance)}%: ` : "";
+    const why = element("td", clash ? "why trouble" : "why", doubt + (reason ?? ""));
     const cells = [...cellsOf(rowOf(id), ["title", "key", "tempo"]), why];
     return { row: rowOf(id), cells, actions: place ? [HEAR, ...EDITS] : EDITS };
   });

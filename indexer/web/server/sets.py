@@ -7,7 +7,8 @@ from starlette.routing import Route
 
 from indexer.errors import UsageError
 from indexer.library.front_end import FrontEnd
-from indexer.library.sets.planning import LONGEST_SET, SetEntry
+from indexer.library.sets.options import LONGEST_SET
+from indexer.library.sets.planning import TRANSITION_FIELDS, SetEntry
 from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.web.server.requests import RequestParams, route
@@ -49,6 +50,6 @@ class Sets:
 
 def _transitions(entries: list[SetEntry]) -> list[dict[str, Any]]:
     return [
-        {"id": each.track.id, "score": each.score, "reason": each.reason, "clash": each.clash}
+        {"id": each.track.id, **{name: getattr(each, name) for name in TRANSITION_FIELDS}}
         for each in entries
     ]

@@ -1,0 +1,84 @@
+"""The tracks of a pool that are worth weighing for a set."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.errors import UsageError
+from indexer.library.analysis.sound import SOUND
+from indexer.library.sets.mix_points import mix_points_of, unit_sounds
+from indexer.library.sets.options import LONGEST_SET, PlanOptions
+from indexer.records.filters import Filters
+from indexer.records.track import Track
+from indexer.similarity.picking import Rows, shortlist
+from indexer.similarity.transitions import Values, unlikeness
+from indexer.store.database import Database
+from indexer.store.tracks import tracks_by_id
+
+Columns = Mapping[str, NDArray[Any]]
+Drawbacks = NDArray[np.float64]
+
+_SHORTLIST = 1200  # tracks, or three times the set: a few for each key and tempo
+_TEMPO_BINS = 18  # to the octave, so 4% wide
+_ENERGY_BIN = 4  # levels
+# On the scale of a transition's cost, where a fifth costs 0.15.
+_TEMPO_DOUBT = 0.15  # for a tempo that has no confidence at all
+_KEY_DOUBT = 0.5  # likewise. It serves the shortlist alone, since a transition has its chance
+_UNPLAYABLE = 0.5  # for the length of a sample or of a whole mix, among tracks of another length
+_LUCK = 0.3  # the most that a seed adds
+_PLAYABLE_SECONDS = (60, 900)
+_MARK_AXES = 8  # of the sound
+
+
+def draw_shortlist(
+    database: Database, filters: Filters, options: PlanOptions
+) -> tuple[list[Track], Drawbacks]:
+    """With the ends of the set, and what it costs to play each track wherever it stands."""
+    with database.read() as session:
+        session.select(filters)
+        pool = session.arrays("set_pool", sound_version=SOUND.revision)
+    drawback_of = _shortlisted(database, pool, options) if len(pool["id"]) else {}
+    with database.read() as session:
+        tracks = [*tracks_by_id(session, [*(t.id for t in options.ends), *drawback_of]).values()]
+    return tracks, np.array([drawback_of.get(track.id, 0) for track in tracks])
+
+
+def _shortlisted(database: Database, pool: Columns, options: PlanOptions) -> dict[int, float]:
+    by_id = np.argsort(pool["id"], kind="stable")
+    pool = {name: column[by_id] for name, column in pool.items()}
+    wanted = options.length or 60 * (options.minutes or 0) / max(1, pool["duration"].mean())
+    if min(wanted, len(by_id)) > LONGEST_SET:
+        raise UsageError(f"that takes over {LONGEST_SET:,} of these tracks; lower --minutes")
+    drawbacks, sounds = _drawbacks(pool, options.seed), unit_sounds(pool["sound"].tolist())
+    ranking = drawbacks + _KEY_DOUBT * (1 - pool["confidence"])
+    # Tracks that sound like the ends come first, or else those that sound like the best of all.
+    anchors = sounds[[ranking.argmin()]]
+    if options.ends:
+        anchors = mix_points_of(database, options.ends).sounds
+    ranking += unlikeness((sounds @ anchors.T).max(axis=1))
+    bins = _bins(pool, by_energy=bool(options.energy_curve))
+    rows = shortlist(bins, _marks(pool, sounds), ranking, max(_SHORTLIST, 3 * round(wanted)))
+    return dict(zip(pool["id"][rows].tolist(), drawbacks[rows].tolist(), strict=True))
+
+
+def _drawbacks(pool: Columns, seed: int | None) -> Drawbacks:
+    durations, usual = pool["duration"], np.median(pool["duration"])
+    shortest, longest = _PLAYABLE_SECONDS
+    is_odd = (durations < min(shortest, usual / 3)) | (durations > max(longest, 3 * usual))
+    luck = 0 if seed is None else np.random.default_rng(seed).random(len(durations))
+    doubt = 1 - pool["tempo_certainty"]
+    return np.asarray(_TEMPO_DOUBT * doubt + _UNPLAYABLE * is_odd + _LUCK * luck, np.float64)
+
+
+def _bins(pool: Columns, *, by_energy: bool) -> Rows:
+    tempos = (_TEMPO_BINS * np.log2(np.maximum(pool["tempo"], 1))).astype(np.intp)
+    energies = pool["energy"].astype(np.intp) // _ENERGY_BIN * by_energy
+    return np.asarray((tempos * 100 + pool["opening_key"]) * 100 + energies)
+
+
+def _marks(pool: Columns, sounds: Values) -> Rows:
+    """A number that most copies of one recording share, from its length and its sound."""
+    signs = (sounds[:, :_MARK_AXES] > 0) @ (1 << np.arange(_MARK_AXES))
+    return np.asarray((pool["duration"].astype(np.intp) << _MARK_AXES) + signs)
