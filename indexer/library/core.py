@@ -298,7 +298,7 @@ class Library:
         collection: Location | None = None,
         overwrite: bool = False,
     ) -> None:
-        """Write tracks in their order, as M3U or Rekordbox XML, by the file's extension."""
+        """Write tracks in their order, as M3U or for a DJ program, by the file's extension."""
         self._save_set(Path(file), [*tracks], _path(collection), overwrite)
 
     def export(
@@ -309,7 +309,7 @@ class Library:
         collection: Location | None = None,
         overwrite: bool = False,
     ) -> None:
-        """Write the view `tracks` as Parquet or CSV, or Rekordbox XML, by the file's extension."""
+        """Write the view `tracks` as Parquet, CSV or a DJ collection, by the file's extension."""
         self._export(Path(file), filters, _path(collection), overwrite)
 
     def sql(self, query: str) -> Result:
@@ -342,7 +342,7 @@ class Library:
 
     def _resolved(self, filters: Filters) -> Filters:
         filters = filters.with_threshold(self._settings.threshold)
-        if filters.playlist is None:
+        if filters.playlist is None and filters.playlist_name is None:
             return filters
         from indexer.library.tracks.playlists import with_playlist_read
 

@@ -167,6 +167,8 @@ def test_other_playlists_may_still_end_in_xml_and_have_no_names(library, tmp_pat
         assert listed(library, file) == [1]
         with pytest.raises(FileError, match="leave out --playlist-name"):
             listed(library, file, "Friday")
+    with pytest.raises(UsageError, match="--playlist-name needs --playlist"):
+        listed(library, None, "Friday")
     with pytest.raises(UsageError, match="playlist_name cannot be 7"):
         Filters(playlist=file, playlist_name=7)
 
