@@ -3,6 +3,7 @@ import shutil
 import pytest
 
 from indexer import Library, parse_key
+from indexer.store.database import Database
 from indexer.store.files import save_folders
 from tests.clustering.made_up import add_tracks
 from tests.conftest import Program
@@ -31,9 +32,18 @@ def crate(_crate, tmp_path):
     return Program(shutil.copy(_crate / "library.duckdb", tmp_path))
 
 
+@pytest.fixture(scope="session")
+def _empty(tmp_path_factory):
+    database = Database(tmp_path_factory.mktemp("empty") / "library.duckdb")
+    with database.write():
+        return database.path
+
+
 @pytest.fixture
-def library_of(database):
+def library_of(_empty, database):
     """Makes a library with no audio. Each track is 200 s long, with the keys and tempos of SET."""
+    database.path.parent.mkdir()
+    shutil.copy(_empty, database.path)  # which is quicker than running the migrations
 
     def make(folder, *names, **details):
         values = [SET[n % len(SET)] for n in range(len(names))]
