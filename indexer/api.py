@@ -29,7 +29,7 @@ from indexer.library.settings import PlaylistSettings, Settings
 from indexer.library.tagging.steps import Step
 from indexer.library.tracks.details import TrackDetails
 from indexer.library.tracks.file_keys import FileKey
-from indexer.records.choices import ClusterMethod, KeyMethod, Measure, OldPitch
+from indexer.records.choices import ClusterMethod, EnergyCurve, KeyMethod, Measure, OldPitch
 from indexer.records.filters import ALL_TRACKS, Filters
 from indexer.records.results import Result
 from indexer.records.track import Correction, SortField, Track
@@ -41,11 +41,11 @@ from indexer.theory.tempo import TempoRange
 
 __all__ = [
     "Chord", "Cluster", "ClusterDetails", "ClusterMethod", "Clustering", "Correction",
-    "DatabaseError", "Evaluation", "FileError", "FileKey", "Filters", "Key", "KeyMethod", "Library",
-    "LibraryStatus", "Measure", "Mode", "Neighbour", "NoSuchPlaylistError", "NoSuchTrackError",
-    "Notation", "OldPitch", "Passage", "PlaylistReport", "PlaylistSettings", "Result", "Scale",
-    "ScanReport", "SetEntry", "Settings", "SortField", "Step", "TimedChord", "TonalError", "Track",
-    "TrackDetails", "UsageError", "detect_key", "format_key", "parse_key",
+    "DatabaseError", "EnergyCurve", "Evaluation", "FileError", "FileKey", "Filters", "Key",
+    "KeyMethod", "Library", "LibraryStatus", "Measure", "Mode", "Neighbour", "NoSuchPlaylistError",
+    "NoSuchTrackError", "Notation", "OldPitch", "Passage", "PlaylistReport", "PlaylistSettings",
+    "Result", "Scale", "ScanReport", "SetEntry", "Settings", "SortField", "Step", "TimedChord",
+    "TonalError", "Track", "TrackDetails", "UsageError", "detect_key", "format_key", "parse_key",
 ]  # fmt: skip
 
 

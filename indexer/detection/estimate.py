@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from indexer.theory.keys import Key
 
 # A section is surely in another key if that key has at least the first chance in it, and the
-# track's own key less than the second. In Billboard's songs, that keeps most changes by a semitone
-# or a tone, and drops most to a relative key or by a fifth, which the model often mishears.
-_LIKELY, _RULED_OUT = 0.5, 0.03
+# track's own key less than the second. In Billboard's songs, that holds for most changes by a
+# semitone or a tone, and for under half of those to a relative key or by a fifth.
+_LIKELY, _RULED_OUT = 0.5, 0.02
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +21,7 @@ class Section:
     """Seconds from the start of the track."""
     key: Key
     probabilities: NDArray[np.float32] | None = field(default=None, compare=False, repr=False)
-    """Shape (24,): the mean of its passages'. None if it is the track's only section."""
+    """Shape (24,): the chance of each key in it. None if it is the track's only section."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

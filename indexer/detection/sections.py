@@ -40,7 +40,9 @@ def find_sections(passages: Floats, home: Key, positions: NDArray[np.intp]) -> t
         # Halfway between the centres of the last passage before the change and the first after.
         frame = STEP * (passed * PASSAGE_HOP + (PASSAGE - PASSAGE_HOP) // 2)
         start = round(float(positions[frame]) * FRAME_SECONDS, 1) if passed else 0.0
-        sections.append(Section(start, KEYS[key], passages[passed : passed + length].mean(axis=0)))
+        # The median passes over the passages that reach across a change.
+        usual = np.median(passages[passed : passed + length], axis=0) + np.float32(1e-9)
+        sections.append(Section(start, KEYS[key], usual / usual.sum()))
         passed += length
     return tuple(sections)
 

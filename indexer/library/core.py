@@ -5,6 +5,7 @@ A method imports its workflow when it is called, so that a command loads only wh
 
 from __future__ import annotations
 
+from dataclasses import replace
 from enum import StrEnum
 from functools import cached_property
 from os import PathLike
@@ -187,8 +188,12 @@ class Library:
         per_artist: int | None = None,
     ) -> list[Neighbour]:
         """The nearest tracks, best first. `track` may be a file outside the library."""
+        from indexer.library.search.query import playlist_named
         from indexer.library.search.similar import SearchOptions, find_similar
 
+        name = None
+        if filters.playlist is None and playlist_named(_wanted(track)):
+            name, filters = filters.playlist_name, replace(filters, playlist_name=None)
         options = SearchOptions(
             by=member(Measure, by),
             limit=limit,
@@ -197,6 +202,7 @@ class Library:
             ignore_key=ignore_key,
             all_copies=all_copies,
             per_artist=per_artist,
+            playlist_name=name,
             tempo_tolerance=self._settings.tempo_tolerance,
             versions_first=self._versions_first,
         )

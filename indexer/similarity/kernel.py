@@ -6,6 +6,7 @@ numba takes half a second and 100 MB to load, which a command that runs no kerne
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
+from importlib import import_module
 from threading import Lock
 from types import FunctionType
 from typing import Any, ParamSpec
@@ -16,7 +17,7 @@ Arguments = ParamSpec("Arguments")
 
 # Sums may be reordered, which lets loops be vectorised.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz", "arcp", "afn"}, "error_model": "numpy"}
-_compiling = Lock()
+_compiling, _patching = Lock(), Lock()
 
 
 def kernel(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
@@ -36,6 +37,7 @@ def kernel(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
     return call
 
 
+@cache
 def load_numba() -> Any:
     try:
         import numba.extending
@@ -44,7 +46,22 @@ def load_numba() -> Any:
             "this system does not let tonal run the machine code that it compiles; lift any "
             f"restriction on that, such as systemd's MemoryDenyWriteExecute ({error})"
         ) from error
+    _put_off_blas()
     return numba
+
+
+def _put_off_blas() -> None:
+    """numba imports `scipy.linalg`, a quarter of its start, just to see that it is installed.
+
+    It is, and no kernel needs it. Code that does need it still imports it when it is compiled.
+    """
+    with _patching, suppress(ImportError, AttributeError):  # if numba is laid out otherwise
+        linalg: Any = import_module("numba.np.linalg")
+        check, linalg.ensure_blas = linalg.ensure_blas, lambda: None
+        try:
+            import_module("numba.np.arraymath")
+        finally:
+            linalg.ensure_blas = check
 
 
 def _compile(function: Any, arguments: tuple[object, ...]) -> Any:

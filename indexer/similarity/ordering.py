@@ -25,8 +25,8 @@ _STEPS_A_TRACK, _MOST_STEPS = 40, 1500  # of the walk; the most take about a thi
 
 def transition_costs(transitions: Transitions, *, mildest: bool = True) -> Costs:
     """With `mildest`, to soften a clash matters more than anything but to have one fewer."""
-    flaws = transitions.flaws
-    return np.where(transitions.clashes, CLASH + (_SEVERITY if mildest else 1) * flaws, flaws)
+    severity = (_SEVERITY if mildest else 1) * (1 - transitions.scores) + transitions.jolts
+    return np.where(transitions.clashes, CLASH + severity.astype(np.float64), transitions.costs)
 
 
 def best_order(

@@ -7,15 +7,14 @@ from numpy.typing import NDArray
 
 from indexer.similarity.energy_curves import Shape
 from indexer.similarity.ordering import Costs
-from indexer.similarity.transitions import NO_KEY, Transitions
+from indexer.similarity.transitions import NO_KEY
 
 Rows = NDArray[np.intp]
 
+_SHORTLIST = 1200  # tracks, or three times the set: a few for each key and tempo
+_FEWEST_ALIKE = 16
 _BEAM = 32  # partial sets that are carried on
-# These are added to a transition's flaw, which is 0.15 for a fifth.
-_REPEAT = 0.06  # for each earlier track in the same key, so that a set moves on
-_MISFIT = 1.2  # times the chance that it does not mix
-_CLASH = 1.0  # so that a clash costs less than hiding it behind a track with no key
+_REPEAT = 0.05  # the cost of each earlier track in the same key, so that a set moves on
 _LOOK_AHEAD = 8  # transitions; the wheel is crossed in six
 
 
@@ -27,7 +26,7 @@ class Length:
     """What each track adds."""
     total: float
     slack: float
-    """To miss the total by this much is as bad as a clash."""
+    """To miss the total by this much costs 1."""
 
     @classmethod
     def in_tracks(cls, pool: int, tracks: int) -> "Length":
@@ -38,18 +37,14 @@ class Length:
         return cls(durations, seconds, max(1, float(np.median(durations)) / 4))
 
     def miss(self, reached: NDArray[np.float64]) -> Costs:
-        return _CLASH * ((reached - self.total) / self.slack) ** 2
+        return ((reached - self.total) / self.slack) ** 2
 
 
-def picking_costs(transitions: Transitions) -> Costs:
-    misfits = np.where(transitions.clashes, _MISFIT + _CLASH, _MISFIT * (1 - transitions.chances))
-    return np.asarray(transitions.flaws + misfits)
+def shortlist(bins: Rows, marks: Rows, drawbacks: NDArray[np.float64], wanted: int) -> Rows:
+    """For a set of `wanted` rows: about evenly from every bin, those with the least drawback.
 
-
-def shortlist(bins: Rows, marks: Rows, drawbacks: NDArray[np.float64], count: int) -> Rows:
-    """About evenly from every bin, and in each those with the least drawback.
-
-    Rows with one of the `marks` may be copies. So a bin gives one row of each mark before a second.
+    Rows that share a mark may be copies. So a bin gives one row of each mark before a second, and
+    no more of one mark than the set could hold.
     """
     by_drawback = np.argsort(drawbacks, kind="stable")
     bins, marks = bins[by_drawback], marks[by_drawback]
@@ -57,6 +52,7 @@ def shortlist(bins: Rows, marks: Rows, drawbacks: NDArray[np.float64], count: in
     fresh_first = np.argsort(repeats, kind="stable")
     order = by_drawback[fresh_first]
     places = _ranks(bins[fresh_first]) + drawbacks[order]
+    count = min(max(_SHORTLIST, 3 * wanted), int((repeats < max(wanted, _FEWEST_ALIKE)).sum()))
     return np.sort(order[np.lexsort((places, repeats[fresh_first]))[:count]])
 
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.records.track import ENERGIES
 from indexer.theory.keys import FIFTH, KEYS, Key
 from indexer.theory.notation import Notation, format_key
 from indexer.theory.tempo import format_tempo
@@ -39,10 +38,14 @@ _AT_TOLERANCE, _PAST_TOLERANCE = 0.8, 0.5  # of the tempo's grade, which falls f
 _IN_OTHER_TIME = 0.95
 _TIMES = {-1: " in half time", 0: "", 1: " in double time"}
 
-# Two sounds belong together from this cosine on. More earns nothing, or a set would keep to one
-# album. Unrelated tracks have about 0, and lose the share below.
-_ALIKE, _UNRELATED = 0.6, 0.4
-_ENERGY_LEAP = 0.5  # the share that is lost from the lowest energy to the highest
+# A transition costs what its score lacks of 1, so a fifth costs 0.15, and these besides.
+# Times the square of the chance that it does not mix. So a slight doubt costs little, and a clash
+# costs less than hiding it behind a track with no key.
+_MISFIT = 12.0
+_UNLIKE = 1.2  # times `unlikeness`
+_ENERGY_STEP = 0.04  # for each level
+_BEAT_LOST = 0.3  # between a track with a tempo and one with none
+_ALIKE = 0.6  # the cosine from which sounds belong together; more would keep a set to one album
 _NOTED_COSINE, _NOTED_LEAP = -0.1, 4  # a reason mentions what is worse
 
 
@@ -73,16 +76,16 @@ class Transitions:
 
     scores: Values
     """From 0 to 1: of the keys, over all that they may be, and of the tempos."""
-    belonging: Values
-    """From 0 to 1: of the sounds and the energies."""
     chances: Values
     """That the keys really fit."""
     clashes: NDArray[np.bool_]
+    jolts: Values
+    """What the changes in sound, energy and beat cost."""
 
     @property
-    def flaws(self) -> NDArray[np.float64]:
-        """From 0 to 1. A fifth between two tracks that are otherwise alike has 0.15."""
-        return 1 - (self.scores * self.belonging).astype(np.float64)
+    def costs(self) -> NDArray[np.float64]:
+        misfits = np.where(self.clashes, 1, 1 - self.chances)
+        return np.asarray(1 - self.scores + _MISFIT * misfits * misfits + self.jolts, np.float64)
 
     @property
     def doubtful(self) -> NDArray[np.bool_]:
@@ -108,15 +111,15 @@ def transitions_of(tracks: MixPoints, tolerance: float) -> Transitions:
     key_clashes = np.pad(~fits, (0, 1))[tracks.closing][:, tracks.opening]
     return Transitions(
         tracks.closing_chances @ grades @ tracks.opening_chances.T * by_tempo,
-        _belonging(tracks),
         (tracks.closing_chances @ fits @ tracks.opening_chances.T).clip(0, 1),
         key_clashes | (by_tempo <= _PAST_TOLERANCE),
+        _jolts(tracks),
     )
 
 
 def unlikeness(cosines: Values) -> Values:
-    """What two sounds take off a grade of 1."""
-    return np.asarray((_UNRELATED * (1 - cosines / _ALIKE)).clip(0, 1), np.float32)
+    """0 for sounds that belong together, and about 0.6 for unrelated or unknown ones."""
+    return np.asarray(np.maximum(0, _ALIKE - cosines), np.float32)
 
 
 def transition_reason(tracks: MixPoints, row: int, following: int, tolerance: float) -> str:
@@ -159,13 +162,13 @@ def _key_move(ours: Key, theirs: Key) -> tuple[float, str]:
     return _KEY_MOVES.get((fifths, ours.mode != theirs.mode), _DISTANT)
 
 
-def _belonging(tracks: MixPoints) -> Values:
-    """The grade of the sounds times that of the energies. An unknown sound counts as unrelated."""
-    levels = np.arange(ENERGIES[-1] + 1)
-    leaps = np.abs(levels[:, None] - levels) / (len(ENERGIES) - 1)
-    leaps[0] = leaps[:, 0] = 0
-    by_energy = (1 - _ENERGY_LEAP * leaps).astype(np.float32)[tracks.energies][:, tracks.energies]
-    return np.asarray(by_energy * (1 - unlikeness(tracks.sounds @ tracks.sounds.T)))
+def _jolts(tracks: MixPoints) -> Values:
+    energies = np.where(tracks.energies, tracks.energies, np.nan).astype(np.float32)
+    jolts = _UNLIKE * unlikeness(tracks.sounds @ tracks.sounds.T)
+    jolts += _ENERGY_STEP * np.fmax(np.abs(energies[:, None] - energies), 0)  # NaN gives 0
+    has_beat = tracks.tempos > 0
+    jolts += np.float32(_BEAT_LOST) * (has_beat[:, None] != has_beat)
+    return jolts
 
 
 def _tempo_grades(

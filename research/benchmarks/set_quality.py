@@ -31,6 +31,8 @@ def measures(
             yield "Transitions that fit by the labels, %", 100 * (theirs.key in ours.key.compatible)
         if all(genres):
             yield "Neighbours of one genre, %", 100 * (genres[0] == genres[1])
+            opening = labels[entries[0].track.path].cells.get("genre")
+            yield "Tracks of the first one's genre, %", 100 * (genres[1] == opening)
         if before.track.energy and after.track.energy:
             yield "Step in energy", abs(after.track.energy - before.track.energy)
         yield "Mean chance, %", 100 * (after.chance or 0)

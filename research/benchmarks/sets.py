@@ -31,7 +31,7 @@ def main() -> None:
         commands = {
             "`list --limit 1`": ["list", "--limit", "1"],
             "Ordering a playlist of 200": ["plan", "--playlist", str(playlist)],
-            f"Picking 30 of {len(paths):,}": ["plan", "--length", "30"],
+            f"Picking 20 of {len(paths):,}": ["plan", "--length", "20"],
         }
         seconds: dict[str, list[float]] = {name: [] for name in commands}
         clashes = {}

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 SCRIPT = """
+import sys
 import numpy as np
 from indexer.similarity.kernel import kernel
 
@@ -21,6 +22,7 @@ def fill(table, offset, sums):
 
 sums = np.zeros(2)
 fill(np.arange(6, dtype=np.int16).reshape(2, 3), 0.5, sums)
+assert "scipy.linalg" not in sys.modules
 print(*sums)
 """
 

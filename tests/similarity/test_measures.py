@@ -78,7 +78,8 @@ def test_mix_prefers_a_matching_tempo_then_a_near_miss_then_an_unknown_tempo():
     ],
 )
 def test_mix_names_the_move(key, bpm, reason):
-    assert Outro(parse_key("8A"), 1, 124, 0.06).reason(parse_key(key), bpm) == reason
+    keys = parse_key("8A"), parse_key(key)
+    assert Outro(keys[0], 1, 124, 0.06).reason(keys[1], bpm, keys) == reason
 
 
 def test_a_transposition_is_named_by_the_shorter_way():

@@ -43,6 +43,8 @@ def find_duplicates(
     for start in range(0, len(pairs), _BATCH):
         progress(start, len(pairs))
         batch = [(a, b) for a, b in pairs[start : start + _BATCH] if groups[a] is not groups[b]]
+        if not batch:
+            continue
         with database.read() as session:
             frames = load_frames(session, [*{track_id for pair in batch for track_id in pair}])
         fingerprints = {track_id: Fingerprint(each) for track_id, each in frames.items()}
@@ -53,6 +55,8 @@ def find_duplicates(
                 groups.update(dict.fromkeys(groups[b], groups[a]))
 
     labels = {i: group[0] for group in groups.values() if len(group) > 1 for i in group}
+    if not labels:
+        return []
     found: defaultdict[int, list[Track]] = defaultdict(list)
     with database.read() as session:
         for track in tracks_by_id(session, [*labels]).values():

@@ -114,12 +114,14 @@ class Query:
 def playlist_named(wanted: str | Path | int) -> Path | None:
     """Words that merely end in ".m3u" are taken for a playlist too, so its absence is reported."""
     path = Path(os.path.expanduser(str(wanted)))
-    return path if format_of(path).read else None
+    return path if format_of(path).read or format_of(path).playlists else None
 
 
-def playlist_queries(database: Database, playlist: Path, measure: Measure) -> list[Query]:
+def playlist_queries(
+    database: Database, playlist: Path, name: str | None, measure: Measure
+) -> list[Query]:
     """One for each of its tracks that is in the library and has what the measure compares."""
-    tracks = tracks_of_playlist(database, playlist)
+    tracks = tracks_of_playlist(database, playlist, name)
     queries = [each for each in _indexed_queries(database, tracks) if each.serves(measure)]
     needed = "measured sound" if measure == Measure.SOUND else "key"
     if not queries:

@@ -58,6 +58,8 @@ class SearchOptions:
     per_artist: int | None = None
     """At most so many answers are by one artist."""
     tempo_tolerance: float = Settings().tempo_tolerance
+    playlist_name: str | None = None
+    """Which playlist to start from, if what is wanted is a collection."""
     versions_first: bool = True
     """Whether `overall` looks for versions, which is most of its work."""
 
@@ -108,7 +110,7 @@ def find_similar(
         raise UsageError("--from and --to cut one track, so they cannot go with a playlist")
     with database.many_reads():
         queries = (
-            playlist_queries(database, playlist, options.by)
+            playlist_queries(database, playlist, options.playlist_name, options.by)
             if playlist
             else [find_query(database, wanted, options.by, options.start, options.end)]
         )

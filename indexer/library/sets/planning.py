@@ -41,12 +41,12 @@ class SetEntry:
 
 def plan_set(database: Database, filters: Filters, options: PlanOptions) -> list[SetEntry]:
     """The tracks that pass the filters, or some of them, in the order that mixes best."""
-    tracks = (pick_tracks if options.picks else _whole_pool)(database, filters, options)
+    tracks, mixing = (pick_tracks if options.picks else _whole_pool)(database, filters, options)
     if options.keep_order or not tracks:
-        return graded(database, tracks, options.tempo_tolerance)
+        return _entries(tracks, mixing, options.tempo_tolerance)
     if options.energy_curve and not any(track.energy for track in tracks):
         raise TonalError("--energy-curve needs the tracks' energy; `tonal scan` measures it")
-    mixing, ends = mix_points_of(database, tracks), options.end_rows(tracks)
+    ends = options.end_rows(tracks)
     transitions = transitions_of(mixing, options.tempo_tolerance)
     costs, places = transition_costs(transitions, mildest=not options.energy_curve), None
     if options.seed is not None and not options.picks:
@@ -66,21 +66,24 @@ def plan_set(database: Database, filters: Filters, options: PlanOptions) -> list
 
 def graded(database: Database, tracks: Sequence[Track], tolerance: float) -> list[SetEntry]:
     """The tracks as they stand."""
-    return _entries(tracks, mix_points_of(database, tracks), tolerance, is_proven=False)
+    return _entries(tracks, mix_points_of(database, tracks), tolerance)
 
 
-def _whole_pool(database: Database, filters: Filters, options: PlanOptions) -> list[Track]:
+def _whole_pool(
+    database: Database, filters: Filters, options: PlanOptions
+) -> tuple[list[Track], MixPoints]:
     found = find_tracks(database, filters, Order(limit=LONGEST_SET + 1))
     if len(found) > LONGEST_SET:
         raise UsageError(
             f"over {LONGEST_SET:,} tracks are too many for one set; "
             "pick some with --length or --minutes, or add a filter"
         )
-    return [*{track.id: track for track in (*found, *options.ends)}.values()]
+    tracks = [*{track.id: track for track in (*found, *options.ends)}.values()]
+    return tracks, mix_points_of(database, tracks)
 
 
 def _entries(
-    tracks: Sequence[Track], mixing: MixPoints, tolerance: float, *, is_proven: bool
+    tracks: Sequence[Track], mixing: MixPoints, tolerance: float, *, is_proven: bool = False
 ) -> list[SetEntry]:
     found = transitions_of(mixing, tolerance)
     tables = (found.scores, found.clashes, found.chances, found.doubtful)

@@ -20,14 +20,14 @@ from indexer.store.tracks import tracks_by_id
 Columns = Mapping[str, NDArray[Any]]
 Drawbacks = NDArray[np.float64]
 
-_SHORTLIST = 1200  # tracks, or three times the set: a few for each key and tempo
 _TEMPO_BINS = 18  # to the octave, so 4% wide
 _ENERGY_BIN = 4  # levels
 # On the scale of a transition's cost, where a fifth costs 0.15.
 _TEMPO_DOUBT = 0.15  # for a tempo that has no confidence at all
-_KEY_DOUBT = 0.5  # likewise. It serves the shortlist alone, since a transition has its chance
-_UNPLAYABLE = 0.5  # for the length of a sample or of a whole mix, among tracks of another length
-_LUCK = 0.3  # the most that a seed adds
+_KEY_DOUBT = 5.0  # likewise. It serves the shortlist alone, since a transition has its chance
+_STRAYING = 1.5  # times the unlikeness in sound
+_UNPLAYABLE = 1.5  # for the length of a sample or of a whole mix, among tracks of another length
+_LUCK = 0.7  # the most that a seed adds
 _PLAYABLE_SECONDS = (60, 900)
 _MARK_AXES = 8  # of the sound
 
@@ -52,14 +52,16 @@ def _shortlisted(database: Database, pool: Columns, options: PlanOptions) -> dic
     if min(wanted, len(by_id)) > LONGEST_SET:
         raise UsageError(f"that takes over {LONGEST_SET:,} of these tracks; lower --minutes")
     drawbacks, sounds = _drawbacks(pool, options.seed), unit_sounds(pool["sound"].tolist())
-    ranking = drawbacks + _KEY_DOUBT * (1 - pool["confidence"])
-    # Tracks that sound like the ends come first, or else those that sound like the best of all.
-    anchors = sounds[[ranking.argmin()]]
+    doubts = _KEY_DOUBT * (1 - pool["confidence"]) ** 2
+    # A set keeps near the sound of its ends. With none, the best track of all leads the shortlist.
+    anchors = sounds[[(drawbacks + doubts).argmin()]]
     if options.ends:
         anchors = mix_points_of(database, options.ends).sounds
-    ranking += unlikeness((sounds @ anchors.T).max(axis=1))
+    straying = _STRAYING * unlikeness((sounds @ anchors.T).max(axis=1))
+    ranking = drawbacks + doubts + straying
+    drawbacks += straying * bool(options.ends)
     bins = _bins(pool, by_energy=bool(options.energy_curve))
-    rows = shortlist(bins, _marks(pool, sounds), ranking, max(_SHORTLIST, 3 * round(wanted)))
+    rows = shortlist(bins, _marks(pool, sounds), ranking, round(wanted))
     return dict(zip(pool["id"][rows].tolist(), drawbacks[rows].tolist(), strict=True))
 
 

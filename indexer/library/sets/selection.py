@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from indexer.library.sets.pool import draw_shortlist
 from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.similarity.energy_curves import Shape
-from indexer.similarity.picking import Length, Rows, pick, picking_costs
-from indexer.similarity.transitions import transitions_of
+from indexer.similarity.kernel import load_numba
+from indexer.similarity.picking import Length, Rows, pick
+from indexer.similarity.transitions import MixPoints, transitions_of
 from indexer.store.database import Database
 from indexer.text import clock, counted, fold
 
@@ -25,14 +27,20 @@ _UNCOMPARED = 0.5  # the cost of a track that has not been compared with the oth
 _AFTER_THE_TITLE = re.compile(r"\s*[(\[].*| - .*")  # as in "(Live)" or " - Radio Edit"
 
 
-def pick_tracks(database: Database, filters: Filters, options: PlanOptions) -> list[Track]:
+def pick_tracks(
+    database: Database, filters: Filters, options: PlanOptions
+) -> tuple[list[Track], MixPoints]:
     """In an order that mixes. The set is shorter than was asked if the pool has too few songs."""
-    tracks, drawbacks = draw_shortlist(database, filters, options)
+    with ThreadPoolExecutor(1) as background, database.many_reads():
+        background.submit(load_numba)  # while DuckDB reads
+        tracks, drawbacks = draw_shortlist(database, filters, options)
+        mixing = mix_points_of(database, tracks)
+        recordings = find_duplicates(database, Filters(ids=tuple(track.id for track in tracks)))
     if not tracks:
-        return []
+        return [], mixing
     row_of, ends = {track.id: row for row, track in enumerate(tracks)}, options.end_rows(tracks)
-    mixing, groups = mix_points_of(database, tracks), _same_by_name(tracks)
-    costs = picking_costs(transitions_of(mixing, options.tempo_tolerance))
+    groups = _same_by_name(tracks)
+    costs = transitions_of(mixing, options.tempo_tolerance).costs
     shape = Shape.over(options.energy_curve, mixing.energies) if options.energy_curve else None
     length = Length.in_tracks(len(tracks), options.length or 0)
     if options.minutes:
@@ -45,21 +53,22 @@ def pick_tracks(database: Database, filters: Filters, options: PlanOptions) -> l
     def merge(same: Iterable[int]) -> None:
         _merge(groups, [row_of[track_id] for track_id in same])
 
-    for copies in find_duplicates(database, Filters(ids=tuple(row_of))):
+    for copies in recordings:
         merge(track.id for track in copies)
     # Comparing tracks is slow, so only those that get picked are compared.
     compared: list[int] = []
     while not {*(rows := path(compared))} <= {*compared}:
         compared = sorted({*compared, *rows})
-        for versions in version_groups(database, [tracks[row].id for row in compared]):
-            merge(versions)
+        with database.many_reads():
+            for versions in version_groups(database, [tracks[row].id for row in compared]):
+                merge(versions)
         if len({*groups[rows]}) == len(rows):
             break
     reached = length.sizes[rows].sum()
     if reached < length.total - length.slack and {*groups[rows]} == {*groups}:
         amount = clock(reached) if options.minutes else counted(len(rows), "track")
         log.warning("only %s can be picked, with no copy or version twice", amount)
-    return [tracks[row] for row in rows]
+    return [tracks[row] for row in rows], mixing[rows]
 
 
 def _same_by_name(tracks: Sequence[Track]) -> Rows:

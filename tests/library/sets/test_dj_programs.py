@@ -153,6 +153,11 @@ def test_the_commands_take_a_name_and_list_the_names(library, tonal, nml, tmp_pa
     assert listed(library, tmp_path / "a.xml", "tonal/Radio/Friday") == [1, 0]
 
 
+def test_similar_starts_from_a_named_playlist(library, nml):
+    found = library.similar(nml, Filters(playlist_name="Radio/Friday"), by="profile")
+    assert [each.track.path.name for each in found] == [NAMES[2]]
+
+
 def test_a_saved_query_takes_a_name(library, database, nml, tmp_path):
     query = f'list --playlist "{nml}" --playlist-name "Twice [2]"'
     chosen = PlaylistSettings(folder=tmp_path / "lists", saved=(("Mine", query),))
