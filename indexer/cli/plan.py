@@ -64,7 +64,6 @@ def plan(
     relative_to: RelativeOption = None,
 ) -> None:
     """Order tracks into a set in which each transition fits in key, tempo and sound."""
-    from indexer.cli.views.exports import tell_of_export
     from indexer.cli.views.sets import print_set, tell_of_set
 
     if collection and not save:
@@ -87,6 +86,8 @@ def plan(
         return
     tell_of_set(entries)
     if save:
+        from indexer.cli.views.exports import tell_of_export
+
         tracks = [entry.track for entry in entries]
         how = (collection, overwrite, relative_to, filters.playlist)
         tell_of_export(save, library.save_set_counted(save, tracks, *how))

@@ -26,8 +26,8 @@ _ENERGY_BIN = 4  # levels
 _TEMPO_DOUBT = 0.15  # for a tempo that has no confidence at all
 _KEY_DOUBT = 5.0  # likewise. It serves the shortlist alone, since a transition has its chance
 _STRAYING = 1.5  # times the unlikeness in sound
-_UNPLAYABLE = 1.5  # for the length of a sample or of a whole mix, among tracks of another length
-_LUCK = 0.7  # the most that a seed adds
+_UNPLAYABLE = 3.0  # for the length of a sample or of a whole mix, among tracks of another length
+_LUCK = 2.0  # the most that a seed adds
 _PLAYABLE_SECONDS = (60, 900)
 _MARK_AXES = 8  # of the sound
 

@@ -24,6 +24,7 @@ from indexer.text import clock, counted, fold
 log = logging.getLogger(__name__)
 
 _UNCOMPARED = 0.5  # the cost of a track that has not been compared with the others, so few are new
+_COPY_COSINE = 0.8
 _AFTER_THE_TITLE = re.compile(r"\s*[(\[].*| - .*")  # as in "(Live)" or " - Radio Edit"
 
 
@@ -35,7 +36,8 @@ def pick_tracks(
         background.submit(load_numba)  # while DuckDB reads
         tracks, drawbacks = draw_shortlist(database, filters, options)
         mixing = mix_points_of(database, tracks)
-        recordings = find_duplicates(database, Filters(ids=tuple(track.id for track in tracks)))
+        alike = _look_alikes(tracks, mixing)
+        recordings = find_duplicates(database, Filters(ids=alike)) if alike else []
     if not tracks:
         return [], mixing
     row_of, ends = {track.id: row for row, track in enumerate(tracks)}, options.end_rows(tracks)
@@ -69,6 +71,15 @@ def pick_tracks(
         amount = clock(reached) if options.minutes else counted(len(rows), "track")
         log.warning("only %s can be picked, with no copy or version twice", amount)
     return [tracks[row] for row in rows], mixing[rows]
+
+
+def _look_alikes(tracks: Sequence[Track], mixing: MixPoints) -> tuple[int, ...]:
+    """The ids of likely copies. Found late, hundreds would be picked and refused one by one."""
+    seconds = np.array([track.duration for track in tracks], np.float32)
+    unheard = ~mixing.sounds.any(axis=1)
+    alike = (mixing.sounds @ mixing.sounds.T > _COPY_COSINE) | unheard[:, None] | unheard
+    alike &= (mixing.keys[:, None] == mixing.keys) & (np.abs(seconds[:, None] - seconds) < 1)
+    return tuple(tracks[row].id for row in np.flatnonzero(alike.sum(axis=1) > 1))
 
 
 def _same_by_name(tracks: Sequence[Track]) -> Rows:
