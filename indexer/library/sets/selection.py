@@ -76,10 +76,10 @@ def pick_tracks(
 def _look_alikes(tracks: Sequence[Track], mixing: MixPoints) -> tuple[int, ...]:
     """The ids of likely copies. Found late, hundreds would be picked and refused one by one."""
     seconds = np.array([track.duration for track in tracks], np.float32)
-    unheard = ~mixing.sounds.any(axis=1)
+    unheard = np.asarray(~mixing.sounds.any(axis=1))
     alike = (mixing.sounds @ mixing.sounds.T > _COPY_COSINE) | unheard[:, None] | unheard
     alike &= (mixing.keys[:, None] == mixing.keys) & (np.abs(seconds[:, None] - seconds) < 1)
-    return tuple(tracks[row].id for row in np.flatnonzero(alike.sum(axis=1) > 1))
+    return tuple(tracks[row].id for row in np.flatnonzero(alike.sum(axis=1) > 1).tolist())
 
 
 def _same_by_name(tracks: Sequence[Track]) -> Rows:
