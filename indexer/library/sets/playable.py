@@ -7,7 +7,7 @@ from pathlib import Path
 
 from indexer.formats.file_format import FileFormat
 from indexer.records.track import Track
-from indexer.text import counted, utf8_name
+from indexer.text import counted, printable, utf8_name
 
 log = logging.getLogger(__name__)
 
@@ -36,14 +36,14 @@ def playable(kind: FileFormat, tracks: Sequence[Track]) -> list[Track]:
     for track in tracks:
         if kind.not_in_paths and kind.not_in_paths.search(utf8_name(track.path)):
             cause = f"{kind.program}'s files cannot hold a character of its path"
-            log.warning("left out %s, since %s; rename it", track.path, cause)
+            log.warning("left out %s, since %s; rename it", printable(track.path), cause)
         else:
             kept.append(track)
     if foreign := [track.path for track in kept if track.path.suffix.lower() not in kind.plays]:
         files, types = counted(len(foreign), "file"), {path.suffix.lower() for path in foreign}
         log.warning("%s cannot play %s (%s):", kind.program, files, ", ".join(sorted(types)))
         for path in foreign[:_NAMED]:
-            log.warning("  %s", path)
+            log.warning("  %s", printable(path))
         if len(foreign) > _NAMED:
             log.warning("  and %d more", len(foreign) - _NAMED)
     return kept
