@@ -11,7 +11,7 @@ import soxr
 from indexer import Filters, Library, Settings
 from indexer.cli.demo.encoding import write_audio
 from indexer.tags.reading import read_tags
-from tests.music import RATE, beat, piece, write_beat
+from tests.music import RATE, beat, drums, piece, write_beat
 from tests.waiting import until
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -230,6 +230,22 @@ def test_tag_and_undo(library, page, tmp_path):
     page.get_by_role("button", name="Restore 1 file").click()
     expect(page.locator("#run-status")).to_contain_text("1 file restored")
     assert contents() == original
+
+
+def test_a_set_tells_a_doubtful_transition_from_a_clash(library, page, tmp_path):
+    write_audio(tmp_path / "music" / "f.flac", drums(130), RATE, tags={"title": "Drums"})
+    library.scan()
+    page.reload()
+    for title in ("Bell", "Drums"):
+        row(page, title).press("s")
+    page.click("#to-set")
+    page.dblclick("#order")
+    summary = page.locator("#set-summary")
+    expect(summary).to_contain_text("no clashes · 1 doubtful transition")
+    expect(page.locator("#set td.why").last).to_contain_text("doubtful, a chance of 16%: no key")
+    library.set_key("drums", "Em")
+    page.reload()
+    expect(summary).to_have_text(re.compile("no clashes$"))
 
 
 def test_build_a_set(library, page):
