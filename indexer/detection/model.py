@@ -27,7 +27,7 @@ def estimate_key(
 ) -> KeyEstimate:
     """Judge a track by its `Chromagram`. `chords` are its `chord_probabilities`, if at hand."""
     chords = chord_probabilities(frames) if chords is None else chords
-    return _key_model().estimate(frames, texture, chords)
+    return key_model().estimate(frames, texture, chords)
 
 
 def chord_probabilities(frames: NDArray[np.uint8]) -> Floats:
@@ -47,7 +47,7 @@ def estimate_harmony(
 
 
 @cache
-def _key_model() -> KeyModel:
+def key_model() -> KeyModel:
     with np.load(WEIGHTS) as weights:
         return KeyModel(dict(weights))
 

@@ -11,6 +11,9 @@ from indexer.records.track import Track
 from indexer.theory.keys import Key
 from indexer.theory.notation import Notation
 
+PLAYED_BY_ALL = (".mp3", ".m4a", ".mp4", ".aac", ".wav", ".aif", ".aiff", ".flac")
+"""The extensions that every DJ program plays."""
+
 
 @dataclass(frozen=True, slots=True)
 class Entry:

@@ -10,7 +10,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from indexer.errors import FileError
-from indexer.formats.file_format import Entry, FileFormat, Listed, Playlist
+from indexer.formats.file_format import PLAYED_BY_ALL, Entry, FileFormat, Listed, Playlist
 from indexer.formats.locations import paths_of
 from indexer.formats.xml_editing import (
     XmlEditor,
@@ -190,5 +190,5 @@ XML = FileFormat(
     program="Rekordbox",
     root=_ROOT,
     playlists=read_playlists,
-    plays=(".mp3", ".m4a", ".mp4", ".aac", ".wav", ".aif", ".aiff", ".flac", ".m4v", ".mov"),
+    plays=(*PLAYED_BY_ALL, ".m4v", ".mov"),
 )

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from indexer.errors import FileError, TonalError
 from indexer.formats.encodings import read_bytes
-from indexer.formats.file_format import Entry, FileFormat, Naming
+from indexer.formats.file_format import PLAYED_BY_ALL, Entry, FileFormat, Naming
 from indexer.formats.locations import drive_of
 from indexer.records.track import Track
 from indexer.system import host
@@ -140,18 +140,6 @@ CRATE = FileFormat(
     write_crate,
     require_replaceable=_require_ours,
     program="Serato",
-    plays=(
-        ".mp3",
-        ".m4a",
-        ".mp4",
-        ".aac",
-        ".wav",
-        ".aif",
-        ".aiff",
-        ".flac",
-        ".ogg",
-        ".m4v",
-        ".mov",
-    ),
+    plays=(*PLAYED_BY_ALL, ".ogg", ".m4v", ".mov"),
     not_in_paths=re.compile("[\ud800-\udfff]"),
 )

@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path, PurePath
 
 from indexer.errors import FileError
-from indexer.formats.file_format import Entry, FileFormat, Listed, Playlist
+from indexer.formats.file_format import PLAYED_BY_ALL, Entry, FileFormat, Listed, Playlist
 from indexer.formats.locations import drive_of, paths_of
 from indexer.formats.xml_editing import (
     NOT_IN_XML,
@@ -66,7 +66,7 @@ class TraktorCollection:
         self._read(path or Path())
 
     def set_key(self, track: Listed, key: Key) -> None:
-        self._set_child(track, "MUSICAL_KEY", {"VALUE": KEYS.index(key)}, _BEFORE_KEY)
+        self._set_child(track, "MUSICAL_KEY", {"VALUE": key.index}, _BEFORE_KEY)
         if info := self._key_texts.get(track.offset):
             self._xml.set(info, "KEY", format_key(key, self._notation))
 
@@ -88,7 +88,7 @@ class TraktorCollection:
             *([_leaf("ALBUM", {"TITLE": song.album})] if song.album else []),
             _leaf("INFO", {name: value for name, value in info.items() if value}),
             *([_leaf("TEMPO", _tempo(song.tempo))] if song.tempo else []),
-            *([_leaf("MUSICAL_KEY", {"VALUE": KEYS.index(song.key)})] if song.key else []),
+            *([_leaf("MUSICAL_KEY", {"VALUE": song.key.index})] if song.key else []),
         ]
         names = {"TITLE": song.title or utf8_name(song.path.stem), "ARTIST": song.artist or ""}
         self._added.append(element_lines("ENTRY", names, children))
@@ -275,6 +275,6 @@ NML = FileFormat(
     program="Traktor",
     root=_ROOT,
     playlists=read_playlists,
-    plays=(".mp3", ".m4a", ".mp4", ".aac", ".wav", ".aif", ".aiff", ".flac", ".ogg", ".wma"),
+    plays=(*PLAYED_BY_ALL, ".ogg", ".wma"),
     not_in_paths=NOT_IN_XML,
 )

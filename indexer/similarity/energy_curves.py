@@ -22,7 +22,7 @@ _UNKNOWN = 0.5  # the miss of a track whose energy is not known
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Shape:
-    """A curve, stretched over the energies of n tracks. At least one is known; the others are 0."""
+    """A curve, stretched over the energies of n tracks. An unknown energy is 0."""
 
     curve: EnergyCurve
     heights: Floats

@@ -5,6 +5,7 @@ tempos are too far apart. One that does not is *doubtful* if those keys may well
 """
 
 from dataclasses import dataclass, fields
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -104,8 +105,7 @@ def key_chances(probabilities: Values, keys: NDArray[np.intp], confidences: Valu
 
 
 def transitions_of(tracks: MixPoints, tolerance: float) -> Transitions:
-    grades = np.array([[_key_move(ours, theirs)[0] for theirs in KEYS] for ours in KEYS], "f4")
-    fits = np.array([[theirs in ours.compatible for theirs in KEYS] for ours in KEYS])
+    grades, fits = _key_tables()
     tempos, places = np.unique(tracks.tempos, return_inverse=True)
     by_tempo = _tempo_grades(tempos[:, None], tempos, tolerance)[places][:, places]
     key_clashes = np.pad(~fits, (0, 1))[tracks.closing][:, tracks.opening]
@@ -153,6 +153,13 @@ def key_reason(closing: Key, opening: Key, first_key: Key, second_key: Key) -> s
     notes += [f"the second opens in {theirs}"] * (opening != second_key)
     move = _key_move(closing, opening)[1].format(mode=opening.mode)
     return f"{ours} to {theirs}, {move}" + f" ({', and '.join(notes)})" * bool(notes)
+
+
+@cache
+def _key_tables() -> tuple[Values, NDArray[np.bool_]]:
+    """From each key into each: the grade, and whether the two fit."""
+    grades = np.array([[_key_move(ours, theirs)[0] for theirs in KEYS] for ours in KEYS], "f4")
+    return grades, np.array([[theirs in ours.compatible for theirs in KEYS] for ours in KEYS])
 
 
 def _key_move(ours: Key, theirs: Key) -> tuple[float, str]:

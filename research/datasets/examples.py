@@ -207,11 +207,15 @@ def share_of(group: str) -> float:
     return int.from_bytes(hashlib.sha256(group.encode()).digest()[:4]) / 2**32
 
 
-def _labels(folder: Path) -> Iterator[tuple[str, str, Key | None, str]]:
+def label_rows(folder: Path) -> Iterator[dict[str, str]]:
     with (folder / "labels.tsv").open(encoding="utf-8", newline="") as table:
-        for row in csv.DictReader(table, delimiter="\t"):
-            key = parse_key(row["key"]) if "key" in row else None
-            yield row["file"], row.get("artist", row["file"]), key, row.get("genre", "")
+        yield from csv.DictReader(table, delimiter="\t")
+
+
+def _labels(folder: Path) -> Iterator[tuple[str, str, Key | None, str]]:
+    for row in label_rows(folder):
+        key = parse_key(row["key"]) if "key" in row else None
+        yield row["file"], row.get("artist", row["file"]), key, row.get("genre", "")
 
 
 def _without_rests(line: list[Note], stretch: float) -> list[Note]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +10,9 @@ from scipy.sparse import csr_array
 
 from indexer.detection.chord_table import NO_TRIAD, TRIADS
 from indexer.detection.chords import ChordSequence
-from indexer.detection.ensemble import KeyModel
 from indexer.detection.estimate import KeyEstimate
 from indexer.detection.harmony import Harmony
-from indexer.detection.model import WEIGHTS, chord_probabilities
+from indexer.detection.model import chord_probabilities, key_model
 from indexer.features.chroma import Chromagram
 from indexer.library.analysis.chroma import CHROMA, SUMMARY
 from indexer.library.analysis.harmony import HARMONY, KEY
@@ -51,7 +49,7 @@ def analysis_of(song: Example) -> Analysis:
         return Analysis({CHROMA: Chromagram(song.frames, 0, song.texture)})
     positions = np.flatnonzero(song.frames.any(axis=1))
     chords = chord_probabilities(song.frames)
-    chances, sections = _key_model().classify(song.sounding, chords, positions)
+    chances, sections = key_model().classify(song.sounding, chords, positions)
     best, second = np.argsort(-chances)[:2]
     estimate = KeyEstimate(KEYS[best], float(chances[best]), KEYS[second], chances, None, sections)
     return Analysis({CHROMA: Chromagram(song.frames, 0, np.zeros(0, np.float32)), KEY: estimate})
@@ -85,9 +83,3 @@ def labelled_likeness(songs: Sequence[Example]) -> NDArray[np.float64]:
     )
     roots = (csr_array([np.sqrt(each / (each.sum() or 1)) for each in kind]) for kind in counts)
     return np.asarray(np.mean([(each @ each.T).toarray() for each in roots], axis=0))
-
-
-@cache
-def _key_model() -> KeyModel:
-    with np.load(WEIGHTS) as weights:
-        return KeyModel(dict(weights))

@@ -1,8 +1,7 @@
 """Recordings that are labelled by genre, measured as they are and as altered copies."""
 
-import csv
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -22,6 +21,7 @@ from indexer.library.analysis.rhythm import RHYTHM
 from indexer.library.analysis.sound import TIMBRE
 from indexer.tags.reading import read_tags
 from research.datasets.corpus import cached
+from research.datasets.examples import label_rows
 
 _LONGEST = 60  # seconds that are taken from the middle of a recording
 _AROUSING = ("power", "joyful_activation", "tension")
@@ -87,7 +87,7 @@ def read_arousals(folder: Path, clips: Sequence[Clip]) -> NDArray[np.float64]:
     """The share of listeners who felt roused, less those who felt calmed; NaN if none was asked."""
     by_name = {
         row["file"]: sum(float(row[m]) for m in _AROUSING) - sum(float(row[m]) for m in _CALMING)
-        for row in _rows(folder)
+        for row in label_rows(folder)
     }
     return np.array([by_name.get(clip.path.name, np.nan) for clip in clips])
 
@@ -102,7 +102,7 @@ def read_audio(path: Path) -> Block:
 
 def _measured(folder: Path) -> list[Clip]:
     with ProcessPoolExecutor() as pool:
-        return list(pool.map(partial(_clip, folder), _rows(folder)))
+        return list(pool.map(partial(_clip, folder), label_rows(folder)))
 
 
 def _clip(folder: Path, row: dict[str, str]) -> Clip:
@@ -124,8 +124,3 @@ def _clip(folder: Path, row: dict[str, str]) -> Clip:
         {name: np.array([each[name] for each in groups]) for name in groups[0]},
         qualities(*inputs[0]),
     )
-
-
-def _rows(folder: Path) -> Iterator[dict[str, str]]:
-    with (folder / "labels.tsv").open(encoding="utf-8", newline="") as table:
-        yield from csv.DictReader(table, delimiter="\t")

@@ -1,6 +1,5 @@
 """A planned set."""
 
-import math
 import sys
 from collections.abc import Sequence
 
@@ -11,7 +10,7 @@ from indexer.cli.views.tracks import key_cell, print_answers, tempo_cell
 from indexer.formats.file_format import Naming
 from indexer.library.sets.planning import TRANSITION_FIELDS, SetEntry
 from indexer.records.track import Track
-from indexer.text import clock, counted
+from indexer.text import clock, counted, rounded_down
 from indexer.theory.notation import Notation, format_key
 
 _MOST_NAMED = 10
@@ -62,7 +61,7 @@ def _flaw(entry: SetEntry) -> str | None:
 
 def _percent(entry: SetEntry) -> str:
     """Rounded down, so that only a certain fit shows as 100%."""
-    return f"{math.floor(round(100 * (entry.chance or 0), 2))}%"
+    return f"{float(rounded_down(entry.chance or 0)):.0%}"
 
 
 def _row(number: int, entry: SetEntry, threshold: float) -> tuple[object, ...]:

@@ -47,8 +47,8 @@ class Candidates:
             alike = LikenessColumns(np.zeros(0, np.int32), [], [])
             if measure in _BY_LIKENESS:
                 alike = load_likeness_columns(session, SOUND.revision, RUNS.revision)
-            self.sounds, self.lacking_sound = _unpack(alike.sounds, SOUND_RECORD)
-            self._runs, self.lacking_runs = _unpack(alike.runs, CHORD_RUNS)
+            self.sounds, self.lacking_sound = unpack_records(alike.sounds, SOUND_RECORD)
+            self._runs, self.lacking_runs = unpack_records(alike.runs, CHORD_RUNS)
             self.tracks = load_search_columns(
                 session,
                 descriptors=with_descriptors,
@@ -96,7 +96,7 @@ class Candidates:
             yield [self._frames.get(track_id, NO_FRAMES) for track_id in ids]
 
 
-def _unpack(packed: list[bytes], record: np.dtype[np.void]) -> tuple[NDArray[np.void], int]:
+def unpack_records(packed: list[bytes], record: np.dtype[np.void]) -> tuple[NDArray[np.void], int]:
     """The records, and how many were empty and so are zeros. The list is emptied to free memory."""
     blank, lacking = bytes(record.itemsize), packed.count(b"")
     filled = [each or blank for each in packed] if lacking else packed

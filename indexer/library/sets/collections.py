@@ -101,15 +101,15 @@ def _fill(
     if listed.is_locked:
         counts.locked += bool(key or is_far)
         return
-    if key and listed.tonality and not overwrite:
-        counts.differing, key = counts.differing + 1, None
     if tempo and listed.has_grid:
-        counts.gridded, tempo = counts.gridded + is_far, None
-    if tempo and listed.bpm and not overwrite:
-        counts.differing, tempo = counts.differing + is_far, None
-    if tempo:
+        counts.gridded += is_far
+    elif tempo and listed.bpm and not overwrite:
+        counts.differing += is_far
+    elif tempo:
         collection.set_tempo(listed, tempo)
         counts.tempos += 1
-    if key:
+    if key and listed.tonality and not overwrite:
+        counts.differing += 1
+    elif key:
         collection.set_key(listed, key)
         counts.keys += 1

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.detection.sound import NO_SOUND, SOUND_RECORD
+from indexer.detection.sound import SOUND_RECORD
 from indexer.library.analysis.sound import SOUND
+from indexer.library.search.candidates import unpack_records
 from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.similarity.transitions import NO_KEY, MixPoints, Values, key_chances
@@ -41,9 +42,9 @@ def mix_points_of(database: Database, tracks: Sequence[Track]) -> MixPoints:
     )
 
 
-def unit_sounds(packed: Iterable[bytes]) -> Values:
-    """Points of length 1, or zeros for a sound that is empty."""
-    records = np.frombuffer(b"".join([each or NO_SOUND for each in packed]), SOUND_RECORD)
+def unit_sounds(packed: list[bytes]) -> Values:
+    """Points of length 1, or zeros for a sound that is empty. The list is emptied."""
+    records, _ = unpack_records(packed, SOUND_RECORD)
     points = records["point"].astype(np.float32)
     points /= np.sqrt(np.einsum("td,td->t", points, points)).clip(1)[:, None]
     return points

@@ -35,17 +35,16 @@ class NowPlaying:
         with connected() as player:
             queued = {*map(_nfc, player.queued())}
             for track, copies in answers:
-                uris = []
-                if (
-                    track.file_start is None or track.mpd_name
-                ):  # else MPD would play the whole album
-                    uris = [self._uri_of(track.path, track.mpd_name)]
-                known = [*filter(None, [*uris, *map(self._uri_of, copies)])]
+                # Of a song that MPD does not list, it would play the whole album.
+                is_playable = track.file_start is None or track.mpd_name
+                own = self._uri_of(track.path, track.mpd_name) if is_playable else None
+                known = [*filter(None, [own, *map(self._uri_of, copies)])]
                 if not queued.isdisjoint(map(_nfc, known)):
                     continue
-                if uri := next(filter(player.add, known[: len(uris)]), None):
+                # A copy stands in for a track that lies outside MPD's folder.
+                if is_playable and known and player.add(known[0]):
                     added += 1
-                    queued.add(_nfc(uri))
+                    queued.add(_nfc(known[0]))
                 else:
                     lacking.append(track.name)
         if lacking:
