@@ -20,6 +20,11 @@ def printable(text: object) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], plain)
 
 
+def one_line(text: str) -> str:
+    """A name that a user has typed, as it is stored: printable, with single spaces."""
+    return printable(" ".join(text.split()))
+
+
 def utf8_name(path: str | os.PathLike[str]) -> str:
     """A file's name as the text whose UTF-8 is that name's bytes, whatever the locale.
 

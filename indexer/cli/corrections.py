@@ -116,22 +116,24 @@ def corrections(
     ] = None,
     output: FormatOption = Format.TABLE,
 ) -> None:
-    """List your corrections, or save or load them as a file."""
+    """List your corrections, or save or load them as a file, with the sets of `tonal serve`."""
     from indexer.cli.views.corrections import print_corrections
 
     if save and load:
         raise UsageError("give either --save or --load")
     library = context.library(strict=False)
     if load:
-        applied, unmatched = library.load_corrections(load)
-        for each in unmatched:
+        loaded = library.load_backup(load)
+        for each in loaded.unmatched:
             tell(f"{each.path} is not in the library; scan its folder, then load these again")
-        print(f"corrected {counted(applied, 'track')}")
-        raise typer.Exit(1 if unmatched else 0)
-    found = library.corrections(save=save)
-    if not found:
+        sets = f", and added {counted(loaded.sets, 'set')}" if loaded.sets else ""
+        print(f"corrected {counted(loaded.corrected, 'track')}{sets}")
+        raise typer.Exit(1 if loaded.unmatched else 0)
+    found, set_count = library.save_backup(save) if save else (library.corrections(), 0)
+    if not (found or set_count):
         tell("there are no corrections; make one with `tonal set-key`")
     if not save:
         print_corrections(found, output)
-    elif found:
-        print(printable(f"saved {counted(len(found), 'correction')} to {save}"))
+    elif found or set_count:
+        sets = f" and {counted(set_count, 'set')}" if set_count else ""
+        print(printable(f"saved {counted(len(found), 'correction')}{sets} to {save}"))

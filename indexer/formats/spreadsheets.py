@@ -27,6 +27,11 @@ def write_csv(result: Result, file: Path) -> None:
         text.writelines(f"{line}\n" for line in csv_lines(result.columns, result.rows))
 
 
+def text_of_cell(cell: str) -> str:
+    """Without the apostrophe that `csv_lines` may have put first."""
+    return cell[1:] if cell.startswith("'") and _RUNS_AS_FORMULA.match(cell, 1) else cell
+
+
 def as_text(value: object) -> str:
     return utf8_name(value) if isinstance(value, PurePath) else str(value)
 

@@ -137,16 +137,20 @@ class Library:
         return self._find(found)
 
     def corrections(self, *, save: Location | None = None) -> list[Correction]:
-        """Those of missing tracks too. If there are any, `save` names a CSV file to keep them."""
+        """Those of missing tracks too. `save` names a CSV file to keep them, and the sets."""
+        from indexer.library.backups import save_backup
         from indexer.library.tracks.corrections import list_corrections
 
-        return list_corrections(self._database, _path(save))
+        if save:
+            return save_backup(self._database, Path(save))[0]
+        return list_corrections(self._database)
 
     def load_corrections(self, file: Location) -> tuple[int, list[Correction]]:
         """Apply a table. Returns how many tracks took a correction, and those that fit none."""
-        from indexer.library.tracks.corrections import load_corrections
+        from indexer.library.backups import load_backup
 
-        return load_corrections(self._database, Path(file))
+        loaded = load_backup(self._database, Path(file))
+        return loaded.corrected, loaded.unmatched
 
     def tag(
         self,
@@ -207,7 +211,8 @@ class Library:
             versions_first=self._versions_first,
         )
         wanted, filters = _wanted(track), self._resolved(filters)
-        return find_similar(self._database, wanted, filters, options, self._candidates(filters))
+        candidates = self._candidates(filters, options.by)
+        return find_similar(self._database, wanted, filters, options, candidates)
 
     def progression(
         self, chords: str, filters: Filters = ALL_TRACKS, *, limit: int = 10
@@ -367,7 +372,7 @@ class Library:
     def _ids(self, track: Track, with_copies: bool) -> list[int]:
         return [each.id for each in (track, *(self._copies(track) if with_copies else ()))]
 
-    def _candidates(self, filters: Filters) -> Candidates | None:
+    def _candidates(self, filters: Filters, by: Measure) -> Candidates | None:
         """Those of an earlier search, if they are kept."""
         return None
 

@@ -3,28 +3,36 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from indexer.library.core import Library
 from indexer.library.settings import Settings
 from indexer.records.filters import ALL_TRACKS, Filters
-from indexer.records.track import Track
+from indexer.records.track import Correction, Track
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from contextlib import AbstractContextManager
     from threading import Event
 
+    from numpy.typing import NDArray
+
     from indexer.clustering.space import Floats
+    from indexer.library.backups import Loaded
+    from indexer.library.clusters.portrait import ClusterDetails
     from indexer.library.indexing.activity import DaemonState
     from indexer.library.indexing.forgetting import Forgotten
+    from indexer.library.sets.editing import SetEditor
     from indexer.library.sets.planning import SetEntry
     from indexer.library.sets.refreshing import Answer, PlaylistReport
+    from indexer.library.tagging.writing import TagPlan
     from indexer.library.tracks.copies import Coding
     from indexer.library.tracks.file_keys import FileKey
     from indexer.library.tracks.overview import Overview
     from indexer.library.tracks.player import NowPlaying
-    from indexer.records.choices import KeyMethod
+    from indexer.library.tracks.settling import Settler
+    from indexer.progress import Progress
+    from indexer.records.choices import ClusterMethod, KeyMethod
     from indexer.store.journal import TagRun
 
 
@@ -70,8 +78,60 @@ class FrontEnd(Library):
         return now_playing(self._database)
 
     def change_mark(self) -> str:
-        """A text that changes with every write, found without opening the database."""
+        """A text that changes with the tracks, found without opening the database."""
         return self._database.change_mark()
+
+    def file_mark(self) -> str:
+        """Likewise, but it changes with the sets too."""
+        return self._database.file_mark()
+
+    def identity(self) -> str:
+        """A text that a database has for life, and that one rebuilt in its place has not."""
+        with self._database.read() as session:
+            return str(session.values("library_identity")[0])
+
+    @property
+    def sets(self) -> SetEditor:
+        from indexer.library.sets.editing import SetEditor
+
+        return SetEditor(self._database)
+
+    @property
+    def settler(self) -> Settler:
+        from indexer.library.tracks.settling import Settler
+
+        return Settler(self._database)
+
+    def save_backup(self, file: Path) -> tuple[list[Correction], int]:
+        from indexer.library.backups import save_backup
+
+        return save_backup(self._database, file)
+
+    def load_backup(self, file: Path) -> Loaded:
+        from indexer.library.backups import load_backup
+
+        return load_backup(self._database, file)
+
+    def changed_since(self, plan: TagPlan) -> set[int]:
+        from indexer.library.tagging.writing import changed_since
+
+        return changed_since(self._database, plan)
+
+    def ids_in_sent_playlist(self, copy: Path, name: str | None) -> list[int]:
+        from indexer.library.tracks.playlists import ids_in_sent_playlist
+
+        return ids_in_sent_playlist(self._database, copy, name)
+
+    def describe_clusters(self, method: ClusterMethod, progress: Progress) -> list[ClusterDetails]:
+        from indexer.library.clusters.portrait import describe_clusters
+
+        return describe_clusters(self._database, method, progress)
+
+    def place_new_tracks(self) -> int:
+        """In their clusters. So are those whose key has changed."""
+        from indexer.library.clusters.clustering import assign_new_tracks
+
+        return assign_new_tracks(self._database)
 
     def activity(self) -> tuple[object, DaemonState | None]:
         """How far a running scan has come, and the daemon if one is running."""
@@ -118,10 +178,10 @@ class FrontEnd(Library):
 
         return library_overview(self._database, self._resolved(filters))
 
-    def style_map(self, overview: Overview) -> Floats | None:
+    def style_map(self, ids: NDArray[Any]) -> Floats:
         from indexer.library.tracks.overview import style_map
 
-        return style_map(self._database, overview)
+        return style_map(self._database, ids)
 
     def graded(self, tracks: Sequence[Track]) -> list[SetEntry]:
         from indexer.library.sets.planning import graded

@@ -22,15 +22,22 @@ _ENERGY_RANGE = re.compile(rf"(\d{{1,9}})?({RANGE_MARK})?(\d{{1,9}})?")
 
 
 class Control(Enum):
-    """How a user gives a filter's value."""
+    """How a user gives a filter's value. The page has one rule for each kind, in filters.js."""
 
-    SWITCH = auto()
-    TEXT = auto()
-    NUMBER = auto()
+    WORDS = auto()
+    KEY = auto()
     ID = auto()
     PATH = auto()
+    SWITCH = auto()
+    """The page learns from the clause itself which tracks pass."""
+    TEXT = auto()
+    """That the field must contain."""
+    CHOICE = auto()
+    """That the field must be."""
+    NUMBER = auto()
+    """A share from 0 to 1, which the field must reach."""
     RANGE = auto()
-    """Of the track's field that has the filter's name. The page has two boxes for it."""
+    """In which the field must lie."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +52,10 @@ class Filter:
     metavar: str | None = None
     help: str = ""
     """With this, every command that takes filters has a flag for it."""
+    label: str = ""
+    """With this, the page has a control for it."""
+    field: str = ""
+    """The column of `catalogue` that the control tests, unless that has the filter's name."""
 
     @property
     def variables(self) -> list[str]:
@@ -124,6 +135,8 @@ class Filters:
             "list_bool_and([contains(search_text, word) FOR word IN $only_words::VARCHAR[]])",
             _words,
             lambda filters: fold(" ".join(filters.words)).split() or None,
+            Control.WORDS,
+            label="Search",
         ),
     ] = ()
     """Each must occur in the tags' names or the file's name, whatever its case and accents."""
@@ -133,8 +146,10 @@ class Filters:
             "list_contains($only_keys::INTEGER[], key)",
             _key,
             lambda filters: [filters.key],
+            Control.KEY,
             metavar="KEY",
             help="Only this key.",
+            label="Keys",
         ),
     ] = None
     compatible_with: Annotated[
@@ -143,6 +158,7 @@ class Filters:
             "list_contains($only_compatible::INTEGER[], key)",
             _key,
             lambda filters: filters.compatible_with and filters.compatible_with.compatible,
+            Control.KEY,
             metavar="KEY",
             help="Only keys that mix with this one.",
         ),
@@ -150,11 +166,13 @@ class Filters:
     min_confidence: Annotated[
         float | None,
         Filter(
-            "confidence >= $only_confidence::FLOAT",
+            "round(confidence::DOUBLE, 4) >= $only_confidence::DOUBLE",
             _confidence,
             control=Control.NUMBER,
             metavar="X",
             help="Only keys this sure, from 0 to 1.",
+            label="Least confidence",
+            field="confidence",
         ),
     ] = None
     cluster: Annotated[
@@ -165,6 +183,7 @@ class Filters:
             control=Control.ID,
             metavar="ID",
             help="Only this cluster.",
+            label="Clusters",
         ),
     ] = None
     under: Annotated[
@@ -176,6 +195,7 @@ class Filters:
             Control.PATH,
             metavar="FOLDER",
             help="Only tracks below this folder.",
+            label="Folder",
         ),
     ] = None
     mismatched: Annotated[
@@ -184,6 +204,7 @@ class Filters:
             "is_mistagged OR NOT $only_mismatched",
             control=Control.SWITCH,
             help="Only files whose tag disagrees with our key.",
+            label="Tag disagrees",
         ),
     ] = False
     missing: bool = False
@@ -198,6 +219,7 @@ class Filters:
             bind=lambda filters: filters.threshold,
             control=Control.SWITCH,
             help="Only keys too unsure for `tonal tag` to write.",
+            label="Unsure",
         ),
     ] = False
     """The tracks whose key `is_unsure`."""
@@ -211,6 +233,7 @@ class Filters:
             control=Control.RANGE,
             metavar="RANGE",
             help="Only these tempos, as in 120-128.",
+            label="Tempo",
         ),
     ] = None
     """The slowest and the fastest, both included."""
@@ -243,6 +266,7 @@ class Filters:
             control=Control.RANGE,
             metavar="RANGE",
             help="Only this energy, from 1 to 10, as in 6-8.",
+            label="Energy",
         ),
     ] = None
     """The lowest and the highest, both included."""
@@ -253,6 +277,7 @@ class Filters:
             _genre,
             metavar="TEXT",
             help="Only genre tags that contain this text.",
+            label="Genre",
         ),
     ] = None
     """It must occur in the genre tag, whatever its case and accents."""
@@ -261,8 +286,10 @@ class Filters:
         Filter(
             "scale = $only_scale::VARCHAR",
             _scale,
+            control=Control.CHOICE,
             metavar="NAME",
             help=f"Only this scale: {', '.join(Scale)}.",
+            label="Scale",
         ),
     ] = None
 
@@ -282,6 +309,9 @@ FILTERS: dict[str, Filter] = {
     for name, hint in Filters.__annotations__.items()
     if hasattr(hint, "__metadata__")
 }
+
+
+PAGE_FILTERS = {name: each for name, each in FILTERS.items() if each.label}
 
 
 def given_filters(filters: Filters) -> dict[str, Any]:

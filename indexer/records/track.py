@@ -11,6 +11,7 @@ from indexer.theory.keys import Key, Relation
 from indexer.theory.notation import Notation, format_key
 
 ENERGIES = range(1, 11)
+_CONFIDENCE = "round(confidence::DOUBLE, 4)"
 _MPD_NAME = "sheet || '/track' || lpad(mpd_number::VARCHAR, 4, '0')"
 
 
@@ -23,7 +24,7 @@ class Field:
     sort: str = ""
     """In SQL, what `--sort` goes by. Without it, `--sort` does not offer the field."""
     heading: str = ""
-    """Of its column on the page, which shows it plainly unless page/columns.js knows better."""
+    """Of its column on the page, which shows it plainly unless columns.js knows better."""
     printed: bool = True
     """Whether JSON and CSV have it."""
     followed_by: str = ""
@@ -36,17 +37,20 @@ class Track:
 
     id: int
     path: Annotated[Path, Field(sort="path")]
-    artist: Annotated[str | None, Field(sort="lower(strip_accents(artist))")]
+    artist: Annotated[str | None, Field(sort="lower(strip_accents(artist))", heading="Artist")]
     title: Annotated[
-        str | None, Field(sort="lower(strip_accents(coalesce(title, parse_filename(path))))")
+        str | None,
+        Field(sort="lower(strip_accents(coalesce(title, parse_filename(path))))", heading="Title"),
     ]
-    album: Annotated[str | None, Field(heading="Album")]
+    album: Annotated[str | None, Field(sort="lower(strip_accents(album))", heading="Album")]
     genre: str | None
     bpm: float | None
-    duration: Annotated[float, Field(sort="duration")]
+    duration: Annotated[float, Field(sort="duration", heading="Time")]
     """Seconds."""
-    key: Annotated[Key | None, Field(sort="lpad(camelot(key), 3, '0')", followed_by="camelot")]
-    confidence: Annotated[float, Field("round(confidence::DOUBLE, 4)", sort="confidence")]
+    key: Annotated[
+        Key | None, Field(sort="lpad(camelot(key), 3, '0')", heading="Key", followed_by="camelot")
+    ]
+    confidence: Annotated[float, Field(_CONFIDENCE, sort=_CONFIDENCE, heading="Sure")]
     runner_up: Key | None
     no_key_reason: str | None
     opening_key: Key | None
@@ -56,7 +60,7 @@ class Track:
     """The key in the file's tag, if it holds one that can be read."""
     tag_text: Annotated[str | None, Field(printed=False)]
     """That tag as it is spelled."""
-    cluster: int | None
+    cluster: Annotated[int | None, Field(sort="cluster", heading="Cluster")]
     missing: bool
     audio_id: Annotated[str, Field(printed=False)]
     """A digest of the coded audio, the same for two copies of a file whatever their tags."""
@@ -150,6 +154,8 @@ class SortField(StrEnum):
     CONFIDENCE = "confidence"
     DURATION = "duration"
     ENERGY = "energy"
+    ALBUM = "album"
+    CLUSTER = "cluster"
 
 
 @dataclass(frozen=True, slots=True)

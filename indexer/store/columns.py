@@ -1,6 +1,6 @@
 """Reading many tracks as arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +18,12 @@ _BLANKS = {str: "''", Key: "-1", bool: "false"}
 
 
 def load_columns(
-    session: Session, filters: Filters, names: Iterable[str]
+    session: Session, filters: Filters, names: Iterable[str], others: Mapping[str, str]
 ) -> dict[str, NDArray[Any]]:
     """Some fields of the tracks, or other columns of `catalogue`, several times faster.
 
     Where a track lacks a field, a text is empty, a key's index is -1, and any other number is 0.
-    `summary` has the chroma summaries, shape (n, 12).
+    `summary` has the chroma summaries, shape (n, 12). `others` are further columns, in SQL.
     """
     types, columns = field_types(Track), {name: name for name in names}
     for name in columns.keys() & types.keys():
@@ -31,7 +31,7 @@ def load_columns(
             columns[name] = f"coalesce({field_sql(name)}, {_BLANKS.get(types[name], 0)})"
     # Twelve plain columns reach NumPy far sooner than one of arrays.
     shares = {f"share_{note}": f"chroma_summary[{note + 1}]" for note in range(12)}
-    session.select(filters, columns=columns | shares)
+    session.select(filters, columns={**columns, **others, **shares})
     arrays = session.arrays("list_tracks")
     arrays["summary"] = np.column_stack([arrays.pop(share) for share in shares])
     return arrays

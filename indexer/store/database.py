@@ -49,6 +49,9 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 
 # DuckDB's lock keeps out other processes, but not other threads of this one.
 _thread_locks: defaultdict[Path, threading.Lock] = defaultdict(threading.Lock)
+# After a write that changed no track: the file mark that it left, which is None while it lasts,
+# and the change mark from before it.
+_unchanged: dict[Path, tuple[str | None, str]] = {}
 _this_thread = threading.local()  # has the engine of `many_reads`
 
 
@@ -99,6 +102,12 @@ class Database:
             raise diagnosis.explain(self.path, error) from error
 
     def change_mark(self) -> str:
+        """As `file_mark`, but this process's writes that change no track leave it as it is."""
+        now = self.file_mark()
+        after, before = _unchanged.get(self.path, (now, now))
+        return before if after in (None, now) else now
+
+    def file_mark(self) -> str:
         """A text that changes with every write, found without opening the database."""
         stats = []
         for path in (self.path, self.beside("wal")):
@@ -130,13 +139,18 @@ class Database:
                 _this_thread.engine = None
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
-        """A session that is one transaction: all of it is stored, or none."""
+    def write(self, *, of_tracks: bool = True) -> Iterator[Session]:
+        """A session that is one transaction: all of it is stored, or none.
+
+        What is kept in memory of the tracks outlasts a write that is not `of_tracks`.
+        """
         diagnosis.require_usable_name(self.path, writing=True)
-        with self._connection() as connection:
+        with self._connection() as connection, ExitStack() as stack:
             if not self.exists():
                 self._create(connection)
             self._open(connection, _ROW_GROUPS)
+            if not of_tracks:
+                stack.enter_context(self._keeping_change_mark(connection))
             connection.begin()
             yield Session(connection, self.tempo_range)
             connection.commit()
@@ -162,6 +176,15 @@ class Database:
             raise  # a fault of ours, not of the file
         except duckdb.Error as error:
             raise diagnosis.explain(self.path, error) from error
+
+    @contextmanager
+    def _keeping_change_mark(self, connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+        _unchanged[self.path] = None, (before := self.change_mark())
+        try:
+            yield
+            connection.execute("CHECKPOINT library")  # now, while no other process can write
+        finally:
+            _unchanged[self.path] = self.file_mark(), before
 
     def _was_used(self) -> bool:
         return self.beside("turn").exists()

@@ -6,6 +6,7 @@ holds both for other programs. Our own queries bring theirs along, so no change 
 
 import re
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from indexer.records.filters import FILTERS, Filter, Filters, given_filters
 from indexer.records.track import FIELDS, USUAL_ORDER, Order
@@ -35,6 +36,20 @@ def bound_filters(filters: Filters) -> tuple[list[Filter], dict[str, object]]:
             values = given if len(entry.variables) > 1 else [value]
             variables.update(zip(entry.variables, values, strict=False))
     return entries, variables
+
+
+def switch_sql(name: str, threshold: float) -> str:
+    """Whether a track passes the filter that is a switch of this name."""
+    switches: dict[str, Any] = {name: True}
+    (entry,), variables = bound_filters(Filters(threshold=threshold, **switches))
+    clause = re.sub(r"\$(\w+)", lambda found: repr(variables[found[1]]), entry.clause)
+    return f"coalesce({clause}, false)"
+
+
+def rank_sql(name: str) -> str:
+    """A number from 1 on that sorts as the field does, or 0 for a track that lacks the field."""
+    by = FIELDS[name].sort
+    return f"CASE WHEN {by} IS NULL THEN 0 ELSE dense_rank() OVER (ORDER BY {by}) END"
 
 
 def field_sql(name: str) -> str:

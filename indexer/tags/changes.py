@@ -106,7 +106,7 @@ def changed(tags: Sequence[Tag], request: Request) -> NewFields:
     if request.in_comment:
         index = index_of(Role.COMMENT)
         own = "" if index is None else fields[index].text
-        shown = own or _comment([Tag(fields), *others], request.encoding)[1]
+        shown = own or comment_of([Tag(fields), *others], request.encoding)[1]
         put(Role.COMMENT, with_key_first(shown, key, known))
     if request.in_key_fields:
         put(Role.KEY, key)
@@ -125,7 +125,7 @@ def changed(tags: Sequence[Tag], request: Request) -> NewFields:
                 put(role, text)
         for other_key in [] if key else values_of(others, Role.KEY)[:1]:
             put(Role.KEY, other_key)
-        name, comment = _comment(others, request.encoding)
+        name, comment = comment_of(others, request.encoding)
         if comment and not request.in_comment:
             put(Role.COMMENT, comment, name * (name == V1_COMMENT and main.family == Family.ID3))
     return {tag: fields for tag, fields in new.items() if fields != tag.fields}
@@ -183,7 +183,7 @@ def _shown(tags: Sequence[Tag], encoding: str | None) -> Iterator[tuple[Role, st
         yield from ((role, value) for value in values_of(tags, role)[:1])
 
 
-def _comment(tags: Sequence[Tag], encoding: str | None) -> tuple[str, str]:
+def comment_of(tags: Sequence[Tag], encoding: str | None) -> tuple[str, str]:
     """The field and the text that players show as the comment."""
     for tag in tags:
         for field in tag.fields:

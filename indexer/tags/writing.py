@@ -12,7 +12,16 @@ from typing import BinaryIO
 from indexer.errors import FileError
 from indexer.system import host
 from indexer.tags import release_1_0
-from indexer.tags.changes import Change, Edit, NewFields, Request, changed, edits_of, marks_of
+from indexer.tags.changes import (
+    Change,
+    Edit,
+    NewFields,
+    Request,
+    changed,
+    comment_of,
+    edits_of,
+    marks_of,
+)
 from indexer.tags.comparison import compare
 from indexer.tags.containers import Container, refusing
 from indexer.tags.fields import Field, Tag
@@ -77,8 +86,13 @@ class OpenTrack:
         tags = [Tag(new.get(tag, tag.fields)) for tag in self.tags]
         return key_text_of(tags), bpm_of(tags)
 
-    def bpm_after(self, request: Request) -> float | None:
-        return self.values_with(changed(self.tags, request))[1]
+    def changed_comment(
+        self, new: NewFields, encoding: str | None = None
+    ) -> tuple[str, str] | None:
+        """The comment that players show, before and after, if it would change."""
+        tags = [Tag(new.get(tag, tag.fields)) for tag in self.tags]
+        before, after = (comment_of(each, encoding)[1] for each in (self.tags, tags))
+        return None if before == after else (before, after)
 
     def marks(self) -> tuple[int, ...]:
         return marks_of(_fields(self.tags, {}))

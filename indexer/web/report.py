@@ -1,9 +1,8 @@
-"""The report: one file that holds its own data, and the styles and scripts of page/."""
+"""The report: one file that holds its own data, styles and scripts."""
 
 import base64
 import hashlib
 import json
-import re
 from pathlib import Path
 from string import Template
 
@@ -12,13 +11,10 @@ from indexer.errors import UsageError
 from indexer.formats.output import replace_file, require_other_file
 from indexer.library.front_end import FrontEnd
 from indexer.library.tracks.overview import Overview
+from indexer.records.choices import ClusterMethod
 from indexer.records.filters import Filters
 from indexer.web.data import page_data
-from indexer.web.sources import browse_section, source
-
-# A module comes after those that it imports. Joined, they share one scope, and need no imports.
-_MODULES = ("dom", "library", "filters", "columns", "wheel", "map", "table", "browse", "report")
-_IMPORT_OR_EXPORT = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
+from indexer.web.sources import joined_script, source
 
 
 def write_report(library: FrontEnd, file: Path, filters: Filters) -> int:
@@ -27,21 +23,21 @@ def write_report(library: FrontEnd, file: Path, filters: Filters) -> int:
         raise UsageError(f"the report is a web page, so end its name in .html, not '{file.name}'")
     require_other_file(file, filters.playlist)
     overview = library.overview(filters)
-    page = report_page(overview, library.settings.threshold, library.style_map(overview))
-    replace_file(file, page.encode())
-    return len(overview.tracks["id"])
+    ids = overview.tracks["id"]
+    styles = library.style_map(ids) if overview.method == ClusterMethod.HARMONY else None
+    replace_file(file, report_page(overview, library.settings.threshold, styles).encode())
+    return len(ids)
 
 
 def report_page(overview: Overview, threshold: float, styles: Floats | None = None) -> str:
     """The arguments are those of `page_data`."""
-    style = source("page/page.css")
-    script = _IMPORT_OR_EXPORT.sub("", "\n".join(source(f"page/{name}.js") for name in _MODULES))
+    style = source("shared/shared.css") + source("report/report.css")
+    script = joined_script("report/report.js")
     content = page_data(overview, threshold, styles)
     data = json.dumps(content, ensure_ascii=False, separators=(",", ":"))
-    return Template(source("page/report.html")).substitute(
+    return Template(source("report/report.html")).substitute(
         policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}",
         style=style,
-        browse=browse_section(),
         script=script,
         data=data.replace("<", "\\u003c"),  # so that no title can end the element that holds it
     )

@@ -1,37 +1,46 @@
-"""The files of the page. The report and the server share page/, and the server adds app/."""
+"""The files of page/: `shared` by the report and the server, `served` only, and of the `report`."""
 
-import json
-from html import escape
+import posixpath
+import re
+from collections.abc import Iterator
 from importlib.resources import files
 from string import Template
 
-from indexer.records.filters import FILTERS, Control
-from indexer.records.track import HEADINGS
+_IMPORT = re.compile(r'^import [^;]*"(\.[^"]+)";\n', re.MULTILINE)
+_EXPORT = re.compile(r"^export ", re.MULTILINE)
 
 
 def source(name: str) -> str:
-    return files(__package__).joinpath(*name.split("/")).read_text(encoding="utf-8")
+    return files(__package__).joinpath("page", *name.split("/")).read_text(encoding="utf-8")
 
 
-def browse_section() -> str:
-    """With the columns that the fields declare, and the boxes that the filters do."""
-    ranges = (name for name, each in FILTERS.items() if each.control == Control.RANGE)
-    boxes = Template(source("page/range.html"))
-    return Template(source("page/browse.html")).substitute(
-        headings=escape(json.dumps(HEADINGS)),
-        ranges="".join(boxes.substitute(name=name, heading=HEADINGS[name]) for name in ranges),
-    )
+def joined_script(module: str) -> str:
+    """A module and those that it imports, as one. They share a scope, so no name may recur."""
+    texts = map(source, _with_imports(module, set()))
+    return "\n".join(_EXPORT.sub("", _IMPORT.sub("", text)) for text in texts)
 
 
-def app_page() -> str:
-    return Template(source("app/app.html")).substitute(browse=browse_section())
+def served_page() -> str:
+    """It names every module, so that the browser need not find them one import after another."""
+    modules = _with_imports("served/main.js", set())
+    links = "\n".join(f'<link rel="modulepreload" href="{name}">' for name in modules)
+    return Template(source("served/index.html")).substitute(modules=links)
 
 
-def static_files() -> dict[str, str]:
+def served_files() -> dict[str, str]:
     """By their paths, every script, style sheet and picture."""
     names = (
         f"{folder}/{file.name}"
-        for folder in ("page", "app")
-        for file in files(__package__).joinpath(folder).iterdir()
+        for folder in ("shared", "served", "served/views")
+        for file in files(__package__).joinpath("page", *folder.split("/")).iterdir()
     )
     return {name: source(name) for name in names if name.endswith((".js", ".css", ".svg"))}
+
+
+def _with_imports(module: str, seen: set[str]) -> Iterator[str]:
+    """Each comes after those that it imports."""
+    if module not in seen:
+        seen.add(module)
+        for relative in _IMPORT.findall(source(module)):
+            yield from _with_imports(posixpath.normpath(f"{module}/../{relative}"), seen)
+        yield module

@@ -8,13 +8,12 @@ from indexer.cli.views.formats import Format
 from indexer.cli.views.json_csv import print_record
 from indexer.cli.views.terminal import BOLD, DIM, columns, key_style, paint, print_field, shorten
 from indexer.cli.views.tracks import key_cell, track_record
-from indexer.detection.titles import is_movement_key
 from indexer.library.tracks.details import TrackDetails
-from indexer.records.track import ENERGIES, Track, is_unsure, place_of
+from indexer.library.tracks.remarks import tempo_remark, title_remark, tuning_remark
+from indexer.records.track import ENERGIES, is_unsure, place_of
 from indexer.text import clock, printable, rounded_down
 from indexer.theory.keys import MAJOR_SCALE, Key, note_names
 from indexer.theory.notation import Notation, format_key
-from indexer.theory.tempo import format_tempo
 
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _FILLS = "█▓▒░"  # tell the keys of a timeline apart where there is no colour
@@ -22,11 +21,6 @@ _SECTIONS_SHOWN = 40
 _CHORDS_A_LINE = 8
 _CHORD_WIDTH = 8  # of the longest symbol, such as F#maj7, and a gap
 _CHORD_LINES_SHOWN = 8
-_PITCHES = {
-    -1: "a semitone lower, at the baroque pitch of about A = 415 Hz",
-    -2: "a tone lower, at the French baroque pitch of about A = 392 Hz",
-    1: "a semitone higher, at the old organ pitch of about A = 466 Hz",
-}
 
 
 def print_details(details: TrackDetails, output: Format, threshold: float = 0) -> None:
@@ -81,8 +75,8 @@ def _print_facts(details: TrackDetails, threshold: float) -> None:
         sure = rounded_down(track.confidence)
         remark = ", which is unsure" * is_unsure(True, track.confidence, threshold)
         print_field("Confidence", f"{sure}{remark}; the runner-up is {track.runner_up}")
-    print_field("Pitch" if track.written_key else "Title", _title_remark(track))
-    print_field("Tempo", _tempo(track, threshold))
+    print_field("Pitch" if track.written_key else "Title", title_remark(track))
+    print_field("Tempo", tempo_remark(track, threshold))
     print_field("Energy", f"{track.energy} of {ENERGIES[-1]}" if track.energy else "")
     print_field("Scale", details.scale or "")
     if key and details.progression:
@@ -92,53 +86,11 @@ def _print_facts(details: TrackDetails, threshold: float) -> None:
         remark = f" (differs: {track.mismatch})" if track.mismatch else ""
         print_field("Tag", track.tag_text + (remark if track.tagged_key else " (not a key)"))
     if details.detected_key:
-        cents = details.tuning + 100 * _semitones_off(track)
-        print_field("Tuning", f"A = {440 * 2 ** (cents / 1200):.1f} Hz ({round(cents):+} cents)")
+        print_field("Tuning", tuning_remark(details))
     print_field(
         "Cluster", "" if track.cluster is None else f"{details.cluster_name} ({track.cluster})"
     )
     print_field("Id", str(track.id))
-
-
-def _title_remark(track: Track) -> str:
-    key, named = track.key, track.title_key
-    if written := track.written_key:
-        source = "its title" if written == named else "other titles of its album"
-        return (
-            f"written in {written}, by {source}, and played {_PITCHES[_semitones_off(track)]}; "
-            "`tonal tag --old-pitch` chooses the key to write"
-        )
-    if named is None or key is None or track.corrected:
-        return f"names {named}" if named else ""
-    if named == key:
-        return f"names {named} too, which makes the key surer"
-    if is_movement_key(key, named):
-        return f"names {named}; a movement is often in a key that is related to its work's"
-    return f"names {named}, which is not what is heard"
-
-
-def _semitones_off(track: Track) -> int:
-    if track.key is None or track.written_key is None:
-        return 0
-    return (track.key.tonic - track.written_key.tonic + 6) % 12 - 6
-
-
-def _tempo(track: Track, threshold: float) -> str:
-    if track.tempo_confidence is None:
-        heard = "not measured yet; `tonal scan` does that"
-    elif track.detected_tempo is None:
-        heard = "no steady pulse is detected"
-    else:
-        heard = f"{format_tempo(track.detected_tempo)} BPM"
-        heard += " is detected" * bool(track.tempo_corrected or track.bpm)
-        heard += f", with confidence {rounded_down(track.tempo_confidence)}"
-        heard += ", which is unsure" * track.has_unsure_tempo(threshold)
-    if track.tempo and (track.tempo_corrected or track.bpm):
-        source = "your own" if track.tempo_corrected else "from the tag"
-        if track.bpm and track.tempo != track.bpm and not track.tempo_corrected:
-            source = f"tagged as {format_tempo(track.bpm)}"
-        return f"{format_tempo(track.tempo)} BPM, {source}; {heard}"
-    return heard
 
 
 def _print_chroma(shares: Sequence[float], key: Key | None) -> None:

@@ -47,29 +47,44 @@ class ClusterDetails:
 def cluster_details(database: Database, cluster_id: int, progress: Progress) -> ClusterDetails:
     with database.read() as session:
         method = method_of(session, cluster_id)
-    snapshot = Snapshot.read(database, method)
-    found = [c for c in clustering_of(database, snapshot, progress).clusters if c.id == cluster_id]
-    if not found:
+    if not (found := describe_clusters(database, method, progress, only=cluster_id)):
         raise TonalError(f"cluster {cluster_id} has no track left; run `tonal cluster` again")
-    tracks, rows = found[0].tracks, snapshot.rows
-    ids, joined = [track.id for track in tracks], {*rows.ids[rows.provisional].tolist()}
-    with database.read() as session:
-        loops = session.rows("cluster_progressions", ids=json.dumps(ids))
-        rows = rows if rows.harmony else cluster_input(session, ClusterMethod.HARMONY)
-    assert rows.harmony
-    members = np.isin(rows.ids, ids)
-    return ClusterDetails(
-        cluster=found[0],
-        method=method,
-        description=tuple(distinctions(rows.harmony.features, members)) if members.any() else (),
-        progressions=tuple((row["progression"], row["tracks"]) for row in loops),
-        keys=_tally(track.key for track in tracks),
-        artists=_tally(track.artist for track in tracks),
-        genres=_tally(track.genre for track in tracks),
-        tempos=_middle_half(track.tempo for track in tracks),
-        energies=_middle_half(track.energy for track in tracks),
-        joined=tuple(track for track in tracks if track.id in joined),
-    )
+    return found[0]
+
+
+def describe_clusters(
+    database: Database, method: ClusterMethod, progress: Progress, only: int | None = None
+) -> list[ClusterDetails]:
+    """The stored clusters of a method, the largest first."""
+    snapshot = Snapshot.read(database, method)
+    clusters = clustering_of(database, snapshot, progress).clusters
+    rows, joined = snapshot.rows, {*snapshot.rows.ids[snapshot.rows.provisional].tolist()}
+    if not rows.harmony:
+        with database.read() as session:
+            rows = cluster_input(session, ClusterMethod.HARMONY)
+
+    def details(cluster: Cluster) -> ClusterDetails:
+        assert rows.harmony
+        tracks, ids = cluster.tracks, [track.id for track in cluster.tracks]
+        with database.read() as session:
+            loops = session.rows("cluster_progressions", ids=json.dumps(ids))
+        members = np.isin(rows.ids, ids)
+        description = distinctions(rows.harmony.features, members) if members.any() else []
+        return ClusterDetails(
+            cluster=cluster,
+            method=method,
+            description=tuple(description),
+            progressions=tuple((row["progression"], row["tracks"]) for row in loops),
+            keys=_tally(track.key for track in tracks),
+            artists=_tally(track.artist for track in tracks),
+            genres=_tally(track.genre for track in tracks),
+            tempos=_middle_half(track.tempo for track in tracks),
+            energies=_middle_half(track.energy for track in tracks),
+            joined=tuple(track for track in tracks if track.id in joined),
+        )
+
+    with database.many_reads():
+        return [details(cluster) for cluster in clusters if only in (None, cluster.id)]
 
 
 def _tally(values: Iterable[T | None]) -> tuple[tuple[T, int], ...]:

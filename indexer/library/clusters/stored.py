@@ -13,7 +13,7 @@ from indexer.records.choices import ClusterMethod
 from indexer.store import clusters as store
 from indexer.store.database import Database
 from indexer.store.session import Session
-from indexer.text import printable
+from indexer.text import one_line
 
 _LONGEST_NAME = 100
 
@@ -55,7 +55,7 @@ def method_of(session: Session, cluster_id: int) -> ClusterMethod:
 
 def rename_cluster(database: Database, cluster_id: int, name: str | None) -> str:
     """With no name it has its own label again. Returns what it is called now."""
-    name = printable(" ".join((name or "").split())) or None
+    name = one_line(name or "") or None
     if name and len(name) > _LONGEST_NAME:
         raise UsageError(f"a cluster's name has at most {_LONGEST_NAME} characters")
     with database.read() as session:

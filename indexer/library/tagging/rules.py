@@ -41,6 +41,12 @@ def bpm_to_write(track: Track, options: TagOptions) -> float | Cause:
     return track.detected_tempo
 
 
+def basis_of(track: Track, options: TagOptions) -> object:
+    """All that a plan takes from the index. If this changes, the plan is out of date."""
+    tempo = (bpm_to_write(track, options), track.tempo_corrected) if options.bpm else None
+    return key_to_write(track, options), track.corrected, tempo
+
+
 def request_for(
     file: OpenTrack, track: Track, history: History, options: TagOptions
 ) -> tuple[Request, Cause | None, Cause | None]:

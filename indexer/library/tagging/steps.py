@@ -95,6 +95,8 @@ class Step:
     """The same as `old_bpm` if the tempo is left as it is."""
     bpm_cause: Cause | None = None
     """Why it is left, if it was to be written."""
+    comment: tuple[str, str] | None = None
+    """The comment before and after, if it changes."""
 
     def ended(
         self, status: Status, reason: str | None = None, cause: Cause | None = None

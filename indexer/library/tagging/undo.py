@@ -153,7 +153,8 @@ def _decide(entry: Entry) -> Step | None:
 def _with_values(step: Step, file: OpenTrack, reversal: Reversal) -> Step:
     key, bpm = file.values_with(reversal.fields)
     reason = f"{_changed_since(reversal)}, and stays as it is" if reversal.rest else None
-    return replace(step, old=file.key_text, new=key, old_bpm=file.bpm, new_bpm=bpm, reason=reason)
+    step = replace(step, comment=file.changed_comment(reversal.fields), reason=reason)
+    return replace(step, old=file.key_text, new=key, old_bpm=file.bpm, new_bpm=bpm)
 
 
 def _changed_since(reversal: Reversal) -> str:

@@ -1,7 +1,7 @@
 """Writing keys and tempos into files: first a plan, which touches nothing, and then the run."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -22,7 +22,13 @@ from indexer.library.tagging.batches import (
     require_same_audio,
 )
 from indexer.library.tagging.parallel import copies, in_parallel
-from indexer.library.tagging.rules import bpm_to_write, cause_of, key_to_write, request_for
+from indexer.library.tagging.rules import (
+    basis_of,
+    bpm_to_write,
+    cause_of,
+    key_to_write,
+    request_for,
+)
 from indexer.library.tagging.steps import Cause, Status, Step, TagOptions
 from indexer.progress import Progress, no_progress
 from indexer.records.files import FileStat
@@ -31,9 +37,9 @@ from indexer.records.track import Track
 from indexer.store import journal
 from indexer.store.database import Database
 from indexer.store.journal import Entry, History, State
-from indexer.store.tracks import list_tracks
+from indexer.store.tracks import list_tracks, tracks_by_id
 from indexer.system import host
-from indexer.tags.changes import Change, Edit, Request
+from indexer.tags.changes import Change, Edit, Request, changed
 from indexer.tags.cue_sheets import embedded_sheets
 from indexer.tags.replacing import Replacement
 from indexer.tags.writing import OpenTrack, ProtectedError, open_track
@@ -78,6 +84,8 @@ class TagPlan:
     steps: Sequence[Step]
     options: TagOptions
     _writes: Sequence[_Write]
+    _bases: Mapping[int, object]
+    """The `basis_of` each track, by its id."""
 
 
 def tag_tracks(
@@ -115,7 +123,15 @@ def plan_tagging(
         else:
             steps.append(decision.step.ended(Status.SKIPPED, f"the same file as {first.step.path}"))
         progress(len(steps), len(tracks))
-    return TagPlan(steps, options, list(writes.values()))
+    bases = {track.id: basis_of(track, options) for track in tracks}
+    return TagPlan(steps, options, list(writes.values()), bases)
+
+
+def changed_since(database: Database, plan: TagPlan, ids: Sequence[int] | None = None) -> set[int]:
+    """The plan's tracks, or those among `ids`, that have another key or tempo to write by now."""
+    with database.read() as session:
+        tracks = tracks_by_id(session, [*plan._bases] if ids is None else ids)
+    return {i for i, track in tracks.items() if basis_of(track, plan.options) != plan._bases[i]}
 
 
 def apply_tagging(
@@ -134,7 +150,8 @@ def apply_tagging(
             if stop and stop.is_set():
                 break
             with locked_batch(database, stop) as results:
-                if not (ready := _prepare_all(batch, ended, stop)):
+                current = _still_planned(database, plan, batch, ended)
+                if not (ready := _prepare_all(current, ended, stop)):
                     continue
                 with database.write() as session:
                     keep_mtime = plan.options.keep_mtime
@@ -177,7 +194,7 @@ def _decide(
                 if track.warning and _may_still_grow(file):
                     return _skipped(step, Cause.UNFINISHED, track, options)
                 require_same_audio(file, history.stat, track.audio_id)
-                step = _planned(replace(step, new_bpm=file.bpm_after(request)), request, key_cause)
+                step = _planned(step, file, request, key_cause)
                 planned = FileStat.of(file.status)
                 return _Write(
                     step, file.path, track.audio_id, history.stat, planned, request, edits
@@ -189,7 +206,10 @@ def _decide(
     return step.ended(Status.UNCHANGED)
 
 
-def _planned(step: Step, request: Request, key_cause: Cause | None) -> Step:
+def _planned(step: Step, file: OpenTrack, request: Request, key_cause: Cause | None) -> Step:
+    new = changed(file.tags, request)
+    comment = file.changed_comment(new, request.encoding)
+    step = replace(step, new_bpm=file.values_with(new)[1], comment=comment)
     if request.in_key_fields:
         return step
     if request.bpm:
@@ -214,6 +234,17 @@ def _may_still_grow(file: OpenTrack) -> bool:
     """Where the system cannot tell who is writing a file, only time can."""
     is_recent = abs(time.time() - file.status.st_mtime) < STALL_SECONDS
     return is_recent and host.is_being_written(file.path) is None
+
+
+def _still_planned(
+    database: Database, plan: TagPlan, batch: Sequence[_Write], ended: dict[int, Step]
+) -> list[_Write]:
+    """While the plan waited, the user may have rejected a key. Those files go into `ended`."""
+    outdated = changed_since(database, plan, [write.step.track_id for write in batch])
+    for step in (write.step for write in batch if write.step.track_id in outdated):
+        reason = "its key or tempo has changed since the plan; tag again"
+        ended[step.track_id] = step.ended(Status.FAILED, reason)
+    return [write for write in batch if write.step.track_id not in outdated]
 
 
 def _prepare_all(

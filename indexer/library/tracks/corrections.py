@@ -1,13 +1,10 @@
 """The user's own keys and tempos, which win over the model's and outlast rescans and new models."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
 
-from indexer.errors import FileError, UsageError
-from indexer.formats.output import replacing
-from indexer.formats.spreadsheets import write_csv
-from indexer.formats.tables import read_table
+from indexer.errors import FileError
+from indexer.formats.tables import Row
 from indexer.library.clusters.clustering import assign_new_tracks
 from indexer.records.results import Result
 from indexer.records.track import Correction
@@ -33,12 +30,9 @@ def set_tempos(database: Database, ids: Iterable[int], bpm: float | None) -> Non
         tracks.save_own_tempos(session, dict.fromkeys(ids, checked))
 
 
-def list_corrections(database: Database, save: Path | None = None) -> list[Correction]:
+def list_corrections(database: Database) -> list[Correction]:
     with database.read() as session:
-        found = tracks.list_corrections(session)
-    if save and found:  # an empty list must not replace a backup
-        _save(found, save)
-    return found
+        return tracks.list_corrections(session)
 
 
 def corrections_table(corrections: Iterable[Correction]) -> Result:
@@ -46,22 +40,15 @@ def corrections_table(corrections: Iterable[Correction]) -> Result:
     return Result(("path", "key", "audio_id", "tempo"), rows)
 
 
-def _save(corrections: Iterable[Correction], file: Path) -> None:
-    if file.suffix.lower() != ".csv":  # the slip of naming a song here must not cost the song
-        raise UsageError(f"corrections are saved as CSV, so end '{file.name}' in .csv")
-    with replacing(file) as draft:
-        write_csv(corrections_table(corrections), draft)
-
-
-def load_corrections(database: Database, table: Path) -> tuple[int, list[Correction]]:
-    """Apply a file of corrections. Returns how many tracks took one, and those that fit none.
+def load_corrections(database: Database, rows: Sequence[Row]) -> tuple[int, list[Correction]]:
+    """Apply a table's corrections. Returns how many tracks took one, and those that fit none.
 
     A correction goes to the track at its path, unless that has other audio; failing that, to
     every track with its audio. So the file still serves after the music has moved.
     """
     wanted = [
         Correction(row.path, row.cells.get("audio_id") or None, row.key, row.tempo)
-        for row in read_table(table, ["key", "tempo"], ["audio_id"])
+        for row in rows
         if row.key or row.tempo
     ]
     with database.read() as session:
@@ -78,7 +65,7 @@ def load_corrections(database: Database, table: Path) -> tuple[int, list[Correct
         resident = at_path.get(each.path)
         if resident and resident.is_album and each.audio_id is None:
             raise FileError(
-                table, f"{each.path} holds several songs; correct each with `tonal set-key`"
+                rows[0].table, f"{each.path} holds several songs; correct each with `tonal set-key`"
             )
         own = [resident] if resident and each.audio_id in (None, resident.audio_id) else []
         if not (own or with_audio[each.audio_id]):

@@ -31,7 +31,9 @@ class Found(NamedTuple):
 class Locator:
     """Finds the tracks that are present."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *, on_disk: bool = True) -> None:
+        """Unless `on_disk`, it goes by the index alone, and looks at no path."""
+        self._on_disk = on_disk
         self._ids: dict[str, tuple[int, ...]] = {
             path: (i,) for path, i in tracks.ids_by_path(session).items()
         }
@@ -47,7 +49,9 @@ class Locator:
         self._by_name: defaultdict[str, list[str]] = defaultdict(list)
         for path in self._ids:
             self._by_name[caseless(utf8_name(path.rpartition(os.sep)[2]))].append(path)
-        self._real_folder = lru_cache(None)(lambda folder: str(host.real_path(Path(folder))))
+        self._real_folder = lru_cache(None)(
+            lambda folder: str(host.real_path(Path(folder))) if on_disk else folder
+        )
 
     def find(self, paths: Sequence[str], folder: Path, start: float | None = None) -> Found | None:
         """The track at any of `paths`. A relative one starts at `folder`.
@@ -68,7 +72,7 @@ class Locator:
             real = place if place in self._ids else os.path.join(self._real_folder(above), name)
             if real in self._ids:
                 return Found(self._ids[real])
-        for place in filter(os.path.exists, places):
+        for place in filter(os.path.exists, places if self._on_disk else ()):
             return Found(same) if (same := self._same_file(place)) else None
         for path in map(utf8_name, places):
             if alike := self._ending_alike(_parts(path)):

@@ -12,23 +12,31 @@ from indexer.clustering.space import Floats
 from indexer.clustering.torus import key_positions, map_positions
 from indexer.library.clusters.inputs import cluster_input
 from indexer.records.choices import ClusterMethod
-from indexer.records.filters import Filters
-from indexer.records.track import HEADINGS
+from indexer.records.filters import PAGE_FILTERS, Control, Filters
+from indexer.records.track import HEADINGS, SortField
 from indexer.store.clusters import StoredCluster, cluster_state, list_clusters
 from indexer.store.columns import load_columns
 from indexer.store.database import Database
+from indexer.store.selection import rank_sql, switch_sql
 
-_COLUMNS = (
-    *("id", "path", "artist", "title", "duration", "key", "runner_up", "tagged_key", "confidence"),
-    *("written_key", "corrected", "cluster", "tempo_certainty", "file_start", "file_end", "genre"),
-    *("scale", *HEADINGS),
+_OWN_RULES = (Control.WORDS, Control.PATH, Control.SWITCH)
+_SWITCHES = [name for name, each in PAGE_FILTERS.items() if each.control == Control.SWITCH]
+_FILTERED = [f.field or name for name, f in PAGE_FILTERS.items() if f.control not in _OWN_RULES]
+SHOWN_COLUMNS = (
+    *dict.fromkeys(("id", *HEADINGS, *_FILTERED)),
+    *("runner_up", "tagged_key", "opening_key", "closing_key", "corrected", "tempo_corrected"),
+    *_SWITCHES,
 )
+"""Those that the page gets as they are."""
+_OTHER_COLUMNS = ("path", "search_text", "tempo_certainty", "file_start", "file_end")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Overview:
     tracks: dict[str, NDArray[Any]]
-    """See `load_columns`."""
+    """See `load_columns`. A filter that is a switch has a column that tells which tracks pass."""
+    ranks: dict[str, NDArray[np.int64]]
+    """For each field that can be sorted by, the tracks' places. See `rank_sql`."""
     positions: Floats
     """Shape (n, 2): each track's place on the map, from 0 to 1; NaN if it has none."""
     key_positions: Floats
@@ -39,28 +47,28 @@ class Overview:
 
 
 def library_overview(database: Database, filters: Filters) -> Overview:
+    others = {name: switch_sql(name, filters.threshold or 0) for name in _SWITCHES}
+    others |= {f"rank_of_{name}": rank_sql(name) for name in SortField}
     with database.read() as session:
-        tracks = load_columns(session, filters, _COLUMNS)
+        tracks = load_columns(session, filters, (*SHOWN_COLUMNS, *_OTHER_COLUMNS), others)
         last = cluster_state(session).last
         clusters = list_clusters(session, last.method) if last else []
     positions = map_positions(tracks["summary"])
     positions[(tracks["key"] < 0) | ~tracks["summary"].any(axis=1)] = np.nan
-    return Overview(tracks, positions, key_positions(), last.method if last else None, clusters)
+    ranks = {str(name): tracks.pop(f"rank_of_{name}") for name in SortField}
+    method = last.method if last else None
+    return Overview(tracks, ranks, positions, key_positions(), method, clusters)
 
 
-def style_map(database: Database, overview: Overview) -> Floats | None:
-    """Like `overview.positions`, for clusters by harmony, which are scattered in tonal space. None
-    unless the last clustering was by harmony.
+def style_map(database: Database, ids: NDArray[Any]) -> Floats:
+    """Like `Overview.positions`, for clusters by harmony, which are scattered in tonal space.
 
     The whole library decides the map, so a track has one place whatever the filters.
     """
-    if overview.method != ClusterMethod.HARMONY:
-        return None
     with database.read() as session:
         rows = cluster_input(session, ClusterMethod.HARMONY)
     if not rows.harmony or not len(rows.ids):
-        return None
+        return np.full((len(ids), 2), np.nan, np.float32)
     places = flat_positions(locate(rows.harmony))
-    ids = overview.tracks["id"]
     found = np.searchsorted(rows.ids, ids).clip(0, len(rows.ids) - 1)
     return np.where((rows.ids[found] == ids)[:, None], places[found], np.float32(np.nan))

@@ -38,10 +38,17 @@ def with_playlist_read(database: Database, filters: Filters) -> Filters:
     return replace(filters, ids=tuple(i for i in ids if i in allowed))
 
 
-def _ids_of(database: Database, playlist: Path, name: str | None) -> list[int]:
+def ids_in_sent_playlist(database: Database, copy: Path, name: str | None) -> list[int]:
+    """For the copy of a playlist that a browser has sent. No path in it is looked at."""
+    return _ids_of(database, copy, name, on_disk=False)
+
+
+def _ids_of(
+    database: Database, playlist: Path, name: str | None, *, on_disk: bool = True
+) -> list[int]:
     entries = playlist_entries(playlist, name)
     with database.read() as session:
-        locator = Locator(session)
+        locator = Locator(session, on_disk=on_disk)
     folder = Path(os.path.abspath(expanded(playlist))).parent
     found = [locator.find(entry.paths, folder, entry.start) for entry in entries]
     if not entries:

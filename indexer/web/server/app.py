@@ -11,7 +11,7 @@ from starlette.routing import Route
 from indexer.errors import DatabaseError, FileError, NoSuchTrackError, TonalError, UsageError
 from indexer.text import printable
 from indexer.web.server.requests import json_response, route, to_json
-from indexer.web.sources import app_page, static_files
+from indexer.web.sources import served_files, served_page
 
 _STATUSES = ((UsageError, 400), (NoSuchTrackError, 404), (FileError, 404), (DatabaseError, 503))
 _MEDIA_TYPES = {"js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
@@ -21,10 +21,10 @@ def application(routes: Sequence[Route]) -> Starlette:
     """Each file of the page has a route of its own, so that no path is ever looked up."""
     files = [
         _fixed(f"/{name}", content, _MEDIA_TYPES[name.rpartition(".")[2]])
-        for name, content in static_files().items()
+        for name, content in served_files().items()
     ]
     return Starlette(
-        routes=[_fixed("/", app_page(), "text/html"), *files, *routes],
+        routes=[_fixed("/", served_page(), "text/html"), *files, *routes],
         exception_handlers={TonalError: _tell, HTTPException: _tell},
     )
 

@@ -1,18 +1,17 @@
-"""The routes for searches."""
+"""The routes for searches. With `ids`, only those tracks are searched."""
 
 from threading import Lock
 from typing import Any
 
 from starlette.routing import Route
 
-from indexer.errors import UsageError
+from indexer.library.core import member
 from indexer.library.front_end import FrontEnd
 from indexer.library.search.similar import Neighbour
 from indexer.library.searching import RepeatedSearch
 from indexer.records.choices import Measure
+from indexer.records.filters import Filters
 from indexer.web.server.requests import RequestParams, route
-
-_MEASURES = (Measure.VERSION, Measure.OVERALL, Measure.HARMONY, Measure.SOUND, Measure.MIX)
 
 
 class Finding:
@@ -26,24 +25,39 @@ class Finding:
 
     def routes(self) -> list[Route]:
         return [
-            route("GET", "/api/tracks/{id:id}/similar", self._similar),
-            route("GET", "/api/progression", self._progression),
+            route("POST", "/api/tracks/{id:id}/similar", self._similar),
+            route("POST", "/api/progression", self._progression),
         ]
 
     def _similar(self, params: RequestParams) -> list[dict[str, Any]]:
-        if (by := params.required("by", str)) not in _MEASURES:
-            raise UsageError(f"'by' is one of {', '.join(_MEASURES)}")
-        track, limit = params.track(self._library), params.limit()
+        by, limit = member(Measure, params.required("by", str)), params.limit()
         with self._one_at_a_time:
-            return [*map(_answer, self._library.similar(track, by=by, limit=limit))]
+            found = self._library.similar(
+                params.track(self._library),
+                _filters(params),
+                by=by,
+                limit=limit,
+                per_artist=params.optional("perArtist", int),
+                all_copies=bool(params.optional("allCopies", bool)),
+            )
+        return [*map(_answer, found)]
 
     def _progression(self, params: RequestParams) -> list[dict[str, Any]]:
         chords = params.required("chords", str)
-        found = self._library.progression(chords, limit=params.limit())
+        found = self._library.progression(chords, _filters(params), limit=params.limit())
         return [{"id": each.track.id, "reason": each.reason, "start": each.start} for each in found]
 
 
-def _answer(neighbour: Neighbour) -> dict[str, Any]:
-    """A version comes with the start of the matching passage, in the query and in itself."""
-    starts = (neighbour.query_start, neighbour.start) if neighbour.is_version else None
-    return {"id": neighbour.track.id, "reason": neighbour.reason, "passages": starts}
+def _filters(params: RequestParams) -> Filters:
+    return Filters(ids=None if params.optional("ids", list) is None else params.ids())
+
+
+def _answer(found: Neighbour) -> dict[str, Any]:
+    """`passages` are the starts of the matching passage, in the query and in the answer."""
+    return {
+        "id": found.track.id,
+        "reason": found.reason,
+        "copies": len(found.copies),
+        "isVersion": found.is_version,
+        "passages": None if found.start is None else (found.query_start, found.start),
+    }

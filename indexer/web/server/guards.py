@@ -3,7 +3,7 @@
 import secrets
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import JSONResponse
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 LARGEST_BODY = 2 * 10**6  # bytes; the ids of 100,000 tracks take a third of it
@@ -35,7 +35,10 @@ class Guarded:
 
         if refusal := self._refusal(scope):
             status, cause = refusal
-            response = JSONResponse({"error": cause}, status, {"Connection": "close"})
+            response: Response = JSONResponse({"error": cause}, status)
+            if "text/html" in Headers(scope=scope).get("accept", ""):  # a person reads it
+                response = PlainTextResponse(f"{cause[0].upper()}{cause[1:]}.", status)
+            response.headers["Connection"] = "close"
             await response(scope, receive, send_with_headers)
         else:
             await self._app({**scope, "root_path": f"/{self._token}"}, receive, send_with_headers)
@@ -44,10 +47,10 @@ class Guarded:
         headers = Headers(scope=scope)
         # Another site can make its own name lead here, but cannot change the name that is sent.
         if (host := headers.get("host", "").lower()) not in self._hosts:
-            return 403, "tonal answers only at the address that `tonal serve` printed"
+            return 403, "this server answers only at the address that it printed"
         given = scope["path"].removeprefix("/").partition("/")[0].encode(errors="replace")
         if not secrets.compare_digest(given, self._token.encode()):
-            return 403, "open the whole address that `tonal serve` printed; it is new at each start"
+            return 403, "open the whole address that tonal printed; it is new at each start"
         only_reads = scope["method"] in ("GET", "HEAD")
         if headers.get("origin", f"http://{host}" if only_reads else "") != f"http://{host}":
             return 403, "only tonal's own page may ask for this"

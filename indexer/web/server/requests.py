@@ -12,7 +12,9 @@ from starlette.routing import Route
 
 from indexer.errors import NoSuchTrackError, UsageError
 from indexer.library.front_end import FrontEnd
+from indexer.records.filters import Filters
 from indexer.records.track import Track
+from indexer.web.server.collecting import collected_warnings
 
 MOST_ANSWERS = 100
 
@@ -49,25 +51,45 @@ class RequestParams:
             raise UsageError("'ids' must be the ids of tracks")
         return tuple(dict.fromkeys(ids))
 
+    def objects(self, name: str) -> list[dict[str, Any]]:
+        values: list[Any] = self.required(name, list)
+        if not all(isinstance(each, dict) for each in values):
+            raise UsageError(f"'{name}' must be a list of objects")
+        return values
+
     def limit(self) -> int:
-        text = self.optional("limit", str) or "20"
-        if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MOST_ANSWERS):
+        if not 1 <= (limit := self.required("limit", int)) <= MOST_ANSWERS:
             raise UsageError(f"'limit' is from 1 to {MOST_ANSWERS}")
-        return int(text)
+        return limit
+
+    def track_id(self, name: str = "id") -> int:
+        if not 0 < (track_id := self.required(name, int)) < 10**9:
+            raise NoSuchTrackError("no track has that id")
+        return track_id
 
     def track(self, library: FrontEnd, name: str = "id") -> Track:
         """Always by id, so that no request can name a file."""
-        if not 0 < (track_id := self.required(name, int)) < 10**9:
-            raise NoSuchTrackError("no track has that id")
-        return library.find(track_id)
+        return library.find(self.track_id(name))
+
+    def tracks(self, library: FrontEnd) -> list[Track]:
+        """Those of `ids` in their order, without any that are gone."""
+        found = {track.id: track for track in library.tracks(Filters(ids=self.ids()))}
+        return [found[each] for each in self.ids() if each in found]
 
 
 def route(method: str, path: str, answer: Callable[[RequestParams], object]) -> Route:
-    """`answer` runs in a thread, and gives a `Response` or what is to be sent as JSON."""
+    """`answer` runs in a thread, and gives a `Response` or what is to be sent as JSON.
+
+    The warnings that it logs go to the page in a header, since a body may be a file.
+    """
 
     def respond(params: RequestParams) -> Response:
-        found = answer(params)
-        return found if isinstance(found, Response) else json_response(to_json(found))
+        with collected_warnings() as warnings:
+            found = answer(params)
+        response = found if isinstance(found, Response) else json_response(to_json(found))
+        if warnings:
+            response.headers["Tonal-Warnings"] = json.dumps(warnings)
+        return response
 
     async def endpoint(request: Request) -> Response:
         given = dict(request.query_params) if method == "GET" else await _body(request)

@@ -6,6 +6,7 @@ import secrets
 import socket
 from collections.abc import Callable
 from contextlib import closing, suppress
+from dataclasses import asdict
 from threading import Event, Thread, Timer
 
 import uvicorn
@@ -14,14 +15,18 @@ from indexer.errors import TonalError
 from indexer.library.front_end import FrontEnd
 from indexer.web.server.app import application
 from indexer.web.server.audio import Audio
-from indexer.web.server.background import BackgroundRun
-from indexer.web.server.browsing import Browsing
+from indexer.web.server.browsing import Browsing, cached_status
+from indexer.web.server.changes import Changes
+from indexer.web.server.clusters import Clusters
 from indexer.web.server.finding import Finding
 from indexer.web.server.guards import Guarded
+from indexer.web.server.playlists import Playlists
 from indexer.web.server.sets import Sets
+from indexer.web.server.tag_runs import BackgroundRun
 from indexer.web.server.tagging import Tagging
+from indexer.web.server.tracks import Tracks
 
-USUAL_PORT = 8440  # one port from day to day, since the browser keeps a set under it
+USUAL_PORT = 8440  # always one port, since the browser keeps unsent changes under it
 _MOST_CONNECTIONS = 64  # a browser opens six
 _SHUTDOWN = 0.5  # seconds
 _WARM_UP_AFTER = 2  # seconds, in which the page loads
@@ -37,12 +42,26 @@ def serve(
 
     Without a `port` it takes the usual one, or a free one if that is taken.
     """
-    audio, run = Audio(library), BackgroundRun(library)
-    browsing, finding = Browsing(library, audio), Finding(library)
-    parts = (audio, browsing, finding, Sets(library), Tagging(library, run))
+    audio, run, status = Audio(library), BackgroundRun(library), cached_status(library)
+    clusters, finding = Clusters(library, status), Finding(library)
+
+    def own_activity() -> dict[str, object]:
+        state = run.state
+        tagging = {"plan": state.number, "phase": state.phase}
+        return {
+            "conversions": audio.conversions,
+            "tagging": tagging | {"done": state.done, "total": state.total},
+            "clustering": asdict(clusters.state),
+        }
+
+    browsing = Browsing(library, status, own_activity)
+    parts = (
+        *(audio, browsing, finding, clusters, Changes(library, clusters.place_soon)),
+        *(Tracks(library), Sets(library), Playlists(library), Tagging(library, run)),
+    )
     app = application([each for part in parts for each in part.routes()])
     token = secrets.token_urlsafe(24)
-    with _listen(port) as listener, closing(run):
+    with _listen(port) as listener, closing(run), closing(clusters):
         browsing.page_data.get()  # a database that cannot be read is told of here, not in the page
         port = listener.getsockname()[1]
         config = uvicorn.Config(

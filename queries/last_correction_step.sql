@@ -1,0 +1,2 @@
+-- The last correction that was made in the page.
+FROM correction_steps ORDER BY step DESC LIMIT 1;
