@@ -46,12 +46,6 @@ def switch_sql(name: str, threshold: float) -> str:
     return f"coalesce({clause}, false)"
 
 
-def rank_sql(name: str) -> str:
-    """A number from 1 on that sorts as the field does, or 0 for a track that lacks the field."""
-    by = FIELDS[name].sort
-    return f"CASE WHEN {by} IS NULL THEN 0 ELSE dense_rank() OVER (ORDER BY {by}) END"
-
-
 def field_sql(name: str) -> str:
     return FIELDS[name].sql or name
 

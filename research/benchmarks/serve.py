@@ -46,16 +46,22 @@ def one_round(page: Page, address: str, track: Track, times: Times) -> None:
         page.dispatch_event("#wheel g", "click")
     page.click("#clear")
     with timed(times, "The first search by words", page):
-        page.fill("#search", track.path.name)
+        page.fill("#words", track.path.name)
     with timed(times, f"Sound starts, {track.path.suffix}", page):
         page.dispatch_event(f"tr[data-id='{track.id}']", "click")
         page.wait_for_function("() => audio.currentTime > 0")
     page.evaluate("() => audio.pause()")
+    with timed(times, "A track is stored in a set", page):
+        page.press(f"tr[data-id='{track.id}']", "s")
+        page.wait_for_function("() => !document.querySelector('#pending')")
+    page.click("#clear")
+    with timed(times, "The first sort by title", page):
+        page.dispatch_event("[data-sorts=title]", "click")
     for by in ("overall", "version", "mix"):
         with timed(times, f"Similar tracks, by {by}", page):
             page.evaluate("hash => { location.hash = hash }", f"#find?id={track.id}&by={by}")
             page.evaluate(_PAINTED)
-            page.wait_for_function("() => document.querySelector('#answers tbody tr')")
+            page.wait_for_function("() => document.querySelector('#results tbody tr')")
 
 
 def main() -> None:

@@ -7,7 +7,8 @@ import sys
 import pytest
 
 from indexer import Library
-from indexer.library.tracks.corrections import list_corrections, load_corrections
+from indexer.library.backups import load_backup
+from indexer.library.tracks.corrections import list_corrections
 from indexer.store import tracks
 from tests.music import write_piece
 
@@ -57,7 +58,7 @@ def test_corrections_are_loaded_whole_or_not_at_all(library, database, tmp_path,
     (table := tmp_path / "own.csv").write_text("file,key,bpm\nmusic/a.flac,F#,93\n")
     monkeypatch.setattr(tracks, "save_corrections", interrupt)
     with pytest.raises(KeyboardInterrupt):
-        load_corrections(database, table)
+        load_backup(database, table)
     assert list_corrections(database) == []
 
 

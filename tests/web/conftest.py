@@ -3,7 +3,16 @@ import shutil
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
+import soxr
+
+from indexer import Library, Settings
+from indexer.cli.demo.encoding import write_audio
+from tests.music import RATE, beat, piece, write_beat
+
+MARKUP = "<img src=x onerror=alert(1)> & <b>"
+SHARP = 30  # cents
 
 
 @pytest.fixture(scope="package")
@@ -19,8 +28,8 @@ def browser():
 class Server:
     """`tonal serve`, as a process of its own."""
 
-    def __init__(self, program):
-        self.process = program.start("serve", "--port", 0, "--no-open")
+    def __init__(self, program, port=0):
+        self.process = program.start("serve", "--port", port, "--no-open")
         self.address = self.process.stdout.readline().strip()
         assert self.address, self.process.stderr.read()
         parts = urlsplit(self.address)
@@ -54,4 +63,45 @@ class Server:
 @pytest.fixture
 def server(tonal):
     yield (running := Server(tonal))
-    running.stop()
+    if running.process.returncode is None:
+        running.stop()
+
+
+@pytest.fixture(scope="package")
+def recorded(tmp_path_factory):
+    music = tmp_path_factory.mktemp("recorded")
+    write_beat(music / "a.flac", 118, "Dm", seed=1, title=MARKUP)
+    write_beat(music / "b.aiff", 130, "Em", seed=2, title="Bell")
+    sharp = soxr.resample(beat(122, "Am", seed=3), RATE * 2 ** (SHARP / 1200), RATE)
+    write_audio(music / "c.flac", sharp, RATE, tags={"title": "Clash", "INITIALKEY": "F#"})
+    write_audio(music / "d.mp3", piece("C", seed=4, bars=24), RATE, tags={"title": "Dune"})
+    intro, cover = piece("Eb", seed=5), piece("Eb", seed=4, bpm=110, bars=24)
+    write_audio(music / "e.ogg", np.concatenate([intro, cover]), RATE, tags={"title": "Echo"})
+    return music
+
+
+@pytest.fixture
+def library(recorded, database, tmp_path):
+    """A test names it before `page`, so that the page opens on these five tracks."""
+    library = Library(database.path, settings=Settings(jobs=1))
+    library.scan(shutil.copytree(recorded, tmp_path / "music"))
+    return library
+
+
+@pytest.fixture
+def page(browser, server):
+    """An error of the page, a breach of its policy or a request to another place fails the test.
+
+    So it does in another tab of `page.context`.
+    """
+    context, faults = browser.new_context(viewport={"width": 1280, "height": 800}), []
+    origin = f"http://127.0.0.1:{server.port}/"
+    context.on("weberror", lambda failed: faults.append(failed.error))
+    context.on("dialog", faults.append)
+    context.on("console", lambda said: "Failed to load" in said.text or faults.append(said.text))
+    context.on("request", lambda sent: sent.url.startswith(origin) or faults.append(sent.url))
+    (page := context.new_page()).goto(server.address)
+    page.wait_for_selector("h1")
+    yield page
+    context.close()
+    assert not faults

@@ -18,6 +18,7 @@ from indexer.store.database import Database
 from indexer.theory.notation import parse_key
 from indexer.web.report import report_page
 from tests.clustering.made_up import MUSIC, STYLES, add_styles, add_tracks
+from tests.web.pages import expect
 
 C, G, EB, FSM = map(parse_key, ("C", "G", "Eb", "F#m"))
 MARKUP = "</script><!--<script><img src=x> $data & 100%"
@@ -46,8 +47,9 @@ def open_report(browser, tmp_path):
     def open_(source, **options):
         overview, styles = source, None
         if isinstance(source, Database):
-            overview = library_overview(source, Filters())
-            styles = style_map(source, overview)
+            overview = library_overview(source, Filters(threshold=Settings().threshold))
+            if overview.method == "harmony":
+                styles = style_map(source, overview.tracks["id"])
         file = tmp_path / "report.html"
         file.write_text(report_page(overview, Settings().threshold, styles), encoding="utf-8")
         pages.append(page := browser.new_page(**options))
@@ -64,7 +66,7 @@ def open_report(browser, tmp_path):
 
 
 def titles(page):
-    return page.eval_on_selector_all("td.title", "all => all.map(td => td.firstChild.textContent)")
+    return page.locator("td.title .name").all_text_contents()
 
 
 def coloured_share(page):
@@ -77,16 +79,16 @@ def test_filters(open_report, library):
     page = open_report(library)
     page.get_by_role("button", name="9B G major, 2 tracks").click()
     assert titles(page) == ["Jóga", "Doubtful"]
-    page.check("#mixing")
+    page.check("#compatible")
     assert page.inner_text("#found") == "62 of 70 tracks"
-    page.fill("#search", "BJORK joga")
+    page.fill("#words", "BJORK joga")
     assert titles(page) == ["Jóga"]
     assert page.get_by_role("button", name="8B C major, 0 tracks").count() == 1
     for name, expected in [
-        ("Unsure (1)", ["Doubtful"]),
-        ("Tag disagrees (1)", ["Jóga"]),
-        ("No key (1)", ["Silence"]),
-        ("F# minor (1)", [MARKUP]),
+        ("Unsure 1", ["Doubtful"]),
+        ("Tag disagrees 1", ["Jóga"]),
+        ("No key 1", ["Silence"]),
+        ("F# minor 1", [MARKUP]),
     ]:
         page.click("#clear")
         page.get_by_role("button", name=name).click()
@@ -98,27 +100,29 @@ def test_clusters_by_harmony_get_a_map_on_which_they_lie_apart(open_report, data
     add_tracks(database, [None])
     cluster_library(database, "harmony")
     overview = library_overview(database, Filters())
-    *places, silent = style_map(database, overview)
+    *places, silent = style_map(database, overview.tracks["id"])
     assert np.isnan(silent).all()
     nearest = (squareform(pdist(places)) + np.eye(len(places))).argmin(axis=1)
     clusters = overview.tracks["cluster"][:-1]
     assert (clusters[nearest] == clusters).all()
 
     page = open_report(database)
-    assert page.inner_text("#space-heading") == "Harmonic style"
+    assert page.inner_text("#space h2") == "Harmonic style"
     size = page.locator("#map").bounding_box()
     x, y = (places[0] * (size["width"], size["height"])).tolist()
-    page.hover("#map", position={"x": x, "y": y})
+    page.locator("#map").hover(position={"x": x, "y": y})
     assert "I-IV-V" in page.inner_text("#caption")
 
 
 def test_sorting_and_pages(open_report, library):
     page = open_report(library)
-    page.click("th.sure")
-    assert (titles(page)[0], len(titles(page))) == ("Doubtful", 50)
-    page.click("th.sure")
-    page.click("#next")
+    page.click("[data-sorts=confidence]")
+    assert (titles(page)[:2], len(titles(page))) == (["Silence", "Doubtful"], 50)
+    page.click("[data-sorts=confidence]")
+    page.get_by_role("button", name="Next").click()
     assert (titles(page)[-2:], len(titles(page))) == (["Doubtful", "Silence"], 20)
+    expect(page.locator("#table tbody tr").first).to_be_focused()
+    expect(page.locator("#table tbody tr").first).to_be_in_viewport()
 
 
 def test_the_playlist_is_the_selection_as_the_command_line_writes_it(open_report, library):
@@ -133,10 +137,8 @@ def test_the_playlist_is_the_selection_as_the_command_line_writes_it(open_report
 
 def test_the_keyboard_alone(open_report, library):
     page = open_report(library)
-    for key in ("Tab", "ArrowRight", "Space"):  # from 8B to 9B
-        page.keyboard.press(key)
-    for key in ("Tab", "Tab", "Tab", *"doubt"):  # past the checkbox and the clusters
-        page.keyboard.press(key)
+    for key in ("Tab", "Tab", *"doubt", "Tab", "Tab", "Tab", "Tab", "ArrowRight", "Enter"):
+        page.keyboard.press(key)  # past the filters that are set and the table, from 8B to 9B
     assert titles(page) == ["Doubtful"]
     assert page.get_attribute("[aria-label^='9B']", "aria-pressed") == "true"
 
@@ -144,12 +146,14 @@ def test_the_keyboard_alone(open_report, library):
 def test_the_map_shows_and_names_a_track(open_report, library):
     page = open_report(library)
     overview = library_overview(library, Filters(key=FSM))
-    page.fill("#search", "script")
+    page.fill("#words", "script")
     box = page.locator("#map").bounding_box()
     x, y = map(float, overview.positions[0] * (box["width"] - 2, box["height"] - 2))
-    page.hover("#map", position={"x": x, "y": y})
+    page.locator("#map").hover(position={"x": x, "y": y})
     (track,) = find_tracks(library, Filters(key=FSM))
-    assert page.inner_text("#caption") == f"{track.name}: F# minor, cluster {track.cluster}"
+    assert page.inner_text("#caption").startswith(
+        f"{track.name}: F# minor, cluster {track.cluster}"
+    )
     assert coloured_share(page) > 0
 
 
@@ -157,7 +161,8 @@ def test_a_large_library_keeps_the_document_small(open_report, library):
     overview = library_overview(library, Filters())
     scattered = np.random.default_rng(0).random((70 * 300, 2))
     columns = {name: np.concatenate([each] * 300) for name, each in overview.tracks.items()}
-    page = open_report(replace(overview, tracks=columns, positions=scattered))
+    ranks = {name: np.tile(each, 300) for name, each in overview.ranks.items()}
+    page = open_report(replace(overview, tracks=columns, ranks=ranks, positions=scattered))
     assert page.inner_text("#found") == "21,000 tracks"
     assert page.locator("*").count() < 1500
     assert coloured_share(page) > 0.05
@@ -175,7 +180,7 @@ def test_a_library_that_is_empty_or_not_clustered(open_report, database):
     assert open_report(database).is_disabled("#download")
     add_tracks(database, [C])
     page = open_report(database)
-    assert "tonal cluster" in page.inner_text("#clusters")
+    assert "tonal cluster" in page.inner_text("#cluster-list")
     assert titles(page) == ["0001.flac"]
 
 

@@ -7,6 +7,7 @@ from indexer import Library
 from indexer.formats.playlists import m3u
 from tests.albums import song, write_album, write_sheet
 from tests.music import RATE
+from tests.web.pages import expect, saved
 
 
 @pytest.fixture
@@ -25,12 +26,20 @@ def test_the_sound_is_that_of_the_song_alone_from_any_byte(library, server):
         assert np.corrcoef(left, song(1)[second * RATE :])[0, 1] > 0.999
 
 
-def test_the_page_plays_and_lists_a_song(library, server, browser):
-    page = browser.new_page()
-    page.goto(server.address)
+def test_the_page_plays_and_lists_a_song(library, page):
     page.locator("#table tr", has_text="Noon").locator("td.play button").click()
     page.wait_for_function("() => document.querySelector('audio').duration === 20")
+    assert saved(page, "As a playlist").decode() == m3u(library.tracks())
+    saved(page, "For Rekordbox")
+    expect(page.get_by_role("alert")).to_contain_text("Left out 3 songs")
+
+
+def test_the_report_lists_songs_and_orders_them_as_the_command_does(library, browser, tmp_path):
+    library.report(file := tmp_path / "report.html")
+    (page := browser.new_page()).goto(file.as_uri())
+    page.dblclick("[data-sorts=duration]")  # which all three share, so their places decide
     with page.expect_download() as download:
         page.click("#download")
-    assert download.value.path().read_bytes().decode() == m3u(library.tracks())
+    listed = library.tracks(sort="duration", reverse=True)
+    assert download.value.path().read_bytes().decode() == m3u(listed)
     page.close()

@@ -13,11 +13,11 @@ from indexer.clustering.torus import key_positions, map_positions
 from indexer.library.clusters.inputs import cluster_input
 from indexer.records.choices import ClusterMethod
 from indexer.records.filters import PAGE_FILTERS, Control, Filters
-from indexer.records.track import HEADINGS, SortField
+from indexer.records.track import FIELDS, HEADINGS, SortField
 from indexer.store.clusters import StoredCluster, cluster_state, list_clusters
 from indexer.store.columns import load_columns
 from indexer.store.database import Database
-from indexer.store.selection import rank_sql, switch_sql
+from indexer.store.selection import switch_sql
 
 _OWN_RULES = (Control.WORDS, Control.PATH, Control.SWITCH)
 _SWITCHES = [name for name, each in PAGE_FILTERS.items() if each.control == Control.SWITCH]
@@ -36,7 +36,7 @@ class Overview:
     tracks: dict[str, NDArray[Any]]
     """See `load_columns`. A filter that is a switch has a column that tells which tracks pass."""
     ranks: dict[str, NDArray[np.int64]]
-    """For each field that can be sorted by, the tracks' places. See `rank_sql`."""
+    """For each field that can be sorted by, numbers that sort as it does. See `_ranks`."""
     positions: Floats
     """Shape (n, 2): each track's place on the map, from 0 to 1; NaN if it has none."""
     key_positions: Floats
@@ -48,16 +48,26 @@ class Overview:
 
 def library_overview(database: Database, filters: Filters) -> Overview:
     others = {name: switch_sql(name, filters.threshold or 0) for name in _SWITCHES}
-    others |= {f"rank_of_{name}": rank_sql(name) for name in SortField}
+    others |= {f"sort_{name}": FIELDS[name].sort for name in SortField}
     with database.read() as session:
         tracks = load_columns(session, filters, (*SHOWN_COLUMNS, *_OTHER_COLUMNS), others)
         last = cluster_state(session).last
         clusters = list_clusters(session, last.method) if last else []
     positions = map_positions(tracks["summary"])
     positions[(tracks["key"] < 0) | ~tracks["summary"].any(axis=1)] = np.nan
-    ranks = {str(name): tracks.pop(f"rank_of_{name}") for name in SortField}
+    ranks = {str(name): _ranks(tracks.pop(f"sort_{name}")) for name in SortField}
     method = last.method if last else None
     return Overview(tracks, ranks, positions, key_positions(), method, clusters)
+
+
+def _ranks(values: NDArray[Any]) -> NDArray[np.int64]:
+    """From 1 on, with 0 for a null. DuckDB would take 400 MB to rank 100,000 tracks ten times.
+
+    It sorts texts by their UTF-8, which gives the same order as Python's code points.
+    """
+    listed = values.tolist()
+    places = {value: place for place, value in enumerate(sorted({*listed} - {None}), 1)}
+    return np.array([places.get(value, 0) for value in listed], np.int64)
 
 
 def style_map(database: Database, ids: NDArray[Any]) -> Floats:

@@ -25,7 +25,7 @@ def key_evidence(details: TrackDetails) -> list[str]:
         return []
     notes = f"{key} and {rival} have the same notes, so only the chords tell them apart."
     if key.signature != rival.signature:
-        notes = f"{_own_notes(details, key, rival)}; {_own_notes(details, rival, key)}."
+        notes = f"Only {_own_notes(details, key, rival)}. Only {_own_notes(details, rival, key)}."
     if not any(each.chord for each in details.chords):
         return [notes]
     ours, theirs = CHORDS[key.index].symbol(key), CHORDS[rival.index].symbol(rival)
@@ -40,7 +40,7 @@ def _own_notes(details: TrackDetails, key: Key, other: Key) -> str:
     scale = [(key.signature + step) % 12 for step in MAJOR_SCALE]
     own = [note for note in scale if (note - other.signature) % 12 not in MAJOR_SCALE]
     names, share = ", ".join(note_names(key)[n] for n in own), details.chroma_summary[own].sum()
-    return f"{key} alone has {names}, with {share:.0%} of the sound"
+    return f"{key} has {names}, which {'make' if own[1:] else 'makes'} {share:.0%} of the sound"
 
 
 def _time_at_home(details: TrackDetails, key: Key) -> float:

@@ -22,10 +22,9 @@ _SWITCHES = ("bpm", "comment", "overwrite", "vorbis_key")
 TAG_FLAGS = ("notation", "old_pitch", *_SWITCHES)
 """The fields of `TagOptions` that the page has controls for."""
 
-_FILES_A_PAGE = 50
+_FILES_A_PAGE = 25
 _RUNS_SHOWN = 20
-_FAILURES_FIRST = (Status.FAILED, Status.PLANNED, Status.WRITTEN, Status.RESTORED)
-_ORDER = (*_FAILURES_FIRST, Status.SKIPPED, Status.UNCHANGED)
+_ORDER = ("failed", "planned", "written", "restored", "skipped", "unchanged")
 
 _Kind = tuple[Status, Cause | None, str | None]
 
@@ -94,11 +93,11 @@ def _request(params: RequestParams) -> TagRequest:
 
 
 def _groups(steps: Sequence[Step]) -> list[tuple[_Kind, list[Step]]]:
-    """The files that end alike."""
+    """The files that end alike. Failures come first, and plain changes before partial ones."""
     groups = defaultdict[_Kind, list[Step]](list)
     for step in steps:
         groups[step.status, step.cause, step.reason].append(step)
-    return sorted(groups.items(), key=lambda group: _ORDER.index(group[0][0]))
+    return sorted(groups.items(), key=lambda each: (_ORDER.index(each[0][0]), bool(each[0][2])))
 
 
 def _run(run: TagRun) -> dict[str, Any]:

@@ -7,12 +7,13 @@ import pytest
 from mutagen.flac import FLAC
 
 from indexer.errors import FileError, TonalError
+from indexer.library.backups import Loaded, load_backup, save_backup
 from indexer.library.indexing.folders import remembered_folders
 from indexer.library.indexing.forgetting import forget
 from indexer.library.indexing.scanning import scan
 from indexer.library.indexing.status import library_status
 from indexer.library.settings import Settings
-from indexer.library.tracks.corrections import list_corrections, load_corrections, set_keys
+from indexer.library.tracks.corrections import list_corrections, set_keys
 from indexer.library.tracks.details import track_details
 from indexer.library.tracks.lookup import find_track
 from indexer.store.database import Database
@@ -310,12 +311,12 @@ def test_corrections_carry_over_to_a_new_database_though_the_files_moved(shelf, 
     shelf.add("b.flac", seed=1)
     shelf.scan()
     set_keys(shelf.database, {shelf.ids()["a.flac"]: OWN_KEY})
-    list_corrections(shelf.database, save=tmp_path / "keys.csv")
+    save_backup(shelf.database, tmp_path / "keys.csv")
     (shelf / "a.flac").rename(shelf / "c.flac")
     (shelf / "b.flac").rename(shelf / "a.flac")
     shelf.database = Database(tmp_path / "new.duckdb")
     shelf.scan()
-    assert load_corrections(shelf.database, tmp_path / "keys.csv") == (1, [])
+    assert load_backup(shelf.database, tmp_path / "keys.csv") == Loaded(1, [], 0)
     assert [*shelf.tracks(key=OWN_KEY)] == ["c.flac"]
 
 

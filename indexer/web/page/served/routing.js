@@ -1,4 +1,5 @@
-// The view and its parameters are in the address, for the back button and a reload.
+// The view and its parameters are in the address, for the back button and a reload. No element
+// may have the name of a view as its id, or the browser would scroll to it.
 
 import { state, update } from "./state.js";
 

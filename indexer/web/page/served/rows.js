@@ -88,8 +88,9 @@ export function mixingKeyCell(row) {
   const ends = [tracks.opening_key[row], tracks.closing_key[row]];
   const changes = ends.every((key) => key >= 0) && ends.some((key) => key !== tracks.key[row]);
   const [opening, closing] = ends.map((key) => keys[key]?.camelot);
-  const note = changes && h("small", { title: `It opens in ${opening} and closes in ${closing}` }, `${opening} → ${closing}`);
-  return h("td", { class: "key" }, keyChip(state.library, tracks.key[row]), note);
+  if (!changes) return cellOf(state.library, row, "key");
+  const note = h("small", { title: `It opens in ${opening} and closes in ${closing}` }, `${opening} → ${closing}`);
+  return h("td", { class: "key", key: "key" }, keyChip(state.library, tracks.key[row]), note);
 }
 
 /**

@@ -10,15 +10,21 @@ import { dot, keyChip } from "./widgets.js";
  * @import { Library } from "./library.js"
  */
 
-/** @type {(library: Library, row: number) => string} */
+/** @type {(library: Library, row: number) => Child} */
 function doubtOf({ tracks, keys }, row) {
   const doubts = [
     tracks.mismatched[row] && `tagged ${keys[tracks.tagged_key[row]].short}`,
     tracks.unsure[row] && tracks.runner_up[row] >= 0 && `may be ${keys[tracks.runner_up[row]].short}`,
-  ];
-  const text = doubts.filter(Boolean).join(", ");
-  return text && tracks.artist[row] ? ` · ${text}` : text;
+  ].filter((doubt) => typeof doubt === "string");
+  return doubts.length > 0 && h("small", { class: "doubt", title: doubts.join(", ") }, doubts[0]);
 }
+
+/**
+ * The album stands here too, for a table that has no room for its column.
+ * @type {(library: Library, row: number) => Described}
+ */
+const byline = ({ tracks: { artist, album } }, row) =>
+  h("small", {}, artist[row], album[row] && h("span", { class: "stacked" }, artist[row] && " · ", album[row]));
 
 /**
  * In the order of the columns. A field that is not here comes after them, and is shown plainly.
@@ -27,10 +33,10 @@ function doubtOf({ tracks, keys }, row) {
 const CELLS = {
   title: (library, row) => [
     h("span", { class: "name", title: pathOf(library, row) }, titleOf(library, row)),
-    h("small", {}, library.tracks.artist[row], h("span", { class: "doubt" }, doubtOf(library, row))),
+    byline(library, row),
   ],
   album: ({ tracks }, row) => h("span", { title: tracks.album[row] }, tracks.album[row]),
-  key: (library, row) => keyChip(library, library.tracks.key[row]),
+  key: (library, row) => [keyChip(library, library.tracks.key[row]), doubtOf(library, row)],
   confidence: ({ tracks }, row) => tracks.key[row] >= 0 && (tracks.corrected[row] ? "yours" : percent(tracks.confidence[row])),
   tempo: tempoOf,
   energy: ({ tracks }, row) =>

@@ -88,13 +88,13 @@ function switches({ library, query, change }, { counts }) {
 
 /** @type {(browsing: Browsing, selection: Selection) => Described} */
 function clusterList({ library, query, change }, { counts }) {
-  if (!library.method) return h("p", { id: "clusters", class: "faint" }, "None yet. ", h("code", {}, "tonal cluster"), " makes them.");
+  if (!library.method) return h("p", { id: "cluster-list", class: "faint" }, "None yet. ", h("code", {}, "tonal cluster"), " makes them.");
   const picked = chosen(query, "cluster");
   const buttons = library.clusters.map(({ id, label }) => {
     const toggle = () => change(toggled(query, "cluster", id));
     return toggleButton([dot(id), h("span", {}, `${id} · ${label}`)], counts.cluster.get(id), picked.includes(id), toggle, { key: id });
   });
-  return h("div", { id: "clusters", role: "group", "data-group": "list", "aria-label": "Clusters" }, buttons);
+  return h("div", { id: "cluster-list", role: "group", "data-group": "list", "aria-label": "Clusters" }, buttons);
 }
 
 /** @type {(browsing: Browsing, selection: Selection) => Described} */

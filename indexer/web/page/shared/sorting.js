@@ -1,4 +1,4 @@
-// The order of the tracks, by the ranks that the database has given them.
+// The order of the tracks, by the ranks that come with the library.
 
 import { memo } from "./store.js";
 

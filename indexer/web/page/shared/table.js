@@ -19,14 +19,15 @@ function sortButton({ library, query, change }, field) {
   const isSorted = query.sort === field;
   const sort = () => change({ sort: field, reverse: isSorted && !query.reverse ? "1" : "" });
   const way = isSorted && (query.reverse ? "descending" : "ascending");
-  return button(library.headings[field], sort, { ...ITEM, id: `sort-${field}`, class: way });
+  return button(library.headings[field], sort, { ...ITEM, "data-sorts": field, class: way });
 }
 
 /** @type {(browsing: Browsing, name: string) => Described} */
 function heading(browsing, name) {
   const fields = name === "title" ? ["title", "artist"] : [name];
   const way = fields.includes(browsing.query.sort) ? (browsing.query.reverse ? "descending" : "ascending") : undefined;
-  return h("th", { key: name, class: name, scope: "col", "aria-sort": way }, fields.map((field) => sortButton(browsing, field)));
+  const album = name === "title" && h("span", { class: "stacked" }, sortButton(browsing, "album"));
+  return h("th", { key: name, class: name, scope: "col", "aria-sort": way }, fields.map((field) => sortButton(browsing, field)), album);
 }
 
 /**

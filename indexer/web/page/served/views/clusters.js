@@ -104,7 +104,7 @@ function card({ id, label }, size, portrait) {
     { key: id, "data-cluster": id, class: isOpen ? "card stack open" : "card stack", style: { "--colour": colourOf(id) }, effect: isOpen ? reveal : undefined },
     h("div", {}, renamable(`cluster ${id}`, heading, label, (name) => act(`${id}/name`, { name })), h("p", { class: "faint" }, summary)),
     portrait && [
-      h("p", { class: "description" }, portrait.description.join(" ")),
+      h("ul", { class: "description" }, portrait.description.map((line) => h("li", {}, line))),
       isOpen && tallies(portrait),
       someTracks("Typical tracks", portrait.typical.slice(0, isOpen ? undefined : TYPICAL_SHOWN), ids),
       isOpen && portrait.outliers.length > 0 && [h("h3", {}, "These fit least"), someTracks("Outliers", portrait.outliers, portrait.outliers)],

@@ -51,7 +51,7 @@ export function libraryView() {
     query,
     change,
     only: onlyIds(),
-    moreFields: sets.length > 1 && labelled("Set", dropdown(sets, query.set ?? "", (set) => change({ set }), { id: "set" })),
+    moreFields: sets.length > 1 && labelled("Set", dropdown(sets, query.set ?? "", (set) => change({ set }), { id: "only-set" })),
     moreSettings: setSettings(),
     playable: (row, cells) => trackRow(row, cells, { cue: { queue: ids } }),
   };

@@ -96,7 +96,7 @@ export function openingCard() {
     { class: "card stack" },
     h("h2", {}, "Open a playlist as a new set"),
     h("p", { class: "faint" }, "An M3U or another playlist, a Serato crate, or a collection of Rekordbox, Traktor or iTunes. The file is only read."),
-    h("div", { class: "bar" }, button("Choose a file…", () => document.getElementById("playlist-file")?.click(), { off: Boolean(state.busy) }), fileBox),
+    h("div", { class: "bar" }, button("Choose a file…", () => document.getElementById("playlist-file")?.click(), { id: "choose-file", off: Boolean(state.busy) }), fileBox),
     choice,
   );
 }

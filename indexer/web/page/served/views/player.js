@@ -90,6 +90,6 @@ export function playerBar() {
       button(icon("next"), () => skip(1), { class: "plain", "aria-label": "The next track", off: !neighbourInQueue(1) }),
     ),
     h("div", { id: "timeline" }, chordLane(details), keyLane(details, duration)),
-    h("small", { id: "time" }, `${clock(state.time)} / ${clock(duration)}`),
+    h("small", { id: "time" }, `${clock(state.time)} / ${clock(Math.round(duration))}`),
   ];
 }

@@ -1,7 +1,7 @@
 // The view of the sets: one of them in full, with the grade of each transition.
 
 import { h } from "../../shared/dom.js";
-import { ITEM } from "../../shared/focus.js";
+import { ITEM, focusSoon } from "../../shared/focus.js";
 import { rowsOf, secondsOf } from "../../shared/library.js";
 import { capitalised, clock, counted, number, percent } from "../../shared/text.js";
 import { button, checkbox, icon } from "../../shared/widgets.js";
@@ -116,7 +116,7 @@ function setInFull(set) {
     rows.length > 1 && orderingControls(set),
     missingTracks(set),
     graded?.error && progressOf(graded, ""),
-    rows.length ? trackTable({ id: "set", "aria-label": set.name }, columns, lines) : h("p", { class: "nothing" }, "It is empty. Add tracks with the + beside them."),
+    rows.length ? trackTable({ id: "set-tracks", "aria-label": set.name }, columns, lines) : h("p", { class: "nothing" }, "It is empty. Add tracks with the + beside them."),
   );
 }
 
@@ -125,13 +125,19 @@ export function setView() {
   const tabs = work.sets
     .toSorted((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true }))
     .map(({ id, name, ids }) => button([name, " ", h("small", {}, number(ids.length))], () => setParams({ set: id }), { ...ITEM, key: id, class: "pill", "aria-pressed": id === set?.id }));
+  const look = { ...ITEM, class: "pill plain" };
+  const starters = [
+    button([icon("add"), "New set"], () => createSet(nameForToday(), []), look),
+    button("Pick one…", () => focusSoon("#amount"), look),
+    button("Open a playlist…", () => focusSoon("#choose-file"), look),
+  ];
   const lastStep = h("p", { id: "last-step", class: "faint", role: "status" }, pending.length ? "Saving…" : work.setStep?.action);
   const takeBackButton = button([icon("back"), "Take back ", h("kbd", {}, "Z")], () => takeBack("set"), { id: "take-back", off: !work.setStep && !pending.length });
   return h(
     "div",
     { class: "wide stack" },
     viewHeader("Sets", "", lastStep, takeBackButton),
-    h("div", { id: "sets", class: "bar", role: "group", "data-group": "", "aria-label": "Your sets" }, tabs, button([icon("add"), "New set"], () => createSet(nameForToday(), []), { ...ITEM, class: "pill" })),
+    h("div", { id: "sets", class: "bar", role: "group", "data-group": "", "aria-label": "Your sets" }, tabs, starters),
     set ? setInFull(set) : h("p", { class: "nothing" }, "You have no set yet. Add tracks with the + beside them, or pick some below."),
     h("div", { class: "columns" }, pickingCard(), openingCard()),
   );

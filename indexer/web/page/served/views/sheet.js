@@ -49,5 +49,5 @@ export function chordSheet(id, details) {
   const chords = chordsOf(details);
   const now = id === state.cue?.id ? chords.find((chord) => isDuring(chord, state.time)) : undefined;
   const sheet = chords.length ? sheetAt(id, details, now?.start) : h("p", { class: "faint" }, "No chord is heard in it.");
-  return h("section", { class: "card" }, h("h2", {}, "Chords"), sheet);
+  return h("section", { id: "chord-card", class: "card" }, h("h2", {}, "Chords"), sheet);
 }

@@ -47,7 +47,7 @@ function links() {
     return h("a", { id: `to-${view}`, href, "aria-current": view === state.view ? "page" : undefined }, icon(view), h("span", {}, VIEWS[view].title), badge);
   });
   const logo = h("strong", { id: "logo" }, h("img", { src: "served/icon.svg", alt: "" }), h("span", {}, "tonal"));
-  const keys = h("button", { id: "to-help", type: "button", popovertarget: "help" }, icon("keyboard"), h("span", {}, "Keys"));
+  const keys = h("button", { id: "to-help", type: "button", popovertarget: "help" }, icon("keyboard"), h("span", {}, "Shortcuts"));
   return [logo, items, keys, help];
 }
 

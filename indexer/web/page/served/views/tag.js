@@ -115,7 +115,8 @@ function verdictOf(run) {
   if (run.undoing && !run.run) return "There is nothing to undo.";
   if (run.phase === "planned") {
     const failures = failed ? `${counted(failed, "file")} cannot be ${done}. ` : "";
-    return failures + (planned ? "Nothing is changed until you confirm." : "There is nothing to change.");
+    const skipped = countOf(run, "skipped") ? `${counted(countOf(run, "skipped"), "file")} will be skipped. ` : "";
+    return failures + skipped + (planned ? "Nothing is changed until you confirm." : "There is nothing to change.");
   }
   const parts = [
     failed && `${counted(failed, "file")} failed`,

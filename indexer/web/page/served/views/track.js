@@ -82,7 +82,6 @@ function factsCard(row, details) {
   const progression = details.progression && [`${details.progression.join(" ")} (${chords}). `, h("a", { href: linkTo("find", { chords }) }, "Who else plays it?")];
   /** @type {[string, Child][]} */
   const facts = [
-    ["Tempo", prose(details.tempoRemark)],
     ["Scale", capitalised(scale[row])],
     ["Progression", progression],
     ["Tuning", details.detectedKey >= 0 && details.tuningRemark],
@@ -94,6 +93,7 @@ function factsCard(row, details) {
     "section",
     { id: "facts", class: "card stack" },
     h("div", { class: "figures" }, figure("Tempo", tempo ? [tempo, h("small", {}, " BPM")] : "None"), energy[row] > 0 && figure("Energy", [String(energy[row]), h("small", {}, " of 10")])),
+    h("p", {}, prose(details.tempoRemark)),
     h("dl", {}, facts.map(([name, value]) => value && [h("dt", {}, name), h("dd", {}, value)])),
   );
 }
@@ -135,13 +135,12 @@ export function trackView() {
   const details = answer.value;
   return h(
     "div",
-    { id: "track", class: "wide" },
+    { id: "one-track", class: "wide" },
     hero(row),
     progressOf(answer, "Reading…"),
     details && [
       [details.absent, details.warning].map((line) => line && warning(line)),
-      h("div", { class: "columns" }, keyCard(row, details), factsCard(row, details)),
-      chordSheet(id, details),
+      h("div", { id: "analysis" }, keyCard(row, details), factsCard(row, details), chordSheet(id, details)),
       similar(id),
       copies(id),
     ],
