@@ -15,6 +15,7 @@ from starlette.types import Receive, Scope, Send
 
 from indexer.audio.playback import Wav, browser_type
 from indexer.library.front_end import FrontEnd
+from indexer.web.server.covers import Covers
 from indexer.web.server.requests import RequestParams
 
 MOST_CONVERSIONS = 4  # a page needs one, and a second while it seeks
@@ -30,7 +31,10 @@ class Audio:
         self.conversions = 0
 
     def routes(self) -> list[Route]:
-        return [Route("/audio/{id:id}", self._play, methods=["GET"])]
+        return [
+            Route("/audio/{id:id}", self._play, methods=["GET"]),
+            *Covers(self._library).routes(),
+        ]
 
     async def _play(self, request: Request) -> Response:
         """With `convert`, the page asks for a WAV of a file that its browser could not play."""
