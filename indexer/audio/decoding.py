@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 
 from indexer.audio import dts
 from indexer.audio.downmix import downmix
-from indexer.audio.ogg_pages import links
 from indexer.audio.packets import Packet, decoded, demuxed_packets, packets_of
 from indexer.audio.payload import Payload
-from indexer.audio.source import Source, open_audio, open_source
+from indexer.audio.source import Source, encoder_delay, open_audio, open_links, open_source
 from indexer.audio.truncation import cut_short
 from indexer.errors import FileError
 
@@ -45,10 +44,7 @@ class Recording:
     ) -> None:
         self._path, self._source, self._heartbeat = path, source, heartbeat
         self._digest = hashlib.sha256()
-        # Where we cut the packets ourselves, we must also drop the encoder's delay ourselves.
-        # After a gap it is kept, as it is after any junk that hides the Xing frame from FFmpeg.
-        drops_delay = source.is_mp3 and payload.follows_id3
-        self._delay = (source.container.start_time or 0) / av.time_base if drops_delay else 0
+        self._delay = encoder_delay(payload, source)
         self.duration = 0.0
         """Seconds decoded so far."""
 
@@ -96,18 +92,7 @@ class Recording:
             raise FileError(self._path, "no audio could be decoded: it is empty or damaged")
 
     def _links(self) -> Iterator[Source]:
-        """The links of a chained Ogg file, each open in its turn. Any other file is one link."""
-        if self._source.demuxer != "ogg":
-            yield self._source
-            return
-        for file in links(self._source.file, self._heartbeat):
-            self._heartbeat()
-            if file.size == self._source.file.size:
-                yield self._source
-            elif link := open_source(file, demuxer="ogg"):
-                with link.container:
-                    if link.codec:
-                        yield link
+        return open_links(self._source, self._heartbeat)
 
     def _packets(self, source: Source) -> Iterator[Packet]:
         for packet in packets_of(source):

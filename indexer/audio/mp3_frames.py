@@ -63,13 +63,30 @@ def read_info_frame(frame: bytes) -> InfoFrame | None:
     else:
         flags, frames, size = (int.from_bytes(frame[at + field :][:4]) for field in (4, 8, 12))
         frames, size = frames if flags & 1 else 0, size if flags & 2 else 0
-    samples, _, rates = _VERSIONS[frame[1] >> 3 & 3]
-    seconds = samples / rates[frame[2] >> 2 & 3]
-    return InfoFrame(frames, seconds, size) if 0 < frames < 0x7FFF_FFFF else None
+    return InfoFrame(frames, _frame_seconds(frame), size) if 0 < frames < 0x7FFF_FFFF else None
+
+
+def bit_rate(frame: bytes) -> int:
+    """Bits a second, by a valid header."""
+    return 1000 * _VERSIONS[frame[1] >> 3 & 3][1][(frame[2] >> 4) - 1]
+
+
+def run_seconds(run: bytes) -> float:
+    """How long one of `frame_runs` lasts, if all of its frames can be decoded."""
+    at = count = 0
+    while length := _LENGTHS.get(run[at : at + 3]):
+        at += length
+        count += 1
+    return count * _frame_seconds(run)
 
 
 def frame_runs(file: View) -> Iterator[bytes]:
     """The frames of a stream, less anything between them and the Xing or VBRI header frame."""
+    return (run for _, run in placed_runs(file))
+
+
+def placed_runs(file: View) -> Iterator[tuple[int, bytes]]:
+    """Each of `frame_runs`, after its offset in the file."""
     data, at, end, synced, opening, ended = b"", 0, 0, False, True, False
     tags = 0
     while not ended:
@@ -94,7 +111,12 @@ def frame_runs(file: View) -> Iterator[bytes]:
                 at += length
             synced, opening = at >= limit, False
             if at > start:
-                yield data[start:at]
+                yield end - len(data) + start, data[start:at]
+
+
+def _frame_seconds(frame: bytes) -> float:
+    samples, _, rates = _VERSIONS[frame[1] >> 3 & 3]
+    return samples / rates[frame[2] >> 2 & 3]
 
 
 def _tag_length(file: View, start: int) -> int:

@@ -18,7 +18,7 @@ _RUN = 16  # packets of AAC, whose frames still fit the cache
 
 def packets_of(source: Source) -> Iterator[Packet]:
     """Those of an MP3 hold many frames each."""
-    return map(_packet, frame_runs(source.file)) if source.is_mp3 else demuxed_packets(source)
+    return map(as_packet, frame_runs(source.file)) if source.is_mp3 else demuxed_packets(source)
 
 
 def demuxed_packets(source: Source) -> Iterator[Packet]:
@@ -37,7 +37,7 @@ def decoded(codec: av.AudioCodecContext, packets: Iterator[Packet]) -> Iterator[
     """A damaged packet costs only itself."""
     left = (yield from _in_runs(codec, packets)) if codec.name == "aac" else []
     for packet in chain(left, packets):
-        yield _frames(codec, packet)
+        yield frames_of(codec, packet)
 
 
 def _in_runs(
@@ -50,27 +50,27 @@ def _in_runs(
     """
     frames: Frames = []
     for packet in islice(packets, _RUN):
-        yield (frames := _frames(codec, packet))
+        yield (frames := frames_of(codec, packet))
     run = [*islice(packets, _RUN)]
     while frames:
         following = [*islice(packets, _RUN)]
         if len(following) < _RUN or any(packet.is_discard for packet in run):
             return run + following
-        if len(frames := _frames(codec, _packet(b"".join(run)))) != _RUN:
+        if len(frames := frames_of(codec, as_packet(b"".join(run)))) != _RUN:
             return run + following
         yield frames
         run = following
     return run
 
 
-def _frames(codec: av.AudioCodecContext, packet: Packet) -> Frames:
+def frames_of(codec: av.AudioCodecContext, packet: Packet) -> Frames:
     try:
         return codec.decode(packet)
     except av.FFmpegError:
         return []
 
 
-def _packet(content: bytes) -> Packet:
+def as_packet(content: bytes) -> Packet:
     packet: av.Packet[Any] = av.Packet(len(content))  # with the padding that FFmpeg needs
     packet.update(content)
     return packet

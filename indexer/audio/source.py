@@ -1,7 +1,7 @@
 """Opening a file's audio in FFmpeg: past any junk, with a true length, and at the right stream."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -12,6 +12,7 @@ from av.container import InputContainer
 
 from indexer.audio.ffmpeg import OPEN_OPTIONS, open_media
 from indexer.audio.junk import possible_starts
+from indexer.audio.ogg_pages import links
 from indexer.audio.payload import Payload, open_payload
 from indexer.audio.sample_chunks import MAX_TRAILER, SampleChunk, find_sample_chunk
 from indexer.audio.view import View
@@ -117,6 +118,30 @@ def open_source(file: View, effort: Effort = FULL, demuxer: str | None = None) -
     except av.FFmpegError:
         return None
     return Source(file, container, max(container.streams.audio, key=_merit, default=None), chunk)
+
+
+def open_links(source: Source, heartbeat: Callable[[], None] = lambda: None) -> Iterator[Source]:
+    """The links of a chained Ogg file, each open in its turn. Any other file is one link."""
+    if source.demuxer != "ogg":
+        yield source
+        return
+    for file in links(source.file, heartbeat):
+        heartbeat()
+        if file.size == source.file.size:
+            yield source
+        elif link := open_source(file, demuxer="ogg"):
+            with link.container:
+                if link.codec:
+                    yield link
+
+
+def encoder_delay(payload: Payload, source: Source) -> float:
+    """The seconds to drop from the start of an MP3, whose packets we cut ourselves.
+
+    After a gap they are kept, as they are after any junk that hides the Xing frame from FFmpeg.
+    """
+    drops_delay = source.is_mp3 and payload.follows_id3
+    return (source.container.start_time or 0) / av.time_base if drops_delay else 0
 
 
 def _merit(stream: av.AudioStream) -> tuple[bool, bool, bool]:

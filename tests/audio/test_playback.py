@@ -4,9 +4,10 @@ import wave
 import numpy as np
 import pytest
 
-from indexer.audio.playback import Wav, browser_type
+from indexer.audio import packet_index
+from indexer.audio.playback import Wav
 from indexer.cli.demo.encoding import write_audio
-from indexer.errors import FileError
+from tests.audio.clocks import CONVERTED, PLAYED_AS_THEY_ARE, analysed, clock, second_in
 
 RATE = 44_100
 TIME = np.arange(6 * RATE) / RATE
@@ -14,7 +15,7 @@ SWEEP = (0.5 * np.sin(2 * np.pi * (200 * TIME + 50 * TIME**2))).astype(np.float3
 
 
 def read(wav, path, start=0, end=None):
-    return b"".join(wav.read(path, start, end or wav.size))
+    return b"".join(wav.read(path, (wav.skipped + wav.frames) / wav.rate, start, end or wav.size))
 
 
 def left_channel(content):
@@ -49,11 +50,63 @@ def test_a_file_that_is_shorter_than_was_thought_ends_in_silence(tmp_path):
     assert Wav.lasting(24 * 3600).size < 2**32
 
 
-def test_which_files_browsers_get_as_they_are(tmp_path):
-    for name, codec in (("a.mp3", None), ("a.m4a", None), ("b.m4a", "alac"), ("a.wma", None)):
-        write_audio(tmp_path / name, SWEEP, RATE, codec=codec)
-    found = {path.name: browser_type(path) for path in tmp_path.iterdir()}
-    assert found == {"a.mp3": "audio/mpeg", "a.m4a": "audio/mp4", "b.m4a": None, "a.wma": None}
-    (tmp_path / "a.mp3").write_text("a secret")
-    with pytest.raises(FileError):
-        browser_type(tmp_path / "a.mp3")
+FILES = PLAYED_AS_THEY_ARE | CONVERTED
+
+
+def heard(path, seconds, place):
+    """The second that the tone tells, in a fifth of a second from that place."""
+    start = 44 + 4 * round(place * RATE)
+    content = b"".join(Wav.lasting(seconds).read(path, seconds, start, start + 4 * RATE // 5))
+    return second_in(left_channel(content), RATE)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_place_has_the_sound_that_the_analysis_found_there(tmp_path, name):
+    (path := tmp_path / name).write_bytes(FILES[name]())
+    seconds, second_at = analysed(path)
+    for place in (0.2, 0.93 * seconds, 0.45 * seconds, 0.7 * seconds):
+        assert heard(path, seconds, place) == pytest.approx(second_at(place + 0.1), abs=0.06)
+
+
+@pytest.mark.parametrize("name", ["joined.mp3", "chained.ogg", "chained.opus", "joined.flac"])
+def test_a_reading_from_the_start_goes_on_through_every_part(tmp_path, name):
+    (path := tmp_path / name).write_bytes(FILES[name]())
+    seconds, second_at = analysed(path)
+    end = left_channel(read(Wav.lasting(seconds), path)[44:])[-RATE : -RATE * 4 // 5]
+    assert second_in(end, RATE) == pytest.approx(second_at(seconds - 0.9), abs=0.03)
+
+
+@pytest.mark.parametrize("name", ["variable.mp3", "joined.mp3"])
+def test_the_ranges_of_an_mp3_join_without_a_click(tmp_path, name):
+    (path := tmp_path / name).write_bytes(FILES[name]())
+    whole = read(wav := Wav.lasting(analysed(path)[0]), path)
+    for start in (400_001, wav.size - 300_000):
+        assert read(wav, path, start, start + 9000) == whole[start : start + 9000]
+
+
+def test_a_song_begins_at_its_place_in_the_album(tmp_path):
+    (path := tmp_path / "album.mp3").write_bytes(FILES["headless.mp3"]())
+    content = b"".join(Wav.lasting(3, 14).read(path, analysed(path)[0], 44, 44 + 4 * RATE // 5))
+    assert second_in(left_channel(content), RATE) == pytest.approx(14.1, abs=0.06)
+
+
+@pytest.mark.parametrize("name", ["headless.mp3", "joined.mp3", "bare.aac", "chained.ogg"])
+def test_a_seek_does_not_decode_what_comes_before_it(tmp_path, monkeypatch, name):
+    (path := tmp_path / name).write_bytes(FILES[name]())
+    seconds, lengths, decode = analysed(path)[0], [], packet_index.frames_of
+
+    def counting(codec, packet):
+        frames = decode(codec, packet)
+        lengths.extend(frame.samples / frame.sample_rate for frame in frames)
+        return frames
+
+    for module in ("packet_index", "seeking"):
+        monkeypatch.setattr(f"indexer.audio.{module}.frames_of", counting)
+    heard(path, seconds, seconds - 2)
+    assert 0 < sum(lengths) < 4
+
+
+def test_a_file_that_has_changed_is_indexed_again(tmp_path):
+    for bit_rate in (32_000, 128_000):
+        (path := tmp_path / "a.mp3").write_bytes(clock("mp3", "libmp3lame", bit_rate=bit_rate))
+        assert heard(path, 20, 15) == pytest.approx(15.1, abs=0.06)

@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import closing
 from pathlib import Path
 
-from starlette.concurrency import iterate_in_threadpool, run_in_threadpool
+from starlette.concurrency import iterate_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -13,8 +13,11 @@ from starlette.responses import FileResponse, Response, StreamingResponse
 from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
-from indexer.audio.playback import Wav, browser_type
+from indexer.audio.browsers import browser_type
+from indexer.audio.playback import Wav
 from indexer.library.front_end import FrontEnd
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.web.server.covers import Covers
 from indexer.web.server.requests import RequestParams
 
@@ -36,33 +39,39 @@ class Audio:
             *Covers(self._library).routes(),
         ]
 
-    async def _play(self, request: Request) -> Response:
+    def _play(self, request: Request) -> Response:
         """With `convert`, the page asks for a WAV of a file that its browser could not play."""
-        path, wav, kind = await run_in_threadpool(self._open, RequestParams(request.path_params))
-        if kind and "convert" not in request.query_params:
+        track = RequestParams(request.path_params).track(self._library)
+        path = self._library.require_file(track)
+        kind = browser_type(path, track.duration)
+        if kind and track.file_start is None and "convert" not in request.query_params:
             if not request.headers.get("range", "").lower().startswith("bytes="):
                 # HTTP says to ignore an unknown unit, and Starlette would refuse it.
                 del MutableHeaders(scope=request.scope)["range"]
             return FileResponse(path, media_type=kind)
-        return _Conversion(self, path, wav, request)
+        wav = Wav.lasting(track.duration, track.file_start or 0)
+        return _Conversion(self, path, self._file_seconds(track), wav, request)
 
-    def _open(self, params: RequestParams) -> tuple[Path, Wav, str | None]:
-        track = params.track(self._library)
-        path = self._library.require_file(track)
-        wav, kind = Wav.lasting(track.duration, track.file_start or 0), browser_type(path)
-        return path, wav, kind if track.file_start is None else None
+    def _file_seconds(self, track: Track) -> float:
+        """An album's file ends with its last song."""
+        if track.file_end is None:
+            return track.duration
+        beside = self._library.tracks(Filters(under=track.path.parent))
+        return max(song.file_end or 0 for song in (track, *beside) if song.path == track.path)
 
 
 class _Conversion(StreamingResponse):
     """It goes only as fast as the browser reads, and ends when the browser leaves."""
 
-    def __init__(self, audio: Audio, path: Path, wav: Wav, request: Request) -> None:
+    def __init__(
+        self, audio: Audio, path: Path, seconds: float, wav: Wav, request: Request
+    ) -> None:
         asked = _range(request.headers.get("range", ""), wav.size)
         start, end = asked or (0, wav.size)
         headers = {"Accept-Ranges": "bytes", "Content-Length": str(end - start)}
         if asked:
             headers["Content-Range"] = f"bytes {start}-{end - 1}/{wav.size}"
-        self._audio, self._chunks = audio, wav.read(path, start, end)
+        self._audio, self._chunks = audio, wav.read(path, seconds, start, end)
         content = _nothing() if request.method == "HEAD" else iterate_in_threadpool(self._chunks)
         super().__init__(content, 206 if asked else 200, headers, "audio/wav")
 
