@@ -28,7 +28,7 @@ _FIRST_BOXES = 64  # of an MP4, among which its first fragment is
 _PROBES, _PROBE = 16, 1 << 13  # how many places of an MP3 we look at, and the bytes at each
 
 
-def browser_type(path: Path, seconds: float) -> str | None:
+def browser_type(path: Path, seconds: float, user_agent: str = "") -> str | None:
     """The media type of a file that decodes to `seconds`, or None if it must be converted.
 
     Only a few parts of the file are read. Raises `FileError` if it is not audio.
@@ -38,9 +38,13 @@ def browser_type(path: Path, seconds: float) -> str | None:
         kind = _MEDIA_TYPES.get((source.demuxer, source.codec.codec.canonical_name))
         if not kind or source.junk or not payload.follows_id3:
             return None
+        # Firefox guesses a byte from the bit rate so far, and ends the track if that is too far.
+        if source.demuxer == "flac" and "Firefox/" in user_agent:
+            return None
         if source.is_mp3:
             return kind if _has_steady_rate(payload, source.file, seconds) else None
-        if payload.start or _is_fragmented(source):  # Firefox refuses the one and cuts the other
+        # Firefox refuses these formats after an ID3 tag, and takes a first fragment for the whole.
+        if payload.start or _is_fragmented(source):
             return None
         return kind if _is_plain(source) and has_true_timestamps(source, seconds) else None
 

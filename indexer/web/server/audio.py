@@ -43,7 +43,7 @@ class Audio:
         """With `convert`, the page asks for a WAV of a file that its browser could not play."""
         track = RequestParams(request.path_params).track(self._library)
         path = self._library.require_file(track)
-        kind = browser_type(path, track.duration)
+        kind = browser_type(path, track.duration, request.headers.get("user-agent", ""))
         if kind and track.file_start is None and "convert" not in request.query_params:
             if not request.headers.get("range", "").lower().startswith("bytes="):
                 # HTTP says to ignore an unknown unit, and Starlette would refuse it.
