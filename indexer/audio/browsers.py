@@ -52,7 +52,7 @@ def browser_type(path: Path, seconds: float, user_agent: str = "") -> str | None
 def _is_plain(source: Source) -> bool:
     """A browser may choose another stream, starts its clock at 0, and believes a chunk's length."""
     assert source.stream
-    start = (source.stream.start_time or 0) * (source.stream.time_base or 0)
+    start = float((source.stream.start_time or 0) * (source.stream.time_base or 0))
     chunk = source.sample_chunk
     has_true_length = not chunk or (chunk.stated == chunk.held and not chunk.mended)
     return len(source.container.streams.audio) == 1 and abs(start) <= SLACK and has_true_length

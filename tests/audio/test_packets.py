@@ -19,7 +19,7 @@ class Counting:
 def decode(path, name, spoil):
     with av.open(str(path)) as container:
         found = [*container.demux(audio=0)]
-        found[100] = packets._packet(spoil(bytes(found[100])))
+        found[100] = packets.as_packet(spoil(bytes(found[100])))
         codec = Counting(container.streams.audio[0].codec_context, name)
         frames = [frame for some in packets.decoded(codec, iter(found)) for frame in some]
         return np.hstack([frame.to_ndarray() for frame in frames]), codec.calls / len(found)
