@@ -26,7 +26,7 @@ def test_filters_are_steps_of_the_back_button_and_outlast_a_reload(library, page
     for words in ("bell", "dune"):
         page.keyboard.press("/")
         page.keyboard.type(words)
-    page.keyboard.press("ArrowDown")
+        page.keyboard.press("ArrowDown")
     expect(row(page, "Dune")).to_be_focused()
     page.go_back()
     expect_titles(page, ["Bell"])

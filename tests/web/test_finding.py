@@ -23,7 +23,8 @@ def test_every_measure_answers_as_the_command_does_and_follows_a_correction(libr
         press(page, name)
         expect_titles(page, titles_of(before := library.similar("Clash", by=measure)), "#answers")
     library.set_key("Clash", "Bm")
-    assert titles_of(after := library.similar("Clash", by="mix")) != titles_of(before)
+    after = library.similar("Clash", by="mix")
+    assert titles_of(after) != titles_of(before)
     expect_titles(page, titles_of(after), "#answers")
 
     press(page, "Same sound")
@@ -78,7 +79,7 @@ def test_a_progression_plays_from_where_it_starts(library, page):
     line.get_by_text(f"From {clock(int(passage.start))}").click()
     assert hear(page, title) < passage.start + 3
 
-    for typed, told in (("C Xm", "Xm"), ("Bdim C", "Bm")):
+    for typed, told in (("C Xm", "Xm"), ("Bdim C", "Bdim is sought as the minor triad")):
         page.fill("#chords", typed)
         page.keyboard.press("Enter")
         expect(page.locator("#results .warning").first).to_contain_text(told)

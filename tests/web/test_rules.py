@@ -30,6 +30,7 @@ GENRES = (
     None,
 )
 GENRE_TEXTS = ("forro", " HOUSE ", "café", "ork", "ørk", "ilahi", "트", "ροκσ", "o")
+UNMEASURED = {"sound_version": "", "timbre_version": 0}
 FOLDERS = (MUSIC / "a", MUSIC / "a b", MUSIC / "a" / "ü", MUSIC / "Z")
 
 # Uses the controls as a person would, and gives the ids in the table.
@@ -66,7 +67,7 @@ def library(database):
     ]
     ids = add_tracks(database, [pick(keys) for _ in details], details=details)
     with database.write() as session:
-        sounds = [{"id": i, "sound_version": "", "energy": pick((None, 1, 6, 10))} for i in ids]
+        sounds = [{"id": i, "energy": pick((None, 1, 6, 10))} | UNMEASURED for i in ids]
         session.update("sounds", sounds, or_insert=True)
         scales = [{"id": i, "scales": [pick(("dorian", "major", None))] * 24} for i in ids]
         session.update("features", scales)

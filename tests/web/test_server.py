@@ -24,7 +24,8 @@ PLAN = {"notation": "standard"} | dict.fromkeys(
 )
 READS = (
     *("", "served/main.js", "api/library", "api/activity", "api/work", "api/clusters"),
-    *("api/tracks/1", "api/tracks/1/copies", "api/tagging", "api/tagging/files/0/1", "audio/1"),
+    *("api/tracks/1", "api/tracks/1/copies", "api/tagging", "api/tagging/files/0/1"),
+    *("audio/1", "cover/1"),
 )
 WRITES = (
     *("changes", "tagging/plan", "tagging/confirm", "playlist/read", "playlist/write"),

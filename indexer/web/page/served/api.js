@@ -64,11 +64,12 @@ export async function call(path, body) {
 
 /**
  * Does what the user has asked for, unless something else is under way, and tells of a refusal.
+ * What was told of earlier actions goes.
  * @type {(name: string, work: () => Promise<unknown>) => Promise<void>}
  */
 export async function attempt(name, work) {
   if (state.busy) return;
-  update({ busy: name });
+  update({ busy: name, notices: [] });
   try {
     await work();
   } catch (error) {

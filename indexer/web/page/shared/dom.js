@@ -92,7 +92,8 @@ function patchElement(element, old, { props, children }, effects) {
   for (const name of Object.keys({ ...old, ...props })) {
     const value = props[name];
     if (value === old[name] || NOT_ATTRIBUTES.has(name)) continue;
-    if (name.startsWith("on")) element[name] = value || null;
+    // What a handler returns is dropped, since `false` would cancel the event.
+    if (name.startsWith("on")) element[name] = typeof value === "function" ? (/** @type {Event} */ event) => void value(event) : null;
     else if (value === undefined || (value === false && !name.startsWith("aria-"))) element.removeAttribute(name);
     else element.setAttribute(name, value);
   }

@@ -61,10 +61,11 @@ function notices() {
   const { pending, silence } = state;
   const changes = counted(pending.length, "change");
   const waiting = silence ? `Not saved yet: ${changes}, which this browser keeps until the server answers.` : `Saving ${changes}…`;
-  const toasts = state.notices.map((notice) =>
+  const shown = state.notices.filter(({ isBrief }) => !isBrief || !pending.length);
+  const toasts = shown.map((notice) =>
     h(
       "div",
-      { class: notice.isBrief ? "notice brief" : "notice", role: notice.isBrief ? "status" : "alert", key: String(notice.lines) },
+      { class: notice.isBrief ? "brief" : "notice", role: notice.isBrief ? "status" : "alert", key: String(notice.lines) },
       h("div", {}, notice.lines.map((line) => h("p", {}, prose(line)))),
       !notice.isBrief && button(icon("close"), () => dismiss(notice), { class: "plain", "aria-label": "Dismiss" }),
     ),
@@ -72,7 +73,7 @@ function notices() {
   return [
     toasts,
     silence && h("p", { id: "silence", class: "notice", role: "alert" }, h("span", {}, prose(silence))),
-    pending.length > 0 && h("p", { id: "pending", class: silence ? "notice" : "notice brief", role: "status" }, waiting),
+    pending.length > 0 && h("p", { id: "pending", class: silence ? "notice" : "brief", role: "status" }, waiting),
   ];
 }
 
