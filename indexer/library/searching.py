@@ -28,6 +28,9 @@ class RepeatedSearch(FrontEnd):
             for track_id in self._kept.get().tracks.ids[:1].tolist():
                 self.similar(track_id, by=Measure.VERSION)
 
+    def drop_outdated(self) -> None:
+        self._kept.drop_outdated()
+
     def _candidates(self, filters: Filters, by: Measure) -> Candidates | None:
         is_whole = filters == ALL_TRACKS.with_threshold(self.settings.threshold)
         return self._kept.get() if is_whole and by != Measure.EVOLUTION else None

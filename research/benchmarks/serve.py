@@ -3,7 +3,8 @@
     python -m research.benchmarks.serve DATABASE
 
 `benchmarks.synthetic_library` makes a database of any size. Scan a folder into it too, so that
-there are real files to play. This needs Linux, Chromium and Playwright.
+there are real files to play. The benchmark adds a set, a correction and clusters to it.
+This needs Linux, Chromium and Playwright.
 """
 
 import argparse
@@ -64,6 +65,22 @@ def one_round(page: Page, address: str, track: Track, times: Times) -> None:
             page.wait_for_function("() => document.querySelector('#results tbody tr')")
 
 
+def correct_and_cluster(page: Page, address: str, times: Times) -> None:
+    """These make the server read the library again, and so they bring its peak of memory."""
+    page.set_default_timeout(300_000)
+    page.goto(f"{address}#settle")
+    page.wait_for_selector(".guess")
+    with page.expect_response("**/api/library"), timed(times, "A choice is stored", page):
+        page.keyboard.press("1")
+        page.wait_for_function("() => !document.querySelector('#pending')")
+    page.click("#to-clusters")
+    with timed(times, "Clustering by harmony, until the clusters are described", page):
+        page.select_option("#by", "harmony")
+        page.click("#clustering .main")
+        page.wait_for_selector("#news p")
+        page.wait_for_selector(".description")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("database", type=Path)
@@ -88,6 +105,7 @@ def main() -> None:
                     page = browser.new_page(viewport={"width": 1400, "height": 900})
                     one_round(page, address, real[number % len(real)], times)
                     page.close()
+                correct_and_cluster(browser.new_page(), address, times)
                 status = Path(f"/proc/{server.pid}/status").read_text()
             finally:
                 server.terminate()

@@ -10,7 +10,7 @@ from starlette.routing import Route
 
 from indexer.errors import DatabaseError, FileError, NoSuchTrackError, TonalError, UsageError
 from indexer.text import printable
-from indexer.web.server.requests import json_response, route, to_json
+from indexer.web.server.requests import json_response, to_json
 from indexer.web.sources import served_files, served_page
 
 _STATUSES = ((UsageError, 400), (NoSuchTrackError, 404), (FileError, 404), (DatabaseError, 503))
@@ -30,7 +30,10 @@ def application(routes: Sequence[Route]) -> Starlette:
 
 
 def _fixed(path: str, content: str, media_type: str) -> Route:
-    return route("GET", path, lambda _: Response(content, media_type=media_type))
+    async def endpoint(_: Request) -> Response:
+        return Response(content, media_type=media_type)
+
+    return Route(path, endpoint, methods=["GET"])
 
 
 async def _tell(_: Request, error: Exception) -> Response:

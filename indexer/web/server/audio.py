@@ -18,7 +18,6 @@ from indexer.audio.playback import Wav
 from indexer.library.front_end import FrontEnd
 from indexer.records.filters import Filters
 from indexer.records.track import Track
-from indexer.web.server.covers import Covers
 from indexer.web.server.requests import RequestParams
 
 MOST_CONVERSIONS = 4  # a page needs one, and a second while it seeks
@@ -34,10 +33,7 @@ class Audio:
         self.conversions = 0
 
     def routes(self) -> list[Route]:
-        return [
-            Route("/audio/{id:id}", self._play, methods=["GET"]),
-            *Covers(self._library).routes(),
-        ]
+        return [Route("/audio/{id:id}", self._play, methods=["GET"])]
 
     def _play(self, request: Request) -> Response:
         """With `convert`, the page asks for a WAV of a file that its browser could not play."""

@@ -27,15 +27,20 @@ def cached_status(library: FrontEnd) -> Cached[LibraryStatus]:
 
 
 class Browsing:
-    """`own_activity` tells what the server itself is busy with."""
+    """`own_activity` tells what the server itself is busy with.
+
+    `make_room` is called before the library is read, which takes much memory for a moment.
+    """
 
     def __init__(
         self,
         library: FrontEnd,
         status: Cached[LibraryStatus],
         own_activity: Callable[[], dict[str, object]],
+        make_room: Callable[[], None],
     ) -> None:
         self._library, self._status, self._own_activity = library, status, own_activity
+        self._make_room = make_room
         self.page_data = Cached(self._read_library, library.change_mark)
 
     def routes(self) -> list[Route]:
@@ -45,6 +50,7 @@ class Browsing:
         ]
 
     def _read_library(self) -> bytes:
+        self._make_room()
         library = self._library
         options = TagOptions.of(library.settings)
         served = {

@@ -23,6 +23,9 @@ class Finding:
         with self._one_at_a_time:
             self._library.warm_up()
 
+    def make_room(self) -> None:
+        self._library.drop_outdated()
+
     def routes(self) -> list[Route]:
         return [
             route("POST", "/api/tracks/{id:id}/similar", self._similar),

@@ -18,6 +18,7 @@ from indexer.web.server.audio import Audio
 from indexer.web.server.browsing import Browsing, cached_status
 from indexer.web.server.changes import Changes
 from indexer.web.server.clusters import Clusters
+from indexer.web.server.covers import Covers
 from indexer.web.server.finding import Finding
 from indexer.web.server.guards import Guarded
 from indexer.web.server.playlists import Playlists
@@ -54,16 +55,17 @@ def serve(
             "clustering": asdict(clusters.state),
         }
 
-    browsing = Browsing(library, status, own_activity)
-    parts = (
-        *(audio, browsing, finding, clusters, Changes(library, clusters.place_soon)),
-        *(Tracks(library), Sets(library), Playlists(library), Tagging(library, run)),
-    )
+    browsing = Browsing(library, status, own_activity, finding.make_room)
+    changes, tagging = Changes(library, clusters.place_soon), Tagging(library, run)
+    plain = (Covers(library), Tracks(library), Sets(library), Playlists(library))
+    parts = (audio, browsing, finding, clusters, changes, tagging, *plain)
     app = application([each for part in parts for each in part.routes()])
     token = secrets.token_urlsafe(24)
     with _listen(port) as listener, closing(run), closing(clusters):
         browsing.page_data.get()  # a database that cannot be read is told of here, not in the page
         port = listener.getsockname()[1]
+        # Or each answer's body would wait 40 ms for the browser to acknowledge its headers.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
         config = uvicorn.Config(
             Guarded(app, token, port),
             http="h11",
