@@ -17,6 +17,7 @@ _THREAD_COUNTS = (
 _OBJECTS_A_COLLECTION = 100_000  # we make many objects and few cycles; Python's default is 700
 # mallopt's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, both well above the arrays of one block of audio.
 _MALLOC_OPTIONS = {-1: 32 << 20, -3: 8 << 20}
+_M_ARENA_MAX = -8
 
 
 @contextmanager
@@ -40,8 +41,17 @@ def tune_worker() -> None:
 
 def keep_freed_memory() -> None:
     """Or glibc would give each large array back to the system, and fault the next one in."""
+    _tune_malloc(_MALLOC_OPTIONS)
+
+
+def share_freed_memory() -> None:
+    """Or glibc would keep what each thread has freed for that thread alone."""
+    _tune_malloc({_M_ARENA_MAX: 1})
+
+
+def _tune_malloc(options: dict[int, int]) -> None:
     import ctypes
 
     with suppress(OSError):  # another C library
-        for option, value in _MALLOC_OPTIONS.items():
+        for option, value in options.items():
             ctypes.CDLL("libc.so.6").mallopt(option, value)

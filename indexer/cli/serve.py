@@ -10,6 +10,7 @@ import typer
 from indexer.cli.app import Context, command
 from indexer.cli.views.terminal import tell
 from indexer.errors import UsageError
+from indexer.runtime import share_freed_memory
 
 
 @command("serve", "tonal serve", "tonal serve --watch --port 0 --no-open")
@@ -42,6 +43,7 @@ def serve(
 
     if tag and not watch:
         raise UsageError("--tag is for the daemon; add --watch")
+    share_freed_memory()
     library = context.library()
     if watch:
         show_log(logging.INFO, timestamps=True)

@@ -22,8 +22,6 @@ class Cached(Generic[T]):
                 self._held = change_mark, self._read()
             return self._held[1]
 
-    def drop_outdated(self) -> None:
-        """This frees the memory of a reading that `get` would not give again."""
+    def drop(self) -> None:
         with self._lock:
-            if self._held and self._held[0] != self._change_mark():
-                self._held = None
+            self._held = None

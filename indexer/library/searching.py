@@ -9,6 +9,8 @@ from indexer.library.search.candidates import Candidates
 from indexer.records.choices import Measure
 from indexer.records.filters import ALL_TRACKS, Filters
 
+_FEW_TRACKS = 20_000
+
 
 class RepeatedSearch(FrontEnd):
     """It keeps the candidates from one search to the next, so only one may run at a time."""
@@ -28,9 +30,17 @@ class RepeatedSearch(FrontEnd):
             for track_id in self._kept.get().tracks.ids[:1].tolist():
                 self.similar(track_id, by=Measure.VERSION)
 
-    def drop_outdated(self) -> None:
-        self._kept.drop_outdated()
+    def make_room(self, tracks: int | None = None) -> None:
+        """Before other work on so many tracks, or on all: if that is much, the candidates go.
+
+        In a large library the two together would take too much memory.
+        """
+        if tracks is None or tracks > _FEW_TRACKS:
+            self._kept.drop()
 
     def _candidates(self, filters: Filters, by: Measure) -> Candidates | None:
         is_whole = filters == ALL_TRACKS.with_threshold(self.settings.threshold)
-        return self._kept.get() if is_whole and by != Measure.EVOLUTION else None
+        if is_whole and by != Measure.EVOLUTION:
+            return self._kept.get()
+        self.make_room(None if filters.ids is None else len(filters.ids))
+        return None

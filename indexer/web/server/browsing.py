@@ -10,6 +10,7 @@ from indexer.formats.registry import FORMATS
 from indexer.library.cache import Cached
 from indexer.library.front_end import FrontEnd
 from indexer.library.indexing.status import LibraryStatus
+from indexer.library.searching import RepeatedSearch
 from indexer.library.tagging.steps import TagOptions
 from indexer.records.choices import ClusterMethod, EnergyCurve, Measure
 from indexer.text import printable, utf8_name
@@ -27,20 +28,15 @@ def cached_status(library: FrontEnd) -> Cached[LibraryStatus]:
 
 
 class Browsing:
-    """`own_activity` tells what the server itself is busy with.
-
-    `make_room` is called before the library is read, which takes much memory for a moment.
-    """
+    """`own_activity` tells what the server itself is busy with."""
 
     def __init__(
         self,
-        library: FrontEnd,
+        library: RepeatedSearch,
         status: Cached[LibraryStatus],
         own_activity: Callable[[], dict[str, object]],
-        make_room: Callable[[], None],
     ) -> None:
         self._library, self._status, self._own_activity = library, status, own_activity
-        self._make_room = make_room
         self.page_data = Cached(self._read_library, library.change_mark)
 
     def routes(self) -> list[Route]:
@@ -50,8 +46,8 @@ class Browsing:
         ]
 
     def _read_library(self) -> bytes:
-        self._make_room()
         library = self._library
+        library.make_room()
         options = TagOptions.of(library.settings)
         served = {
             "changeMark": library.change_mark(),

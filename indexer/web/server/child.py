@@ -36,8 +36,8 @@ class Child:
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
             **host.worker_options(),
-        ) as self._process:
-            orders, answers = self._process.stdin, self._process.stdout
+        ) as process:
+            self._process, orders, answers = process, process.stdin, process.stdout
             assert orders
             assert answers
             with suppress(OSError, EOFError, pickle.UnpicklingError):
@@ -49,7 +49,7 @@ class Child:
                     raise message[1]
                 result: T = message[1]
                 return result
-        raise TonalError("the work was stopped before it ended, and has changed nothing")
+        raise TonalError("the work was stopped before it ended")
 
     def stop(self) -> None:
         if self._process:
@@ -58,7 +58,7 @@ class Child:
 
 def _work() -> None:
     def send(kind: str, content: Any) -> None:
-        pickle.dump((kind, content), sys.stdout.buffer)
+        sys.stdout.buffer.write(pickle.dumps((kind, content)))  # whole, as threads may call this
         sys.stdout.flush()
 
     path, settings, job = pickle.load(sys.stdin.buffer)

@@ -4,7 +4,7 @@ import logging
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
-from threading import Lock
+from threading import Lock, Thread
 from typing import Any
 
 from starlette.routing import Route
@@ -43,7 +43,7 @@ class Clusters:
         self._styles = Cached(
             lambda: to_json(mapper.run(cluster_jobs.style_places)), self._what_styles_rest_on
         )
-        self._threads, self._lock = ThreadPoolExecutor(1), Lock()
+        self._placing_thread, self._lock = ThreadPoolExecutor(1), Lock()
         self._placing: Future[None] | None = None
         self.state = Reclustering()
 
@@ -59,11 +59,12 @@ class Clusters:
     def place_soon(self) -> None:
         """After a key is corrected, its track may belong in another cluster."""
         with self._lock:
-            if not self._placing or self._placing.running() or self._placing.done():
-                self._placing = self._threads.submit(self._place)
+            if self._placing:
+                self._placing.cancel()  # unless it has begun, one placing does for both
+            self._placing = self._placing_thread.submit(self._place)
 
     def close(self) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._placing_thread.shutdown(wait=False, cancel_futures=True)
         for child in self._children:
             child.stop()
 
@@ -89,7 +90,8 @@ class Clusters:
             if self.state.running:
                 raise UsageError("the library is being clustered already; wait, or stop that")
             self.state = Reclustering(running=True)
-            self._threads.submit(self._run, partial(cluster_jobs.recluster, method, count, afresh))
+        job = partial(cluster_jobs.recluster, method, count, afresh)
+        Thread(target=self._run, args=(job,), daemon=True).start()
 
     def _run(self, job: Job[list[str]]) -> None:
         ended: dict[str, Any] = {"error": "the clustering failed; the terminal says why"}

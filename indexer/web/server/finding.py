@@ -6,7 +6,6 @@ from typing import Any
 from starlette.routing import Route
 
 from indexer.library.core import member
-from indexer.library.front_end import FrontEnd
 from indexer.library.search.similar import Neighbour
 from indexer.library.searching import RepeatedSearch
 from indexer.records.choices import Measure
@@ -15,16 +14,13 @@ from indexer.web.server.requests import RequestParams, route
 
 
 class Finding:
-    def __init__(self, library: FrontEnd) -> None:
-        self._library = RepeatedSearch(library)
+    def __init__(self, library: RepeatedSearch) -> None:
+        self._library = library
         self._one_at_a_time = Lock()
 
     def warm_up(self) -> None:
         with self._one_at_a_time:
             self._library.warm_up()
-
-    def make_room(self) -> None:
-        self._library.drop_outdated()
 
     def routes(self) -> list[Route]:
         return [

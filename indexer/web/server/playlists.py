@@ -14,7 +14,7 @@ from starlette.routing import Route
 
 from indexer.errors import FileError, NoSuchPlaylistError, UsageError
 from indexer.formats.registry import FORMATS
-from indexer.library.front_end import FrontEnd
+from indexer.library.searching import RepeatedSearch
 from indexer.text import one_line, printable
 from indexer.web.server.collecting import collected_warnings
 from indexer.web.server.requests import RequestParams, route
@@ -25,7 +25,7 @@ _SUFFIXES = {suffix for each in FORMATS for suffix in each.suffixes}
 
 
 class Playlists:
-    def __init__(self, library: FrontEnd) -> None:
+    def __init__(self, library: RepeatedSearch) -> None:
         self._library = library
 
     def routes(self) -> list[Route]:
@@ -36,6 +36,7 @@ class Playlists:
 
     def _write(self, params: RequestParams) -> Response:
         name, suffix = one_line(params.required("name", str)), params.required("suffix", str)
+        self._library.make_room(len(params.ids()))
         content = self._library.set_as_bytes(params.tracks(self._library), name, suffix)
         return Response(content, media_type="application/octet-stream")
 

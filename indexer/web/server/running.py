@@ -13,6 +13,7 @@ import uvicorn
 
 from indexer.errors import TonalError
 from indexer.library.front_end import FrontEnd
+from indexer.library.searching import RepeatedSearch
 from indexer.web.server.app import application
 from indexer.web.server.audio import Audio
 from indexer.web.server.browsing import Browsing, cached_status
@@ -34,7 +35,7 @@ _WARM_UP_AFTER = 2  # seconds, in which the page loads
 
 
 def serve(
-    library: FrontEnd,
+    given: FrontEnd,
     port: int | None,
     announce: Callable[[str], object],
     stop: Event,
@@ -43,6 +44,7 @@ def serve(
 
     Without a `port` it takes the usual one, or a free one if that is taken.
     """
+    library = RepeatedSearch(given)
     audio, run, status = Audio(library), BackgroundRun(library), cached_status(library)
     clusters, finding = Clusters(library, status), Finding(library)
 
@@ -55,7 +57,7 @@ def serve(
             "clustering": asdict(clusters.state),
         }
 
-    browsing = Browsing(library, status, own_activity, finding.make_room)
+    browsing = Browsing(library, status, own_activity)
     changes, tagging = Changes(library, clusters.place_soon), Tagging(library, run)
     plain = (Covers(library), Tracks(library), Sets(library), Playlists(library))
     parts = (audio, browsing, finding, clusters, changes, tagging, *plain)

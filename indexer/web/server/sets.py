@@ -5,7 +5,7 @@ from typing import Any
 from starlette.routing import Route
 
 from indexer.errors import UsageError
-from indexer.library.front_end import FrontEnd
+from indexer.library.searching import RepeatedSearch
 from indexer.library.sets.options import LONGEST_SET
 from indexer.library.sets.planning import TRANSITION_FIELDS
 from indexer.records.filters import Filters
@@ -13,7 +13,7 @@ from indexer.web.server.requests import RequestParams, route
 
 
 class Sets:
-    def __init__(self, library: FrontEnd) -> None:
+    def __init__(self, library: RepeatedSearch) -> None:
         self._library = library
 
     def routes(self) -> list[Route]:
@@ -36,6 +36,7 @@ class Sets:
             params.track(self._library, end) if params.optional(end, int) else None
             for end in ("first", "last")
         )
+        self._library.make_room(len(params.ids()))
         entries = self._library.plan(
             Filters(ids=params.ids()),
             first=first,

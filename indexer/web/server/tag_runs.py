@@ -8,7 +8,7 @@ from functools import partial
 from threading import Event, Lock, Thread
 
 from indexer.errors import TonalError
-from indexer.library.front_end import FrontEnd
+from indexer.library.searching import RepeatedSearch
 from indexer.library.tagging.steps import Status, Step
 from indexer.library.tagging.undo import UndoPlan
 from indexer.library.tagging.writing import TagPlan
@@ -49,13 +49,14 @@ class RunState:
 class BackgroundRun:
     """One at a time. `state` may be read from any thread."""
 
-    def __init__(self, library: FrontEnd) -> None:
+    def __init__(self, library: RepeatedSearch) -> None:
         self._library = library
         self._lock, self._stop = Lock(), Event()
         self._thread: Thread | None = None
         self.state = RunState()
 
     def plan_tagging(self, request: TagRequest) -> None:
+        self._library.make_room(len(request.ids))
         filters, plan = Filters(ids=tuple(request.ids)), self._library.plan_tagging
         self._plan(partial(plan, filters, self._advance, self._stop, **request.flags), request)
 

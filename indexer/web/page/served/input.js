@@ -3,7 +3,7 @@
 import { focusSoon, listenToGroups } from "../shared/focus.js";
 import { STEP, seek, skip, togglePause } from "./player.js";
 import { go } from "./routing.js";
-import { state } from "./state.js";
+import { state, update } from "./state.js";
 import { VIEWS } from "./views/shell.js";
 
 /** @type {Record<string, () => unknown>} */
@@ -36,6 +36,7 @@ function actionOf(event) {
 /** @param {KeyboardEvent} event */
 function onKey(event) {
   wasTabbed ||= event.key === "Tab";
+  if (event.key === "Escape") update({ notices: [] });
   const run = actionOf(event);
   const isHeldButton = event.repeat && event.key === "Enter";
   if (run || isHeldButton) event.preventDefault();

@@ -32,7 +32,8 @@ export const CONTROLS = {
 export function prose(message) {
   const text = /^\s|[.:]$/.test(message) ? message : `${message}.`;
   const plain = (/** @type {string} */ part) => part.replace(/--[a-z-]+/g, (flag) => (CONTROLS[flag] ? `“${CONTROLS[flag]}”` : flag));
-  return capitalised(text).split("`").map((part, index) => (index % 2 ? h("code", {}, part) : plain(part)));
+  const sentence = /^[a-z]+,? /.test(text) ? capitalised(text) : text; // but not the name of a file
+  return sentence.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : plain(part)));
 }
 
 /** @type {(notice: Notice) => void} */

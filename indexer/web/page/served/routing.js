@@ -59,7 +59,8 @@ export function continuesTyping(box, text) {
   const [last, time] = [lastTyped, performance.now()];
   lastTyped = box ? { box, text, time } : undefined;
   if (!last || last.box !== box) return false;
-  return text.startsWith(last.text) || (text !== "" && last.text.startsWith(text) && time - last.time < PAUSE_MS) || (text === "" && last.text.length === 1);
+  const isCutAtOnce = last.text.slice(0, -1) === text && time - last.time < PAUSE_MS;
+  return text.startsWith(last.text) || isCutAtOnce;
 }
 
 export function followAddress() {

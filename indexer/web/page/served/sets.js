@@ -31,6 +31,8 @@ export function createSet(name, ids) {
 /** @param {number[]} ids */
 export function addToSet(ids) {
   const set = state.pending.findLast(({ kind }) => kind === "create")?.set ?? currentSet()?.id;
-  if (!set) createSet(nameForToday(), ids);
+  const known = state.pending.length ? undefined : currentSet();
+  if (known && ids.every((id) => known.ids.includes(id))) tell([`that is in "${known.name}" already`], { isBrief: true });
+  else if (!set) createSet(nameForToday(), ids);
   else if (fits(ids)) submit({ kind: "add", set, ids });
 }

@@ -9,6 +9,7 @@ const KEYS = {
     [", .", "Play the track before, or the next"],
     ["/", "Search the library"],
     ["Enter", "Press a button"],
+    ["Esc", "Dismiss the notices"],
     ["?", "Show or hide this list"],
   ],
   "On a track": [

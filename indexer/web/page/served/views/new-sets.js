@@ -1,6 +1,7 @@
 // Two ways to a new set: picking one from the library, and opening another program's playlist.
 
 import { h } from "../../shared/dom.js";
+import { focusSoon } from "../../shared/focus.js";
 import { capitalised } from "../../shared/text.js";
 import { button, dropdown, labelled, textbox } from "../../shared/widgets.js";
 import { Refusal, attempt, call } from "../api.js";
@@ -27,7 +28,7 @@ function pick() {
   return attempt("pick", async () => {
     if (!scopeIds().length) throw new Refusal("no track passes the library's filters, so there is nothing to pick from");
     createSet(nameForToday(), await call("set/plan", { ids: scopeIds(), [unit]: Number(amount), curve, seed: seed ? Number(seed) : null }));
-    document.querySelector("h1")?.scrollIntoView({ block: "end" });
+    if (state.view === "set") focusSoon("h1");
   });
 }
 

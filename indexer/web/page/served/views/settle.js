@@ -34,8 +34,9 @@ export function settleKeys() {
   const row = rowOf(state.library, state.settling.id);
   if (row === undefined) return { z: takeBackLast };
   const ofGuesses = guessesOf(row).flatMap(({ key }, index) => [[HEAR_KEYS[index], () => hear(key)], [index + 1, () => choose(key)]]);
-  const ofTempo = { h: () => scaleTempo("halve"), d: () => scaleTempo("double"), t: tap, escape: dropTaps };
-  return { ...Object.fromEntries(ofGuesses), ...ofTempo, n: skipTrack, z: takeBackLast };
+  const ofTempo = { h: () => scaleTempo("halve"), d: () => scaleTempo("double"), t: tap };
+  const ofTaps = state.settling.taps.length ? { escape: dropTaps } : {};
+  return { ...Object.fromEntries(ofGuesses), ...ofTempo, ...ofTaps, n: skipTrack, z: takeBackLast };
 }
 
 /** @type {(label: Child, key: string, props?: Props & { off?: boolean }) => Described} */
