@@ -157,5 +157,5 @@ def _checked(name: str) -> str:
 
 def _free_name(name: str, others: Sequence[StoredSet]) -> str:
     taken = {other.name.casefold() for other in others}
-    numbered = (f"{name[: _LONGEST_NAME - 6]} {number}" for number in count(2))
+    numbered = (f"{name[: _LONGEST_NAME - 8]} ({number})" for number in count(2))
     return next(each for each in chain([name], numbered) if each.casefold() not in taken)

@@ -50,7 +50,7 @@ def serve(
 
     def own_activity() -> dict[str, object]:
         state = run.state
-        tagging = {"plan": state.number, "phase": state.phase}
+        tagging = {"plan": state.number, "phase": state.phase, "warnings": [*run.warnings]}
         return {
             "conversions": audio.conversions,
             "tagging": tagging | {"done": state.done, "total": state.total},

@@ -14,6 +14,7 @@ from indexer.library.tagging.undo import UndoPlan
 from indexer.library.tagging.writing import TagPlan
 from indexer.records.filters import Filters
 from indexer.text import counted
+from indexer.web.server.collecting import collected_warnings
 
 log = logging.getLogger(__name__)
 
@@ -47,13 +48,14 @@ class RunState:
 
 
 class BackgroundRun:
-    """One at a time. `state` may be read from any thread."""
+    """One at a time. `state`, and the `warnings` of the last work, may be read from any thread."""
 
     def __init__(self, library: RepeatedSearch) -> None:
         self._library = library
         self._lock, self._stop = Lock(), Event()
         self._thread: Thread | None = None
         self.state = RunState()
+        self.warnings: list[str] = []
 
     def plan_tagging(self, request: TagRequest) -> None:
         self._library.make_room(len(request.ids))
@@ -130,7 +132,8 @@ class BackgroundRun:
 
     def _run(self, work: Callable[[], None]) -> None:
         try:
-            work()
+            with collected_warnings() as self.warnings:
+                work()
         except Exception as error:  # the page must learn of it, whatever it is
             if not isinstance(error, TonalError | OSError):
                 log.exception("the run failed")

@@ -28,9 +28,9 @@ def test_each_change_is_one_step_back(sets):
         (lambda: sets.add("a", [2, 3, 4]), {"A": [1, 2, 3, 4]}),
         (lambda: sets.move("a", 4, -99), {"A": [4, 1, 2, 3]}),
         (lambda: sets.reorder("a", [3, 6, 1]), {"A": [3, 1, 4, 2]}),
-        (lambda: sets.create("b", "a", []), {"A": [3, 1, 4, 2], "a 2": []}),
-        (lambda: sets.remove("a", 1), {"A": [3, 4, 2], "a 2": []}),
-        (lambda: sets.delete("a"), {"a 2": []}),
+        (lambda: sets.create("b", "a", []), {"A": [3, 1, 4, 2], "a (2)": []}),
+        (lambda: sets.remove("a", 1), {"A": [3, 4, 2], "a (2)": []}),
+        (lambda: sets.delete("a"), {"a (2)": []}),
     ]
     for change, expected in changes:
         change()

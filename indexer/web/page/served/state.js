@@ -30,7 +30,7 @@ import { updater } from "../shared/store.js";
  * @property {{ queued: number } | null} daemon
  * @property {number} missing
  * @property {string[]} offline
- * @property {{ plan: number, phase: string, done: number, total: number }} tagging
+ * @property {{ plan: number, phase: string, done: number, total: number, warnings: string[] }} tagging
  * @property {{ running: boolean, done: number, total: number, news: string[], error: string | null }} clustering
  *
  * @typedef {object} Cue What is played, and what comes after it.

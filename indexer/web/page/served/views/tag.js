@@ -130,7 +130,7 @@ function verdictOf(run) {
 /** @type {(run: Run) => Child} */
 function remarksOn(run) {
   const isStuck = run.undoing && run.phase === "ended" && countOf(run, "failed") > 0;
-  const advice = isStuck ? "The next undo tries those again, and then goes on to the run before." : countOf(run, "written") > 0 && "DJ software shows new tags once told to reload them.";
+  const advice = isStuck ? "The next undo goes on to the run before, unless those files can be restored by then." : countOf(run, "written") > 0 && "DJ software shows new tags once told to reload them.";
   return [
     run.passedOver.map((later) => warning(`${runInWords(later)}, still stands in files that cannot be restored now. Its own Undo says why`)),
     h("p", { class: "faint" }, run.run && `${runInWords(run.run)}. `, advice),
@@ -179,12 +179,12 @@ function journal(runs, isBusy) {
 }
 
 export function tagView() {
-  const { plan = 0, phase = "idle", done = 0, total = 0 } = state.activity?.tagging ?? {};
+  const { plan = 0, phase = "idle", done = 0, total = 0, warnings = [] } = state.activity?.tagging ?? {};
   const isBusy = phase === "planning" || phase === "writing";
   /** @type {Answer<Run>} */
   const answer = ask(`tagging?at=${plan}-${phase}`);
   const run = answer.value;
-  const content = isBusy ? progress(phase, done, total) : run && ["planned", "ended"].includes(run.phase) && planOrResult(run, !answer.loading);
+  const content = isBusy ? [progress(phase, done, total), warnings.map((line) => warning(line))] : run && ["planned", "ended"].includes(run.phase) && planOrResult(run, !answer.loading);
   return h(
     "div",
     { class: "wide stack" },
