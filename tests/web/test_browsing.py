@@ -4,6 +4,7 @@ import re
 import shutil
 
 import pytest
+from matplotlib.image import imsave
 
 from indexer import Library
 from tests.web.conftest import MARKUP, Server
@@ -127,11 +128,13 @@ def test_the_page_follows_a_scan_and_the_daemon(recorded, page, tonal, database,
 
 def test_the_view_of_a_track(library, page, tmp_path):
     shutil.copy(tmp_path / "music" / "d.mp3", tmp_path / "music" / "twin.mp3")
+    imsave(tmp_path / "music" / "cover.png", [[0, 1]])
     library.scan()
     details = library.show(track := library.tracks()[3])
     expect(row(page, "Dune")).to_have_count(2)
     row(page, "Dune").first.press("i")
     expect(page.locator("h1")).to_have_text("Dune")
+    expect(page.locator("#hero img.loaded")).to_have_js_property("naturalWidth", 2)
     card = page.locator("#key-card")
     expect(card).to_contain_text(re.compile(f"The runner-up is .* {track.runner_up}"))
     expect(card).to_contain_text("The home chord of C major, C, sounds for")

@@ -13,6 +13,12 @@ const RESTARTED = "the server has been started again, at a new address; open the
 
 let nextReading = 0;
 
+/**
+ * Which plan the tagging is at, and how far it has come with that.
+ * @type {(run?: { plan: number, phase: string }) => string}
+ */
+export const stageOf = ({ plan, phase } = { plan: 0, phase: "idle" }) => `${plan}-${phase}`;
+
 export async function readLibrary() {
   const [started, before] = [performance.now(), sendings];
   const sent = await call("library");
@@ -39,6 +45,7 @@ export async function catchUp({ atOnce = false } = {}) {
     if (activity.fileMark !== state.work.fileMark) await readWork();
     const isChanged = isDue && !state.pending.length && activity.changeMark !== state.library.served.changeMark;
     if (isChanged && wasClustering) await readLibrary(); // or the news would stand over the old clusters
+    if (stageOf(activity.tagging) !== stageOf(state.activity?.tagging)) outdateAnswers();
     if (JSON.stringify(activity) !== JSON.stringify(state.activity)) update({ activity });
     if (isChanged && !wasClustering) await readLibrary();
     if (state.silence) {

@@ -25,6 +25,6 @@ export function clock(time) {
 
 /** @type {(seconds: number) => string} */
 export function lengthInWords(seconds) {
-  const minutes = Math.round(seconds / 60);
+  const minutes = Math.ceil(seconds / 60);
   return minutes < 120 ? counted(minutes, "minute") : counted(Math.round(minutes / 60), "hour");
 }

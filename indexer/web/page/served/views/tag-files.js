@@ -5,6 +5,7 @@ import { pageWithin, pager } from "../../shared/table.js";
 import { counted } from "../../shared/text.js";
 import { button, icon } from "../../shared/widgets.js";
 import { ask } from "../api.js";
+import { stageOf } from "../follow.js";
 import { prose } from "../notices.js";
 import { progressOf } from "../parts.js";
 import { setParams } from "../routing.js";
@@ -93,7 +94,7 @@ export function fileGroups(run) {
       document.getElementById(`group-${index}`)?.scrollIntoView();
     };
     /** @type {Answer<TaggedFile[]> | false} */
-    const files = isOpen && ask(`tagging/files/${index}/${page}?at=${run.plan}-${run.phase}`);
+    const files = isOpen && ask(`tagging/files/${index}/${page}?at=${stageOf(run)}`);
     return h(
       "div",
       { id: `group-${index}`, class: `files ${group.status}` },

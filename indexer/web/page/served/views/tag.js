@@ -5,7 +5,7 @@ import { memo } from "../../shared/store.js";
 import { counted, number } from "../../shared/text.js";
 import { button, checkbox, dropdown, icon, labelled } from "../../shared/widgets.js";
 import { ask, attempt, call, outdateAnswers } from "../api.js";
-import { catchUp } from "../follow.js";
+import { catchUp, stageOf } from "../follow.js";
 import { CONTROLS } from "../notices.js";
 import { form, progressOf, viewHeader, warning } from "../parts.js";
 import { setParams } from "../routing.js";
@@ -179,12 +179,13 @@ function journal(runs, isBusy) {
 }
 
 export function tagView() {
-  const { plan = 0, phase = "idle", done = 0, total = 0, warnings = [] } = state.activity?.tagging ?? {};
+  const { phase = "idle", done = 0, total = 0, warnings = [] } = state.activity?.tagging ?? {};
   const isBusy = phase === "planning" || phase === "writing";
   /** @type {Answer<Run>} */
-  const answer = ask(`tagging?at=${plan}-${phase}`);
+  const answer = ask("tagging");
   const run = answer.value;
-  const content = isBusy ? [progress(phase, done, total), warnings.map((line) => warning(line))] : run && ["planned", "ended"].includes(run.phase) && planOrResult(run, !answer.loading);
+  const hasNews = run && ["planned", "ended"].includes(run.phase) && stageOf(run) === stageOf(state.activity?.tagging);
+  const content = isBusy ? [progress(phase, done, total), warnings.map((line) => warning(line))] : hasNews && planOrResult(run, !answer.loading);
   return h(
     "div",
     { class: "wide stack" },
