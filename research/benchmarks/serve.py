@@ -3,7 +3,7 @@
     python -m research.benchmarks.serve DATABASE
 
 `benchmarks.synthetic_library` makes a database of any size. Scan a folder into it too, so that
-there are real files to play. The benchmark adds a set, a correction and clusters to it.
+there are real files to play. The benchmark adds a correction and clusters to it.
 This needs Linux, Chromium and Playwright.
 """
 
@@ -25,6 +25,7 @@ from playwright.sync_api import Page, sync_playwright
 from indexer import Library, Track
 
 _ROUNDS = 5
+_ALL_SAVED = "() => !document.querySelector('#pending')"
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
 Times = defaultdict[str, list[float]]
@@ -54,7 +55,7 @@ def one_round(page: Page, address: str, track: Track, times: Times) -> None:
     page.evaluate("() => audio.pause()")
     with timed(times, "A track is stored in a set", page):
         page.press(f"tr[data-id='{track.id}']", "s")
-        page.wait_for_function("() => !document.querySelector('#pending')")
+        page.wait_for_function(_ALL_SAVED)
     page.click("#clear")
     with timed(times, "The first sort by title", page):
         page.dispatch_event("[data-sorts=title]", "click")
@@ -63,6 +64,9 @@ def one_round(page: Page, address: str, track: Track, times: Times) -> None:
             page.evaluate("hash => { location.hash = hash }", f"#find?id={track.id}&by={by}")
             page.evaluate(_PAINTED)
             page.wait_for_function("() => document.querySelector('#results tbody tr')")
+    page.click("#to-set")
+    page.click("#take-back")
+    page.wait_for_function(_ALL_SAVED)
 
 
 def correct_and_cluster(page: Page, address: str, times: Times) -> None:
@@ -72,10 +76,11 @@ def correct_and_cluster(page: Page, address: str, times: Times) -> None:
     page.wait_for_selector(".guess")
     with page.expect_response("**/api/library"), timed(times, "A choice is stored", page):
         page.keyboard.press("1")
-        page.wait_for_function("() => !document.querySelector('#pending')")
+        page.wait_for_function(_ALL_SAVED)
     page.click("#to-clusters")
     with timed(times, "Clustering by harmony, until the clusters are described", page):
         page.select_option("#by", "harmony")
+        page.check("#clustering [type=checkbox]")  # afresh
         page.click("#clustering .main")
         page.wait_for_selector("#news p")
         page.wait_for_selector(".description")

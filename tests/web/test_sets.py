@@ -141,14 +141,21 @@ def test_a_moved_row_stays_in_view(crate, page):
     expect(row(page, "Song 00", SET)).to_be_in_viewport(ratio=0.9)
 
 
-def test_the_set_that_an_earlier_release_left_in_the_browser_is_taken_over(crate, server, page):
+def test_the_set_that_an_earlier_release_left_in_the_browser_is_taken_over(
+    crate, database, server, page
+):
+    with database.write() as session:
+        session.update("files", [{"id": 7, "missing": True}])
     name = f"set of {server.ask('api/library')['served']['database']}"
-    page.evaluate("name => localStorage.setItem(name, '[3, 1, 999]')", name)
+    page.evaluate("name => localStorage.setItem(name, '[3, 7, 1, 999]')", name)
     page.reload()
     page.click("#to-set")
     expect_titles(page, songs(2, 0), SET)
+    expect(page.locator("#missing")).to_contain_text("1 missing track")
     page.wait_for_function("() => localStorage.length === 0")
     assert [each["name"] for each in server.ask("api/work")["sets"]] == ["From the browser"]
+    press(page, "Remove them")
+    expect(page.locator("#missing")).to_have_count(0)
 
 
 def test_a_playlist_of_a_collection_becomes_a_set_and_a_filter(crate, page, tmp_path):

@@ -11,11 +11,13 @@ from itertools import chain, count
 
 from indexer.errors import TonalError, UsageError
 from indexer.library.sets.options import LONGEST_SET
+from indexer.records.filters import Filters
+from indexer.records.track import Track
 from indexer.store import steps
 from indexer.store.database import Database
 from indexer.store.session import Session
 from indexer.store.steps import Member, SetStep, StoredSet
-from indexer.store.tracks import tracks_by_id
+from indexer.store.tracks import list_tracks, tracks_by_id
 from indexer.text import counted, one_line
 
 _LONGEST_NAME = 100
@@ -127,8 +129,16 @@ class SetEditor:
 def _members(session: Session, ids: Sequence[int], others: int = 0) -> tuple[Member, ...]:
     if others + len(ids) > LONGEST_SET:
         raise UsageError(f"a set has at most {LONGEST_SET:,} tracks; filter them, or pick some")
-    tracks = tracks_by_id(session, ids)
+    tracks = _tracks(session, ids)
     return tuple(Member(i, tracks[i].audio_id, tracks[i].path) for i in ids if i in tracks)
+
+
+def _tracks(session: Session, ids: Sequence[int]) -> dict[int, Track]:
+    """Missing ones too, since a set keeps their places."""
+    tracks = tracks_by_id(session, ids)
+    if others := tuple(each for each in ids if each not in tracks):
+        tracks |= {t.id: t for t in list_tracks(session, Filters(ids=others, missing=True))}
+    return tracks
 
 
 def _save_order(session: Session, old: StoredSet, order: Sequence[int], action: str) -> None:
@@ -142,7 +152,7 @@ def _save_order(session: Session, old: StoredSet, order: Sequence[int], action: 
 
 
 def _name_of(session: Session, track_id: int) -> str:
-    return one_line(tracks_by_id(session, [track_id])[track_id].name)
+    return one_line(_tracks(session, [track_id])[track_id].name)
 
 
 def _audio_of(members: Sequence[Member]) -> list[str]:

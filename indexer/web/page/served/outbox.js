@@ -98,7 +98,7 @@ function takeOverOldSet() {
   const name = `set of ${state.library.served.database}`;
   const ids = JSON.parse(localStorage.getItem(name) ?? "[]");
   if (ids.length && !state.library.tracks.id.length) return; // the music may only be missing for now
-  if (ids.length) submit({ kind: "create", set: "from the browser", name: "From the browser", ids });
+  if (ids.length) submit({ kind: "create", set: newToken(), name: "From the browser", ids });
   localStorage.removeItem(name);
 }
 
