@@ -9,6 +9,7 @@ import soxr
 
 from indexer import Library, Settings
 from indexer.cli.demo.encoding import write_audio
+from indexer.store import files, moves
 from tests.music import RATE, beat, piece, write_beat
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>"
@@ -80,12 +81,24 @@ def recorded(tmp_path_factory):
     return music
 
 
+@pytest.fixture(scope="package")
+def indexed(recorded, tmp_path_factory):
+    path = tmp_path_factory.mktemp("indexed") / "library.duckdb"
+    Library(path, settings=Settings(jobs=1)).scan(recorded)
+    return path
+
+
 @pytest.fixture
-def library(recorded, database, tmp_path):
+def library(recorded, indexed, database, tmp_path):
     """A test names it before `page`, so that the page opens on these five tracks."""
-    library = Library(database.path, settings=Settings(jobs=1))
-    library.scan(shutil.copytree(recorded, tmp_path / "music"))
-    return library
+    music = shutil.copytree(recorded, tmp_path / "music")
+    database.path.parent.mkdir()
+    shutil.copy(indexed, database.path)
+    with database.write() as session:
+        moves.rename_folder(session, recorded, music)
+        moves.save_drives(session, [])
+        files.save_folders(session, [music])
+    return Library(database.path, settings=Settings(jobs=1))
 
 
 @pytest.fixture

@@ -88,7 +88,7 @@ def test_no_get_changes_anything(served, library):
     for path in WRITES:
         served.ask(f"api/{path}?key=3&bpm=99&plan=1", status=405)
     for path in READS:
-        served.ask(path)
+        served.ask(path, status=204 if path == "cover/1" else 200)
     assert library.status().database.read_bytes() == before
 
 

@@ -38,7 +38,11 @@ function drawReport() {
   };
   const rows = listedRows(library, query, undefined);
   const save = () => download(playlistOf(library, rows), "selection.m3u");
-  const actions = button("Download playlist", save, { id: "download", class: "main", off: !rows.length });
+  const actions = button("Download playlist", save, {
+    id: "download",
+    class: "main",
+    off: !rows.length,
+  });
   render(byId("main"), browseView(browsing, "Music library by key", actions));
 }
 

@@ -33,7 +33,9 @@ export async function fetched(path, options) {
     throw new Refusal("the server does not answer; start it with `tonal serve`");
   });
   if (response.ok) return response;
-  const { error } = await response.json().catch(() => ({ error: `the server failed (${response.status})` }));
+  const { error } = await response
+    .json()
+    .catch(() => ({ error: `the server failed (${response.status})` }));
   throw Object.assign(new Refusal(error), { status: response.status });
 }
 
@@ -41,7 +43,8 @@ export async function fetched(path, options) {
  * With a `body` it is a POST.
  * @type {(path: string, body?: object) => Promise<Response>}
  */
-export const request = (path, body) => fetched(`api/${path}`, body && { method: "POST", body: JSON.stringify(body) });
+export const request = (path, body) =>
+  fetched(`api/${path}`, body && { method: "POST", body: JSON.stringify(body) });
 
 /** @type {(response: Response) => string[]} */
 export const warningsOf = (response) => JSON.parse(response.headers.get("Tonal-Warnings") ?? "[]");
@@ -89,7 +92,12 @@ export const outdateAnswers = () => update({ version: state.version + 1 });
  */
 export function ask(path, body) {
   const question = body ? `${path} ${JSON.stringify(body)}` : path;
-  const answer = state.answers.get(question) ?? { warnings: [], loading: false, version: -1, used: 0 };
+  const answer = state.answers.get(question) ?? {
+    warnings: [],
+    loading: false,
+    version: -1,
+    used: 0,
+  };
   state.answers.set(question, answer);
   answer.used = Date.now();
   if (answer.version !== state.version && !answer.loading) {
@@ -103,12 +111,18 @@ export function ask(path, body) {
 async function load(answer, path, body) {
   try {
     const response = await request(path, body);
-    Object.assign(answer, { value: await valueOf(response), error: undefined, warnings: warningsOf(response) });
+    Object.assign(answer, {
+      value: await valueOf(response),
+      error: undefined,
+      warnings: warningsOf(response),
+    });
   } catch (error) {
     Object.assign(answer, { value: undefined, error: messageOf(error), warnings: [] });
   }
   Object.assign(answer, { loading: false, used: Date.now() });
-  const recent = [...state.answers].filter(([, { loading, used }]) => loading || Date.now() - used < ANSWERS_KEPT_MS);
+  const recent = [...state.answers].filter(
+    ([, { loading, used }]) => loading || Date.now() - used < ANSWERS_KEPT_MS,
+  );
   update({ answers: new Map(recent) });
 }
 

@@ -9,7 +9,8 @@ import { state, update } from "./state.js";
 const POLL_MS = 1000;
 const BUSY_POLL_MS = 250;
 const REST = 8; // times as long as the last reading took, so that a large library is not always being read
-const RESTARTED = "the server has been started again, at a new address; open the one that `tonal serve` printed";
+const RESTARTED =
+  "the server has been started again, at a new address; open the one that `tonal serve` printed";
 
 let nextReading = 0;
 
@@ -43,7 +44,8 @@ export async function catchUp({ atOnce = false } = {}) {
     const [wasClustering, activity] = [state.activity?.clustering.running, await call("activity")];
     const isDue = atOnce || wasClustering || performance.now() > nextReading;
     if (activity.fileMark !== state.work.fileMark) await readWork();
-    const isChanged = isDue && !state.pending.length && activity.changeMark !== state.library.served.changeMark;
+    const isChanged =
+      isDue && !state.pending.length && activity.changeMark !== state.library.served.changeMark;
     if (isChanged && wasClustering) await readLibrary(); // or the news would stand over the old clusters
     if (stageOf(activity.tagging) !== stageOf(state.activity?.tagging)) outdateAnswers();
     if (JSON.stringify(activity) !== JSON.stringify(state.activity)) update({ activity });
@@ -62,6 +64,8 @@ export async function catchUp({ atOnce = false } = {}) {
 
 export async function follow() {
   if (!document.hidden) await catchUp();
-  const isBusy = state.activity?.clustering.running || ["planning", "writing"].includes(state.activity?.tagging.phase ?? "");
+  const isBusy =
+    state.activity?.clustering.running ||
+    ["planning", "writing"].includes(state.activity?.tagging.phase ?? "");
   setTimeout(follow, isBusy ? BUSY_POLL_MS : POLL_MS);
 }

@@ -17,7 +17,9 @@ const ANYWHERE = {
   "/"() {
     go("library", state.params.library);
     focusSoon("#words");
-    queueMicrotask(() => /** @type {HTMLInputElement | null} */ (document.getElementById("words"))?.select());
+    queueMicrotask(() =>
+      /** @type {HTMLInputElement | null} */ (document.getElementById("words"))?.select(),
+    );
   },
 };
 
@@ -29,7 +31,15 @@ function actionOf(event) {
   const [target, key] = [/** @type {Element} */ (event.target), event.key.toLowerCase()];
   const isTyping = target.matches("select, input:not([type='range'], [type='checkbox'])");
   const isTicking = key === " " && wasTabbed && target.matches("[type='checkbox']");
-  if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || isTyping || isTicking) return;
+  if (
+    event.defaultPrevented ||
+    event.ctrlKey ||
+    event.metaKey ||
+    event.altKey ||
+    isTyping ||
+    isTicking
+  )
+    return;
   return VIEWS[state.view].keys?.()[key] ?? ANYWHERE[key];
 }
 
@@ -53,13 +63,17 @@ function dropSecondClick(event) {
     event.preventDefault();
     event.stopPropagation();
   }
-  for (const menu of document.querySelectorAll(".menu[open]")) if (!menu.contains(target)) menu.removeAttribute("open");
+  for (const menu of document.querySelectorAll(".menu[open]"))
+    if (!menu.contains(target)) menu.removeAttribute("open");
 }
 
 export function listenToInput() {
   listenToGroups();
   addEventListener("keydown", onKey);
-  addEventListener("keyup", (event) => event.key === " " && actionOf(event) && event.preventDefault());
+  addEventListener(
+    "keyup",
+    (event) => event.key === " " && actionOf(event) && event.preventDefault(),
+  );
   addEventListener("pointerdown", () => (wasTabbed = false));
   addEventListener("click", dropSecondClick, { capture: true });
 }

@@ -31,13 +31,15 @@ export const CONTROLS = {
  */
 export function prose(message) {
   const text = /^\s|[.:]$/.test(message) ? message : `${message}.`;
-  const plain = (/** @type {string} */ part) => part.replace(/--[a-z-]+/g, (flag) => (CONTROLS[flag] ? `“${CONTROLS[flag]}”` : flag));
+  const plain = (/** @type {string} */ part) =>
+    part.replace(/--[a-z-]+/g, (flag) => (CONTROLS[flag] ? `“${CONTROLS[flag]}”` : flag));
   const sentence = /^[a-z]+,? /.test(text) ? capitalised(text) : text; // but not the name of a file
   return sentence.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : plain(part)));
 }
 
 /** @type {(notice: Notice) => void} */
-export const dismiss = (notice) => update({ notices: state.notices.filter((each) => each !== notice) });
+export const dismiss = (notice) =>
+  update({ notices: state.notices.filter((each) => each !== notice) });
 
 /**
  * It stays until it is dismissed, unless it is brief.
@@ -46,7 +48,9 @@ export const dismiss = (notice) => update({ notices: state.notices.filter((each)
 export function tell(lines, { isBrief = false } = {}) {
   if (!lines.length) return;
   const notice = { lines, isBrief };
-  const others = state.notices.filter((each) => !each.isBrief && String(each.lines) !== String(lines));
+  const others = state.notices.filter(
+    (each) => !each.isBrief && String(each.lines) !== String(lines),
+  );
   update({ notices: [...others, notice].slice(-MOST_NOTICES) });
   if (isBrief) setTimeout(() => dismiss(notice), BRIEF_MS);
 }

@@ -23,7 +23,8 @@ export let sendings = 0;
  * Tokens sort by time.
  * @type {() => string}
  */
-export const newToken = () => `${Date.now()}-${String(state.pending.length).padStart(4, "0")}-${crypto.randomUUID().slice(0, 8)}`;
+export const newToken = () =>
+  `${Date.now()}-${String(state.pending.length).padStart(4, "0")}-${crypto.randomUUID().slice(0, 8)}`;
 
 /** @param {Change} change */
 export function submit(change) {
@@ -39,7 +40,8 @@ export function submit(change) {
  */
 export function takeBack(what) {
   const last = state.work[`${what}Step`];
-  if (last || state.pending.length) submit({ kind: `take back ${what}`, step: state.pending.length ? null : last?.step });
+  if (last || state.pending.length)
+    submit({ kind: `take back ${what}`, step: state.pending.length ? null : last?.step });
 }
 
 export async function sendPending() {
@@ -54,7 +56,8 @@ export async function sendPending() {
     changes.forEach((change, index) => showResult(change, results[index]));
   } catch (error) {
     const message = messageOf(error);
-    if (!(error instanceof Refusal && [400, 413].includes(error.status))) return update({ silence: message });
+    if (!(error instanceof Refusal && [400, 413].includes(error.status)))
+      return update({ silence: message });
     tell([`not saved: ${message}`]); // it would be refused again
   } finally {
     isSending = false;
@@ -81,16 +84,21 @@ function showCorrected(corrected) {
       });
       return [name, column];
     });
-  update({ library: { ...library, tracks: { ...library.tracks, ...Object.fromEntries(columns) } } });
+  update({
+    library: { ...library, tracks: { ...library.tracks, ...Object.fromEntries(columns) } },
+  });
   outdateAnswers();
 }
 
 /** @type {(change: Change, result: Result) => void} */
 function showResult({ kind }, { error, track, set }) {
   if (error) tell([error]);
-  else if (set) (state.view === "set" ? go : remember)("set", { ...state.params.set, set }, { replace: true });
-  else if (kind === "take back choice" && state.view === "settle") go("settle", { id: String(track) }, { replace: true });
-  else if (["add", "create"].includes(kind) && state.view !== "set") tell([state.work.setStep?.action ?? ""], { isBrief: true });
+  else if (set)
+    (state.view === "set" ? go : remember)("set", { ...state.params.set, set }, { replace: true });
+  else if (kind === "take back choice" && state.view === "settle")
+    go("settle", { id: String(track) }, { replace: true });
+  else if (["add", "create"].includes(kind) && state.view !== "set")
+    tell([state.work.setStep?.action ?? ""], { isBrief: true });
 }
 
 /** Earlier releases kept one set in the browser, as bare ids. */
@@ -103,13 +111,19 @@ function takeOverOldSet() {
 }
 
 export function openOutbox() {
-  const names = Object.keys(localStorage).filter((name) => name.startsWith(STORED)).sort();
+  const names = Object.keys(localStorage)
+    .filter((name) => name.startsWith(STORED))
+    .sort();
   const left = names.map((name) => JSON.parse(localStorage.getItem(name) ?? "{}"));
   update({ pending: left.filter(({ library }) => library === state.library.served.identity) });
   takeOverOldSet();
   void sendPending();
   addEventListener("pagehide", () => {
-    const options = { method: "POST", body: JSON.stringify({ changes: state.pending }), keepalive: true };
+    const options = {
+      method: "POST",
+      body: JSON.stringify({ changes: state.pending }),
+      keepalive: true,
+    };
     if (state.pending.length) fetched("api/changes", options).catch(messageOf);
   });
 }

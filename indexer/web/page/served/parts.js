@@ -14,7 +14,13 @@ import { state, update } from "./state.js";
 
 /** @type {(title: Child, remark?: Child, ...actions: Child[]) => Described} */
 export const viewHeader = (title, remark, ...actions) =>
-  h("header", { class: "top" }, h("h1", { tabindex: -1 }, title), h("p", { class: "faint" }, remark), h("div", { class: "bar" }, actions));
+  h(
+    "header",
+    { class: "top" },
+    h("h1", { tabindex: -1 }, title),
+    h("p", { class: "faint" }, remark),
+    h("div", { class: "bar" }, actions),
+  );
 
 /** @type {(props: Props, submit: (form: HTMLFormElement) => unknown, ...children: Child[]) => Described} */
 export function form(props, submit, ...children) {
@@ -30,7 +36,8 @@ export function form(props, submit, ...children) {
 export const typedIn = (element, name) => String(new FormData(element).get(name));
 
 /** @type {(message: string, ...more: Child[]) => Described} */
-export const warning = (message, ...more) => h("p", { class: "warning", role: "status" }, prose(message), more);
+export const warning = (message, ...more) =>
+  h("p", { class: "warning", role: "status" }, prose(message), more);
 
 /**
  * Its error, its warnings, or that it is yet to come.
@@ -38,7 +45,9 @@ export const warning = (message, ...more) => h("p", { class: "warning", role: "s
  */
 export function progressOf({ value, error, warnings, loading }, waiting) {
   if (value === undefined && loading) return h("p", { class: "nothing", role: "status" }, waiting);
-  return error ? warning(error, " ", button("Try again", outdateAnswers, { class: "plain" })) : warnings.map((line) => warning(line));
+  return error
+    ? warning(error, " ", button("Try again", outdateAnswers, { class: "plain" }))
+    : warnings.map((line) => warning(line));
 }
 
 /**
@@ -48,9 +57,15 @@ export function progressOf({ value, error, warnings, loading }, waiting) {
 export function cover(row) {
   const { tracks, keys } = state.library;
   const [id, key] = [tracks.id[row], tracks.key[row]];
-  const onload = (/** @type {Event} */ { target }) => /** @type {Element} */ (target).classList.add("loaded");
+  const onload = (/** @type {Event} */ { target }) =>
+    /** @type {Element} */ (target).classList.add("loaded");
   const picture = h("img", { key: id, src: `cover/${id}`, alt: "", onload });
-  return h("span", { class: "cover", style: key < 0 ? {} : hueOf(state.library, key), "aria-hidden": true }, keys[key]?.camelot, picture);
+  return h(
+    "span",
+    { class: "cover", style: key < 0 ? {} : hueOf(state.library, key), "aria-hidden": true },
+    keys[key]?.camelot,
+    picture,
+  );
 }
 
 /** @type {(name: string, ids: number[], suffix: string) => Promise<void>} */
@@ -72,14 +87,21 @@ export function saveMenu(name, ids) {
     menu.querySelector("summary")?.focus();
   };
   const items = state.library.served.formats.map(({ suffix, program }) =>
-    button([program ? `For ${program}` : "As a playlist", h("small", {}, suffix)], () => save(name, ids, suffix), { ...ITEM, off: !ids.length }),
+    button(
+      [program ? `For ${program}` : "As a playlist", h("small", {}, suffix)],
+      () => save(name, ids, suffix),
+      { ...ITEM, off: !ids.length },
+    ),
   );
   return h(
     "details",
     {
       class: "menu",
-      onkeydown: (event) => event.key === "Escape" && close(/** @type {HTMLElement} */ (event.currentTarget)),
-      onclick: (event) => /** @type {Element} */ (event.target).closest("button") && close(/** @type {HTMLElement} */ (event.currentTarget)),
+      onkeydown: (event) =>
+        event.key === "Escape" && close(/** @type {HTMLElement} */ (event.currentTarget)),
+      onclick: (event) =>
+        /** @type {Element} */ (event.target).closest("button") &&
+        close(/** @type {HTMLElement} */ (event.currentTarget)),
     },
     h("summary", {}, "Save", icon("down")),
     h("div", { "data-group": "list" }, items),
@@ -96,7 +118,12 @@ export function renamable(what, heading, name, rename) {
       update({ renaming: what });
       focusSoon("#new-name");
     };
-    return h("div", { class: "named" }, heading, button("Rename", open, { class: "plain", "data-renames": what }));
+    return h(
+      "div",
+      { class: "named" },
+      heading,
+      button("Rename", open, { class: "plain", "data-renames": what }),
+    );
   }
   const close = () => {
     update({ renaming: "" });
@@ -106,11 +133,20 @@ export function renamable(what, heading, name, rename) {
     rename(typedIn(element, "name"));
     close();
   };
-  const onfocus = (/** @type {Event} */ { target }) => /** @type {HTMLInputElement} */ (target).select();
+  const onfocus = (/** @type {Event} */ { target }) =>
+    /** @type {HTMLInputElement} */ (target).select();
   return form(
     { class: "named", onkeydown: (event) => event.key === "Escape" && close() },
     submit,
-    h("input", { id: "new-name", name: "name", initial: name, maxlength: 100, autocomplete: "off", "aria-label": "Name", onfocus }),
+    h("input", {
+      id: "new-name",
+      name: "name",
+      initial: name,
+      maxlength: 100,
+      autocomplete: "off",
+      "aria-label": "Name",
+      onfocus,
+    }),
     h("button", { class: "main" }, "Save the name"),
     button("Cancel", close),
   );

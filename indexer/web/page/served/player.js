@@ -2,7 +2,7 @@
 
 import { byId } from "../shared/dom.js";
 import { rowOf } from "../shared/library.js";
-import { ask, fetched, messageOf, outdate } from "./api.js";
+import { ask, call, fetched, messageOf, outdate } from "./api.js";
 import { state, update } from "./state.js";
 
 /**
@@ -65,7 +65,8 @@ export function togglePause() {
  * Whether it is what plays. A passage is not the same as its whole track.
  * @type {(cue: Cue) => boolean}
  */
-export const isCued = ({ id, start }) => id === state.cue?.id && (start === undefined || start === state.cue.start);
+export const isCued = ({ id, start }) =>
+  id === state.cue?.id && (start === undefined || start === state.cue.start);
 
 /** @type {(cue: Cue) => void} */
 export const playOrPause = (cue) => (isCued(cue) ? togglePause() : play(cue));
@@ -90,7 +91,9 @@ export const playFrom = (id, start) => play({ ...(id === state.cue?.id && state.
 export function neighbourInQueue(step) {
   if (!state.cue) return;
   const { id, queue, set } = state.cue;
-  const ids = (state.work.sets.find((each) => each.id === set)?.ids ?? queue ?? []).filter((each) => rowOf(state.library, each) !== undefined);
+  const ids = (state.work.sets.find((each) => each.id === set)?.ids ?? queue ?? []).filter(
+    (each) => rowOf(state.library, each) !== undefined,
+  );
   const next = ids.includes(id) && ids[ids.indexOf(id) + step];
   if (next) return { id: next, queue, set };
 }
@@ -109,6 +112,20 @@ export function lookForFile() {
   }
 }
 
+/**
+ * Nothing if the file is absent, since the details say that for as long as it is true.
+ * @type {(id: number) => Promise<string>}
+ */
+async function whyNotPlayed(id) {
+  try {
+    if ((await call(`tracks/${id}`)).absent) return "";
+    await fetched(`audio/${id}?convert`, { headers: { Range: "bytes=0-0" } });
+    return "the browser could not play it";
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
 /** A browser that cannot play the file gets it converted. If that fails too, the server says why. */
 async function recover() {
   const { cue } = state;
@@ -116,10 +133,7 @@ async function recover() {
   if (!audio.src.endsWith("?convert")) return loadSound(cue.id, state.time, true);
   followSound();
   outdate(detailsOf(cue.id));
-  const trouble = await fetched(audio.src, { headers: { Range: "bytes=0-0" } }).then(
-    () => "the browser could not play it",
-    (error) => (error.status === 404 && /missing|offline/.test(error.message) ? "" : messageOf(error)), // the details say that
-  );
+  const trouble = await whyNotPlayed(cue.id);
   if (cue === state.cue) update({ trouble });
 }
 
@@ -134,7 +148,8 @@ function tick() {
   const time = audio.currentTime;
   if (state.sounding && audio.readyState) {
     document.getElementById("chord-strip")?.style.setProperty("--now", String(time));
-    if (Math.floor(time * TICKS_A_SECOND) !== Math.floor(state.time * TICKS_A_SECOND)) update({ time });
+    if (Math.floor(time * TICKS_A_SECOND) !== Math.floor(state.time * TICKS_A_SECOND))
+      update({ time });
   }
   if (state.sounding) frame = requestAnimationFrame(tick);
 }
@@ -142,7 +157,8 @@ function tick() {
 let frame = 0;
 
 export function listenToSound() {
-  for (const name of ["play", "pause", "seeked", "emptied"]) audio.addEventListener(name, followSound);
+  for (const name of ["play", "pause", "seeked", "emptied"])
+    audio.addEventListener(name, followSound);
   audio.addEventListener("play", () => {
     cancelAnimationFrame(frame);
     tick();

@@ -32,7 +32,8 @@ export function go(view, params, { replace = false } = {}) {
  * An option of the current view, which is no step for the back button.
  * @type {(changes: Params) => void}
  */
-export const setParams = (changes) => go(state.view, { ...state.params[state.view], ...changes }, { replace: true });
+export const setParams = (changes) =>
+  go(state.view, { ...state.params[state.view], ...changes }, { replace: true });
 
 /** @type {(view: View, params: Params) => void} */
 function show(view, params) {

@@ -26,15 +26,37 @@ import { state } from "./state.js";
 export function actionsOn(id) {
   const isInSet = currentSet()?.ids.includes(id);
   return {
-    open: { hint: "Open the track", key: "I", label: icon("info"), run: () => go("track", { id: String(id) }) },
-    find: { hint: "Find tracks like it", key: "F", label: icon("find"), class: "optional", run: () => findLike(id) },
-    check: { hint: "Check its key and tempo", key: "C", run: () => go("settle", { id: String(id) }) },
-    add: { hint: "Add to the set", key: "S", label: icon(isInSet ? "done" : "add"), class: isInSet ? "added" : "", run: () => addToSet([id]) },
+    open: {
+      hint: "Open the track",
+      key: "I",
+      label: icon("info"),
+      run: () => go("track", { id: String(id) }),
+    },
+    find: {
+      hint: "Find tracks like it",
+      key: "F",
+      label: icon("find"),
+      class: "optional",
+      run: () => findLike(id),
+    },
+    check: {
+      hint: "Check its key and tempo",
+      key: "C",
+      run: () => go("settle", { id: String(id) }),
+    },
+    add: {
+      hint: "Add to the set",
+      key: "S",
+      label: icon(isInSet ? "done" : "add"),
+      class: isInSet ? "added" : "",
+      run: () => addToSet([id]),
+    },
   };
 }
 
 /** @type {(id: number, by?: string) => void} */
-export const findLike = (id, by = state.params.find.by) => go("find", { ...state.params.find, chords: "", more: "", id: String(id), by });
+export const findLike = (id, by = state.params.find.by) =>
+  go("find", { ...state.params.find, chords: "", more: "", id: String(id), by });
 
 /** @type {(action: Action, title: string) => Child} */
 function actionButton({ hint, key, label, run, class: name }, title) {
@@ -44,7 +66,22 @@ function actionButton({ hint, key, label, run, class: name }, title) {
     event.stopPropagation();
     run();
   };
-  return label && h("button", { key, type: "button", tabindex: -1, class: name, title: text, "aria-label": `${text}: ${title}`, onclick }, label);
+  return (
+    label &&
+    h(
+      "button",
+      {
+        key,
+        type: "button",
+        tabindex: -1,
+        class: name,
+        title: text,
+        "aria-label": `${text}: ${title}`,
+        onclick,
+      },
+      label,
+    )
+  );
 }
 
 /** @type {(row: number, cells: Child, options?: { cue?: Omit<Cue, "id">, actions?: Action[], props?: Props }) => Described} */
@@ -52,7 +89,12 @@ export function trackRow(row, cells, { cue: rest, actions, props } = {}) {
   const [id, title] = [state.library.tracks.id[row], titleOf(state.library, row)];
   const [cue, offered] = [{ id, ...rest }, actions ?? Object.values(actionsOn(id))];
   const isSounding = isCued(cue) && state.sounding;
-  const hear = { hint: isSounding ? "Pause" : "Play", key: "Enter", label: icon(isSounding ? "pause" : "play"), run: () => playOrPause(cue) };
+  const hear = {
+    hint: isSounding ? "Pause" : "Play",
+    key: "Enter",
+    label: icon(isSounding ? "pause" : "play"),
+    run: () => playOrPause(cue),
+  };
   return h(
     "tr",
     {
@@ -66,13 +108,18 @@ export function trackRow(row, cells, { cue: rest, actions, props } = {}) {
         const action = [hear, ...offered].find(({ key }) => key.toLowerCase() === pressed);
         if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
         event.preventDefault();
-        if (!event.repeat || pressed.includes("arrow")) action.run(); // a held key must not remove track after track
+        // A held key must not remove track after track.
+        if (!event.repeat || pressed.includes("arrow")) action.run();
       },
       ...props,
     },
     h("td", { class: "play" }, actionButton(hear, title)),
     cells,
-    h("td", { class: "actions" }, offered.map((action) => actionButton(action, title))),
+    h(
+      "td",
+      { class: "actions" },
+      offered.map((action) => actionButton(action, title)),
+    ),
   );
 }
 
@@ -89,7 +136,11 @@ export function mixingKeyCell(row) {
   const changes = ends.every((key) => key >= 0) && ends.some((key) => key !== tracks.key[row]);
   const [opening, closing] = ends.map((key) => keys[key]?.camelot);
   if (!changes) return cellOf(state.library, row, "key");
-  const note = h("small", { title: `It opens in ${opening} and closes in ${closing}` }, `${opening} → ${closing}`);
+  const note = h(
+    "small",
+    { title: `It opens in ${opening} and closes in ${closing}` },
+    `${opening} → ${closing}`,
+  );
   return h("td", { class: "key", key: "key" }, keyChip(state.library, tracks.key[row]), note);
 }
 
@@ -98,7 +149,20 @@ export function mixingKeyCell(row) {
  * @type {(props: Props, columns: (string | string[])[], rows: Child) => Described}
  */
 export function trackTable(props, columns, rows) {
-  const headings = columns.map((each) => (typeof each === "string" ? [each, state.library.headings[each]] : each));
-  const head = [["play", ""], ...headings, ["actions", ""]].map(([name, text]) => h("th", { class: name, scope: "col" }, text));
-  return h("div", { class: "table" }, h("table", { class: "tracks", ...props }, h("thead", {}, h("tr", {}, head)), h("tbody", { "data-group": "list" }, rows)));
+  const headings = columns.map((each) =>
+    typeof each === "string" ? [each, state.library.headings[each]] : each,
+  );
+  const head = [["play", ""], ...headings, ["actions", ""]].map(([name, text]) =>
+    h("th", { class: name, scope: "col" }, text),
+  );
+  return h(
+    "div",
+    { class: "table" },
+    h(
+      "table",
+      { class: "tracks", ...props },
+      h("thead", {}, h("tr", {}, head)),
+      h("tbody", { "data-group": "list" }, rows),
+    ),
+  );
 }

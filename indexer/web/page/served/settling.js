@@ -20,7 +20,12 @@ const change = (changes) => update({ settling: { ...state.settling, ...changes }
 /** @type {(library: State["library"], pending: State["pending"]) => number[]} */
 const openRows = memo(({ tracks }, pending) => {
   const chosen = new Set(pending.filter(({ kind }) => kind === "key").map(({ id }) => id));
-  return [...tracks.id.keys()].filter((row) => (tracks.unsure[row] || tracks.mismatched[row]) && !tracks.corrected[row] && !chosen.has(tracks.id[row]));
+  return [...tracks.id.keys()].filter(
+    (row) =>
+      (tracks.unsure[row] || tracks.mismatched[row]) &&
+      !tracks.corrected[row] &&
+      !chosen.has(tracks.id[row]),
+  );
 });
 
 /** The rows whose key is unsure, or is not the one in their tag. */
@@ -86,7 +91,8 @@ export function followSettling() {
   if (id !== state.settling.id) {
     keepTaps();
     change({ id, heard: null });
-    if (row !== undefined && id !== state.cue?.id) play({ id, start: START * state.library.tracks.duration[row] });
+    if (row !== undefined && id !== state.cue?.id)
+      play({ id, start: START * state.library.tracks.duration[row] });
     else if (row !== undefined) update({ cue: { id } }); // its queue must not go on to another track
   }
   sound(state.settling.heard, id ? detailsOf(id).value?.tuning : undefined);

@@ -89,4 +89,6 @@ export const state = {
 /** @type {((changed: Set<string>) => void)[]} */
 export const listeners = [];
 
-export const update = updater(state, (changed) => listeners.forEach((listener) => listener(changed)));
+export const update = updater(state, (changed) =>
+  listeners.forEach((listener) => listener(changed)),
+);

@@ -17,6 +17,8 @@ export function tappedTempo(times) {
   const beats = [0];
   for (const gap of gaps) beats.push(beats[beats.length - 1] + Math.round(gap / usual));
   const places = beats.map((beat) => beat - meanOf(beats));
-  const period = meanOf(places.map((place, index) => place * times[index])) / meanOf(places.map((place) => place ** 2));
+  const period =
+    meanOf(places.map((place, index) => place * times[index])) /
+    meanOf(places.map((place) => place ** 2));
   return Math.round(600_000 / period) / 10 || undefined;
 }

@@ -33,20 +33,28 @@ import { button, icon } from "./widgets.js";
  * @type {(query: Query, changes: Query) => Query}
  */
 export const changedQuery = (query, changes) =>
-  Object.fromEntries(Object.entries({ ...query, page: "", ...changes }).filter(([, value]) => value));
+  Object.fromEntries(
+    Object.entries({ ...query, page: "", ...changes }).filter(([, value]) => value),
+  );
 
 /**
  * The rows that pass, in the table's order.
  * @type {(library: Library, query: Query, only?: number[]) => number[]}
  */
 export const listedRows = (library, query, only) =>
-  passingRows(sortedRows(library, query.sort, Boolean(query.reverse)), select(library, query, only).passes);
+  passingRows(
+    sortedRows(library, query.sort, Boolean(query.reverse)),
+    select(library, query, only).passes,
+  );
 
 /** @type {(browsing: Browsing, title: string, actions: Child) => Child} */
 export function browseView(browsing, title, actions) {
   const { library, query, change, only } = browsing;
   const [rows, total] = [listedRows(library, query, only), library.tracks.id.length];
-  const found = rows.length === total ? counted(total, "track") : `${number(rows.length)} of ${counted(total, "track")}`;
+  const found =
+    rows.length === total
+      ? counted(total, "track")
+      : `${number(rows.length)} of ${counted(total, "track")}`;
   const search = boxFor(browsing, "words", {
     type: "search",
     placeholder: "Artist, title, album, composer or file",
@@ -65,13 +73,27 @@ export function browseView(browsing, title, actions) {
       "header",
       { class: "top" },
       h("h1", { tabindex: -1 }, title),
-      h("p", { class: "faint" }, h("span", { id: "found", role: "status" }, found), ` · ${lengthInWords(secondsOf(library, rows))}`),
+      h(
+        "p",
+        { class: "faint" },
+        h("span", { id: "found", role: "status" }, found),
+        ` · ${lengthInWords(secondsOf(library, rows))}`,
+      ),
       h("div", { class: "bar" }, actions),
     ),
     h(
       "div",
       { id: "searching" },
-      h("div", { class: "bar" }, search, button([icon("filters"), "Filters"], togglePanel, { id: "panel", "aria-expanded": Boolean(query.panel) }), sortMenu(browsing)),
+      h(
+        "div",
+        { class: "bar" },
+        search,
+        button([icon("filters"), "Filters"], togglePanel, {
+          id: "panel",
+          "aria-expanded": Boolean(query.panel),
+        }),
+        sortMenu(browsing),
+      ),
       setFilters(browsing),
       filterFaults(browsing),
     ),

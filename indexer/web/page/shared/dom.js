@@ -93,12 +93,16 @@ function patchElement(element, old, { props, children }, effects) {
     const value = props[name];
     if (value === old[name] || NOT_ATTRIBUTES.has(name)) continue;
     // What a handler returns is dropped, since `false` would cancel the event.
-    if (name.startsWith("on")) element[name] = typeof value === "function" ? (/** @type {Event} */ event) => void value(event) : null;
-    else if (value === undefined || (value === false && !name.startsWith("aria-"))) element.removeAttribute(name);
+    if (name.startsWith("on"))
+      element[name] =
+        typeof value === "function" ? (/** @type {Event} */ event) => void value(event) : null;
+    else if (value === undefined || (value === false && !name.startsWith("aria-")))
+      element.removeAttribute(name);
     else element.setAttribute(name, value);
   }
   for (const name of Object.keys({ ...old.style, ...props.style })) {
-    if (props.style?.[name] !== old.style?.[name]) element.style.setProperty(name, props.style?.[name] ?? null);
+    if (props.style?.[name] !== old.style?.[name])
+      element.style.setProperty(name, props.style?.[name] ?? null);
   }
   patchChildren(element, children, effects);
   if (props.value !== undefined && element.value !== props.value) element.value = props.value;

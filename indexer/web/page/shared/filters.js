@@ -34,7 +34,9 @@ export function toggled(query, name, value) {
 
 /** @type {(library: Library, query: Query) => Set<number>} */
 export const wantedKeys = ({ keys }, query) =>
-  new Set(chosen(query, "key").flatMap((key) => (query.compatible && keys[key]?.compatible) || key));
+  new Set(
+    chosen(query, "key").flatMap((key) => (query.compatible && keys[key]?.compatible) || key),
+  );
 
 /** @type {(query: Query, name: string) => [string, string]} */
 export const endsOf = (query, name) => [query[`${name}-from`] ?? "", query[`${name}-to`] ?? ""];
@@ -51,7 +53,9 @@ const fold = ({ folding }, text) =>
  * @type {(text: string) => string}
  */
 const withoutAccents = (text) =>
-  Array.from(text.normalize("NFD").replace(/\p{M}/gu, "").normalize("NFC"), (letter) => letter.toLowerCase()).join("");
+  Array.from(text.normalize("NFD").replace(/\p{M}/gu, "").normalize("NFC"), (letter) =>
+    letter.toLowerCase(),
+  ).join("");
 
 const linesOf = memo((/** @type {string} */ text) => text.split("\n"));
 
@@ -61,7 +65,9 @@ const linesOf = memo((/** @type {string} */ text) => text.split("\n"));
  */
 const RULES = {
   words(library, query, { name }) {
-    const words = fold(library, query[name] ?? "").split(/\s+/).filter(Boolean);
+    const words = fold(library, query[name] ?? "")
+      .split(/\s+/)
+      .filter(Boolean);
     if (!words.length) return;
     const texts = linesOf(library.searchTexts);
     return (row) => words.every((word) => texts[row].includes(word));
@@ -85,7 +91,9 @@ const RULES = {
   text(library, query, { name, field }) {
     if (!query[name]?.trim()) return;
     const [wanted, texts] = [withoutAccents(query[name].trim()), columnOf(library, field)];
-    const matching = new Set([...new Set(texts)].filter((text) => text && withoutAccents(text).includes(wanted)));
+    const matching = new Set(
+      [...new Set(texts)].filter((text) => text && withoutAccents(text).includes(wanted)),
+    );
     return (row) => matching.has(texts[row]);
   },
   choice(library, query, { name, field }) {
@@ -132,5 +140,9 @@ export const select = memo((library, query, only) => {
       if (!failures || name === failed) tally.set(values[row], (tally.get(values[row]) ?? 0) + 1);
     }
   }
-  return { passes, count, counts: Object.fromEntries(tallies.map(({ name, tally }) => [name, tally])) };
+  return {
+    passes,
+    count,
+    counts: Object.fromEntries(tallies.map(({ name, tally }) => [name, tally])),
+  };
 });

@@ -2,7 +2,8 @@
 // keys move among its elements with `data-item`.
 
 /** @type {(group: Element) => HTMLElement[]} */
-const itemsOf = (group) => /** @type {HTMLElement[]} */ ([...group.querySelectorAll("[data-item]")]);
+const itemsOf = (group) =>
+  /** @type {HTMLElement[]} */ ([...group.querySelectorAll("[data-item]")]);
 
 /** What an element needs to be an item. */
 export const ITEM = { "data-item": "", tabindex: -1 };
@@ -16,7 +17,8 @@ function inNextLine(items, from, direction) {
   const beyond = items
     .map((item) => ({ item, box: item.getBoundingClientRect() }))
     .filter(({ box }) => direction * (box.top - here.top) > here.height / 2);
-  const distance = (/** @type {DOMRect} */ box) => 1000 * Math.abs(box.top - here.top) + Math.abs(box.left - here.left);
+  const distance = (/** @type {DOMRect} */ box) =>
+    1000 * Math.abs(box.top - here.top) + Math.abs(box.left - here.left);
   return beyond.sort((a, b) => distance(a.box) - distance(b.box))[0]?.item;
 }
 
@@ -24,11 +26,20 @@ function inNextLine(items, from, direction) {
 function moveInGroup(event) {
   const from = /** @type {HTMLElement} */ (event.target);
   const group = from.closest("[data-item]")?.closest("[data-group]");
-  if (!group || event.defaultPrevented || event.shiftKey || event.altKey || event.ctrlKey || event.metaKey) return;
+  if (
+    !group ||
+    event.defaultPrevented ||
+    event.shiftKey ||
+    event.altKey ||
+    event.ctrlKey ||
+    event.metaKey
+  )
+    return;
   const items = itemsOf(group).filter((item) => item.getClientRects().length);
   const index = items.findIndex((item) => item.contains(from));
   const isList = group.getAttribute("data-group") === "list"; // there, left and right seek
-  const vertical = (/** @type {number} */ step) => (isList ? items[index + step] : inNextLine(items, from, step));
+  const vertical = (/** @type {number} */ step) =>
+    isList ? items[index + step] : inNextLine(items, from, step);
   /** @type {Record<string, () => HTMLElement | undefined>} */
   const moves = {
     Home: () => items[0],
@@ -65,14 +76,18 @@ export function keepingFocus(draw) {
   const index = group ? itemsOf(group).findIndex((item) => item.contains(focused)) : -1;
   draw();
   for (const each of document.querySelectorAll("[data-group]")) {
-    if (!each.querySelector("[data-item][tabindex='0']")) each.querySelector("[data-item]")?.setAttribute("tabindex", "0");
+    if (!each.querySelector("[data-item][tabindex='0']"))
+      each.querySelector("[data-item]")?.setAttribute("tabindex", "0");
   }
   const items = group?.isConnected ? itemsOf(group) : [];
   if (focused !== document.activeElement && document.activeElement === document.body) {
-    const heir = focused.isConnected ? focused : (items[index] ?? items.at(-1) ?? document.querySelector("h1"));
+    const heir = focused.isConnected
+      ? focused
+      : (items[index] ?? items.at(-1) ?? document.querySelector("h1"));
     heir?.focus({ preventScroll: true });
   }
-  if (focused.isConnected && index >= 0 && !items[index]?.contains(focused)) focused.scrollIntoView({ block: "nearest" });
+  if (focused.isConnected && index >= 0 && !items[index]?.contains(focused))
+    focused.scrollIntoView({ block: "nearest" });
 }
 
 /**
@@ -80,5 +95,7 @@ export function keepingFocus(draw) {
  * @param {string} selector
  */
 export function focusSoon(selector) {
-  queueMicrotask(() => /** @type {HTMLElement | null} */ (document.querySelector(selector))?.focus());
+  queueMicrotask(() =>
+    /** @type {HTMLElement | null} */ (document.querySelector(selector))?.focus(),
+  );
 }

@@ -42,12 +42,16 @@ import { memo } from "./store.js";
  * @type {(sent: Record<string, any>) => Tracks}
  */
 export function unpackedColumns(sent) {
-  const unpack = (/** @type {any} */ column) => column.rows?.map((/** @type {number} */ row) => column.texts[row]) ?? column;
-  return /** @type {Tracks} */ (Object.fromEntries(Object.entries(sent).map(([name, column]) => [name, unpack(column)])));
+  const unpack = (/** @type {any} */ column) =>
+    column.rows?.map((/** @type {number} */ row) => column.texts[row]) ?? column;
+  return /** @type {Tracks} */ (
+    Object.fromEntries(Object.entries(sent).map(([name, column]) => [name, unpack(column)]))
+  );
 }
 
 /** @type {(library: Library, field: string) => any[]} */
-export const columnOf = (library, field) => /** @type {Record<string, any[]>} */ (library.tracks)[field];
+export const columnOf = (library, field) =>
+  /** @type {Record<string, any[]>} */ (library.tracks)[field];
 
 const rowsById = memo((/** @type {number[]} */ ids) => {
   const rows = new Map();
@@ -80,13 +84,17 @@ export function nameOf(library, row) {
 
 /** @type {TextOfRow} */
 export const tempoOf = ({ tracks }, row) =>
-  tracks.tempo[row] ? `${Number(tracks.tempo[row].toFixed(1))}${tracks.unsure_tempo[row] ? "?" : ""}` : "";
+  tracks.tempo[row]
+    ? `${Number(tracks.tempo[row].toFixed(1))}${tracks.unsure_tempo[row] ? "?" : ""}`
+    : "";
 
 /** @type {(library: Library, cluster: number) => string | undefined} */
-export const labelOf = (library, cluster) => library.clusters.find(({ id }) => id === cluster)?.label;
+export const labelOf = (library, cluster) =>
+  library.clusters.find(({ id }) => id === cluster)?.label;
 
 /** @type {(key: Key) => number} */
 export const hourOf = (key) => parseInt(key.camelot, 10);
 
 /** @type {(library: Library, rows: number[]) => number} */
-export const secondsOf = ({ tracks }, rows) => rows.reduce((sum, row) => sum + tracks.duration[row], 0);
+export const secondsOf = ({ tracks }, rows) =>
+  rows.reduce((sum, row) => sum + tracks.duration[row], 0);

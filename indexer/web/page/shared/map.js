@@ -18,8 +18,14 @@ import { colourOf, hueOf } from "./widgets.js";
  * @typedef {{ rows: number[], colour: string, radius: number }} Layer
  */
 
-const TONAL_SPACE = { heading: "Tonal space", caption: "Fifths run across and thirds down, and the edges wrap." };
-const HARMONIC_STYLE = { heading: "Harmonic style", caption: "Close dots share a harmonic style, whatever their key." };
+const TONAL_SPACE = {
+  heading: "Tonal space",
+  caption: "Fifths run across and thirds down, and the edges wrap.",
+};
+const HARMONIC_STYLE = {
+  heading: "Harmonic style",
+  caption: "Close dots share a harmonic style, whatever their key.",
+};
 const REACH = 14; // pixels from the pointer within which a dot is meant
 const SPECK = 1.2; // the radius in pixels below which a dot is a plain square
 const LEFT_OUT = "rgb(138 143 154 / 25%)";
@@ -29,7 +35,9 @@ export const kindOfMap = (places) => (places.ofStyles ? HARMONIC_STYLE : TONAL_S
 
 /** @type {(colour: string) => number} */
 function pixelOf(colour) {
-  const swatch = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true }));
+  const swatch = /** @type {OffscreenCanvasRenderingContext2D} */ (
+    new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true })
+  );
   swatch.fillStyle = colour;
   swatch.fillRect(0, 0, 1, 1);
   return new Uint32Array(swatch.getImageData(0, 0, 1, 1).data.buffer)[0];
@@ -48,7 +56,8 @@ function drawSpecks(pen, { x, y, steps }, layers) {
       const left = Math.floor((x[row] / steps) * (image.width - side));
       const top = Math.floor((y[row] / steps) * (image.height - side));
       for (let line = top; line < top + side; line++) {
-        for (let column = left; column < left + side; column++) pixels[line * image.width + column] = value;
+        for (let column = left; column < left + side; column++)
+          pixels[line * image.width + column] = value;
       }
     }
   }
@@ -60,7 +69,13 @@ function drawDiscs(pen, { x, y, steps }, { rows, colour, radius }) {
   pen.fillStyle = colour;
   for (const row of rows) {
     pen.beginPath();
-    pen.arc((x[row] / steps) * pen.canvas.width, (y[row] / steps) * pen.canvas.height, radius * devicePixelRatio, 0, 2 * Math.PI);
+    pen.arc(
+      (x[row] / steps) * pen.canvas.width,
+      (y[row] / steps) * pen.canvas.height,
+      radius * devicePixelRatio,
+      0,
+      2 * Math.PI,
+    );
     pen.fill();
   }
 }
@@ -82,9 +97,12 @@ function layersOf(library, places, passes, width) {
   const scale = Math.min(1, Math.sqrt(width / 700));
   const radius = scale * Math.min(4.5, Math.max(0.6, 20 / passes.length ** 0.3));
   // A few chosen tracks must stand out among very many, and small clusters on top of large ones.
-  const chosenRadius = passes.length - leftOut.length < 1000 ? Math.max(radius, 2.5 * scale) : radius;
+  const chosenRadius =
+    passes.length - leftOut.length < 1000 ? Math.max(radius, 2.5 * scale) : radius;
   const colour = (/** @type {number} */ group) =>
-    library.method || group < 0 ? colourOf(Math.max(0, group)) : `oklch(68% 0.15 ${hueOf(library, group)["--hue"]})`;
+    library.method || group < 0
+      ? colourOf(Math.max(0, group))
+      : `oklch(68% 0.15 ${hueOf(library, group)["--hue"]})`;
   const largestFirst = [...groups].sort((a, b) => b[1].length - a[1].length);
   return [
     { rows: leftOut, colour: LEFT_OUT, radius },
@@ -103,7 +121,11 @@ const painter = memo((library, places, passes) => (canvas) => {
     if (!pen || !width || !height) return;
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     const layers = layersOf(library, places, passes, width);
-    drawSpecks(pen, places, layers.filter(({ radius }) => radius < SPECK));
+    drawSpecks(
+      pen,
+      places,
+      layers.filter(({ radius }) => radius < SPECK),
+    );
     for (const layer of layers) if (layer.radius >= SPECK) drawDiscs(pen, places, layer);
   });
   resizeObservers.get(canvas)?.disconnect();
@@ -121,12 +143,23 @@ export const clusterCentres = memo(({ tracks }, places) => {
   const sums = new Map();
   tracks.cluster.forEach((cluster, row) => {
     if (!cluster || places.x[row] < 0) return;
-    const [across, down] = [(turn * places.x[row]) / places.steps, (turn * places.y[row]) / places.steps];
+    const [across, down] = [
+      (turn * places.x[row]) / places.steps,
+      (turn * places.y[row]) / places.steps,
+    ];
     const sum = sums.get(cluster) ?? [0, 0, 0, 0];
-    sums.set(cluster, [sum[0] + Math.sin(across), sum[1] + Math.cos(across), sum[2] + Math.sin(down), sum[3] + Math.cos(down)]);
+    sums.set(cluster, [
+      sum[0] + Math.sin(across),
+      sum[1] + Math.cos(across),
+      sum[2] + Math.sin(down),
+      sum[3] + Math.cos(down),
+    ]);
   });
-  const mean = (/** @type {number} */ sine, /** @type {number} */ cosine) => (Math.atan2(sine, cosine) / turn + 1) % 1;
-  return new Map([...sums].map(([cluster, sum]) => [cluster, [mean(sum[0], sum[1]), mean(sum[2], sum[3])]]));
+  const mean = (/** @type {number} */ sine, /** @type {number} */ cosine) =>
+    (Math.atan2(sine, cosine) / turn + 1) % 1;
+  return new Map(
+    [...sums].map(([cluster, sum]) => [cluster, [mean(sum[0], sum[1]), mean(sum[2], sum[3])]]),
+  );
 });
 
 /** @type {(position: number[]) => Record<string, number>} */
@@ -138,9 +171,14 @@ export const atPosition = ([x, y]) => ({ "--x": x, "--y": y });
  */
 export function landmarks(library, places) {
   const marks = places.ofStyles
-    ? [...clusterCentres(library, places)].map(([cluster, position]) => ({ short: String(cluster), position }))
+    ? [...clusterCentres(library, places)].map(([cluster, position]) => ({
+        short: String(cluster),
+        position,
+      }))
     : library.keys;
-  return marks.map(({ short, position }) => h("span", { class: "landmark", style: atPosition(position) }, short));
+  return marks.map(({ short, position }) =>
+    h("span", { class: "landmark", style: atPosition(position) }, short),
+  );
 }
 
 /** @type {(library: Library, places: Places, passes: Uint8Array, event: MouseEvent) => number} */
@@ -148,7 +186,9 @@ function idAt({ tracks }, { x, y, steps }, passes, { offsetX, offsetY, target })
   const { clientWidth, clientHeight } = /** @type {Element} */ (target);
   let [id, least] = [0, REACH ** 2];
   for (let row = 0; row < passes.length; row++) {
-    const distance = ((x[row] / steps) * clientWidth - offsetX) ** 2 + ((y[row] / steps) * clientHeight - offsetY) ** 2;
+    const distance =
+      ((x[row] / steps) * clientWidth - offsetX) ** 2 +
+      ((y[row] / steps) * clientHeight - offsetY) ** 2;
     if (passes[row] && x[row] >= 0 && distance < least) [id, least] = [tracks.id[row], distance];
   }
   return id;
@@ -180,6 +220,12 @@ export function trackMap(library, places, passes, { pointed, point, choose }, ma
       if (id) choose?.(id);
     },
   });
-  const caption = row === undefined ? `${kindOfMap(places).caption} ${advice}` : captionOf(library, row);
-  return h("figure", {}, h("div", { class: "map" }, canvas, marks), h("figcaption", { id: "caption" }, caption));
+  const caption =
+    row === undefined ? `${kindOfMap(places).caption} ${advice}` : captionOf(library, row);
+  return h(
+    "figure",
+    {},
+    h("div", { class: "map" }, canvas, marks),
+    h("figcaption", { id: "caption" }, caption),
+  );
 }

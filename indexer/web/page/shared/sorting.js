@@ -18,7 +18,9 @@ export const sortedRows = memo((library, field, reverse) => {
   const way = reverse ? -1 : 1;
   const places = ranksOf(library, field).map((rank) => (rank ? way * rank : rows.length + 1));
   const [paths, starts] = [ranksOf(library, "path"), library.songStarts];
-  return rows.sort((a, b) => places[a] - places[b] || paths[a] - paths[b] || way * (starts[a] - starts[b]));
+  return rows.sort(
+    (a, b) => places[a] - places[b] || paths[a] - paths[b] || way * (starts[a] - starts[b]),
+  );
 });
 
 /** @type {(sorted: number[], passes: Uint8Array) => number[]} */

@@ -25,9 +25,18 @@ function sortButton({ library, query, change }, field) {
 /** @type {(browsing: Browsing, name: string) => Described} */
 function heading(browsing, name) {
   const fields = name === "title" ? ["title", "artist"] : [name];
-  const way = fields.includes(browsing.query.sort) ? (browsing.query.reverse ? "descending" : "ascending") : undefined;
+  const way = fields.includes(browsing.query.sort)
+    ? browsing.query.reverse
+      ? "descending"
+      : "ascending"
+    : undefined;
   const album = name === "title" && h("span", { class: "stacked" }, sortButton(browsing, "album"));
-  return h("th", { key: name, class: name, scope: "col", "aria-sort": way }, fields.map((field) => sortButton(browsing, field)), album);
+  return h(
+    "th",
+    { key: name, class: name, scope: "col", "aria-sort": way },
+    fields.map((field) => sortButton(browsing, field)),
+    album,
+  );
 }
 
 /**
@@ -37,10 +46,17 @@ function heading(browsing, name) {
 export function sortMenu({ library, query, change }) {
   const options = Object.entries(library.headings)
     .filter(([field]) => library.ranks[field])
-    .flatMap(([field, text]) => [[`${field} `, `${text} ↑`], [`${field} 1`, `${text} ↓`]]);
-  const sort = (/** @type {string} */ value) => change({ sort: value.split(" ")[0], reverse: value.split(" ")[1] });
+    .flatMap(([field, text]) => [
+      [`${field} `, `${text} ↑`],
+      [`${field} 1`, `${text} ↓`],
+    ]);
+  const sort = (/** @type {string} */ value) =>
+    change({ sort: value.split(" ")[0], reverse: value.split(" ")[1] });
   const value = `${query.sort ?? ""} ${query.reverse ?? ""}`;
-  return dropdown([[" ", "By folder"], ...options], value, sort, { id: "sort", "aria-label": "Order" });
+  return dropdown([[" ", "By folder"], ...options], value, sort, {
+    id: "sort",
+    "aria-label": "Order",
+  });
 }
 
 /**
@@ -48,7 +64,13 @@ export function sortMenu({ library, query, change }) {
  * @type {(page: number, pages: number, turn: (page: number) => void) => Child}
  */
 export function pager(page, pages, turn) {
-  const box = h("input", { type: "number", min: 1, max: pages, initial: String(page), onchange: (event) => turn(Number(event.currentTarget.value)) });
+  const box = h("input", {
+    type: "number",
+    min: 1,
+    max: pages,
+    initial: String(page),
+    onchange: (event) => turn(Number(event.currentTarget.value)),
+  });
   return (
     pages > 1 &&
     h(
@@ -62,7 +84,8 @@ export function pager(page, pages, turn) {
 }
 
 /** @type {(asked: string | undefined, pages: number) => number} */
-export const pageWithin = (asked, pages) => Math.max(1, Math.min(Math.trunc(Number(asked)) || 1, pages));
+export const pageWithin = (asked, pages) =>
+  Math.max(1, Math.min(Math.trunc(Number(asked)) || 1, pages));
 
 /** @type {(browsing: Browsing, rows: number[]) => Child} */
 export function libraryTable(browsing, rows) {
@@ -71,9 +94,15 @@ export function libraryTable(browsing, rows) {
   const [page, names] = [pageWithin(query.page, pages), allColumns(library)];
   const lines = rows.slice((page - 1) * PAGE_ROWS, page * PAGE_ROWS).map((row) => {
     const cells = names.map((name) => cellOf(library, row, name));
-    return playable ? playable(row, cells) : h("tr", { ...ITEM, key: row, "data-id": library.tracks.id[row] }, cells);
+    return playable
+      ? playable(row, cells)
+      : h("tr", { ...ITEM, key: row, "data-id": library.tracks.id[row] }, cells);
   });
-  const headings = [playable && h("th", { class: "play" }), names.map((name) => heading(browsing, name)), playable && h("th", { class: "actions" })];
+  const headings = [
+    playable && h("th", { class: "play" }),
+    names.map((name) => heading(browsing, name)),
+    playable && h("th", { class: "actions" }),
+  ];
   const turn = (/** @type {number} */ next) => {
     change({ page: String(next) });
     document.querySelector("h1")?.scrollIntoView({ block: "end" });

@@ -17,7 +17,10 @@ import { hueOf } from "./widgets.js";
 const radiiOf = (key) => (key.camelot.endsWith("B") ? [134, 197] : [66, 134]);
 
 /** @type {(hour: number, radius: number) => [number, number]} */
-const onDial = (hour, radius) => [radius * Math.sin((hour * Math.PI) / 6), -radius * Math.cos((hour * Math.PI) / 6)];
+const onDial = (hour, radius) => [
+  radius * Math.sin((hour * Math.PI) / 6),
+  -radius * Math.cos((hour * Math.PI) / 6),
+];
 
 /** @type {(key: Key) => string} */
 function outline(key) {
@@ -57,7 +60,10 @@ export function wheel({ library, query, change }, counts) {
         class: wanted.has(index) ? "wanted" : wanted.size > 0 && "unwanted",
         "aria-label": `${key.camelot} ${key.name}, ${counted(sizes[index], "track")}`,
         "aria-pressed": picked.includes(index),
-        style: { ...hueOf(library, index), "--share": `${20 + (80 * sizes[index]) / Math.max(1, ...sizes)}%` },
+        style: {
+          ...hueOf(library, index),
+          "--share": `${20 + (80 * sizes[index]) / Math.max(1, ...sizes)}%`,
+        },
         onclick: toggle,
         onkeydown(event) {
           const next = neighbour(key, event.key);
@@ -76,7 +82,13 @@ export function wheel({ library, query, change }, counts) {
   });
   return h(
     "svg",
-    { id: "wheel", viewBox: "-200 -200 400 400", role: "group", "data-group": "", "aria-label": "Camelot wheel. Arrow keys move, Enter chooses." },
+    {
+      id: "wheel",
+      viewBox: "-200 -200 400 400",
+      role: "group",
+      "data-group": "",
+      "aria-label": "Camelot wheel. Arrow keys move, Enter chooses.",
+    },
     segments,
     h("text", { y: 2, class: "total" }, number(sizes.reduce((sum, size) => sum + size))),
     h("text", { y: 22 }, "with a key"),

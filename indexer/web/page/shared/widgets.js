@@ -16,7 +16,8 @@ const ICONS = {
   next: "M18 6v12M6 6v12l9-6z",
   library: "M5 4v16M10 4v16M14.5 5l5 14.5",
   find: "M16 16l4.5 4.5M17.5 11a6.5 6.5 0 1 1-13 0 6.5 6.5 0 0 1 13 0",
-  clusters: "M11 8a3.5 3.5 0 1 1-7 0 3.5 3.5 0 0 1 7 0M20.5 9a2.5 2.5 0 1 1-5 0 2.5 2.5 0 0 1 5 0M16 17.5a3 3 0 1 1-6 0 3 3 0 0 1 6 0",
+  clusters:
+    "M11 8a3.5 3.5 0 1 1-7 0 3.5 3.5 0 0 1 7 0M20.5 9a2.5 2.5 0 1 1-5 0 2.5 2.5 0 0 1 5 0M16 17.5a3 3 0 1 1-6 0 3 3 0 0 1 6 0",
   settle: "M8 3v7a4 4 0 0 0 8 0V3M12 14v7",
   set: "M4 6h16M4 12h9M4 18h7M17 12.5v7l5-3.5z",
   tag: "M4 4h7.5l8.5 8.5-7.5 7.5L4 11.5zM8.5 8.5h.01",
@@ -36,21 +37,39 @@ const ICONS = {
 
 /** @type {(name: Icon) => Described} */
 export const icon = (name) =>
-  h("svg", { class: `icon icon-${name}`, viewBox: "0 0 24 24", "aria-hidden": true }, h("path", { d: ICONS[name] }));
+  h(
+    "svg",
+    { class: `icon icon-${name}`, viewBox: "0 0 24 24", "aria-hidden": true },
+    h("path", { d: ICONS[name] }),
+  );
 
 /**
  * One that is `off` can still have the keyboard's focus, which `disabled` would drop.
  * @type {(label: Child, onclick: () => unknown, props?: Props & { off?: boolean }) => Described}
  */
 export const button = (label, onclick, { off, ...props } = {}) =>
-  h("button", { type: "button", "aria-disabled": off || undefined, onclick: off ? undefined : () => onclick(), ...props }, label);
+  h(
+    "button",
+    {
+      type: "button",
+      "aria-disabled": off || undefined,
+      onclick: off ? undefined : () => onclick(),
+      ...props,
+    },
+    label,
+  );
 
 /** @type {(label: Child, checked: boolean, change: (checked: boolean) => unknown, props?: Props) => Described} */
 export const checkbox = (label, checked, change, props = {}) =>
   h(
     "label",
     { class: "check" },
-    h("input", { type: "checkbox", checked, onchange: (event) => change(event.currentTarget.checked), ...props }),
+    h("input", {
+      type: "checkbox",
+      checked,
+      onchange: (event) => change(event.currentTarget.checked),
+      ...props,
+    }),
     label,
   );
 
@@ -67,10 +86,16 @@ export const dropdown = (options, value, change, props = {}) =>
 
 /** @type {(value: string | undefined, change: (value: string) => unknown, props: Props) => Described} */
 export const textbox = (value, change, props) =>
-  h("input", { value: value ?? "", autocomplete: "off", oninput: (event) => change(event.currentTarget.value), ...props });
+  h("input", {
+    value: value ?? "",
+    autocomplete: "off",
+    oninput: (event) => change(event.currentTarget.value),
+    ...props,
+  });
 
 /** @type {(label: string, ...controls: Child[]) => Described} */
-export const labelled = (label, ...controls) => h("label", { class: "field" }, h("span", {}, label), controls);
+export const labelled = (label, ...controls) =>
+  h("label", { class: "field" }, h("span", {}, label), controls);
 
 /**
  * Keys that mix have near colours.
@@ -82,7 +107,12 @@ export const hueOf = ({ keys }, key) => ({ "--hue": (210 - 30 * hourOf(keys[key]
 export function keyChip(library, key, spelling = "short") {
   if (key < 0) return h("span", { class: "faint" }, "No key");
   const { camelot, name, [spelling]: text } = library.keys[key];
-  return h("span", { class: "chip", style: hueOf(library, key), title: name }, h("b", {}, camelot), ` ${text}`);
+  return h(
+    "span",
+    { class: "chip", style: hueOf(library, key), title: name },
+    h("b", {}, camelot),
+    ` ${text}`,
+  );
 }
 
 /**
@@ -93,4 +123,5 @@ export const colourOf = (cluster) =>
   cluster ? `oklch(${[66, 77, 56][cluster % 3]}% 0.16 ${(cluster * 137.508) % 360})` : "#8a8f9a";
 
 /** @type {(cluster: number) => Described} */
-export const dot = (cluster) => h("span", { class: "dot", style: { background: colourOf(cluster) } });
+export const dot = (cluster) =>
+  h("span", { class: "dot", style: { background: colourOf(cluster) } });

@@ -40,7 +40,14 @@ export const help = h(
   "div",
   { id: "help", popover: "", class: "card" },
   Object.entries(KEYS).map(([place, keys]) => {
-    const lines = keys.map(([names, effect]) => [h("dt", {}, names.split(" ").map((name) => h("kbd", {}, name))), h("dd", {}, effect)]);
+    const lines = keys.map(([names, effect]) => [
+      h(
+        "dt",
+        {},
+        names.split(" ").map((name) => h("kbd", {}, name)),
+      ),
+      h("dd", {}, effect),
+    ]);
     return h("section", {}, h("h2", {}, place), h("dl", {}, lines));
   }),
 );

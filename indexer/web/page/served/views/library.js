@@ -30,10 +30,17 @@ const placesByStyle = memo((library, styles) => {
 });
 
 /** The map of harmonic style takes seconds in a large library, so it is asked for apart. */
-export const places = () => (state.library.method === "harmony" ? placesByStyle(state.library, ask("styles").value) : state.library.map);
+export const places = () =>
+  state.library.method === "harmony"
+    ? placesByStyle(state.library, ask("styles").value)
+    : state.library.map;
 
 /** @type {() => Pointing} */
-export const pointing = () => ({ pointed: state.pointed, point: (pointed) => update({ pointed }), choose: (id) => play({ id }) });
+export const pointing = () => ({
+  pointed: state.pointed,
+  point: (pointed) => update({ pointed }),
+  choose: (id) => play({ id }),
+});
 
 export function libraryView() {
   const [query, ids] = [state.params.library, scopeIds()];
@@ -51,10 +58,17 @@ export function libraryView() {
     query,
     change,
     only: onlyIds(),
-    moreFields: sets.length > 1 && labelled("Set", dropdown(sets, query.set ?? "", (set) => change({ set }), { id: "only-set" })),
+    moreFields:
+      sets.length > 1 &&
+      labelled(
+        "Set",
+        dropdown(sets, query.set ?? "", (set) => change({ set }), { id: "only-set" }),
+      ),
     moreSettings: setSettings(),
     playable: (row, cells) => trackRow(row, cells, { cue: { queue: ids } }),
   };
-  const addAll = button([icon("add"), "Add all to the set"], () => addToSet(ids), { off: !ids.length });
+  const addAll = button([icon("add"), "Add all to the set"], () => addToSet(ids), {
+    off: !ids.length,
+  });
   return browseView(browsing, "Library", [addAll, saveMenu("selection", ids)]);
 }

@@ -19,22 +19,45 @@ const PLAYLISTS = ".m3u,.m3u8,.pls,.xspf,.wpl,.zpl,.txt,.crate,.xml,.nml";
 
 /** @type {(name: string) => Described} */
 export function curveControl(name) {
-  const curves = [["", "Any energy"], ...state.library.served.curves.map((curve) => [curve, `${capitalised(curve)} energy`])];
-  return dropdown(curves, state.params.set[name] ?? "", (value) => setParams({ [name]: value }), { id: name, "aria-label": "How the energy should move" });
+  const curves = [
+    ["", "Any energy"],
+    ...state.library.served.curves.map((curve) => [curve, `${capitalised(curve)} energy`]),
+  ];
+  return dropdown(curves, state.params.set[name] ?? "", (value) => setParams({ [name]: value }), {
+    id: name,
+    "aria-label": "How the energy should move",
+  });
 }
 
 function pick() {
   const { amount = "20", unit = "length", curve = null, seed } = state.params.set;
   return attempt("pick", async () => {
-    if (!scopeIds().length) throw new Refusal("no track passes the library's filters, so there is nothing to pick from");
-    createSet(nameForToday(), await call("set/plan", { ids: scopeIds(), [unit]: Number(amount), curve, seed: seed ? Number(seed) : null }));
+    if (!scopeIds().length)
+      throw new Refusal("no track passes the library's filters, so there is nothing to pick from");
+    createSet(
+      nameForToday(),
+      await call("set/plan", {
+        ids: scopeIds(),
+        [unit]: Number(amount),
+        curve,
+        seed: seed ? Number(seed) : null,
+      }),
+    );
     if (state.view === "set") focusSoon("h1");
   });
 }
 
 export function pickingCard() {
   const { amount = "20", unit = "length", seed } = state.params.set;
-  const amountBox = h("input", { id: "amount", type: "number", min: 1, required: true, initial: amount, "aria-label": "How many", onchange: (event) => setParams({ amount: event.currentTarget.value }) });
+  const amountBox = h("input", {
+    id: "amount",
+    type: "number",
+    min: 1,
+    required: true,
+    initial: amount,
+    "aria-label": "How many",
+    onchange: (event) => setParams({ amount: event.currentTarget.value }),
+  });
   return form(
     { id: "pick", class: "card stack" },
     pick,
@@ -44,10 +67,30 @@ export function pickingCard() {
       "div",
       { class: "bar fields" },
       amountBox,
-      dropdown([["length", "tracks"], ["minutes", "minutes"]], unit, (value) => setParams({ unit: value }), { id: "unit", "aria-label": "Of what" }),
+      dropdown(
+        [
+          ["length", "tracks"],
+          ["minutes", "minutes"],
+        ],
+        unit,
+        (value) => setParams({ unit: value }),
+        { id: "unit", "aria-label": "Of what" },
+      ),
       curveControl("curve"),
-      labelled("Seed", textbox(seed, (value) => setParams({ seed: value }), { id: "seed", type: "number", min: 0, title: "Each number gives another set" })),
-      h("button", { class: "main", "aria-disabled": Boolean(state.busy) || undefined }, state.busy === "pick" ? "Picking…" : "Pick"),
+      labelled(
+        "Seed",
+        textbox(seed, (value) => setParams({ seed: value }), {
+          id: "seed",
+          type: "number",
+          min: 0,
+          title: "Each number gives another set",
+        }),
+      ),
+      h(
+        "button",
+        { class: "main", "aria-disabled": Boolean(state.busy) || undefined },
+        state.busy === "pick" ? "Picking…" : "Pick",
+      ),
     ),
   );
 }
@@ -57,8 +100,11 @@ export function pickingCard() {
  * @type {(file: File) => Promise<string>}
  */
 async function packed(file) {
-  const bytes = new Uint8Array(await new Response(file.stream().pipeThrough(new CompressionStream("gzip"))).arrayBuffer());
-  if (bytes.length > LARGEST_PACKED) throw new Refusal(`the file ${file.name} is too large; export the one playlist by itself`);
+  const bytes = new Uint8Array(
+    await new Response(file.stream().pipeThrough(new CompressionStream("gzip"))).arrayBuffer(),
+  );
+  if (bytes.length > LARGEST_PACKED)
+    throw new Refusal(`the file ${file.name} is too large; export the one playlist by itself`);
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
 
@@ -67,7 +113,11 @@ async function open(file, content, name) {
   const { names, ids, warnings } = await call("playlist/read", { file, content, name });
   update({ collection: names ? { file, content, names } : null });
   if (names) return;
-  if (ids.length) createSet((name?.split("/").at(-1) ?? file.replace(/\.\w+$/, "")).slice(0, 100) || nameForToday(), ids);
+  if (ids.length)
+    createSet(
+      (name?.split("/").at(-1) ?? file.replace(/\.\w+$/, "")).slice(0, 100) || nameForToday(),
+      ids,
+    );
   tell(warnings);
 }
 
@@ -88,16 +138,38 @@ export function openingCard() {
     collection &&
     form(
       { class: "bar fields" },
-      (element) => attempt("open", () => open(collection.file, collection.content, typedIn(element, "playlist"))),
-      labelled(`The playlists of ${collection.file}`, h("select", { id: "playlist-name", name: "playlist" }, collection.names.map((name) => h("option", { value: name }, name)))),
+      (element) =>
+        attempt("open", () =>
+          open(collection.file, collection.content, typedIn(element, "playlist")),
+        ),
+      labelled(
+        `The playlists of ${collection.file}`,
+        h(
+          "select",
+          { id: "playlist-name", name: "playlist" },
+          collection.names.map((name) => h("option", { value: name }, name)),
+        ),
+      ),
       h("button", { class: "main" }, "Open it"),
     );
   return h(
     "section",
     { class: "card stack" },
     h("h2", {}, "Open a playlist as a new set"),
-    h("p", { class: "faint" }, "An M3U or another playlist, a Serato crate, or a collection of Rekordbox, Traktor or iTunes. The file is only read."),
-    h("div", { class: "bar" }, button("Choose a file…", () => document.getElementById("playlist-file")?.click(), { id: "choose-file", off: Boolean(state.busy) }), fileBox),
+    h(
+      "p",
+      { class: "faint" },
+      "An M3U or another playlist, a Serato crate, or a collection of Rekordbox, Traktor or iTunes. The file is only read.",
+    ),
+    h(
+      "div",
+      { class: "bar" },
+      button("Choose a file…", () => document.getElementById("playlist-file")?.click(), {
+        id: "choose-file",
+        off: Boolean(state.busy),
+      }),
+      fileBox,
+    ),
     choice,
   );
 }

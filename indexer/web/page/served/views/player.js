@@ -24,7 +24,11 @@ const REACH = 40; // seconds of chords either way that are in the document
  * @param {number} duration
  */
 export const spansOf = (changes, duration) =>
-  changes.map(([start, value], index) => ({ start, end: changes[index + 1]?.[0] ?? duration, value }));
+  changes.map(([start, value], index) => ({
+    start,
+    end: changes[index + 1]?.[0] ?? duration,
+    value,
+  }));
 
 /**
  * A browser may round the moment that it is told to seek to.
@@ -39,15 +43,32 @@ function chordLane(details) {
     .filter(({ start, end, value }) => value && end > time - REACH && start < time + REACH)
     .map((span) => {
       const style = { "--start": span.start, "--length": span.end - span.start };
-      return h("span", { key: span.start, class: isDuring(span, time) && "now", style, onclick: () => seek(span.start) }, span.value);
+      return h(
+        "span",
+        {
+          key: span.start,
+          class: isDuring(span, time) && "now",
+          style,
+          onclick: () => seek(span.start),
+        },
+        span.value,
+      );
     });
-  return h("div", { id: "chord-lane", "aria-hidden": true }, h("div", { id: "chord-strip", style: { "--now": time } }, blocks));
+  return h(
+    "div",
+    { id: "chord-lane", "aria-hidden": true },
+    h("div", { id: "chord-strip", style: { "--now": time } }, blocks),
+  );
 }
 
 /** @type {(details: Details | undefined, duration: number) => Described} */
 function keyLane(details, duration) {
   const sections = spansOf(details?.sections ?? [], duration).map(({ start, end, value }) =>
-    h("span", { style: { ...hueOf(state.library, value), width: `${(100 * (end - start)) / duration}%` } }, state.library.keys[value].name),
+    h(
+      "span",
+      { style: { ...hueOf(state.library, value), width: `${(100 * (end - start)) / duration}%` } },
+      state.library.keys[value].name,
+    ),
   );
   const slider = h("input", {
     id: "seek",
@@ -65,12 +86,30 @@ function keyLane(details, duration) {
 
 /** @type {(row: number | undefined, trouble: string | null | undefined) => Child} */
 function nowPlaying(row, trouble) {
-  if (row === undefined) return h("div", { id: "playing" }, h("span", { class: "faint" }, "This track has left the library."));
+  if (row === undefined)
+    return h(
+      "div",
+      { id: "playing" },
+      h("span", { class: "faint" }, "This track has left the library."),
+    );
   const { library } = state;
   const { id, artist, key } = library.tracks;
-  const facts = [keyChip(library, key[row]), tempoOf(library, row) && ` ${tempoOf(library, row)} BPM`];
-  const lines = [h("strong", {}, titleOf(library, row)), trouble ? h("small", { class: "trouble", role: "alert" }, prose(trouble)) : [h("small", {}, artist[row]), h("small", {}, facts)]];
-  return h("a", { id: "playing", href: linkTo("track", { id: String(id[row]) }), title: "Open the track" }, cover(row), h("div", {}, lines));
+  const facts = [
+    keyChip(library, key[row]),
+    tempoOf(library, row) && ` ${tempoOf(library, row)} BPM`,
+  ];
+  const lines = [
+    h("strong", {}, titleOf(library, row)),
+    trouble
+      ? h("small", { class: "trouble", role: "alert" }, prose(trouble))
+      : [h("small", {}, artist[row]), h("small", {}, facts)],
+  ];
+  return h(
+    "a",
+    { id: "playing", href: linkTo("track", { id: String(id[row]) }), title: "Open the track" },
+    cover(row),
+    h("div", {}, lines),
+  );
 }
 
 /** @type {() => Child} */
@@ -79,15 +118,28 @@ export function playerBar() {
   if (!cue) return;
   const row = rowOf(library, cue.id);
   const details = row === undefined ? undefined : detailsOf(cue.id).value;
-  const duration = details?.duration ?? library.tracks.duration[row ?? -1] ?? 0; // the user may seek before the details come
+  // The user may seek before the details have come.
+  const duration = details?.duration ?? library.tracks.duration[row ?? -1] ?? 0;
   return [
     nowPlaying(row, details?.absent || state.trouble),
     h(
       "div",
       { id: "transport" },
-      button(icon("previous"), () => skip(-1), { class: "plain", "aria-label": "The track before", off: !neighbourInQueue(-1) }),
-      button(icon(sounding ? "pause" : "play"), togglePause, { id: "pause", class: "main", "aria-label": sounding ? "Pause" : "Play" }),
-      button(icon("next"), () => skip(1), { class: "plain", "aria-label": "The next track", off: !neighbourInQueue(1) }),
+      button(icon("previous"), () => skip(-1), {
+        class: "plain",
+        "aria-label": "The track before",
+        off: !neighbourInQueue(-1),
+      }),
+      button(icon(sounding ? "pause" : "play"), togglePause, {
+        id: "pause",
+        class: "main",
+        "aria-label": sounding ? "Pause" : "Play",
+      }),
+      button(icon("next"), () => skip(1), {
+        class: "plain",
+        "aria-label": "The next track",
+        off: !neighbourInQueue(1),
+      }),
     ),
     h("div", { id: "timeline" }, chordLane(details), keyLane(details, duration)),
     h("small", { id: "time" }, `${clock(state.time)} / ${clock(Math.round(duration))}`),

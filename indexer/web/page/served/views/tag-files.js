@@ -53,14 +53,23 @@ const CAUSES = {
 };
 
 /** @type {(values: unknown[]) => string} */
-const changeText = ([old, fresh]) => (old === fresh ? `${old ?? ""}` : `${old || "none"} → ${fresh || "none"}`);
+const changeText = ([old, fresh]) =>
+  old === fresh ? `${old ?? ""}` : `${old || "none"} → ${fresh || "none"}`;
 
 /** @type {(file: TaggedFile, isLeft: boolean) => Described} */
 function fileLine({ path, key, tempo, tempoCause, comment }, isLeft) {
   const name = path.slice(path.lastIndexOf(state.library.separator) + 1);
-  const tempoText = [changeText(isLeft ? [tempo[0], tempo[0]] : tempo), tempoCause && `(${CAUSES[tempoCause] ?? tempoCause})`].filter(Boolean).join(" ");
+  const tempoText = [
+    changeText(isLeft ? [tempo[0], tempo[0]] : tempo),
+    tempoCause && `(${CAUSES[tempoCause] ?? tempoCause})`,
+  ]
+    .filter(Boolean)
+    .join(" ");
   const facts = [
-    ["Key", isLeft ? `${key[0] ?? "none"}${key[1] ? ` (not ${key[1]})` : ""}` : changeText(key) || "none"],
+    [
+      "Key",
+      isLeft ? `${key[0] ?? "none"}${key[1] ? ` (not ${key[1]})` : ""}` : changeText(key) || "none",
+    ],
     ["BPM", tempoText],
     ["Comment", comment && !isLeft ? changeText(comment) : ""],
   ];
@@ -68,27 +77,55 @@ function fileLine({ path, key, tempo, tempoCause, comment }, isLeft) {
     "li",
     {},
     h("div", {}, h("span", { class: "name" }, name), h("small", {}, path.slice(0, -name.length))),
-    h("div", { class: "bar spaced" }, facts.map(([label, text]) => text && h("span", {}, h("small", {}, `${label} `), text))),
+    h(
+      "div",
+      { class: "bar spaced" },
+      facts.map(([label, text]) => text && h("span", {}, h("small", {}, `${label} `), text)),
+    ),
   );
 }
 
 /** @type {(run: Run, group: Group) => Child} */
 function headingOf(run, { status, cause, reason, count }) {
   const ended = { planned: "Not begun", failed: "Failed" }[status];
-  const why = cause && CAUSES[cause] ? (status === "skipped" ? CAUSES[cause] : `${reason}: ${CAUSES[cause]}`) : reason;
-  return h("span", {}, h("b", {}, `${(run.phase === "ended" && ended) || STATUSES[status]}: ${counted(count, "file")}`), why && h("span", { class: "faint" }, " ", prose(why)));
+  const why =
+    cause && CAUSES[cause]
+      ? status === "skipped"
+        ? CAUSES[cause]
+        : `${reason}: ${CAUSES[cause]}`
+      : reason;
+  return h(
+    "span",
+    {},
+    h(
+      "b",
+      {},
+      `${(run.phase === "ended" && ended) || STATUSES[status]}: ${counted(count, "file")}`,
+    ),
+    why && h("span", { class: "faint" }, " ", prose(why)),
+  );
 }
 
 /** @type {(run: Run) => Described} */
 export function fileGroups(run) {
   // The address has the page of each group that the user has touched, with 0 for one that is shut.
-  const touched = Object.fromEntries(state.params.tag.files?.split(" ").map((each) => each.split(":")) ?? []);
+  const touched = Object.fromEntries(
+    state.params.tag.files?.split(" ").map((each) => each.split(":")) ?? [],
+  );
   const groups = run.groups.map((group, index) => {
     const isLeft = ["skipped", "failed"].includes(group.status);
     const opensByItself = index < MOST_OPEN && !["skipped", "unchanged"].includes(group.status);
     const pages = Math.ceil(group.count / run.filesAPage);
-    const [isOpen, page] = [index in touched ? touched[index] !== "0" : opensByItself, pageWithin(touched[index], pages)];
-    const show = (/** @type {number} */ next) => setParams({ files: Object.entries({ ...touched, [index]: next }).map((each) => each.join(":")).join(" ") });
+    const [isOpen, page] = [
+      index in touched ? touched[index] !== "0" : opensByItself,
+      pageWithin(touched[index], pages),
+    ];
+    const show = (/** @type {number} */ next) =>
+      setParams({
+        files: Object.entries({ ...touched, [index]: next })
+          .map((each) => each.join(":"))
+          .join(" "),
+      });
     const turn = (/** @type {number} */ next) => {
       show(Math.max(1, next));
       document.getElementById(`group-${index}`)?.scrollIntoView();
@@ -98,8 +135,18 @@ export function fileGroups(run) {
     return h(
       "div",
       { id: `group-${index}`, class: `files ${group.status}` },
-      button([icon(isOpen ? "up" : "down"), headingOf(run, group)], () => show(isOpen ? 0 : 1), { "aria-expanded": isOpen }),
-      files && [pager(page, pages, turn), progressOf(files, "Reading…"), h("ul", {}, files.value?.map((file) => fileLine(file, isLeft)))],
+      button([icon(isOpen ? "up" : "down"), headingOf(run, group)], () => show(isOpen ? 0 : 1), {
+        "aria-expanded": isOpen,
+      }),
+      files && [
+        pager(page, pages, turn),
+        progressOf(files, "Reading…"),
+        h(
+          "ul",
+          {},
+          files.value?.map((file) => fileLine(file, isLeft)),
+        ),
+      ],
     );
   });
   return h("div", { id: "run-groups" }, groups);

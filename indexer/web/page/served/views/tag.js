@@ -40,14 +40,24 @@ const SWITCHES = {
   vorbis_key: "The field KEY too, in FLAC and Ogg",
   overwrite: CONTROLS["--overwrite"],
 };
-const NOTATIONS = [["standard", "F#m"], ["camelot", "11A (Camelot)"], ["openkey", "4m (Open Key)"]];
-const PITCHES = [["written", "The key of the score"], ["sounding", "The key that is heard"]];
+const NOTATIONS = [
+  ["standard", "F#m"],
+  ["camelot", "11A (Camelot)"],
+  ["openkey", "4m (Open Key)"],
+];
+const PITCHES = [
+  ["written", "The key of the score"],
+  ["sounding", "The key that is heard"],
+];
 
 /** The settings, but for what the address says. */
 function options() {
   const { tagOptions } = state.library.served;
   const chosen = (/** @type {string} */ name) => state.params.tag[name];
-  const entries = Object.entries(tagOptions).map(([name, usual]) => [name, !chosen(name) ? usual : name in SWITCHES ? chosen(name) === "1" : chosen(name)]);
+  const entries = Object.entries(tagOptions).map(([name, usual]) => [
+    name,
+    !chosen(name) ? usual : name in SWITCHES ? chosen(name) === "1" : chosen(name),
+  ]);
   return /** @type {typeof tagOptions} */ (Object.fromEntries(entries));
 }
 
@@ -77,33 +87,59 @@ const areSameTracks = memo((planned, shown) => {
  */
 function whyOutdated({ asked, outdated }) {
   if (!asked) return null;
-  if (!areSameTracks(asked.ids, scopeIds())) return `the plan was made for other tracks (${number(asked.ids.length)})`;
-  if (Object.entries(options()).some(([name, value]) => value !== asked.options[name])) return "the plan was made with other options";
+  if (!areSameTracks(asked.ids, scopeIds()))
+    return `the plan was made for other tracks (${number(asked.ids.length)})`;
+  if (Object.entries(options()).some(([name, value]) => value !== asked.options[name]))
+    return "the plan was made with other options";
   return outdated;
 }
 
 /** @type {(isBusy: boolean) => Described} */
 function optionsForm(isBusy) {
   const chosen = options();
-  const pitches = state.library.served.tagOptions.old_pitch ? PITCHES : [["", "Leave the file"], ...PITCHES];
-  const menu = (/** @type {string} */ name, /** @type {string[][]} */ choices) => dropdown(choices, String(chosen[name] ?? ""), (value) => setParams({ [name]: value }), { name });
-  const switches = Object.entries(SWITCHES).map(([name, label]) => checkbox(label, Boolean(chosen[name]), (on) => setParams({ [name]: on ? "1" : "0" }), { name }));
+  const pitches = state.library.served.tagOptions.old_pitch
+    ? PITCHES
+    : [["", "Leave the file"], ...PITCHES];
+  const menu = (/** @type {string} */ name, /** @type {string[][]} */ choices) =>
+    dropdown(choices, String(chosen[name] ?? ""), (value) => setParams({ [name]: value }), {
+      name,
+    });
+  const switches = Object.entries(SWITCHES).map(([name, label]) =>
+    checkbox(label, Boolean(chosen[name]), (on) => setParams({ [name]: on ? "1" : "0" }), { name }),
+  );
   const isOff = isBusy || state.pending.length > 0;
   return form(
     { id: "tag-form", class: "card stack" },
     () => !isOff && makePlan(),
-    h("p", { id: "tag-scope" }, "For ", scopeInWords(), ". Nothing else in a file changes, and every run can be undone."),
-    h("div", { class: "bar fields" }, labelled("Spelling", menu("notation", NOTATIONS)), labelled(CONTROLS["--old-pitch"], menu("old_pitch", pitches))),
+    h(
+      "p",
+      { id: "tag-scope" },
+      "For ",
+      scopeInWords(),
+      ". Nothing else in a file changes, and every run can be undone.",
+    ),
+    h(
+      "div",
+      { class: "bar fields" },
+      labelled("Spelling", menu("notation", NOTATIONS)),
+      labelled(CONTROLS["--old-pitch"], menu("old_pitch", pitches)),
+    ),
     h("div", { class: "bar spaced" }, switches),
-    h("div", { class: "bar" }, h("button", { class: "main", "aria-disabled": isOff || undefined }, "See the plan")),
+    h(
+      "div",
+      { class: "bar" },
+      h("button", { class: "main", "aria-disabled": isOff || undefined }, "See the plan"),
+    ),
   );
 }
 
 /** @type {(run: Run, status: string) => number} */
-const countOf = ({ groups }, status) => groups.reduce((sum, group) => sum + (group.status === status ? group.count : 0), 0);
+const countOf = ({ groups }, status) =>
+  groups.reduce((sum, group) => sum + (group.status === status ? group.count : 0), 0);
 
 /** @type {(run: JournalRun) => string} */
-const runInWords = ({ id, started }) => `Run ${id}, of ${new Date(started).toLocaleString([], { dateStyle: "medium", timeStyle: "short" })}`;
+const runInWords = ({ id, started }) =>
+  `Run ${id}, of ${new Date(started).toLocaleString([], { dateStyle: "medium", timeStyle: "short" })}`;
 
 /**
  * Failures come first.
@@ -115,8 +151,14 @@ function verdictOf(run) {
   if (run.undoing && !run.run) return "There is nothing to undo.";
   if (run.phase === "planned") {
     const failures = failed ? `${counted(failed, "file")} cannot be ${done}. ` : "";
-    const skipped = countOf(run, "skipped") ? `${counted(countOf(run, "skipped"), "file")} will be skipped. ` : "";
-    return failures + skipped + (planned ? "Nothing is changed until you confirm." : "There is nothing to change.");
+    const skipped = countOf(run, "skipped")
+      ? `${counted(countOf(run, "skipped"), "file")} will be skipped. `
+      : "";
+    return (
+      failures +
+      skipped +
+      (planned ? "Nothing is changed until you confirm." : "There is nothing to change.")
+    );
   }
   const parts = [
     failed && `${counted(failed, "file")} failed`,
@@ -130,9 +172,15 @@ function verdictOf(run) {
 /** @type {(run: Run) => Child} */
 function remarksOn(run) {
   const isStuck = run.undoing && run.phase === "ended" && countOf(run, "failed") > 0;
-  const advice = isStuck ? "The next undo goes on to the run before, unless those files can be restored by then." : countOf(run, "written") > 0 && "DJ software shows new tags once told to reload them.";
+  const advice = isStuck
+    ? "The next undo goes on to the run before, unless those files can be restored by then."
+    : countOf(run, "written") > 0 && "DJ software shows new tags once told to reload them.";
   return [
-    run.passedOver.map((later) => warning(`${runInWords(later)}, still stands in files that cannot be restored now. Its own Undo says why`)),
+    run.passedOver.map((later) =>
+      warning(
+        `${runInWords(later)}, still stands in files that cannot be restored now. Its own Undo says why`,
+      ),
+    ),
     h("p", { class: "faint" }, run.run && `${runInWords(run.run)}. `, advice),
   ];
 }
@@ -142,16 +190,40 @@ function planOrResult(run, isCurrent) {
   const close = (/** @type {string} */ label) => button(label, () => act("stop"), { id: "stop" });
   if (run.error) return [warning(run.error), h("div", { class: "bar" }, close("Close"))];
   const outdated = whyOutdated(run);
-  if (outdated) return [warning(outdated), h("div", { class: "bar" }, button("Make it again", makePlan, { class: "main" }), close("Close"))];
+  if (outdated)
+    return [
+      warning(outdated),
+      h(
+        "div",
+        { class: "bar" },
+        button("Make it again", makePlan, { class: "main" }),
+        close("Close"),
+      ),
+    ];
   const planned = run.phase === "planned" ? countOf(run, "planned") : 0;
-  const confirm = () => act("confirm", { plan: run.plan, ...(run.undoing ? {} : { ids: scopeIds(), ...options() }) });
+  const confirm = () =>
+    act("confirm", { plan: run.plan, ...(run.undoing ? {} : { ids: scopeIds(), ...options() }) });
   const question = `${run.undoing ? "Restore" : "Write"} ${counted(planned, "file")}`;
   return [
     h(
       "div",
       { class: "top" },
-      h("h2", { id: "run-status", role: "status", class: countOf(run, "failed") > 0 && "trouble" }, verdictOf(run)),
-      h("div", { class: "bar" }, planned > 0 && button(question, confirm, { id: "confirm", class: "main", off: !isCurrent || state.pending.length > 0 }), close(planned ? "Cancel" : "Close")),
+      h(
+        "h2",
+        { id: "run-status", role: "status", class: countOf(run, "failed") > 0 && "trouble" },
+        verdictOf(run),
+      ),
+      h(
+        "div",
+        { class: "bar" },
+        planned > 0 &&
+          button(question, confirm, {
+            id: "confirm",
+            class: "main",
+            off: !isCurrent || state.pending.length > 0,
+          }),
+        close(planned ? "Cancel" : "Close"),
+      ),
     ),
     remarksOn(run),
     fileGroups(run),
@@ -163,19 +235,47 @@ const progress = (phase, done, total) =>
   h(
     "div",
     { class: "bar" },
-    h("strong", { id: "run-status", role: "status" }, phase === "planning" ? "Reading the tags" : "Writing", total ? `: ${number(done)} of ${number(total)}` : "…"),
+    h(
+      "strong",
+      { id: "run-status", role: "status" },
+      phase === "planning" ? "Reading the tags" : "Writing",
+      total ? `: ${number(done)} of ${number(total)}` : "…",
+    ),
     h("progress", { max: total || 1, value: String(done), "aria-labelledby": "run-status" }),
     button("Stop", () => act("stop"), { id: "stop" }),
   );
 
 /** @type {(runs: JournalRun[], isBusy: boolean) => Child} */
 function journal(runs, isBusy) {
-  const undo = (/** @type {number | null} */ run) => act("plan-undo", { run }).then(() => document.getElementById("tag-form")?.scrollIntoView());
+  const undo = (/** @type {number | null} */ run) =>
+    act("plan-undo", { run }).then(() => document.getElementById("tag-form")?.scrollIntoView());
   const lines = runs.map((run) =>
-    h("li", { key: run.id }, runInWords(run), run.stands ? button("Undo", () => undo(run.id), { class: "plain", off: isBusy, "aria-label": `Undo run ${run.id}` }) : h("small", {}, "Undone")),
+    h(
+      "li",
+      { key: run.id },
+      runInWords(run),
+      run.stands
+        ? button("Undo", () => undo(run.id), {
+            class: "plain",
+            off: isBusy,
+            "aria-label": `Undo run ${run.id}`,
+          })
+        : h("small", {}, "Undone"),
+    ),
   );
-  const undoLast = button([icon("back"), "Undo the last run"], () => undo(null), { id: "plan-undo", off: isBusy });
-  return runs.length > 0 && h("section", { class: "card" }, h("div", { class: "top" }, h("h2", {}, "Earlier runs"), h("div", { class: "bar" }, undoLast)), h("ul", { id: "runs" }, lines));
+  const undoLast = button([icon("back"), "Undo the last run"], () => undo(null), {
+    id: "plan-undo",
+    off: isBusy,
+  });
+  return (
+    runs.length > 0 &&
+    h(
+      "section",
+      { class: "card" },
+      h("div", { class: "top" }, h("h2", {}, "Earlier runs"), h("div", { class: "bar" }, undoLast)),
+      h("ul", { id: "runs" }, lines),
+    )
+  );
 }
 
 export function tagView() {
@@ -184,8 +284,13 @@ export function tagView() {
   /** @type {Answer<Run>} */
   const answer = ask("tagging");
   const run = answer.value;
-  const hasNews = run && ["planned", "ended"].includes(run.phase) && stageOf(run) === stageOf(state.activity?.tagging);
-  const content = isBusy ? [progress(phase, done, total), warnings.map((line) => warning(line))] : hasNews && planOrResult(run, !answer.loading);
+  const hasNews =
+    run &&
+    ["planned", "ended"].includes(run.phase) &&
+    stageOf(run) === stageOf(state.activity?.tagging);
+  const content = isBusy
+    ? [progress(phase, done, total), warnings.map((line) => warning(line))]
+    : hasNews && planOrResult(run, !answer.loading);
   return h(
     "div",
     { class: "wide stack" },

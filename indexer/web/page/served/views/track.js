@@ -28,7 +28,14 @@ function hero(row) {
   const { id, artist, album, genre, duration, cluster } = library.tracks;
   const [cue, actions] = [{ id: id[row] }, actionsOn(id[row])];
   const isSounding = isCued(cue) && state.sounding;
-  const clusterLink = cluster[row] > 0 && h("a", { href: linkTo("clusters", { cluster: String(cluster[row]) }) }, dot(cluster[row]), labelOf(library, cluster[row]));
+  const clusterLink =
+    cluster[row] > 0 &&
+    h(
+      "a",
+      { href: linkTo("clusters", { cluster: String(cluster[row]) }) },
+      dot(cluster[row]),
+      labelOf(library, cluster[row]),
+    );
   return h(
     "header",
     { id: "hero" },
@@ -36,12 +43,26 @@ function hero(row) {
     h(
       "div",
       { class: "stack" },
-      h("div", {}, h("h1", { tabindex: -1 }, titleOf(library, row)), artist[row] && h("p", { class: "artist" }, artist[row])),
-      h("p", { class: "faint" }, [album[row], genre[row], clock(duration[row])].filter(Boolean).join(" · "), clusterLink && [" · ", clusterLink]),
+      h(
+        "div",
+        {},
+        h("h1", { tabindex: -1 }, titleOf(library, row)),
+        artist[row] && h("p", { class: "artist" }, artist[row]),
+      ),
+      h(
+        "p",
+        { class: "faint" },
+        [album[row], genre[row], clock(duration[row])].filter(Boolean).join(" · "),
+        clusterLink && [" · ", clusterLink],
+      ),
       h(
         "div",
         { class: "bar" },
-        button([icon(isSounding ? "pause" : "play"), isSounding ? "Pause" : "Play"], () => playOrPause(cue), { id: "play-track", class: "main" }),
+        button(
+          [icon(isSounding ? "pause" : "play"), isSounding ? "Pause" : "Play"],
+          () => playOrPause(cue),
+          { id: "play-track", class: "main" },
+        ),
         button([actions.add.label, "Add to the set"], actions.add.run),
         button([icon("settle"), "Check by ear"], actions.check.run),
       ),
@@ -57,9 +78,29 @@ function noteChart(key, notes) {
   const names = state.library.keys[Math.max(key, 0)].notes;
   const bars = notes.map((_, step) => {
     const note = (step + Math.max(key, 0)) % 12;
-    return h("div", { title: `${names[note]}: ${percent(notes[note])}`, style: { "--share": notes[note] / Math.max(...notes) } }, h("i"), h("small", {}, names[note]));
+    return h(
+      "div",
+      {
+        title: `${names[note]}: ${percent(notes[note])}`,
+        style: { "--share": notes[note] / Math.max(...notes) },
+      },
+      h("i"),
+      h("small", {}, names[note]),
+    );
   });
-  return key >= 0 && h("div", { id: "notes", role: "img", "aria-label": "How much of the sound each note has", style: hueOf(state.library, key) }, bars);
+  return (
+    key >= 0 &&
+    h(
+      "div",
+      {
+        id: "notes",
+        role: "img",
+        "aria-label": "How much of the sound each note has",
+        style: hueOf(state.library, key),
+      },
+      bars,
+    )
+  );
 }
 
 /** @type {(row: number, details: Details) => Described} */
@@ -67,19 +108,45 @@ function keyCard(row, details) {
   const { library } = state;
   const { key, confidence, runner_up, tagged_key, corrected, unsure, mismatched } = library.tracks;
   const chip = (/** @type {number} */ index) => keyChip(library, index, "name");
-  const detected = [`${percent(confidence[row])} sure${unsure[row] ? ", which is too unsure to tag" : ""}. The runner-up is `, chip(runner_up[row]), "."];
-  const verdict = corrected[row] ? ["Your own key. The model hears ", chip(details.detectedKey), "."] : key[row] < 0 ? prose(details.noKeyReason ?? "") : detected;
-  const tag = tagged_key[row] >= 0 && (mismatched[row] ? ["The file's tag disagrees: ", chip(tagged_key[row]), "."] : "The file's tag agrees.");
-  const title = details.titleRemark && prose(`${details.titleRemark.startsWith("names") ? "its title" : "it is"} ${details.titleRemark}`);
+  const detected = [
+    `${percent(confidence[row])} sure${unsure[row] ? ", which is too unsure to tag" : ""}. The runner-up is `,
+    chip(runner_up[row]),
+    ".",
+  ];
+  const verdict = corrected[row]
+    ? ["Your own key. The model hears ", chip(details.detectedKey), "."]
+    : key[row] < 0
+      ? prose(details.noKeyReason ?? "")
+      : detected;
+  const tag =
+    tagged_key[row] >= 0 &&
+    (mismatched[row]
+      ? ["The file's tag disagrees: ", chip(tagged_key[row]), "."]
+      : "The file's tag agrees.");
+  const title =
+    details.titleRemark &&
+    prose(
+      `${details.titleRemark.startsWith("names") ? "its title" : "it is"} ${details.titleRemark}`,
+    );
   const lines = [verdict, ...details.evidence, tag, title].map((line) => line && h("p", {}, line));
-  return h("section", { id: "key-card", class: "card stack" }, h("h2", {}, "Key"), h("p", { class: "figure" }, chip(key[row])), lines, noteChart(key[row], details.notes));
+  return h(
+    "section",
+    { id: "key-card", class: "card stack" },
+    h("h2", {}, "Key"),
+    h("p", { class: "figure" }, chip(key[row])),
+    lines,
+    noteChart(key[row], details.notes),
+  );
 }
 
 /** @type {(row: number, details: Details) => Described} */
 function factsCard(row, details) {
   const { energy, scale } = state.library.tracks;
   const chords = details.progressionChords.join(" ");
-  const progression = details.progression && [`${details.progression.join(" ")} (${chords}). `, h("a", { href: linkTo("find", { chords }) }, "Who else plays it?")];
+  const progression = details.progression && [
+    `${details.progression.join(" ")} (${chords}). `,
+    h("a", { href: linkTo("find", { chords }) }, "Who else plays it?"),
+  ];
   /** @type {[string, Child][]} */
   const facts = [
     ["Scale", capitalised(scale[row])],
@@ -87,14 +154,24 @@ function factsCard(row, details) {
     ["Tuning", details.detectedKey >= 0 && details.tuningRemark],
     ["File", details.place],
   ];
-  const figure = (/** @type {string} */ name, /** @type {Child} */ value) => h("div", {}, h("h2", {}, name), h("p", { class: "figure" }, value));
+  const figure = (/** @type {string} */ name, /** @type {Child} */ value) =>
+    h("div", {}, h("h2", {}, name), h("p", { class: "figure" }, value));
   const tempo = tempoOf(state.library, row);
   return h(
     "section",
     { id: "facts", class: "card stack" },
-    h("div", { class: "figures" }, figure("Tempo", tempo ? [tempo, h("small", {}, " BPM")] : "None"), energy[row] > 0 && figure("Energy", [String(energy[row]), h("small", {}, " of 10")])),
+    h(
+      "div",
+      { class: "figures" },
+      figure("Tempo", tempo ? [tempo, h("small", {}, " BPM")] : "None"),
+      energy[row] > 0 && figure("Energy", [String(energy[row]), h("small", {}, " of 10")]),
+    ),
     h("p", {}, prose(details.tempoRemark)),
-    h("dl", {}, facts.map(([name, value]) => value && [h("dt", {}, name), h("dd", {}, value)])),
+    h(
+      "dl",
+      {},
+      facts.map(([name, value]) => value && [h("dt", {}, name), h("dd", {}, value)]),
+    ),
   );
 }
 
@@ -105,19 +182,42 @@ function copies(id) {
   const rows = (answer.value ?? []).flatMap((copy) => {
     const row = rowOf(state.library, copy.id);
     if (row === undefined) return [];
-    const coding = h("td", { class: "why" }, `${copy.format}, ${copy.bitRate} kbit/s${copy.id === id ? " (this file)" : ""}`, h("br"), pathOf(state.library, row));
+    const coding = h(
+      "td",
+      { class: "why" },
+      `${copy.format}, ${copy.bitRate} kbit/s${copy.id === id ? " (this file)" : ""}`,
+      h("br"),
+      pathOf(state.library, row),
+    );
     return trackRow(row, [cellsOf(row, ["title", "key", "tempo"]), coding]);
   });
-  const table = trackTable({ id: "copies", "aria-label": "Copies" }, ["title", "key", "tempo", ["why", "File"]], rows);
+  const table = trackTable(
+    { id: "copies", "aria-label": "Copies" },
+    ["title", "key", "tempo", ["why", "File"]],
+    rows,
+  );
   const alone = answer.value && h("p", { class: "faint" }, "No other file holds this recording.");
-  return h("section", {}, h("h2", {}, "Copies"), progressOf(answer, "Comparing…"), rows.length > 1 ? table : alone);
+  return h(
+    "section",
+    {},
+    h("h2", {}, "Copies"),
+    progressOf(answer, "Comparing…"),
+    rows.length > 1 ? table : alone,
+  );
 }
 
 /** @type {(id: number) => Child} */
 function similar(id) {
   const answer = ask(`tracks/${id}/similar`, { by: "overall", limit: SIMILAR_SHOWN });
-  const links = [button("More like it", () => findLike(id, "overall")), button("Versions", () => findLike(id, "version")), button("Mixes next", () => findLike(id, "mix"))];
-  const remarks = { ...answer, warnings: answer.warnings.filter((line) => !line.includes("--all-copies")) }; // the copies are listed here
+  const links = [
+    button("More like it", () => findLike(id, "overall")),
+    button("Versions", () => findLike(id, "version")),
+    button("Mixes next", () => findLike(id, "mix")),
+  ];
+  const remarks = {
+    ...answer,
+    warnings: answer.warnings.filter((line) => !line.includes("--all-copies")),
+  }; // the copies are listed here
   return h(
     "section",
     { "aria-busy": answer.loading },
@@ -130,7 +230,8 @@ function similar(id) {
 export function trackView() {
   const id = Number(state.params.track.id);
   const row = rowOf(state.library, id);
-  if (row === undefined) return [viewHeader("No such track"), h("p", {}, "It is missing, or has left the library.")];
+  if (row === undefined)
+    return [viewHeader("No such track"), h("p", {}, "It is missing, or has left the library.")];
   const answer = detailsOf(id);
   const details = answer.value;
   return h(
@@ -140,7 +241,13 @@ export function trackView() {
     progressOf(answer, "Reading…"),
     details && [
       [details.absent, details.warning].map((line) => line && warning(line)),
-      h("div", { id: "analysis" }, keyCard(row, details), factsCard(row, details), chordSheet(id, details)),
+      h(
+        "div",
+        { id: "analysis" },
+        keyCard(row, details),
+        factsCard(row, details),
+        chordSheet(id, details),
+      ),
       similar(id),
       copies(id),
     ],
