@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from indexer.errors import UsageError
 from indexer.records.paths import folder_prefix
-from indexer.records.track import ENERGIES
+from indexer.records.track import ENERGIES, PRINTED_CONFIDENCE
 from indexer.system import host
 from indexer.system.folders import expanded
 from indexer.text import fold, printable
@@ -166,7 +166,7 @@ class Filters:
     min_confidence: Annotated[
         float | None,
         Filter(
-            "round(confidence::DOUBLE, 4) >= $only_confidence::DOUBLE",
+            f"{PRINTED_CONFIDENCE} >= $only_confidence::DOUBLE",
             _confidence,
             control=Control.NUMBER,
             metavar="X",
@@ -215,7 +215,7 @@ class Filters:
     unsure: Annotated[
         bool,
         Filter(
-            "key IS NOT NULL AND round(confidence::DOUBLE, 4) < $only_below::DOUBLE",
+            f"key IS NOT NULL AND {PRINTED_CONFIDENCE} < $only_below::DOUBLE",
             bind=lambda filters: filters.threshold,
             control=Control.SWITCH,
             help="Only keys too unsure for `tonal tag` to write.",

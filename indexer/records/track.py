@@ -11,7 +11,8 @@ from indexer.theory.keys import Key, Relation
 from indexer.theory.notation import Notation, format_key
 
 ENERGIES = range(1, 11)
-_CONFIDENCE = "round(confidence::DOUBLE, 4)"
+PRINTED_CONFIDENCE = "round(confidence::DOUBLE, 4)"
+"""In SQL. Filters and sorting go by it too, so that they agree with what a user reads."""
 _MPD_NAME = "sheet || '/track' || lpad(mpd_number::VARCHAR, 4, '0')"
 
 
@@ -50,7 +51,7 @@ class Track:
     key: Annotated[
         Key | None, Field(sort="lpad(camelot(key), 3, '0')", heading="Key", followed_by="camelot")
     ]
-    confidence: Annotated[float, Field(_CONFIDENCE, sort=_CONFIDENCE, heading="Sure")]
+    confidence: Annotated[float, Field(PRINTED_CONFIDENCE, sort=PRINTED_CONFIDENCE, heading="Sure")]
     runner_up: Key | None
     no_key_reason: str | None
     opening_key: Key | None

@@ -83,16 +83,19 @@ class OpenTrack:
 
     def values_with(self, new: NewFields) -> tuple[str | None, float | None]:
         """The key and the tempo that the file would show."""
-        tags = [Tag(new.get(tag, tag.fields)) for tag in self.tags]
+        tags = self._tags_with(new)
         return key_text_of(tags), bpm_of(tags)
 
     def changed_comment(
         self, new: NewFields, encoding: str | None = None
     ) -> tuple[str, str] | None:
         """The comment that players show, before and after, if it would change."""
-        tags = [Tag(new.get(tag, tag.fields)) for tag in self.tags]
-        before, after = (comment_of(each, encoding)[1] for each in (self.tags, tags))
+        before = comment_of(self.tags, encoding)[1]
+        after = comment_of(self._tags_with(new), encoding)[1]
         return None if before == after else (before, after)
+
+    def _tags_with(self, new: NewFields) -> list[Tag]:
+        return [Tag(new.get(tag, tag.fields)) for tag in self.tags]
 
     def marks(self) -> tuple[int, ...]:
         return marks_of(_fields(self.tags, {}))

@@ -5,17 +5,15 @@ file, and can be ended at any moment, since each playlist is replaced in one ste
 """
 
 import logging
-import os
 import pickle
 import subprocess
-import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from indexer.library.sets.refreshing import PlaylistReport
 from indexer.library.settings import Settings
 from indexer.store.database import Database
-from indexer.system import host
+from indexer.system.children import start_module
 from indexer.text import counted
 
 log = logging.getLogger(__name__)
@@ -51,14 +49,7 @@ class PlaylistUpdater:
     def _start(self) -> None:
         self._due = float("inf")
         try:
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", _WRITER],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-                **host.worker_options(),
-            )
+            process = start_module(_WRITER, stderr=subprocess.PIPE)
         except OSError as error:
             self._tell([f"the playlists are not written: {error}"], [])
             return

@@ -5,10 +5,8 @@ The standard library's pools cannot time out one task, and one dead worker break
 
 import itertools
 import math
-import os
 import pickle
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -19,6 +17,7 @@ from indexer.errors import TonalError
 from indexer.library.indexing.jobs import Job, Outcome, WorkerLost
 from indexer.library.settings import Settings
 from indexer.system import host
+from indexer.system.children import start_module
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 
@@ -92,14 +91,7 @@ class _Worker:
 
     def _start(self) -> subprocess.Popen[bytes]:
         self._is_starting, self._until_heartbeat = True, max(self._timeout, _STARTING_SECONDS)
-        self._process = process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "indexer.library.indexing.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-            # Ctrl-C is for the parent alone, which then stops its workers in good order.
-            **host.worker_options(),
-        )
+        self._process = process = start_module("indexer.library.indexing.worker")
         assert process.stdout
         if self.closed:  # The pool closed just now, and found no process to kill.
             raise EOFError

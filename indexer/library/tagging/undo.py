@@ -153,8 +153,15 @@ def _decide(entry: Entry) -> Step | None:
 def _with_values(step: Step, file: OpenTrack, reversal: Reversal) -> Step:
     key, bpm = file.values_with(reversal.fields)
     reason = f"{_changed_since(reversal)}, and stays as it is" if reversal.rest else None
-    step = replace(step, comment=file.changed_comment(reversal.fields), reason=reason)
-    return replace(step, old=file.key_text, new=key, old_bpm=file.bpm, new_bpm=bpm)
+    return replace(
+        step,
+        old=file.key_text,
+        new=key,
+        old_bpm=file.bpm,
+        new_bpm=bpm,
+        comment=file.changed_comment(reversal.fields),
+        reason=reason,
+    )
 
 
 def _changed_since(reversal: Reversal) -> str:

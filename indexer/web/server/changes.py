@@ -69,7 +69,7 @@ class Changes:
                 raise
             except TonalError as error:
                 result = {"error": printable(error)}
-            self._results[token] = {"token": token, **result}
+            self._results[token] = result
             if len(self._results) > _TOKENS_KEPT:
                 del self._results[next(iter(self._results))]
         return self._results[token]

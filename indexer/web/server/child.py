@@ -3,7 +3,6 @@
 Clustering 100,000 tracks takes more memory than all the rest of the server.
 """
 
-import os
 import pickle
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from typing import Any, TypeVar
 from indexer.errors import TonalError
 from indexer.library.front_end import FrontEnd
 from indexer.progress import Progress, no_progress
-from indexer.system import host
+from indexer.system.children import start_module
 
 T = TypeVar("T")
 Job = Callable[[FrontEnd, Progress], T]
@@ -30,13 +29,7 @@ class Child:
 
     def run(self, job: Job[T], progress: Progress = no_progress) -> T:
         """Raises the job's own `TonalError`, or one that says that it was stopped."""
-        with subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-            **host.worker_options(),
-        ) as process:
+        with start_module(__name__) as process:
             self._process, orders, answers = process, process.stdin, process.stdout
             assert orders
             assert answers

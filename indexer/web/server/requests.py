@@ -73,8 +73,9 @@ class RequestParams:
 
     def tracks(self, library: FrontEnd) -> list[Track]:
         """Those of `ids` in their order, without any that are gone."""
-        found = {track.id: track for track in library.tracks(Filters(ids=self.ids()))}
-        return [found[each] for each in self.ids() if each in found]
+        ids = self.ids()
+        found = {track.id: track for track in library.tracks(Filters(ids=ids))}
+        return [found[each] for each in ids if each in found]
 
 
 def route(method: str, path: str, answer: Callable[[RequestParams], object]) -> Route:

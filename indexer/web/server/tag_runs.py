@@ -67,11 +67,10 @@ class BackgroundRun:
 
     def outdated(self, state: RunState) -> str | None:
         """Why its plan no longer says what would be written, if it does not."""
-        is_waiting = state.phase == Phase.PLANNED
-        if is_waiting and isinstance(state.plan, TagPlan):
-            changed = len(self._library.changed_since(state.plan))
-            if changed:
-                return f"the key or tempo of {counted(changed, 'track')} has changed since the plan"
+        if state.phase != Phase.PLANNED or not isinstance(state.plan, TagPlan):
+            return None
+        if changed := len(self._library.changed_since(state.plan)):
+            return f"the key or tempo of {counted(changed, 'track')} has changed since the plan"
         return None
 
     def confirm(self, number: int, shown: TagRequest | None) -> None:

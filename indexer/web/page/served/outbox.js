@@ -9,7 +9,7 @@ import { state, update } from "./state.js";
 
 /**
  * @import { Change } from "./state.js"
- * @typedef {{ token: string, error?: string, track?: number, set?: string }} Result
+ * @typedef {{ error?: string, track?: number, set?: string }} Result
  */
 
 const STORED = "pending ";

@@ -2,9 +2,10 @@
 
 import { download, h } from "../shared/dom.js";
 import { ITEM, focusSoon } from "../shared/focus.js";
-import { button, hueOf, icon } from "../shared/widgets.js";
+import { button, checkbox, hueOf, icon } from "../shared/widgets.js";
 import { attempt, outdateAnswers, request, warningsOf } from "./api.js";
 import { prose, tell } from "./notices.js";
+import { setParams } from "./routing.js";
 import { state, update } from "./state.js";
 
 /**
@@ -12,14 +13,27 @@ import { state, update } from "./state.js";
  * @import { Answer } from "./api.js"
  */
 
-/** @type {(title: Child, remark?: Child, ...actions: Child[]) => Described} */
-export const viewHeader = (title, remark, ...actions) =>
+/**
+ * It sets a parameter of the view that is shown.
+ * @type {(name: string, label: Child, props?: Props) => Described}
+ */
+export const paramCheckbox = (name, label, props) =>
+  checkbox(
+    label,
+    Boolean(state.params[state.view][name]),
+    (on) => setParams({ [name]: on ? "1" : "" }),
+    props,
+  );
+
+/**
+ * Each fact is a name and a value. One without a value is left out.
+ * @type {(facts: Child[][]) => Described}
+ */
+export const factList = (facts) =>
   h(
-    "header",
-    { class: "top" },
-    h("h1", { tabindex: -1 }, title),
-    h("p", { class: "faint" }, remark),
-    h("div", { class: "bar" }, actions),
+    "dl",
+    {},
+    facts.map(([name, value]) => value && [h("dt", {}, name), h("dd", {}, value)]),
   );
 
 /** @type {(props: Props, submit: (form: HTMLFormElement) => unknown, ...children: Child[]) => Described} */

@@ -85,20 +85,22 @@ export function seek(time) {
 export const playFrom = (id, start) => play({ ...(id === state.cue?.id && state.cue), id, start });
 
 /**
- * The track so many places on in the queue.
- * @type {(step: number) => Cue | undefined}
+ * The next track in the queue, or the one before, that is still in the library.
+ * @type {(step: 1 | -1) => Cue | undefined}
  */
 export function neighbourInQueue(step) {
   if (!state.cue) return;
   const { id, queue, set } = state.cue;
-  const ids = (state.work.sets.find((each) => each.id === set)?.ids ?? queue ?? []).filter(
-    (each) => rowOf(state.library, each) !== undefined,
-  );
-  const next = ids.includes(id) && ids[ids.indexOf(id) + step];
-  if (next) return { id: next, queue, set };
+  const ids = state.work.sets.find((each) => each.id === set)?.ids ?? queue ?? [];
+  const isPresent = (/** @type {number} */ each) => rowOf(state.library, each) !== undefined;
+  const place = ids.indexOf(id);
+  if (place < 0 || !isPresent(id)) return;
+  for (let next = place + step; next >= 0 && next < ids.length; next += step) {
+    if (isPresent(ids[next])) return { id: ids[next], queue, set };
+  }
 }
 
-/** @param {number} step */
+/** @param {1 | -1} step */
 export function skip(step) {
   const cue = neighbourInQueue(step);
   if (cue) play(cue);

@@ -130,12 +130,12 @@ export const cellsOf = (row, names) => names.map((name) => cellOf(state.library,
  * With the keys that the track opens and closes in, if those differ. Mixing goes by them.
  * @type {(row: number) => Described}
  */
-export function mixingKeyCell(row) {
+function mixingKeyCell(row) {
   const { tracks, keys } = state.library;
   const ends = [tracks.opening_key[row], tracks.closing_key[row]];
   const changes = ends.every((key) => key >= 0) && ends.some((key) => key !== tracks.key[row]);
-  const [opening, closing] = ends.map((key) => keys[key]?.camelot);
   if (!changes) return cellOf(state.library, row, "key");
+  const [opening, closing] = ends.map((key) => keys[key].camelot);
   const note = h(
     "small",
     { title: `It opens in ${opening} and closes in ${closing}` },
@@ -143,6 +143,16 @@ export function mixingKeyCell(row) {
   );
   return h("td", { class: "key", key: "key" }, keyChip(state.library, tracks.key[row]), note);
 }
+
+/**
+ * What a DJ reads of a track to judge a mix.
+ * @type {(row: number) => Described[]}
+ */
+export const mixingCells = (row) => [
+  ...cellsOf(row, ["title"]),
+  mixingKeyCell(row),
+  ...cellsOf(row, ["tempo", "energy"]),
+];
 
 /**
  * `columns` are fields of a track, or the headings of other columns by their names.

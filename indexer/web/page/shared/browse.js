@@ -8,7 +8,7 @@ import { secondsOf } from "./library.js";
 import { passingRows, sortedRows } from "./sorting.js";
 import { libraryTable, sortMenu } from "./table.js";
 import { counted, lengthInWords, number } from "./text.js";
-import { button, icon } from "./widgets.js";
+import { button, icon, viewHeader } from "./widgets.js";
 
 /**
  * @import { Child, Described } from "./dom.js"
@@ -69,17 +69,13 @@ export function browseView(browsing, title, actions) {
   return h(
     "div",
     { id: "browse" },
-    h(
-      "header",
-      { class: "top" },
-      h("h1", { tabindex: -1 }, title),
-      h(
-        "p",
-        { class: "faint" },
+    viewHeader(
+      title,
+      [
         h("span", { id: "found", role: "status" }, found),
         ` · ${lengthInWords(secondsOf(library, rows))}`,
-      ),
-      h("div", { class: "bar" }, actions),
+      ],
+      actions,
     ),
     h(
       "div",

@@ -13,7 +13,6 @@ import { memo } from "./store.js";
  *
  * @typedef {object} Selection
  * @property {Uint8Array} passes For each row.
- * @property {number} count
  * @property {Record<string, Map<number, number>>} counts
  *   For the filters that are clicked on: how many tracks of each value pass all the others.
  */
@@ -125,7 +124,6 @@ export const select = memo((library, query, only) => {
     .map(({ name, field }) => ({ name, values: columnOf(library, field), tally: new Map() }));
   const [ids, allowed] = [library.tracks.id, only && new Set(only)];
   const passes = new Uint8Array(ids.length);
-  let count = 0;
   for (let row = 0; row < ids.length; row++) {
     if (allowed && !allowed.has(ids[row])) continue;
     let [failures, failed] = [0, ""];
@@ -135,14 +133,13 @@ export const select = memo((library, query, only) => {
       if (++failures > 1) break;
     }
     if (failures > 1) continue;
-    count += passes[row] = Number(!failures);
+    passes[row] = Number(!failures);
     for (const { name, values, tally } of tallies) {
       if (!failures || name === failed) tally.set(values[row], (tally.get(values[row]) ?? 0) + 1);
     }
   }
   return {
     passes,
-    count,
     counts: Object.fromEntries(tallies.map(({ name, tally }) => [name, tally])),
   };
 });

@@ -59,6 +59,16 @@ export const button = (label, onclick, { off, ...props } = {}) =>
     label,
   );
 
+/** @type {(title: Child, remark?: Child, ...actions: Child[]) => Described} */
+export const viewHeader = (title, remark, ...actions) =>
+  h(
+    "header",
+    { class: "top" },
+    h("h1", { tabindex: -1 }, title),
+    h("p", { class: "faint" }, remark),
+    h("div", { class: "bar" }, actions),
+  );
+
 /** @type {(label: Child, checked: boolean, change: (checked: boolean) => unknown, props?: Props) => Described} */
 export const checkbox = (label, checked, change, props = {}) =>
   h(

@@ -7,7 +7,6 @@ import { memo } from "../../shared/store.js";
 import { capitalised, counted, number } from "../../shared/text.js";
 import {
   button,
-  checkbox,
   colourOf,
   dot,
   dropdown,
@@ -15,10 +14,19 @@ import {
   keyChip,
   labelled,
   textbox,
+  viewHeader,
 } from "../../shared/widgets.js";
 import { ask, attempt, call } from "../api.js";
 import { catchUp } from "../follow.js";
-import { form, progressOf, renamable, saveMenu, viewHeader, warning } from "../parts.js";
+import {
+  factList,
+  form,
+  paramCheckbox,
+  progressOf,
+  renamable,
+  saveMenu,
+  warning,
+} from "../parts.js";
 import { play } from "../player.js";
 import { linkTo, setParams } from "../routing.js";
 import { cellsOf, trackRow, trackTable } from "../rows.js";
@@ -95,7 +103,7 @@ function clusteringForm() {
           placeholder: "Auto",
         }),
       ),
-      checkbox("Start afresh", Boolean(afresh), (on) => setParams({ afresh: on ? "1" : "" }), {
+      paramCheckbox("afresh", "Start afresh", {
         title: "Let any number of tracks change cluster",
       }),
       h(
@@ -133,11 +141,7 @@ function tallies({ progressions, keys, artists, genres }) {
     ["Artists", listed(artists)],
     ["Genres", listed(genres)],
   ];
-  return h(
-    "dl",
-    {},
-    lines.map(([name, value]) => value && [h("dt", {}, name), h("dd", {}, value)]),
-  );
+  return factList(lines);
 }
 
 /** @type {(label: string, ids: number[], queue: number[]) => Described} */

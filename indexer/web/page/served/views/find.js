@@ -4,13 +4,13 @@ import { h } from "../../shared/dom.js";
 import { ITEM } from "../../shared/focus.js";
 import { nameOf, rowOf } from "../../shared/library.js";
 import { capitalised, clock, counted } from "../../shared/text.js";
-import { button, checkbox, dropdown, icon } from "../../shared/widgets.js";
+import { button, dropdown, icon, viewHeader } from "../../shared/widgets.js";
 import { ask, outdateAnswers } from "../api.js";
 import { CONTROLS } from "../notices.js";
-import { form, progressOf, saveMenu, typedIn, viewHeader } from "../parts.js";
+import { form, paramCheckbox, progressOf, saveMenu, typedIn } from "../parts.js";
 import { play } from "../player.js";
 import { go, setParams } from "../routing.js";
-import { actionsOn, cellsOf, findLike, mixingKeyCell, trackRow, trackTable } from "../rows.js";
+import { actionsOn, findLike, mixingCells, trackRow, trackTable } from "../rows.js";
 import { isNarrowed, scopeIds, scopeInWords } from "../scope.js";
 import { addToSet } from "../sets.js";
 import { state } from "../state.js";
@@ -87,12 +87,7 @@ export function answerTable(answers, query, id) {
       capitalised(found.reason),
       Boolean(found.copies) && `; in ${counted(1 + (found.copies ?? 0), "file")}`,
     );
-    const cells = [
-      cellsOf(row, ["title"]),
-      mixingKeyCell(row),
-      cellsOf(row, ["tempo", "energy"]),
-      why,
-    ];
+    const cells = [mixingCells(row), why];
     const cue = found.start === undefined ? { queue } : { start: found.start };
     return trackRow(row, cells, {
       cue,
@@ -133,7 +128,7 @@ function versionTables(answers, query) {
 
 /** @type {(row: number, by: string) => Child} */
 function measureControls(row, by) {
-  const [params, id] = [state.params.find, state.library.tracks.id[row]];
+  const id = state.library.tracks.id[row];
   const choose = (/** @type {string} */ measure) =>
     measure === by ? outdateAnswers() : findLike(id, measure);
   const buttons = Object.entries(MEASURES).map(([name, text]) =>
@@ -142,19 +137,11 @@ function measureControls(row, by) {
   const others = state.library.served.measures
     .filter((name) => !MEASURES[name])
     .map((name) => [name, capitalised(name)]);
-  const option = (/** @type {string} */ name, /** @type {string} */ label) =>
-    checkbox(label, Boolean(params[name]), (on) => setParams({ [name]: on ? "1" : "" }));
   return [
     trackTable(
       { id: "query", class: "tracks headless", "aria-label": "The track to start from" },
       ["title", "key", "tempo", "energy"],
-      [
-        trackRow(row, [
-          cellsOf(row, ["title"]),
-          mixingKeyCell(row),
-          cellsOf(row, ["tempo", "energy"]),
-        ]),
-      ],
+      [trackRow(row, mixingCells(row))],
     ),
     h(
       "div",
@@ -174,8 +161,8 @@ function measureControls(row, by) {
         id: "paper",
         "aria-label": "A measure from the papers",
       }),
-      option("varied", "One for each artist"),
-      option("copies", CONTROLS["--all-copies"]),
+      paramCheckbox("varied", "One for each artist"),
+      paramCheckbox("copies", CONTROLS["--all-copies"]),
     ),
   ];
 }
@@ -232,10 +219,7 @@ export function findView() {
   const row = chords ? undefined : rowOf(library, id);
   const common = { limit: more ? MANY : FEW, ids: within && isNarrowed() ? scopeIds() : null };
   const narrowing =
-    isNarrowed() &&
-    checkbox(h("span", {}, "Only among ", scopeInWords()), Boolean(within), (on) =>
-      setParams({ within: on ? "1" : "" }),
-    );
+    isNarrowed() && paramCheckbox("within", h("span", {}, "Only among ", scopeInWords()));
   const frame = (/** @type {string} */ remark, /** @type {Child[]} */ ...content) =>
     h("div", { class: "wide stack" }, viewHeader("Find", remark), progressionForm(), content);
   if (chords) {

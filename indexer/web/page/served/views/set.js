@@ -4,13 +4,13 @@ import { h } from "../../shared/dom.js";
 import { ITEM, focusSoon } from "../../shared/focus.js";
 import { rowsOf, secondsOf } from "../../shared/library.js";
 import { capitalised, clock, counted, number, percent } from "../../shared/text.js";
-import { button, checkbox, icon } from "../../shared/widgets.js";
+import { button, icon, viewHeader } from "../../shared/widgets.js";
 import { ask, attempt, call } from "../api.js";
 import { submit, takeBack } from "../outbox.js";
-import { progressOf, renamable, saveMenu, viewHeader } from "../parts.js";
+import { paramCheckbox, progressOf, renamable, saveMenu } from "../parts.js";
 import { play } from "../player.js";
 import { setParams } from "../routing.js";
-import { actionsOn, cellsOf, mixingKeyCell, trackRow, trackTable } from "../rows.js";
+import { actionsOn, mixingCells, trackRow, trackTable } from "../rows.js";
 import { createSet, currentSet, nameForToday } from "../sets.js";
 import { state } from "../state.js";
 import { curveControl, openingCard, pickingCard } from "./new-sets.js";
@@ -90,12 +90,7 @@ function setRow(set, row, before, grade) {
     check,
     { hint: "Remove", key: "Delete", label: icon("close"), run: edit("remove") },
   ];
-  const cells = [
-    cellsOf(row, ["title"]),
-    mixingKeyCell(row),
-    cellsOf(row, ["tempo", "energy"]),
-    gradeCell(grade),
-  ];
+  const cells = [mixingCells(row), gradeCell(grade)];
   return trackRow(row, cells, { cue: { set: set.id }, actions, props: draggable(set, id) });
 }
 
@@ -127,12 +122,7 @@ function orderingControls({ id, ids }) {
       }),
     );
   const keep = (/** @type {string} */ end) =>
-    checkbox(
-      `Keep the ${end} track`,
-      Boolean(state.params.set[end]),
-      (on) => setParams({ [end]: on ? "1" : "" }),
-      { id: `keep-${end}` },
-    );
+    paramCheckbox(end, `Keep the ${end} track`, { id: `keep-${end}` });
   const orderButton = button(state.busy === "order" ? "Ordering…" : "Order it", order, {
     id: "order",
     class: "main",

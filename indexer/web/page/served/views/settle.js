@@ -3,9 +3,9 @@
 import { h } from "../../shared/dom.js";
 import { hourOf, rowOf, tempoOf, titleOf } from "../../shared/library.js";
 import { number, percent } from "../../shared/text.js";
-import { button, dropdown, hueOf, icon, keyChip } from "../../shared/widgets.js";
+import { button, dropdown, hueOf, icon, keyChip, viewHeader } from "../../shared/widgets.js";
 import { submit } from "../outbox.js";
-import { cover, viewHeader } from "../parts.js";
+import { cover } from "../parts.js";
 import { detailsOf } from "../player.js";
 import { linkTo } from "../routing.js";
 import {

@@ -3,9 +3,9 @@
 import { byId, h, render } from "../../shared/dom.js";
 import { keepingFocus } from "../../shared/focus.js";
 import { counted, number } from "../../shared/text.js";
-import { button, icon } from "../../shared/widgets.js";
+import { button, icon, viewHeader } from "../../shared/widgets.js";
 import { dismiss, prose } from "../notices.js";
-import { viewHeader, warning } from "../parts.js";
+import { warning } from "../parts.js";
 import { linkTo } from "../routing.js";
 import { currentSet } from "../sets.js";
 import { queue } from "../settling.js";

@@ -3,11 +3,11 @@
 import { h } from "../../shared/dom.js";
 import { memo } from "../../shared/store.js";
 import { counted, number } from "../../shared/text.js";
-import { button, checkbox, dropdown, icon, labelled } from "../../shared/widgets.js";
+import { button, checkbox, dropdown, icon, labelled, viewHeader } from "../../shared/widgets.js";
 import { ask, attempt, call, outdateAnswers } from "../api.js";
 import { catchUp, stageOf } from "../follow.js";
 import { CONTROLS } from "../notices.js";
-import { form, progressOf, viewHeader, warning } from "../parts.js";
+import { form, progressOf, warning } from "../parts.js";
 import { setParams } from "../routing.js";
 import { scopeIds, scopeInWords } from "../scope.js";
 import { state } from "../state.js";

@@ -3,10 +3,10 @@
 import { h } from "../../shared/dom.js";
 import { labelOf, pathOf, rowOf, tempoOf, titleOf } from "../../shared/library.js";
 import { capitalised, clock, percent } from "../../shared/text.js";
-import { button, dot, hueOf, icon, keyChip } from "../../shared/widgets.js";
+import { button, dot, hueOf, icon, keyChip, viewHeader } from "../../shared/widgets.js";
 import { ask } from "../api.js";
 import { prose } from "../notices.js";
-import { cover, progressOf, viewHeader, warning } from "../parts.js";
+import { cover, factList, progressOf, warning } from "../parts.js";
 import { detailsOf, isCued, playOrPause } from "../player.js";
 import { linkTo } from "../routing.js";
 import { actionsOn, cellsOf, findLike, trackRow, trackTable } from "../rows.js";
@@ -167,11 +167,7 @@ function factsCard(row, details) {
       energy[row] > 0 && figure("Energy", [String(energy[row]), h("small", {}, " of 10")]),
     ),
     h("p", {}, prose(details.tempoRemark)),
-    h(
-      "dl",
-      {},
-      facts.map(([name, value]) => value && [h("dt", {}, name), h("dd", {}, value)]),
-    ),
+    factList(facts),
   );
 }
 
