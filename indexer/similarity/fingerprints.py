@@ -73,11 +73,11 @@ def _symbol_agreement(descriptors: Descriptors, pairs: NDArray[np.intp]) -> Floa
     reach = LENGTH_SLACK // STRIDE + 1
     shifted = (places + np.arange(-reach, reach + 1)[:, None]) % shorter
     symbols = descriptors.symbols[ours[0] + places], descriptors.symbols[theirs[0] + shifted]
-    return np.asarray(_symbol_likeness()[symbols].mean(axis=2).max(axis=1))
+    return np.asarray(_symbol_similarity()[symbols].mean(axis=2).max(axis=1))
 
 
 @cache
-def _symbol_likeness() -> Floats:
+def _symbol_similarity() -> Floats:
     return codebook() @ codebook().T
 
 

@@ -86,7 +86,7 @@ class Harmonies:
         return moved
 
 
-def harmony_likeness(query: Harmonies, others: Harmonies) -> NDArray[np.float64]:
+def harmony_similarity(query: Harmonies, others: Harmonies) -> NDArray[np.float64]:
     """From 0 to 1, between one track and each of the others: the mean of three cosines."""
     tables = [
         np.bincount(numbers[0], _unit(weights)[0], 24**length).astype(np.float32)

@@ -27,7 +27,7 @@ _ALIKE = 15  # percentiles between two tracks
 _MOST_NAMED = 2
 
 
-def sound_likeness(query: Sounds, others: Sounds) -> NDArray[np.float64]:
+def sound_similarity(query: Sounds, others: Sounds) -> NDArray[np.float64]:
     """The cosine between one track's point and each other's. It is NaN where a sound is unknown."""
     ours = query["point"][0].astype(np.float32)
     cosines = np.empty(len(others))

@@ -43,7 +43,7 @@ _TIMES = {-1: " in half time", 0: "", 1: " in double time"}
 # Times the square of the chance that it does not mix. So a slight doubt costs little, and a clash
 # costs less than hiding it behind a track with no key.
 _MISFIT = 12.0
-_UNLIKE = 1.2  # times `unlikeness`
+_UNLIKE = 1.2  # times `sound_distance`
 _ENERGY_STEP = 0.04  # for each level
 _BEAT_LOST = 0.3  # between a track with a tempo and one with none
 _ALIKE = 0.6  # the cosine from which sounds belong together; more would keep a set to one album
@@ -117,7 +117,7 @@ def transitions_of(tracks: MixPoints, tolerance: float) -> Transitions:
     )
 
 
-def unlikeness(cosines: Values) -> Values:
+def sound_distance(cosines: Values) -> Values:
     """0 for sounds that belong together, and about 0.6 for unrelated or unknown ones."""
     return np.asarray(np.maximum(0, _ALIKE - cosines), np.float32)
 
@@ -171,7 +171,7 @@ def _key_move(ours: Key, theirs: Key) -> tuple[float, str]:
 
 def _jolts(tracks: MixPoints) -> Values:
     energies = np.where(tracks.energies, tracks.energies, np.nan).astype(np.float32)
-    jolts = _UNLIKE * unlikeness(tracks.sounds @ tracks.sounds.T)
+    jolts = _UNLIKE * sound_distance(tracks.sounds @ tracks.sounds.T)
     jolts += _ENERGY_STEP * np.fmax(np.abs(energies[:, None] - energies), 0)  # NaN gives 0
     has_beat = tracks.tempos > 0
     jolts += np.float32(_BEAT_LOST) * (has_beat[:, None] != has_beat)

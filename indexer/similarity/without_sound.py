@@ -15,7 +15,7 @@ _KEY, _COLOUR, _TRIADS, _CHANGES, _SCALE, _LOOP = 0.25, 0.1, 0.2, 0.35, 0.05, 0.
 CLOSE_WITHOUT_SOUND = 0.4
 
 
-def likeness_without_sound(query: Harmonies, others: Harmonies, *, ignore_key: bool) -> Scores:
+def similarity_without_sound(query: Harmonies, others: Harmonies, *, ignore_key: bool) -> Scores:
     """From 0 to 1, between one track and each of the others."""
     lowered = RAISED[query.tonics[0] - np.arange(12)]  # row t: from tonic t to the query's
 

@@ -21,22 +21,22 @@ from indexer.library.analysis.measuring import analyse
 from indexer.library.analysis.sound import SOUND
 from indexer.records.track import ENERGIES
 from indexer.similarity.overall import fitted_blend
-from indexer.similarity.sound import sound_likeness
-from indexer.similarity.without_sound import likeness_without_sound
+from indexer.similarity.sound import sound_similarity
+from indexer.similarity.without_sound import similarity_without_sound
 from research.benchmarks.similarity import print_row
-from research.datasets import yardsticks
+from research.datasets import similarity_sets
 from research.datasets.corpus import cached
+from research.datasets.similarity_sets import ANSWERS, HeldOut, Mask, Matrix, Tracks
 from research.datasets.uncertainty import mean_interval
-from research.datasets.yardsticks import ANSWERS, Mask, Matrix, Tracks, Unheard
 
 Method = Callable[[Tracks], Matrix | None]
 
 _METHODS: dict[str, Method] = {
-    "`overall`": lambda tracks: tracks.blended(fitted_blend()) if _is_heard(tracks) else None,
+    "`overall`": lambda tracks: tracks.blended(fitted_blend()) if _has_sounds(tracks) else None,
     "`sound`": lambda tracks: tracks.cosines if tracks.paths else None,
     "`harmony`": lambda tracks: tracks.harmony,
     "`overall` before the sound is measured": lambda tracks: tracks.by_query(
-        partial(likeness_without_sound, ignore_key=False)
+        partial(similarity_without_sound, ignore_key=False)
     ),
 }
 
@@ -69,18 +69,18 @@ def print_hubness(sets: Sequence[Tracks], methods: dict[str, Method]) -> None:
         print_row(name, *cells)
 
 
-def print_energy(heard: Unheard, reserved: bool) -> None:
-    known = ~np.isnan(heard.arousals)
-    for name, rows in [("all", known), ("reserved", known & heard.reserved)][: 1 + reserved]:
-        pairs = np.column_stack([heard.energies, heard.arousals])[rows]
+def print_energy(held_out: HeldOut, reserved: bool) -> None:
+    known = ~np.isnan(held_out.arousals)
+    for name, rows in [("all", known), ("reserved", known & held_out.reserved)][: 1 + reserved]:
+        pairs = np.column_stack([held_out.energies, held_out.arousals])[rows]
         draws = np.random.default_rng(0).choice(pairs, (1000, len(pairs)))
         low, high = np.percentile([spearmanr(draw).statistic for draw in draws], (2.5, 97.5))
         found = spearmanr(pairs).statistic
         print(f"Energy, {name} ({len(pairs)} clips): {found:.2f} ({low:.2f} to {high:.2f})")
-    print("Clips at each level:", np.bincount(heard.energies, minlength=ENERGIES.stop)[1:])
-    kinds = np.array([f"{clip.collection} {clip.genre}" for clip in heard.clips])
-    for kind in sorted({*kinds}, key=lambda kind: heard.energies[kinds == kind].mean()):
-        print_row(kind, np.sum(kinds == kind), f"{heard.energies[kinds == kind].mean():.1f}")
+    print("Clips at each level:", np.bincount(held_out.energies, minlength=ENERGIES.stop)[1:])
+    kinds = np.array([f"{clip.collection} {clip.genre}" for clip in held_out.clips])
+    for kind in sorted({*kinds}, key=lambda kind: held_out.energies[kinds == kind].mean()):
+        print_row(kind, np.sum(kinds == kind), f"{held_out.energies[kinds == kind].mean():.1f}")
 
 
 def _precision(tracks: Tracks, scores: Matrix | None, asked: Mask) -> str:
@@ -93,14 +93,14 @@ def _precision(tracks: Tracks, scores: Matrix | None, asked: Mask) -> str:
     return f"{shares.mean():.0%} ({100 * low:.0f} to {100 * high:.0f})"
 
 
-def _is_heard(tracks: Tracks) -> bool:
+def _has_sounds(tracks: Tracks) -> bool:
     return not np.isnan(tracks.cosines).all()
 
 
 def _shipped_cosines(paths: Sequence[Path]) -> Matrix:
     packed = b"".join(analyse(path, [SOUND]).features[SOUND] for path in paths)
     sounds = np.frombuffer(packed, SOUND_RECORD)
-    return np.array([sound_likeness(sounds[i : i + 1], sounds) for i in range(len(sounds))])
+    return np.array([sound_similarity(sounds[i : i + 1], sounds) for i in range(len(sounds))])
 
 
 def _peers(cache: Path) -> dict[str, Method]:
@@ -115,18 +115,18 @@ def _peers(cache: Path) -> dict[str, Method]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    yardsticks.add_arguments(parser)
+    similarity_sets.add_arguments(parser)
     parser.add_argument("--performed", type=Path, required=True, help="audio beside its MIDI")
     parser.add_argument("--charts", type=Path, required=True)
     parser.add_argument("--reserved", action="store_true")
     parser.add_argument("--peers", action="store_true")
     given = parser.parse_args()
-    heard = yardsticks.hear(given, with_reserved=given.reserved)
-    styles = [yardsticks.style_set(folder, heard, given.cache) for folder in given.styles]
+    held_out = similarity_sets.cross_validate(given, with_reserved=given.reserved)
+    styles = [similarity_sets.style_set(folder, held_out, given.cache) for folder in given.styles]
     songs = [
-        yardsticks.billboard_set(given, heard, with_reserved=given.reserved),
-        yardsticks.performed_set(given.performed, given.cache, _shipped_cosines),
-        yardsticks.chart_set(given.charts, given.cache),
+        similarity_sets.billboard_set(given, held_out, with_reserved=given.reserved),
+        similarity_sets.performed_set(given.performed, given.cache, _shipped_cosines),
+        similarity_sets.chart_set(given.charts, given.cache),
     ]
     methods = _METHODS | (_peers(given.cache) if given.peers else {})
     for title, sets in (("Style", styles), ("Harmony", songs)):
@@ -135,7 +135,7 @@ def main() -> None:
     print("\nHubness")
     print_hubness([*styles, songs[1]], methods)
     print()
-    print_energy(heard, given.reserved)
+    print_energy(held_out, given.reserved)
 
 
 if __name__ == "__main__":

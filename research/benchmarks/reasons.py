@@ -15,7 +15,7 @@ import numpy as np
 
 from indexer.detection.scale import CHORD_TONES, CONTRASTS
 from indexer.similarity.chords import SCALES, count_changes, held_triads
-from indexer.similarity.harmony import RAISED, harmony_likeness
+from indexer.similarity.harmony import RAISED, harmony_similarity
 from indexer.similarity.traits import Kind, SharedTraits, Trait
 from indexer.theory.chords import NO_CHORD
 from indexer.theory.keys import KEYS, Key
@@ -59,7 +59,7 @@ def reasons(songs: Sequence[Example]) -> Iterator[tuple[str, list[tuple[Kind, bo
     for own, song in enumerate(songs):
         query = library.take(slice(own, own + 1))
         traits, scale = SharedTraits(query, library), SCALES[query.scales[0]]
-        order = np.argsort(-harmony_likeness(query, library))
+        order = np.argsort(-harmony_similarity(query, library))
         for row in order[order != own][:_ANSWERS]:
             yield (
                 song.group,

@@ -17,12 +17,12 @@ from itertools import product
 import numpy as np
 
 from indexer.similarity.overall import BLEND_FILE, Blend
-from research.datasets.yardsticks import (
+from research.datasets.similarity_sets import (
     Matrix,
     Tracks,
     add_arguments,
     billboard_set,
-    hear,
+    cross_validate,
     style_set,
 )
 
@@ -38,9 +38,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_arguments(parser)
     given = parser.parse_args()
-    heard = hear(given, with_reserved=False)
-    styles = [style_set(folder, heard, given.cache) for folder in given.styles]
-    songs = billboard_set(given, heard, with_reserved=False)
+    held_out = cross_validate(given, with_reserved=False)
+    styles = [style_set(folder, held_out, given.cache) for folder in given.styles]
+    songs = billboard_set(given, held_out, with_reserved=False)
     alone = {each: _precision(each, each.cosines) for each in styles}
     alone[songs] = _precision(songs, songs.harmony)
 

@@ -9,9 +9,9 @@ from indexer.detection.harmony import summarise_harmony
 from indexer.features.summary import chroma_summary
 from indexer.similarity.chords import CHORD_RUNS, summarise_runs
 from indexer.similarity.descriptor import describe, read_descriptors
-from indexer.similarity.harmony import RAISED, Harmonies, harmony_likeness
+from indexer.similarity.harmony import RAISED, Harmonies, harmony_similarity
 from indexer.similarity.traits import SharedTraits
-from indexer.similarity.without_sound import likeness_without_sound
+from indexer.similarity.without_sound import similarity_without_sound
 from indexer.theory.notation import parse_key
 from tests.similarity.chroma import play
 
@@ -44,25 +44,25 @@ def shared(query, *others):
 
 def test_the_same_chords_are_alike_in_every_key():
     others = harmonies(("D", MIXOLYDIAN), ("Ab", MIXOLYDIAN), ("D", POP), ("Dm", 8 * [12, 8, 3]))
-    same, moved, near, far = harmony_likeness(harmonies(("D", MIXOLYDIAN)), others)
+    same, moved, near, far = harmony_similarity(harmonies(("D", MIXOLYDIAN)), others)
     assert (same, moved, far) == pytest.approx((1, 1, 0), abs=1e-4)
     assert 0.1 < near < 0.5
 
 
 def test_runs_tell_apart_what_has_the_same_changes():
     one, other = 8 * [0, 5, 0, 5, 0, 7, 0, 7], 8 * [0, 5, 0, 7, 0, 5, 0, 7]
-    same, reordered = harmony_likeness(harmonies(("C", one)), harmonies(("E", one), ("E", other)))
+    same, reordered = harmony_similarity(harmonies(("C", one)), harmonies(("E", one), ("E", other)))
     assert same > reordered + 0.03 > 0.7
 
 
 def test_a_doubtful_tonic_counts_against_a_track():
     others = replace(harmonies(("E", POP), ("E", POP)), confidences=np.float32([1, 0.2]))
-    assert harmony_likeness(harmonies(("C", POP)), others) == pytest.approx([1, 0.8], abs=1e-4)
+    assert harmony_similarity(harmonies(("C", POP)), others) == pytest.approx([1, 0.8], abs=1e-4)
 
 
 def test_two_drones_are_alike():
     others = harmonies(("Cm", 30 * [12]), ("Cm", 8 * [12, 17]))
-    drone, moving = harmony_likeness(harmonies(("Am", 30 * [12])), others)
+    drone, moving = harmony_similarity(harmonies(("Am", 30 * [12])), others)
     assert drone == pytest.approx(1, abs=1e-4)
     assert moving < 0.4
 
@@ -80,15 +80,15 @@ def test_with_no_trait_in_common_only_what_is_true_is_said():
 def test_without_sound_key_and_chords_count_and_the_key_can_be_ignored():
     query = harmonies(("D", MIXOLYDIAN))
     others = harmonies(("D", MIXOLYDIAN), ("A", MIXOLYDIAN), ("Eb", MIXOLYDIAN), ("Eb", POP))
-    assert (np.diff(likeness_without_sound(query, others, ignore_key=False)) < 0).all()
-    *moved, different = likeness_without_sound(query, others, ignore_key=True)
+    assert (np.diff(similarity_without_sound(query, others, ignore_key=False)) < 0).all()
+    *moved, different = similarity_without_sound(query, others, ignore_key=True)
     assert moved == pytest.approx([1, 1, 1], abs=0.02)
     assert different < 0.6
 
 
 def test_the_order_of_the_same_chords_counts():
     others = harmonies(("E", POP[2:]), ("E", POP[::-1]))
-    turned, reversed_ = likeness_without_sound(harmonies(("C", POP)), others, ignore_key=True)
+    turned, reversed_ = similarity_without_sound(harmonies(("C", POP)), others, ignore_key=True)
     assert turned > 0.95 > 0.7 > reversed_
 
 
@@ -118,8 +118,8 @@ def test_one_chord_and_no_chords():
     query = harmonies(("C", POP))
     chords = read_descriptors([describe(play(POP))]).chords
     chordless = replace(query, chords=chords, runs=np.zeros(1, CHORD_RUNS))
-    assert harmony_likeness(query, chordless) == harmony_likeness(chordless, query) == 0
-    assert 0 < likeness_without_sound(query, chordless, ignore_key=False)[0] < 0.5
-    assert likeness_without_sound(chordless, query, ignore_key=False)[0] == pytest.approx(1)
+    assert harmony_similarity(query, chordless) == harmony_similarity(chordless, query) == 0
+    assert 0 < similarity_without_sound(query, chordless, ignore_key=False)[0] < 0.5
+    assert similarity_without_sound(chordless, query, ignore_key=False)[0] == pytest.approx(1)
     for ours, theirs in ((query, chordless), (chordless, query)):
         assert SharedTraits(ours, theirs).describe(0) == []

@@ -3,7 +3,7 @@ import pytest
 
 from indexer.detection.sound import QUALITIES, SOUND_RECORD
 from indexer.similarity.overall import fitted_blend
-from indexer.similarity.sound import marked_qualities, nearest_qualities, sound_likeness
+from indexer.similarity.sound import marked_qualities, nearest_qualities, sound_similarity
 
 
 def score(cosine, harmony, key):
@@ -35,7 +35,7 @@ def test_scores_run_from_0_to_1_whatever_is_unknown():
 
 def test_only_the_direction_of_a_sound_counts():
     others = [sound((100, 100)), sound((127, 0)), sound((-3, -3)), np.zeros(1, SOUND_RECORD)]
-    found = sound_likeness(sound((5, 5)), np.concatenate(others))
+    found = sound_similarity(sound((5, 5)), np.concatenate(others))
     assert found == pytest.approx([1, 0.5**0.5, -1, np.nan], nan_ok=True)
 
 

@@ -19,7 +19,7 @@ _RECENT = 500  # answers that a track may be a copy of; copies rank close togeth
 
 
 @dataclass(frozen=True, slots=True)
-class Choosing:
+class AnswerLimits:
     limit: int
     all_copies: bool
     per_artist: int
@@ -36,7 +36,7 @@ class Answer:
 
 
 def choose_answers(
-    queries: Sequence[Query], candidates: Candidates, ranking: Ranking, choosing: Choosing
+    queries: Sequence[Query], candidates: Candidates, ranking: Ranking, limits: AnswerLimits
 ) -> tuple[list[Answer], int]:
     """The answers, and the number of the queries' own copies that were passed over.
 
@@ -45,20 +45,20 @@ def choose_answers(
     order = ranking.order()
     indexed = {query.track.id: query.whole for query in queries if query.track}
     order = order[~np.isin(candidates.ids[order], [*indexed])]
-    own = [] if choosing.all_copies else [*map(Fingerprint, indexed.values())]
-    allowed, artists = choosing.per_artist, choosing.artists
+    own = [] if limits.all_copies else [*map(Fingerprint, indexed.values())]
+    allowed, artists = limits.per_artist, limits.artists
     met: Counter[int] = Counter()  # recordings, by artist
 
     def fingerprints() -> Iterator[tuple[int, Fingerprint]]:
         wanted = (int(row) for row in order if met[artists[row]] < allowed + _SPARE_OF_ARTIST)
-        size = min(choosing.limit + SPARE, _RECENT)
+        size = min(limits.limit + SPARE, _RECENT)
         while rows := [*islice(wanted, size)]:
             frames = (each for batch in candidates.frames(rows) for each in batch)
             yield from zip(rows, map(Fingerprint, frames), strict=True)
             size = min(2 * size, _RECENT)
 
     answers: list[Answer] = []
-    recent: deque[tuple[Fingerprint, Answer]] = deque(maxlen=0 if choosing.all_copies else _RECENT)
+    recent: deque[tuple[Fingerprint, Answer]] = deque(maxlen=0 if limits.all_copies else _RECENT)
     own_copies = 0
     for row, fingerprint in fingerprints():
         if any(same_recording(each, fingerprint) for each in own):
@@ -70,7 +70,7 @@ def choose_answers(
             met[artists[row]] += 1
             if met[artists[row]] <= allowed:
                 answers.append(answer)
-        if len(answers) >= choosing.limit + SPARE // 2:
+        if len(answers) >= limits.limit + SPARE // 2:
             break
     better = [answer for answer in answers if not ranking.is_last_resort(answer.row)]
-    return (better or answers)[: choosing.limit], own_copies
+    return (better or answers)[: limits.limit], own_copies

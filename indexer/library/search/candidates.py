@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from indexer.detection.sound import SOUND_RECORD
 from indexer.library.analysis.harmony import RUNS
 from indexer.library.analysis.sound import SOUND
-from indexer.library.search.staleness import describe_anew, select_comparable
+from indexer.library.search.staleness import refresh_descriptors, select_comparable
 from indexer.records.choices import Measure
 from indexer.records.filters import Filters
 from indexer.similarity.chords import CHORD_RUNS
@@ -55,7 +55,7 @@ class Candidates:
                 sequences=measure == Measure.EVOLUTION,
             )
         self.ids = alike.ids if measure in _BY_LIKENESS else self.tracks.ids
-        describe_anew(database, stale, self.tracks.ids.tolist(), self.tracks.descriptors)
+        refresh_descriptors(database, stale, self.tracks.ids.tolist(), self.tracks.descriptors)
 
     def __len__(self) -> int:
         return len(self.tracks.ids)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from indexer.library.search.staleness import describe_anew, select_comparable
+from indexer.library.search.staleness import refresh_descriptors, select_comparable
 from indexer.progress import Progress, no_progress
 from indexer.records.filters import Filters
 from indexer.records.track import Track
@@ -25,7 +25,7 @@ def find_duplicates(
     with database.read() as session:
         stale = select_comparable(session, filters)
         recordings = load_recordings(session)
-    describe_anew(database, stale, recordings.ids, recordings.descriptors)
+    refresh_descriptors(database, stale, recordings.ids, recordings.descriptors)
 
     # Files whose coded audio is the same need no comparing, and one of them can stand for all.
     same_bytes: defaultdict[str, list[int]] = defaultdict(list)

@@ -11,11 +11,11 @@ from indexer.library.search.candidates import Candidates
 from indexer.library.search.query import Query
 from indexer.library.search.ranking import Ranking, Request
 from indexer.records.choices import Measure
-from indexer.similarity.harmony import harmony_likeness
+from indexer.similarity.harmony import harmony_similarity
 from indexer.similarity.overall import Scores, fitted_blend, key_fits
-from indexer.similarity.sound import marked_qualities, nearest_qualities, sound_likeness
+from indexer.similarity.sound import marked_qualities, nearest_qualities, sound_similarity
 from indexer.similarity.traits import SharedTraits
-from indexer.similarity.without_sound import CLOSE_WITHOUT_SOUND, likeness_without_sound
+from indexer.similarity.without_sound import CLOSE_WITHOUT_SOUND, similarity_without_sound
 from indexer.similarity.wording import key_move
 from indexer.text import counted
 from indexer.theory.keys import KEYS
@@ -28,7 +28,7 @@ _MOST_BESIDE_SOUND = 2  # traits of the harmony in one reason
 def by_sound(request: Request, candidates: Candidates) -> Ranking:
     """From 0 to 1. Unrelated sounds have about 0.5."""
     ours, theirs = request.query.sounds, candidates.sounds
-    cosines = sound_likeness(ours, theirs)
+    cosines = sound_similarity(ours, theirs)
 
     def shared(row: int) -> list[str]:
         return marked_qualities(ours[0], theirs[row]) or nearest_qualities(ours[0], theirs[row])
@@ -39,7 +39,7 @@ def by_sound(request: Request, candidates: Candidates) -> Ranking:
 def by_harmony(request: Request, candidates: Candidates) -> Ranking:
     """From 0 to 1."""
     ours, theirs = request.query.harmonies, candidates.harmonies
-    scores, traits = harmony_likeness(ours, theirs), SharedTraits(ours, theirs)
+    scores, traits = harmony_similarity(ours, theirs), SharedTraits(ours, theirs)
 
     def shared(row: int) -> list[str]:
         return traits.describe(row) or traits.common_ground(row)
@@ -51,7 +51,7 @@ def by_blend(request: Request, candidates: Candidates) -> Ranking:
     """From 0 to 1. A query with no key is ranked by its sound, on the same scale."""
     query, blend = request.query, fitted_blend()
     sound, sounds = query.sounds, candidates.sounds
-    cosines = sound_likeness(sound, sounds)
+    cosines = sound_similarity(sound, sounds)
     if not query.known_key:
         scores = blend.scores(cosines, np.full(len(cosines), np.nan), None)
         alone = by_sound(request, candidates)
@@ -60,14 +60,17 @@ def by_blend(request: Request, candidates: Candidates) -> Ranking:
         )
 
     ours, theirs = query.harmonies, candidates.harmonies
-    harmony, traits = candidates.for_all(harmony_likeness(ours, theirs)), SharedTraits(ours, theirs)
+    harmony, traits = (
+        candidates.for_all(harmony_similarity(ours, theirs)),
+        SharedTraits(ours, theirs),
+    )
     if request.with_sound:
         fits = None if request.ignore_key else candidates.for_all(key_fits(query.key, theirs.keys))
         scores = blend.scores(cosines, harmony, fits)
         scores[np.isnan(cosines) & np.isnan(harmony)] = np.nan
         close = scores >= blend.close_overall
     else:
-        scores = likeness_without_sound(ours, theirs, ignore_key=request.ignore_key)
+        scores = similarity_without_sound(ours, theirs, ignore_key=request.ignore_key)
         close = scores >= CLOSE_WITHOUT_SOUND
     sounds_alike, chords_alike = cosines >= blend.close_sound, harmony >= blend.close_harmony
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.errors import UsageError
-from indexer.library.search.answers import SPARE, Answer, Choosing, choose_answers
+from indexer.library.search.answers import SPARE, Answer, AnswerLimits, choose_answers
 from indexer.library.search.candidates import Candidates
 from indexer.library.search.query import (
     Query,
@@ -139,7 +139,7 @@ def _search(
     if options.per_artist:
         with database.read() as session:
             artists = load_artists(session, candidates.ids)
-    choosing = Choosing(options.limit, options.all_copies, options.per_artist or 1, artists)
+    limits = AnswerLimits(options.limit, options.all_copies, options.per_artist or 1, artists)
     depth = options.limit + SPARE
     while True:
         requests = [_request(query, options, depth, with_sound=with_sound) for query in queries]
@@ -148,7 +148,7 @@ def _search(
             if from_playlist
             else rank(options.by, requests[0], candidates)
         )
-        answers, own_copies = choose_answers(queries, candidates, ranking, choosing)
+        answers, own_copies = choose_answers(queries, candidates, ranking, limits)
         if len(answers) == options.limit or ranking.complete:
             break
         depth *= 4  # copies have used up the shortlist

@@ -23,7 +23,7 @@ _BATCH = 600  # tracks whose frames are read in one session
 def select_comparable(session: Session, filters: Filters, *, descriptors: bool = True) -> set[int]:
     """Set the session's `selection`, and say so if it must leave out stale tracks.
 
-    Returns the tracks for `describe_anew`, if `descriptors` are wanted.
+    Returns the tracks for `refresh_descriptors`, if `descriptors` are wanted.
     """
     session.select(filters, conditions=map(fresh_sql, _COMPARED))
     stale = stale_features(session, (*_COMPARED, DESCRIPTOR), only_present=True)
@@ -32,7 +32,7 @@ def select_comparable(session: Session, filters: Filters, *, descriptors: bool =
     return {*stale} if descriptors else set()
 
 
-def describe_anew(
+def refresh_descriptors(
     database: Database, stale: Collection[int], ids: Sequence[int], descriptors: list[bytes]
 ) -> None:
     """Replace the stale ones among the descriptors of `ids`. Nothing is stored."""

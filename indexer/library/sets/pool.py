@@ -13,7 +13,7 @@ from indexer.library.sets.options import LONGEST_SET, PlanOptions
 from indexer.records.filters import Filters
 from indexer.records.track import Track
 from indexer.similarity.picking import Rows, shortlist
-from indexer.similarity.transitions import Values, unlikeness
+from indexer.similarity.transitions import Values, sound_distance
 from indexer.store.database import Database
 from indexer.store.tracks import tracks_by_id
 
@@ -25,7 +25,7 @@ _ENERGY_BIN = 4  # levels
 # On the scale of a transition's cost, where a fifth costs 0.15.
 _TEMPO_DOUBT = 0.15  # for a tempo that has no confidence at all
 _KEY_DOUBT = 5.0  # likewise. It serves the shortlist alone, since a transition has its chance
-_STRAYING = 1.5  # times the unlikeness in sound
+_STRAYING = 1.5  # times the `sound_distance`
 _UNPLAYABLE = 3.0  # for the length of a sample or of a whole mix, among tracks of another length
 _LUCK = 2.0  # the most that a seed adds
 _PLAYABLE_SECONDS = (60, 900)
@@ -57,7 +57,7 @@ def _shortlisted(database: Database, pool: Columns, options: PlanOptions) -> dic
     anchors = sounds[[(drawbacks + doubts).argmin()]]
     if options.ends:
         anchors = mix_points_of(database, options.ends).sounds
-    straying = _STRAYING * unlikeness((sounds @ anchors.T).max(axis=1))
+    straying = _STRAYING * sound_distance((sounds @ anchors.T).max(axis=1))
     ranking = drawbacks + doubts + straying
     drawbacks += straying * bool(options.ends)
     bins = _bins(pool, by_energy=bool(options.energy_curve))

@@ -1,4 +1,4 @@
-"""The two yardsticks of likeness, and the sets that they are laid against.
+"""The two similarity_sets of likeness, and the sets that they are laid against.
 
 Each gives, for every query, the share of its first five answers that are right.
 """
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.detection.sound import SoundModel
-from indexer.similarity.harmony import Harmonies, harmony_likeness
+from indexer.similarity.harmony import Harmonies, harmony_similarity
 from indexer.similarity.overall import Blend, key_fits
 from indexer.theory.keys import KEYS
 from research.datasets.corpus import RESERVED_SHARE, cached
@@ -78,7 +78,7 @@ class Tracks:
 
     @cached_property
     def harmony(self) -> Matrix:
-        return self.by_query(harmony_likeness)
+        return self.by_query(harmony_similarity)
 
     @cached_property
     def key_fits(self) -> Matrix:
@@ -89,7 +89,7 @@ class Tracks:
 
 
 @dataclass(frozen=True, eq=False)
-class Unheard:
+class HeldOut:
     """What models that never met the artists concerned make of n clips."""
 
     clips: Sequence[Clip]
@@ -107,7 +107,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cache", type=Path, required=True)
 
 
-def hear(given: argparse.Namespace, *, with_reserved: bool) -> Unheard:
+def cross_validate(given: argparse.Namespace, *, with_reserved: bool) -> HeldOut:
     """Two clips are compared by a model that was fitted without the folds of both."""
     clips = read_clips([*given.styles, *given.others], given.cache)
     clips = [clip for clip in clips if with_reserved or share_of(clip.artist) >= _RESERVED_CLIPS]
@@ -131,21 +131,21 @@ def hear(given: argparse.Namespace, *, with_reserved: bool) -> Unheard:
         cosines[np.ix_(rows, rows)] = points @ points.T
     for fold in np.unique(folds).tolist():
         energies[folds == fold] = without(fold).energies(inputs[folds == fold])
-    return Unheard(clips, arousals, reserved, cosines, energies)
+    return HeldOut(clips, arousals, reserved, cosines, energies)
 
 
-def style_set(folder: Path, heard: Unheard, cache: Path) -> Tracks:
+def style_set(folder: Path, held_out: HeldOut, cache: Path) -> Tracks:
     """An answer is right if it has the query's genre. Those by its own artist are passed over."""
-    rows = np.flatnonzero([clip.collection == folder.name for clip in heard.clips])
-    clips = [heard.clips[row] for row in rows.tolist()]
+    rows = np.flatnonzero([clip.collection == folder.name for clip in held_out.clips])
+    clips = [held_out.clips[row] for row in rows.tolist()]
     names, found = cached(cache / f"harmony-{folder.name}.pickle", partial(_detected, folder))
     artists, genres = np.array([c.artist for c in clips]), np.array([c.genre for c in clips])
     return Tracks(
         folder.name,
         artists,
-        heard.reserved[rows],
+        held_out.reserved[rows],
         found.take(np.array([names.index(clip.path.name) for clip in clips])),
-        heard.cosines[np.ix_(rows, rows)],
+        held_out.cosines[np.ix_(rows, rows)],
         [clip.path for clip in clips],
         np.tile(np.arange(len(rows)), (1, len(rows), 1)),
         (genres[:, None] == genres)[None],
@@ -153,19 +153,21 @@ def style_set(folder: Path, heard: Unheard, cache: Path) -> Tracks:
     )
 
 
-def billboard_set(given: argparse.Namespace, heard: Unheard, *, with_reserved: bool) -> Tracks:
+def billboard_set(given: argparse.Namespace, held_out: HeldOut, *, with_reserved: bool) -> Tracks:
     """It has no audio, so its songs borrow the sounds of clips of one genre, at random.
 
     Each query draws a genre and a clip of it, and each of its answers another clip of that genre.
     """
     songs = _songs("billboard", partial(billboard, *given.billboard), given.cache, with_reserved)
-    kinds = np.array([f"{clip.collection} {clip.genre}" for clip in heard.clips])
+    kinds = np.array([f"{clip.collection} {clip.genre}" for clip in held_out.clips])
     rng, cosines = np.random.default_rng(0), []
-    lenders = np.flatnonzero([c.collection in {f.name for f in given.styles} for c in heard.clips])
+    lenders = np.flatnonzero(
+        [c.collection in {f.name for f in given.styles} for c in held_out.clips]
+    )
     lenders = np.array([row for row in lenders if np.sum(kinds == kinds[row]) > 2 * ANSWERS])
     for own in rng.choice(lenders, len(songs.names)):
         others = lenders[(kinds[lenders] == kinds[own]) & (lenders != own)]
-        cosines.append(heard.cosines[own, rng.choice(others, len(songs.names))])
+        cosines.append(held_out.cosines[own, rng.choice(others, len(songs.names))])
     return _harmony_set("billboard", songs, np.array(cosines), [])
 
 
