@@ -28,7 +28,7 @@ def cluster(
     by: Annotated[
         ClusterMethod | None,
         typer.Option(
-            help="What a cluster's tracks share. Else key. harmony: their style, in any key."
+            help="What to group by. The default is key; harmony groups by style, in any key."
         ),
     ] = None,
     count: Annotated[
@@ -43,11 +43,11 @@ def cluster(
     ] = None,
     relative_to: RelativeOption = None,
     show: Annotated[
-        bool, typer.Option("--show", help="Print the stored clusters, and make no new ones.")
+        bool, typer.Option("--show", help="Print the stored clusters without clustering again.")
     ] = False,
     rename: Annotated[
         tuple[int, str] | None,
-        typer.Option(metavar="ID NAME", help='Name a cluster. "" gives it its own name again.'),
+        typer.Option(metavar="ID NAME", help='Name a cluster. "" restores its automatic name.'),
     ] = None,
     output: FormatOption = Format.TABLE,
 ) -> None:
@@ -61,7 +61,7 @@ def cluster(
 
     if shown is not None and not show:
         raise UsageError(
-            f"to describe a cluster, write --show {shown}; to make {shown}, -k {shown}"
+            f"write --show {shown} to describe that cluster, or -k {shown} to make that many"
         )
     if (show or rename) and (count or afresh):
         raise UsageError(

@@ -34,7 +34,7 @@ from indexer.system import host
 def key(
     context: Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Any audio files.")],
-    method: Annotated[KeyMethod, typer.Option(help="The detector.")] = KeyMethod.MODEL,
+    method: Annotated[KeyMethod, typer.Option(help="How to detect the key.")] = KeyMethod.MODEL,
     output: TrackFormatOption = TrackFormat.TABLE,
 ) -> None:
     """Tell the key and the tempo of any file. It needs no database."""
@@ -68,17 +68,17 @@ def list_tracks(
     context: Context,
     words: WordsArgument = None,
     missing: Annotated[
-        bool, typer.Option("--missing", help="The tracks whose files are gone.")
+        bool, typer.Option("--missing", help="List the tracks whose files are gone.")
     ] = False,
     sort: Annotated[
         SortField | None,
         typer.Option(
             case_sensitive=False,
-            help="Else by path, or as --playlist is. Keys go in Camelot order.",
+            help="The default is by path, or the order of --playlist. Keys go in Camelot order.",
         ),
     ] = None,
     reverse: Annotated[bool, typer.Option("--reverse", help="Sort the other way.")] = False,
-    limit: Annotated[int | None, typer.Option(metavar="N", help="Only the first so many.")] = None,
+    limit: Annotated[int | None, typer.Option(metavar="N", help="List at most N tracks.")] = None,
     output: TrackFormatOption = TrackFormat.TABLE,
     relative_to: RelativeOption = None,
 ) -> None:
@@ -110,7 +110,7 @@ def show(
     ] = None,
     output: FormatOption = Format.TABLE,
 ) -> None:
-    """Show everything that is known of one track."""
+    """Show everything that is known of one track, with all its chords as a sheet."""
     from indexer.cli.views.details import print_details
 
     library = context.library(strict=False)

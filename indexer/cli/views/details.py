@@ -1,9 +1,8 @@
 """One track in full."""
 
 from collections.abc import Sequence
-from itertools import groupby
-from operator import attrgetter
 
+from indexer.cli.views.chord_sheet import print_chord_sheet
 from indexer.cli.views.formats import Format
 from indexer.cli.views.json_csv import print_record
 from indexer.cli.views.terminal import BOLD, DIM, columns, key_style, paint, print_field, shorten
@@ -18,9 +17,6 @@ from indexer.theory.notation import Notation, format_key
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _FILLS = "█▓▒░"  # tell the keys of a timeline apart where there is no colour
 _SECTIONS_SHOWN = 40
-_CHORDS_A_LINE = 8
-_CHORD_WIDTH = 8  # of the longest symbol, such as F#maj7, and a gap
-_CHORD_LINES_SHOWN = 8
 
 
 def print_details(details: TrackDetails, output: Format, threshold: float = 0) -> None:
@@ -29,7 +25,8 @@ def print_details(details: TrackDetails, output: Format, threshold: float = 0) -
         _print_facts(details, threshold)
         _print_chroma(details.chroma_summary.tolist(), details.track.key)
         _print_timeline(details)
-        _print_chords(details)
+        track = details.track
+        print_chord_sheet(details.chords, details.sections, track.duration, track.tempo)
         return
     key = details.track.key
     record = {
@@ -125,20 +122,3 @@ def _print_timeline(details: TrackDetails) -> None:
         print(f"{clock(section.start):>8}  {legend}")
     if (hidden := len(sections) - _SECTIONS_SHOWN) > 0:
         print(f"and {hidden} more sections, which --format json has")
-
-
-def _print_chords(details: TrackDetails) -> None:
-    """In lines like a chord chart's, each with the time of its first chord."""
-    sounding = groupby((each for each in details.chords if each.chord), attrgetter("chord"))
-    chords = [(next(repeats).start, chord) for chord, repeats in sounding]
-    if not chords:
-        return
-    count = min(_CHORDS_A_LINE, (columns() - 10) // _CHORD_WIDTH)
-    shown = chords[: count * _CHORD_LINES_SHOWN]
-    print(f"\n{paint('Chords', DIM)}")
-    for first in range(0, len(shown), count):
-        line = shown[first : first + count]
-        symbols = "".join(chord.symbol(details.track.key).ljust(_CHORD_WIDTH) for _, chord in line)
-        print(f"{clock(line[0][0]):>8}  {symbols.rstrip()}")
-    if hidden := len(chords) - len(shown):
-        print(f"and {hidden} more, which --format json has")
