@@ -52,9 +52,10 @@ def similar(
         typer.Option(
             metavar="MEASURE",
             case_sensitive=False,
-            help="overall: versions, then tracks alike in sound and harmony. harmony: the same "
-            "chords, in any key. sound: the same style. version: the same piece. mix: what a DJ "
-            "can play next. From the papers: profile, evolution, contour, cross-contour.",
+            help="What to look for: overall (versions, then similar sound and chords), harmony "
+            "(the same chords in any key), sound (the same style), version (the same piece) or "
+            "mix (what a DJ can play next). The published methods are profile, evolution, "
+            "contour and cross-contour.",
         ),
     ] = Measure.OVERALL,
     limit: Annotated[int, typer.Option(metavar="N", help="How many answers.")] = 10,
@@ -62,15 +63,18 @@ def similar(
         int | None, typer.Option(metavar="N", help="At most this many answers by one artist.")
     ] = None,
     start: Annotated[
-        str | None, typer.Option("--from", metavar="TIME", help="Start here, as 75 or 1:15.")
+        str | None,
+        typer.Option("--from", metavar="TIME", help="Use TRACK from this time, as 75 or 1:15."),
     ] = None,
-    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="End here.")] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="TIME", help="Use TRACK up to this time.")
+    ] = None,
     ignore_key: Annotated[
         bool | None,
         typer.Option(
             "--ignore-key/--keep-key",
-            help="Whether another key may match as well. Unless told, overall and profile keep "
-            "the key and evolution ignores it.",
+            help="Whether the key counts. By default it counts for overall and profile, and not "
+            "for evolution.",
             show_default=False,
         ),
     ] = None,
@@ -79,7 +83,7 @@ def similar(
     ] = False,
     tempo_tolerance: Annotated[
         float | None,
-        typer.Option(metavar="X", help="For mix: how far tempos may differ; 0.06 is 6%."),
+        typer.Option(metavar="X", help="How far tempos may differ with --by mix; 0.06 is 6%."),
     ] = None,
     playing: Annotated[
         bool, typer.Option("--playing", help="Start from the song that MPD is playing.")
@@ -96,7 +100,9 @@ def similar(
     if bool(track) == playing:
         raise UsageError("name one thing to start from: either a TRACK or --playing")
     if queue and not playing:
-        raise UsageError("--queue needs --playing, which tells where MPD has its music")
+        raise UsageError(
+            "--queue needs --playing: the playing song shows where MPD keeps its music"
+        )
     library, filters = context.library(tempo_tolerance=tempo_tolerance), context.filters()
     keep_freed_memory()
     now = library.now_playing() if playing else None
@@ -132,12 +138,13 @@ def duplicates(context: Context, output: FormatOption = Format.TABLE) -> None:
     from indexer.cli.views.duplicates import print_duplicates
     from indexer.cli.views.progress import progress_bar
 
-    library = context.library(strict=False)
+    library, filters = context.library(strict=False), context.filters()
     with progress_bar("Comparing") as advance:
-        groups = library.duplicates(context.filters(), progress=advance)
+        groups = library.duplicates(filters, progress=advance)
     print_duplicates(groups, library.codings([*chain.from_iterable(groups)]), output)
     if not groups:
-        _tell_none(library, "no two files hold the same recording")
+        which = "" if filters == Filters() else " that pass the filters"
+        _tell_none(library, f"no two files{which} hold the same recording")
 
 
 def seconds(option: str, text: str | None) -> float | None:

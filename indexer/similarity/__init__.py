@@ -1,1 +1,1 @@
-"""The measures of likeness between tracks, one a module."""
+"""The measures of similarity between tracks, and the picking and ordering of a DJ's set."""

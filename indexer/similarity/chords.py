@@ -17,18 +17,18 @@ CHANGES_KEPT, RUNS_KEPT = 16, 24
 LONGEST_LOOP = 8
 SCALES = (None, *Scale)
 FULL = 255
-"""The weight of a share of 1. A weight is the root of a share, so that the dot product of two
-tracks' weights is the Bhattacharyya coefficient of their triads or changes."""
+"""The weight of a share of 1. A weight is the square root of a share, so that the dot product of
+two tracks' weights is the Bhattacharyya coefficient of their triads or changes."""
 
 CHORD_SUMMARY = np.dtype(
     [
         ("triads", "u1", 24),  # the weight of each, by time
-        ("left", "u1", CHANGES_KEPT),
-        ("reached", "u1", CHANGES_KEPT),
+        ("left", "u1", CHANGES_KEPT),  # the first triad of each change
+        ("reached", "u1", CHANGES_KEPT),  # the second
         ("weights", "u1", CHANGES_KEPT),
         ("counts", "u1", CHANGES_KEPT),
-        ("loop", "u1", LONGEST_LOOP),  # filled up with NO_TRIAD
-        ("scales", "u1", 24),  # for each key, a place in SCALES
+        ("loop", "u1", LONGEST_LOOP),  # padded with NO_TRIAD
+        ("scales", "u1", 24),  # for each key, an index into SCALES
     ]
 )
 ChordSummaries = NDArray[np.void]
@@ -38,7 +38,7 @@ CHORD_RUNS = np.dtype([("runs", "<u2", RUNS_KEPT), ("weights", "u1", RUNS_KEPT)]
 
 
 def summarise_chords(harmony: Harmony | None, frames: int) -> ChordSummaries:
-    """One `CHORD_SUMMARY`, for a track of so many frames."""
+    """One `CHORD_SUMMARY`. `frames` is the track's length."""
     summary = np.zeros((), CHORD_SUMMARY)
     summary["loop"] = NO_TRIAD
     if harmony is None or not frames:
@@ -55,7 +55,7 @@ def summarise_chords(harmony: Harmony | None, frames: int) -> ChordSummaries:
 
 
 def summarise_runs(harmony: Harmony, frames: int) -> bytes:
-    """One `CHORD_RUNS`, for a track of so many frames."""
+    """One `CHORD_RUNS`. `frames` is the track's length."""
     summary = np.zeros((), CHORD_RUNS)
     if frames:
         runs, counts = np.unique(
@@ -68,7 +68,7 @@ def summarise_runs(harmony: Harmony, frames: int) -> bytes:
 
 
 def list_runs(triads: NDArray[np.integer]) -> NDArray[np.intp]:
-    """The number of each run that is played, from the triad of each frame."""
+    """Each run that is played, as a number in base 24, given the triad of each frame."""
     held = held_triads(triads)
     first, second, third = held[:-2], held[1:-1], held[2:]
     real = np.max([first, second, third], axis=0, initial=0) < NO_TRIAD
@@ -84,7 +84,7 @@ def count_changes(triads: NDArray[np.integer]) -> NDArray[np.intp]:
 
 
 def held_triads(triads: NDArray[np.integer]) -> NDArray[np.intp]:
-    """The triads in the order played, from the triad of each frame."""
+    """The triads in the order played, without very short ones, given the triad of each frame."""
     starts = run_starts(triads)
     held = triads[starts[np.diff(starts, append=len(triads)) >= SHORTEST_CHORD]]
     return held[run_starts(held)].astype(np.intp)

@@ -9,7 +9,7 @@ from indexer.records.choices import EnergyCurve
 
 Floats = NDArray[np.float64]
 
-# At some shares of the way through the set, the share of the way from low energy to high.
+# The corners of each curve: their times, from 0 to 1, and their heights, from 0 (low) to 1 (high).
 _SHAPES = {
     EnergyCurve.RISING: ((0, 1), (0, 1)),
     EnergyCurve.FALLING: ((0, 1), (1, 0)),
@@ -17,7 +17,7 @@ _SHAPES = {
 }
 _ENDS = (10, 90)  # the percentiles of the tracks' energies that count as low and high
 _MISS = 5.0  # the cost of a high energy in place of a low one; a fifth costs 0.15
-_UNKNOWN = 0.5  # the miss of a track whose energy is not known
+_UNKNOWN = 0.5  # how far from the curve a track of unknown energy is taken to be
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -35,6 +35,6 @@ class Shape:
         return cls(curve, np.where(energies > 0, (energies - low) / max(high - low, 1), np.nan))
 
     def costs(self, progress: Floats) -> Floats:
-        """Shape (m, n): of playing each track at m shares of the way through the set."""
+        """Shape (m, n): the cost of each track at m times, which run from 0 to 1 over the set."""
         misses = self.heights - np.interp(progress, *_SHAPES[self.curve])[:, None]
         return np.asarray(_MISS * np.nan_to_num(misses, nan=_UNKNOWN) ** 2)

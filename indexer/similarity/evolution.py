@@ -17,7 +17,7 @@ from indexer.theory.regions import REGIONAL_DISTANCES
 
 Keys = NDArray[np.uint8]
 
-LONGEST = 1024  # steps, or 15 minutes; a pair with a longer one is thinned, both alike
+LONGEST = 1024  # steps, or 15 minutes; if either sequence is longer, both are thinned equally
 FARTHEST = float(REGIONAL_DISTANCES.max())
 
 # The twelve transpositions are warped side by side, which lets the processor take many cells at
@@ -34,8 +34,8 @@ _COSTS = np.ascontiguousarray(REGIONAL_DISTANCES[:, _RAISED], np.int32) << _LENG
 def evolution_distances(query: Keys, others: Sequence[Keys], *, thinning: int = 1) -> Floats:
     """The mean regional distance along the best path to each of n others, shape (n, 12).
 
-    Column t has the query t semitones higher. With `thinning`, only one step in so many is used,
-    which gives an estimate for that many squared times less work.
+    Column t has the query t semitones higher. A `thinning` of k uses only every kth step, which
+    gives an estimate for 1 / k² of the work.
     """
     query = np.array(query, np.uint8)
 
@@ -64,7 +64,7 @@ def _warp_each(
     theirs: Keys,
     distances: Floats,
 ) -> None:
-    """Fill in `distances`. The three arrays before it are room to work in."""
+    """Fill in `distances`. `costs`, `rows` and `theirs` are scratch space."""
     laid_out = 0
     for track in range(len(bounds) - 1):
         start, length = bounds[track], bounds[track + 1] - bounds[track]

@@ -17,13 +17,15 @@ from indexer.similarity.steps import STRIDE, Frames, mean_step, to_steps, trim_s
 # Lossy coding and a noisy lead-in move the first and last sound. An edit moves them further.
 LENGTH_SLACK = round(6 / FRAME_SECONDS)
 _SHORTEST = 10  # frames
-_LONGEST = round(30 * 60 / FRAME_SECONDS)  # compared; the lengths must agree in full
+_LONGEST = round(30 * 60 / FRAME_SECONDS)  # frames that are compared; the lengths count in full
 
 # These lie just beyond what re-encoding down to 32 kbit/s, shifting and equalising did to 15
 # recordings. Copies drifted by 0.11 frames at most, and 15 s of two pianists by 0.19 at least.
 _MEAN_DISTANCE = 0.13
 _DRIFT = 0.14
-_RESIDUE = 0.02  # of the variance; and the next two, of the part that changes with every frame
+# The error that may remain after aligning is a share of the variance, plus a share of the variance
+# from frame to frame. The second share is greatest at an offset of half a frame.
+_RESIDUE = 0.02
 _FAST_RESIDUE, _FAST_RESIDUE_OFFSET = 0.12, 0.4
 
 _SEGMENT = 24  # frames, or 4.5 s: the offset is measured again in each
@@ -66,7 +68,7 @@ def possible_copies(descriptors: Descriptors) -> Iterator[tuple[int, int]]:
 
 
 def _symbol_agreement(descriptors: Descriptors, pairs: NDArray[np.intp]) -> Floats:
-    """For pairs (n, 2), the mean likeness of their symbols at some places, at the best offset."""
+    """For pairs (n, 2), the mean similarity of a sample of their symbols, at the best offset."""
     ours, theirs = descriptors.spans[pairs.T, :, None, None].transpose(0, 2, 1, 3, 4)
     shorter = np.minimum(ours[1] - ours[0], theirs[1] - theirs[0])
     places = shorter * np.arange(_PLACES) // _PLACES
@@ -113,7 +115,7 @@ def _smoothed(frames: Floats) -> Floats:
 
 
 def _best_overlap(a: Floats, b: Floats) -> tuple[Floats, Floats]:
-    """What both have, at the whole number of frames' offset at which they agree best."""
+    """The overlapping parts of both, at the offset in whole frames at which they agree best."""
     reach = min(LENGTH_SLACK, len(a) // 4, len(b) // 4)
 
     def overlap(lag: int) -> tuple[Floats, Floats]:

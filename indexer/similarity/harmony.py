@@ -14,12 +14,14 @@ from indexer.features.spectrum import Floats
 from indexer.similarity.chords import FULL, LONGEST_LOOP, ChordSummaries
 from indexer.theory.keys import KEYS
 
-# These two were chosen on labelled chords, as docs/methods/likeness.md describes.
-_POWER = 0.65  # of a share. The root, 0.5, gives the chord model's stray errors too much weight.
-_DOUBT = 0.25  # what a track loses if its key, from which its chords are counted, has no confidence
+# Each share is raised to `_POWER`; the square root would give stray wrong chords too much weight.
+# A wrong tonic spoils the comparison, so a track loses up to `_DOUBT` of its score as the
+# confidence in its key falls. Both were chosen on labelled chords.
+_POWER = 0.65
+_DOUBT = 0.25
 _BLOCK = 4096  # tracks whose arrays fit in a processor's cache
 
-# `RAISED[s, x]` is the triad or pitch class x, s semitones higher. No triad stays none.
+# `RAISED[s, x]` is the triad or pitch class x, s semitones higher. `NO_TRIAD` is unchanged.
 RAISED = np.array([[*(key.transposed(s).index for key in KEYS), NO_TRIAD] for s in range(12)])
 
 Mask = NDArray[np.bool_]
@@ -27,7 +29,7 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True, eq=False)
 class Harmonies:
-    """Of n tracks: key indices (n,), their confidences, chroma summaries (n, 12) and chords."""
+    """The key indices (n,), their confidences, chroma summaries (n, 12) and chords of n tracks."""
 
     keys: NDArray[np.intp]
     confidences: Floats
@@ -46,7 +48,7 @@ class Harmonies:
 
     @cached_property
     def triads(self) -> Floats:
-        """Shape (n, 24): the root of each triad's share of the time."""
+        """Shape (n, 24): the square root of each triad's share of the time."""
         return np.asarray(self.chords["triads"] / np.float32(FULL))
 
     @cached_property
@@ -56,12 +58,12 @@ class Harmonies:
 
     @cached_property
     def weights(self) -> Floats:
-        """Shape (n, CHANGES_KEPT): the root of each change's share."""
+        """Shape (n, CHANGES_KEPT): the square root of each change's share."""
         return np.asarray(self.chords["weights"] / np.float32(FULL))
 
     @cached_property
     def scales(self) -> NDArray[np.uint8]:
-        """Shape (n,): places in `SCALES`."""
+        """Shape (n,): indices into `SCALES`."""
         return self.chords["scales"][np.arange(len(self.keys)), self.keys]
 
     @cached_property
@@ -71,7 +73,7 @@ class Harmonies:
 
     @cached_property
     def patterns(self) -> list[tuple[NDArray[np.uint16], NDArray[np.uint8]]]:
-        """The numbers, as if each tonic were C, and the weights of the triads, changes and runs."""
+        """For the triads, changes and runs: their numbers, as if each tonic were C, and weights."""
         return [
             (_lowered(1)[self.tonics], self.chords["triads"]),
             (self.changes, self.chords["weights"]),
@@ -112,7 +114,7 @@ def same_scale(query: Harmonies, others: Harmonies) -> Mask:
 
 
 def same_loop(query: Harmonies, others: Harmonies) -> Mask:
-    """Which have the query's main progression on the same degrees, from any point of it."""
+    """Which tracks have the query's main progression on the same degrees, from any point of it."""
     loop = query.chords["loop"][0]
     length = np.count_nonzero(loop != NO_TRIAD)
     turns = np.full((length, LONGEST_LOOP), NO_TRIAD)
@@ -125,7 +127,7 @@ def same_loop(query: Harmonies, others: Harmonies) -> Mask:
 
 @cache
 def _lowered(length: int) -> NDArray[np.uint16]:
-    """Row t has the number of each pattern of so many triads, moved down by t semitones."""
+    """Row t has the number of each pattern of `length` triads, moved down by t semitones."""
     triads = table = RAISED[-np.arange(12), :24].astype(np.uint16)
     for _ in range(length - 1):
         table = (24 * table[:, :, None] + triads[:, None, :]).reshape(12, -1)
@@ -133,7 +135,7 @@ def _lowered(length: int) -> NDArray[np.uint16]:
 
 
 def _unit(weights: NDArray[np.uint8]) -> Floats:
-    """Each share to `_POWER`, with each row of length 1. A stored weight is the root of a share."""
+    """The shares raised to `_POWER`, in rows of length 1. `weights` are their square roots."""
     raised = (np.arange(FULL + 1, dtype=np.float32) ** (2 * _POWER)).take(weights)
     raised /= np.sqrt(np.einsum("tx,tx->t", raised, raised) + 1e-9)[:, None]
     return raised

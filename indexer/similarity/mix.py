@@ -5,19 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.similarity.transitions import is_within, key_reason
+from indexer.similarity.transitions import TIMES, is_within, key_reason, tempo_reason
 from indexer.theory.keys import Key
 
 # In the order of `Key.compatible`. A relative key has all seven notes in common, a fifth six.
 _FITS = (1.0, 0.8, 0.8, 0.9)
-_TEMPO_GAP_COST = 1 / 9  # a tenth of the harmonic score at the edge of the tolerance; not fitted
+# A tempo at the edge of the tolerance costs a tenth of the harmonic score. This was not fitted.
+_TEMPO_GAP_COST = 1 / 9
 _NEAR_MISS = 2  # times the tolerance
-_TIMES = {0.5: " in half time", 1.0: "", 2.0: " in double time"}
 
 
 @dataclass(frozen=True, slots=True)
 class Outro:
-    """The track that is playing, and how far another's tempo may be from its own, as a share."""
+    """The end of the track that is playing. A `tolerance` of 0.06 lets tempos differ by 6%."""
 
     key: Key
     confidence: float
@@ -49,19 +49,19 @@ class Outro:
         return np.asarray(~np.isnan(gaps) & ~is_within(gaps, _NEAR_MISS * self.tolerance))
 
     def _gaps(self, bpms: NDArray[np.float64]) -> NDArray[np.float64]:
-        """From our tempo, its half or its double, as a share. NaN where either is unknown."""
+        """The relative gap to our tempo, its half or its double. NaN where a tempo is unknown."""
         ratios = np.where(bpms > 0, bpms, np.nan) / (self.bpm or np.nan)
-        return np.asarray(np.min([np.abs(ratios / time - 1) for time in _TIMES], axis=0))
+        return np.asarray(np.min([np.abs(ratios / time - 1) for time in TIMES], axis=0))
 
     def reason(self, key: Key, bpm: float, own_keys: tuple[Key, Key]) -> str:
         """As in "8A to 9A, a fifth up; 124 to 126 BPM". `own_keys` are of the whole tracks."""
         move = key_reason(self.key, key, *own_keys)
         if not self.bpm or not bpm:
             return move
-        gap, time = min((abs(bpm / (time * self.bpm) - 1), time) for time in _TIMES)
-        remark = _TIMES[time]
+        gap, time = min((abs(bpm / (time * self.bpm) - 1), time) for time in TIMES)
+        remark = TIMES[time]
         if self.too_far(np.array(bpm)):
             remark = ", too far to match"
         elif not is_within(np.array(gap), self.tolerance):
             remark += f", a stretch of {gap:.0%}"
-        return f"{move}; {self.bpm:.4g} to {bpm:.4g} BPM{remark}"
+        return f"{move}; {tempo_reason(self.bpm, bpm)}{remark}"

@@ -9,32 +9,33 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.similarity.annealing import reshaped
+from indexer.similarity.annealing import anneal
 from indexer.similarity.transitions import Transitions
 
 Costs = NDArray[np.float64]
 Tour = NDArray[np.intp]
 
 EXACT = 12
-CLASH = 1e5  # more than the mildness of a few hundred clashes can make up for
+CLASH = 1e5  # so high that softening a few hundred clashes never pays for one more
 _SEVERITY = 100
 _FORBIDDEN = 1e10
 _NEIGHBOURS = 8  # tracks tried as the next, in one step of the search
-_STEPS_A_TRACK, _MOST_STEPS = 40, 1500  # of the walk; the most take about a third of a second
+_STEPS_A_TRACK, _MOST_STEPS = 40, 1500  # of the random walk; 1,500 take a third of a second
 
 
 def transition_costs(transitions: Transitions, *, mildest: bool = True) -> Costs:
-    """With `mildest`, to soften a clash matters more than anything but to have one fewer."""
-    severity = (_SEVERITY if mildest else 1) * (1 - transitions.scores) + transitions.jolts
+    """With `mildest`, milder clashes are the second aim, after fewer clashes."""
+    severity = (_SEVERITY if mildest else 1) * (1 - transitions.scores) + transitions.contrasts
     return np.where(transitions.clashes, CLASH + severity.astype(np.float64), transitions.costs)
 
 
 def best_order(
     costs: Costs, first: int | None = None, last: int | None = None, places: Costs | None = None
 ) -> list[int]:
-    """Every row once. The result is no worse than the rows as they stand, if those fit the ends.
+    """The cheapest order of the rows that is found, from `first` to `last` if those are given.
 
-    `places[place, row]` is what it costs besides to play a row at a place in the set.
+    It is no worse than the present order, if that has the right ends. `places[place, row]` is the
+    extra cost of playing a row at a place in the set.
     """
     count = len(costs)
     # One more stop, which stands for silence, closes the path into a tour.
@@ -43,17 +44,17 @@ def best_order(
         if row is not None:
             transitions[np.arange(count + 1) != row] = _FORBIDDEN
     if count <= EXACT:
-        return _exact(closed, np.zeros_like(costs) if places is None else places)
+        return _held_karp(closed, np.zeros_like(costs) if places is None else places)
     np.fill_diagonal(closed, _FORBIDDEN)
-    tour = _searched(closed)
+    tour = _local_search(closed)
     order = np.roll(tour, -tour.argmax())[1:]
     if places is not None:
-        order = reshaped(closed, places, [np.arange(count), order], most_added=CLASH / 2)
+        order = anneal(closed, places, [np.arange(count), order], most_added=CLASH / 2)
     return [int(row) for row in order]
 
 
 def fewest_clashes(clashes: NDArray[np.bool_], first: int | None, last: int | None) -> int:
-    """No order has fewer. Up to `EXACT` tracks, some order has just so many."""
+    """A lower bound on the clashes of any order. It is exact for up to `EXACT` tracks."""
     if len(clashes) <= EXACT:
         order = best_order(clashes.astype(np.float64), first, last)
         return int(clashes[order[:-1], order[1:]].sum())
@@ -61,15 +62,15 @@ def fewest_clashes(clashes: NDArray[np.bool_], first: int | None, last: int | No
 
     smooth = ~clashes & ~np.eye(len(clashes), dtype=bool)
     smooth[:, [] if first is None else first] = smooth[[] if last is None else last] = False
-    # The clashes cut a set into smooth runs. Each island of tracks needs a run, and at least one
-    # for each of its tracks that a largest matching leaves with none to follow it.
+    # The clashes cut a set into smooth runs. Each connected component needs at least one run, and
+    # one for each of its tracks that a maximum matching leaves without a successor.
     graph = csr_array(smooth)
     islands = csgraph.connected_components(graph, connection="weak")[1]
     unfollowed = csgraph.maximum_bipartite_matching(graph, perm_type="column") < 0
     return int(np.maximum(np.bincount(islands, unfollowed), 1).sum()) - 1
 
 
-def _exact(closed: Costs, places: Costs) -> list[int]:
+def _held_karp(closed: Costs, places: Costs) -> list[int]:
     """`best[subset, row]` is the cheapest way from silence through a subset, ending at the row."""
     count = len(closed) - 1
     bits, subsets = 1 << np.arange(count), np.arange(1 << count)
@@ -88,16 +89,16 @@ def _exact(closed: Costs, places: Costs) -> list[int]:
     return order[:0:-1]
 
 
-def _searched(closed: Costs) -> Tour:
+def _local_search(closed: Costs) -> Tour:
     rng = np.random.default_rng(0)
     start = min(np.arange(len(closed)), _greedy(closed), key=lambda tour: _length(closed, tour))
-    polished = _polished(closed, start)
-    walked = _polished(closed, _walked(closed, polished, rng))
+    polished = _three_opt(closed, start)
+    walked = _three_opt(closed, _random_walk(closed, polished, rng))
     return min(polished, walked, key=lambda tour: _length(closed, tour))
 
 
 def _greedy(closed: Costs) -> Tour:
-    """Always the best next track; among smooth transitions, the one with fewest of them left."""
+    """Always take the cheapest next track, favouring those that few others lead into smoothly."""
     smooth = closed < CLASH
     ways, free = smooth.sum(axis=0).astype(np.float64), np.ones(len(closed), bool)
     tour = [len(closed) - 1]
@@ -108,8 +109,8 @@ def _greedy(closed: Costs) -> Tour:
     return np.array(tour)
 
 
-def _polished(closed: Costs, tour: Tour) -> Tour:
-    """Change three transitions at a time, for as long as that helps."""
+def _three_opt(closed: Costs, tour: Tour) -> Tour:
+    """3-opt: replace up to three transitions at a time, for as long as that lowers the cost."""
     nearest = np.argpartition(closed, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]
     waiting = set(tour.tolist())
     while waiting:
@@ -121,7 +122,7 @@ def _polished(closed: Costs, tour: Tour) -> Tour:
     return tour
 
 
-def _walked(closed: Costs, tour: Tour, rng: np.random.Generator) -> Tour:
+def _random_walk(closed: Costs, tour: Tour, rng: np.random.Generator) -> Tour:
     """Push the clashes about at random, never adding one, until two meet and cancel."""
     counts = np.floor(closed / CLASH)
     sides = [counts + 0.01 * rng.random(closed.shape)]

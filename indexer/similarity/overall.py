@@ -1,6 +1,6 @@
-"""How alike two tracks feel: a blend of their sound, their harmony and their keys.
+"""The default measure of similarity: a blend of two tracks' sound, harmony and keys.
 
-Each part is on a fixed scale, so a score means the same in any library. The part of the sound
+Each part is on a fixed scale, so a score means the same in any library. The sound's part
 levels off, so among tracks that all sound alike the harmony decides. research/training/blend.py
 fits the weights.
 """
@@ -32,20 +32,20 @@ _KEY_FITS = {
 class Blend:
     sound: float
     key: float
-    """The harmony has the weight that these two leave."""
+    """`sound` and `key` are weights. The harmony has the rest, so that the three add up to 1."""
     middle: float
     """The cosine at which a sound earns half of its weight."""
     width: float
-    """Of the logistic curve around `middle`."""
+    """The width of the logistic curve around `middle`."""
     usual_harmony: float
-    """The median likeness of two tracks, which stands in for that of a track with no key."""
+    """The median harmonic similarity of two tracks. It stands in where a track has no key."""
     close_sound: float
-    """Nine in ten pairs of tracks have a lower cosine. The next two are alike."""
+    """Nine in ten pairs of tracks have a lower cosine. The next two are the same percentile."""
     close_harmony: float
     close_overall: float
 
     def scores(self, cosines: Scores, harmony: Scores, key_fits: Scores | None) -> Scores:
-        """From 0 to 1. What is unknown is NaN. Without `key_fits` the key plays no part."""
+        """From 0 to 1. An unknown input is NaN. Without `key_fits` the key plays no part."""
         sound = 1 / (1 + np.exp((self.middle - np.nan_to_num(cosines)) / self.width))
         harmony = np.nan_to_num(harmony, nan=self.usual_harmony)
         both = self.sound * sound + (1 - self.sound - self.key) * harmony
@@ -60,5 +60,5 @@ def fitted_blend() -> Blend:
 
 
 def key_fits(ours: Key, theirs: NDArray[np.intp]) -> Scores:
-    """From 0 to 1, for each index into `KEYS`."""
+    """How closely each of `theirs`, indices into `KEYS`, is related to our key, from 0 to 1."""
     return np.array([_KEY_FITS[ours.relation_to(key)] for key in KEYS])[theirs]

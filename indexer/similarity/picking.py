@@ -41,10 +41,10 @@ class Length:
 
 
 def shortlist(bins: Rows, marks: Rows, drawbacks: NDArray[np.float64], wanted: int) -> Rows:
-    """For a set of `wanted` rows: about evenly from every bin, those with the least drawback.
+    """The candidates for a set of `wanted` rows: those with the least drawback in each bin.
 
-    Rows that share a mark may be copies. So a bin gives one row of each mark before a second, and
-    no more of one mark than the set could hold.
+    All bins give about as many. Rows with the same number in `marks` may be copies, so a bin gives
+    one row of each mark before a second, and no more of one mark than the set could hold.
     """
     by_drawback = np.argsort(drawbacks, kind="stable")
     bins, marks = bins[by_drawback], marks[by_drawback]
@@ -73,10 +73,10 @@ def pick(
     ends: tuple[int | None, int | None] = (None, None),
     shape: Shape | None = None,
 ) -> list[int]:
-    """By beam search, rows in order, as near to `length` as can be with no two of one group.
+    """The rows of a set, in order, by beam search. It is as near to `length` as it can be.
 
     `drawbacks` are added to the cost of a transition into each row. The `ends` are the first row
-    and the last, if those are given, and may be of one group.
+    and the last, if those are given. No two rows are of one group, except perhaps the ends.
     """
     first, last = ends
     tail = [] if last is None else [last]
@@ -116,7 +116,7 @@ def pick(
 
 
 def _costs_to_last(costs: Costs, last: int | None) -> Costs:
-    """From each row, in one transition, in two, and so on, if tracks could be played twice."""
+    """The least cost from each row to `last` in 1, 2, ... transitions, if tracks could repeat."""
     if last is None:
         return np.zeros((1, len(costs)))
     tables = [costs[:, last]]

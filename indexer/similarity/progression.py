@@ -15,11 +15,11 @@ from indexer.detection.chord_table import NO_TRIAD, TRIADS, ChordTable
 from indexer.theory.keys import KEYS
 from indexer.theory.progressions import Progression
 
-# A passage counts this much less for each of three faults: it never has the chords in the order
+# A passage's weight is halved for each of three faults: it never has the chords in the order
 # typed, it lacks the sevenths typed, or it is not on the degrees that the numerals name.
 _FAULT = 0.5  # a judgement: it only orders tracks that all play the triads
-# The least mean probability of each chord of a window. On Billboard's training songs the labels
-# bear out 94% of the first ten answers with this, and 80% with no such check.
+# The mean probability that each chord of a window needs. On Billboard's training songs the labels
+# confirm 94% of the first ten answers with this, and 80% with no such check.
 _CLEAR = 0.8
 _SIGNATURES = np.array([*(key.signature for key in KEYS), -1])
 _NO_MOVE = 255
@@ -38,7 +38,7 @@ class Passages:
     phases: Indices
     """The place in the loop at which each starts."""
     frames: NDArray[np.int64]
-    """How long each lasts, less what an earlier passage has covered."""
+    """How long each lasts, without the part that overlaps an earlier passage."""
     weights: NDArray[np.float64]
     """1 for a passage that is just as typed, and less for each fault."""
 
@@ -102,7 +102,7 @@ def clear_passages(
 def _chains(
     table: ChordTable, progression: Progression
 ) -> tuple[Indices, Indices, Indices, NDArray[np.float64]]:
-    """Each passage's first chord, its phase, its number of windows and their mean of sevenths."""
+    """Each passage's first chord, phase, number of windows, and share of the typed sevenths."""
     starts, phases, sevenths = _windows(table, progression)
     # Along one passage, a window's place and its phase advance together.
     lags = (starts - phases) % len(progression.loop)
@@ -121,7 +121,7 @@ def _windows(
     triads = table.triads
     is_minor = triads >= 12
     roots = triads - np.uint8(12) * is_minor
-    # The interval from each root to the next. None leads out of a track, or through no chord.
+    # The interval from each root to the next. There is none between tracks, or beside no chord.
     moves = np.full(len(triads) + 1, _NO_MOVE, np.uint8)
     joined = (table.rows[1:] == table.rows[:-1]) & (np.maximum(triads[1:], triads[:-1]) < NO_TRIAD)
     intervals = roots[1:] - roots[:-1] + np.uint8(12) * (roots[1:] < roots[:-1])
@@ -131,7 +131,7 @@ def _windows(
     for phase in range(len(loop)):
         window = [loop[(phase + step) % len(loop)] for step in range(size)]
         steps = [(after.root - before.root) % 12 for before, after in pairwise(window)]
-        # Two steps are tried everywhere, which leaves few places to look up the others at.
+        # The first two steps are tested everywhere, and the rest only where those match.
         opens = moves[:-1] == steps[0]
         starts = np.flatnonzero(opens & (moves[1:] == steps[1]) if size > 2 else opens)
         for offset, step in enumerate(steps[2:], 2):

@@ -22,8 +22,8 @@ _WORDS = {
     "clarity": ("gritty", "pure in tone", "purity of tone"),
 }
 _ENERGY_WORDS = ("calm", "energetic", "energy")
-_MARKED = 20  # percentiles from the median, which makes three tenths of all tracks at each end
-_ALIKE = 15  # percentiles between two tracks
+_MARKED = 20  # percentiles from the median; the top and the bottom 30% of tracks stand out
+_ALIKE = 15  # the most percentiles by which two tracks may differ and be called alike
 _MOST_NAMED = 2
 
 

@@ -19,7 +19,7 @@ from indexer.theory.keys import KEYS
 from indexer.theory.numerals import roman_numeral
 from indexer.theory.scales import Scale
 
-# These were chosen on Billboard's training songs, so that the labels bear out nine traits in ten.
+# These were chosen on Billboard's training songs, so that the labels confirm nine traits in ten.
 _LEAST_COUNT, _LEAST_CHANGES = 3, 0.12  # a change's count, and its share of all changes
 _LEAST_TIME = 0.12  # a chord's share of the time
 _ONE_CHORD = 0.85  # likewise, for a track that stays on it
@@ -59,9 +59,9 @@ class SharedTraits:
         self._query, self._others = query, others
 
     def named(self, row: int, most: int = _MOST_NAMED) -> list[Trait]:
-        """The few that this other track is best described by, the rarest first.
+        """The few traits that the query shares with this track, the rarest in the library first.
 
-        A loop says all that its changes would, and a change all that its chords would.
+        The changes of a named loop are left out, as are the chords of a named change.
         """
         shared = [trait for trait in self._rarest_first if trait.holders[row]]
         chosen: list[Trait] = []
@@ -100,8 +100,11 @@ class SharedTraits:
         stored = self._query.chords["loop"][0]
         loop = RAISED[-self._query.tonics[0], stored[stored != NO_TRIAD]].tolist()
         changes = [24 * a + b for a, b in zip(loop, loop[1:] + loop[:1], strict=True)]
-        if loop and {*changes} <= self._makers.keys():
-            holders = [same_loop(self._query, self._others), *(self._makers[c] for c in changes)]
+        if loop and {*changes} <= self._frequent_changes.keys():
+            holders = [
+                same_loop(self._query, self._others),
+                *(self._frequent_changes[c] for c in changes),
+            ]
             yield self._trait(Kind.LOOP, loop, np.all(holders, axis=0))
 
     def _scale(self) -> Iterator[Trait]:
@@ -110,7 +113,7 @@ class SharedTraits:
             yield Trait(Kind.SCALE, name, (), same_scale(self._query, self._others))
 
     def _changes(self) -> Iterator[Trait]:
-        for change, holders in self._makers.items():
+        for change, holders in self._frequent_changes.items():
             left, reached = divmod(change, 24)
             if left % 12 != reached % 12:  # C to Cm is more often a doubt about the third
                 yield self._trait(Kind.CHANGE, [left, reached], holders)
@@ -129,7 +132,7 @@ class SharedTraits:
                 yield replace(trait, name="one chord") if kind == Kind.ONE_CHORD else trait
 
     @cached_property
-    def _makers(self) -> dict[int, Mask]:
+    def _frequent_changes(self) -> dict[int, Mask]:
         """For each change that the query makes often, the tracks that do so too."""
         ours = self._query.changes[_is_frequent(self._query)].tolist()
         frequent = _is_frequent(self._others)
@@ -137,7 +140,7 @@ class SharedTraits:
         return {c: np.bincount(rows[changes == c], minlength=len(frequent)) > 0 for c in ours}
 
     def _trait(self, kind: Kind, triads: list[int], holders: Mask) -> Trait:
-        """Some numerals differ by mode, and a track in the other mode then goes without."""
+        """If the numerals differ between major and minor, only tracks in our mode can share it."""
         names = ["-".join(roman_numeral(CHORDS[t], key) for t in triads) for key in KEYS[::12]]
         mode = self._query.keys[0] // 12
         if names[0] != names[1]:

@@ -17,8 +17,8 @@ from indexer.theory.tempo import format_tempo
 NO_KEY = len(KEYS)
 Values = NDArray[np.float32]
 
-# Grades follow the notes that two keys share, and DJs' habits. They are not fitted. By the step
-# in the key signature, in fifths, and whether the mode changes:
+# The grade and the name of a change of key, by how many fifths the key signature moves and whether
+# the mode changes. Grades follow the notes that two keys share, and DJs' habits; none is fitted.
 _KEY_MOVES = {
     (0, False): (1.0, "the same key"),
     (0, True): (0.9, "the relative {mode}"),
@@ -37,17 +37,17 @@ _LIKELY = 0.6  # the least chance that is not doubtful; two keys of confidence 0
 _NO_TEMPO = 0.8  # the grade if either track lacks one
 _AT_TOLERANCE, _PAST_TOLERANCE = 0.8, 0.5  # of the tempo's grade, which falls from 1
 _IN_OTHER_TIME = 0.95
-_TIMES = {-1: " in half time", 0: "", 1: " in double time"}
+TIMES = {0.5: " in half time", 1.0: "", 2.0: " in double time"}  # by the ratio of the tempos
 
-# A transition costs what its score lacks of 1, so a fifth costs 0.15, and these besides.
-# Times the square of the chance that it does not mix. So a slight doubt costs little, and a clash
-# costs less than hiding it behind a track with no key.
+# A transition costs 1 minus its score, so a fifth costs 0.15. The following costs are added.
+# `_MISFIT` is multiplied by the square of the chance that the tracks do not mix. So a slight doubt
+# costs little, and a clash costs less than hiding it behind a track with no key.
 _MISFIT = 12.0
 _UNLIKE = 1.2  # times `sound_distance`
 _ENERGY_STEP = 0.04  # for each level
 _BEAT_LOST = 0.3  # between a track with a tempo and one with none
 _ALIKE = 0.6  # the cosine from which sounds belong together; more would keep a set to one album
-_NOTED_COSINE, _NOTED_LEAP = -0.1, 4  # a reason mentions what is worse
+_NOTED_COSINE, _NOTED_LEAP = -0.1, 4  # a reason mentions a lower cosine, or this energy leap
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -76,17 +76,19 @@ class Transitions:
     """Tables of shape (n, n): from each track (row) into each (column)."""
 
     scores: Values
-    """From 0 to 1: of the keys, over all that they may be, and of the tempos."""
+    """From 0 to 1: the expected grade of the keys, times the grade of the tempos."""
     chances: Values
-    """That the keys really fit."""
+    """The probability that the keys really fit."""
     clashes: NDArray[np.bool_]
-    jolts: Values
+    contrasts: Values
     """What the changes in sound, energy and beat cost."""
 
     @property
     def costs(self) -> NDArray[np.float64]:
         misfits = np.where(self.clashes, 1, 1 - self.chances)
-        return np.asarray(1 - self.scores + _MISFIT * misfits * misfits + self.jolts, np.float64)
+        return np.asarray(
+            1 - self.scores + _MISFIT * misfits * misfits + self.contrasts, np.float64
+        )
 
     @property
     def doubtful(self) -> NDArray[np.bool_]:
@@ -94,8 +96,10 @@ class Transitions:
 
 
 def key_chances(probabilities: Values, keys: NDArray[np.intp], confidences: Values) -> Values:
-    """Shape (n, 24). A title or a correction has set each key's confidence, and the other keys
-    share the rest as the model's `probabilities` say. With no key, all are as likely.
+    """Shape (n, 24): the probability that each track is in each key.
+
+    Its own key has its confidence, which a title or a correction may have changed. The other keys
+    share the rest in proportion to the model's `probabilities`. With no key, all are as likely.
     """
     is_own = keys[:, None] == np.arange(len(KEYS))
     others = np.where(is_own, 0, probabilities + np.float32(1e-9))
@@ -113,7 +117,7 @@ def transitions_of(tracks: MixPoints, tolerance: float) -> Transitions:
         tracks.closing_chances @ grades @ tracks.opening_chances.T * by_tempo,
         (tracks.closing_chances @ fits @ tracks.opening_chances.T).clip(0, 1),
         key_clashes | (by_tempo <= _PAST_TOLERANCE),
-        _jolts(tracks),
+        _contrasts(tracks),
     )
 
 
@@ -123,7 +127,7 @@ def sound_distance(cosines: Values) -> Values:
 
 
 def transition_reason(tracks: MixPoints, row: int, following: int, tolerance: float) -> str:
-    """As in "8A to 9A, a fifth up; 124 to 126 BPM". That of a clash begins with the word."""
+    """As in "8A to 9A, a fifth up; 124 to 126 BPM". A clash begins as in "key clash: "."""
     ours, theirs = tracks.closing[row], tracks.opening[following]
     faults, keys = [], "no key to match"
     if NO_KEY not in (ours, theirs):
@@ -134,8 +138,8 @@ def transition_reason(tracks: MixPoints, row: int, following: int, tolerance: fl
     tempos = "no tempo to match"
     if before and after:
         gap, octaves = _tempo_gaps(before, after)
-        remark = _TIMES[int(octaves)] if is_within(gap, tolerance) else f", {gap:.0%} apart"
-        tempos = f"{format_tempo(round(before, 1))} to {format_tempo(round(after, 1))} BPM{remark}"
+        remark = TIMES[2.0 ** int(octaves)] if is_within(gap, tolerance) else f", {gap:.0%} apart"
+        tempos = tempo_reason(before, after) + remark
         faults += ["tempo"] * (not is_within(gap, tolerance))
     parts = [keys, tempos]
     if tracks.sounds[row] @ tracks.sounds[following] < _NOTED_COSINE:
@@ -155,6 +159,11 @@ def key_reason(closing: Key, opening: Key, first_key: Key, second_key: Key) -> s
     return f"{ours} to {theirs}, {move}" + f" ({', and '.join(notes)})" * bool(notes)
 
 
+def tempo_reason(before: float, after: float) -> str:
+    """As in "124 to 126.5 BPM"."""
+    return f"{format_tempo(round(before, 1))} to {format_tempo(round(after, 1))} BPM"
+
+
 @cache
 def _key_tables() -> tuple[Values, NDArray[np.bool_]]:
     """From each key into each: the grade, and whether the two fit."""
@@ -169,13 +178,13 @@ def _key_move(ours: Key, theirs: Key) -> tuple[float, str]:
     return _KEY_MOVES.get((fifths, ours.mode != theirs.mode), _DISTANT)
 
 
-def _jolts(tracks: MixPoints) -> Values:
+def _contrasts(tracks: MixPoints) -> Values:
     energies = np.where(tracks.energies, tracks.energies, np.nan).astype(np.float32)
-    jolts = _UNLIKE * sound_distance(tracks.sounds @ tracks.sounds.T)
-    jolts += _ENERGY_STEP * np.fmax(np.abs(energies[:, None] - energies), 0)  # NaN gives 0
+    contrasts = _UNLIKE * sound_distance(tracks.sounds @ tracks.sounds.T)
+    contrasts += _ENERGY_STEP * np.fmax(np.abs(energies[:, None] - energies), 0)  # NaN gives 0
     has_beat = tracks.tempos > 0
-    jolts += np.float32(_BEAT_LOST) * (has_beat[:, None] != has_beat)
-    return jolts
+    contrasts += np.float32(_BEAT_LOST) * (has_beat[:, None] != has_beat)
+    return contrasts
 
 
 def _tempo_grades(
@@ -185,7 +194,7 @@ def _tempo_grades(
         gaps, octaves = _tempo_gaps(ours, theirs)
         near = 1 - (1 - _AT_TOLERANCE) * gaps / (tolerance or 1)
         near *= np.where(octaves == 0, 1, _IN_OTHER_TIME)
-        far = _PAST_TOLERANCE / (1 + 10 * (gaps - tolerance))  # half as much, ten points further
+        far = _PAST_TOLERANCE / (1 + 10 * (gaps - tolerance))  # halved 10% past the tolerance
     grades = np.where(is_within(gaps, tolerance), near, far)
     return np.where((ours > 0) & (theirs > 0), grades, _NO_TEMPO).astype(np.float32)
 
@@ -193,10 +202,10 @@ def _tempo_grades(
 def _tempo_gaps(
     ours: NDArray[np.float64], theirs: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The share by which they differ from ours, its half or its double; and which: 0, -1 or 1."""
+    """The relative gap to the nearest of our tempo (0), its half (-1) and its double (1)."""
     octaves = np.rint(np.log2(theirs / ours)).clip(-1, 1)
     return np.abs(theirs / (ours * np.exp2(octaves)) - 1), octaves
 
 
 def is_within(gaps: NDArray[np.float64], tolerance: float) -> NDArray[np.bool_]:
-    return gaps <= tolerance + 1e-9  # 106 is within 6% of 100, whatever floats say
+    return gaps <= tolerance + 1e-9  # so that rounding cannot put 106 beyond 6% of 100

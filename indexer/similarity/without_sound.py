@@ -33,10 +33,10 @@ def similarity_without_sound(query: Harmonies, others: Harmonies, *, ignore_key:
         (_SCALE * query.scales.any(), same_scale(query, others)),
         (_LOOP * (query.chords["loop"] != NO_TRIAD).any(), same_loop(query, others)),
     )
-    feel = sum(weight * part for weight, part in parts) / sum(weight for weight, _ in parts)
+    harmony = sum(weight * part for weight, part in parts) / sum(weight for weight, _ in parts)
     if ignore_key:
-        return np.asarray(feel, np.float64)
-    return np.asarray((1 - _KEY) * feel + _KEY * key_fits(KEYS[query.keys[0]], others.keys))
+        return np.asarray(harmony, np.float64)
+    return np.asarray((1 - _KEY) * harmony + _KEY * key_fits(KEYS[query.keys[0]], others.keys))
 
 
 def _colours(tracks: Harmonies) -> Floats:

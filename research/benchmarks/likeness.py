@@ -1,10 +1,10 @@
-"""How often `similar` answers with the same style and the same chords, and how true the energy is.
+"""How often `similar` answers with the same style and the same chords, and the energy's accuracy.
 
     python -m research.benchmarks.likeness --styles gtzan emotify --others hiphop electronic \
         --moods moods --billboard billboard.npz billboard_chords.npz --performed pop909 \
         --charts fmak --cache CACHE [--reserved] [--peers]
 
-With `--reserved` the artists who took no part in any choice join in, and get columns of their own.
+`--reserved` adds the artists who were held out of the design, and gives them columns of their own.
 `--peers` needs pymusly and bliss-audio. Versions are not put first.
 """
 

@@ -28,7 +28,8 @@ from research.datasets.harmonies import TRIAD_OF_LABEL, detect
 from research.datasets.uncertainty import mean_interval
 
 _ANSWERS = 10
-# What the labels must show.
+# In the labels, a change or a loop must occur `_LEAST_COUNT` times. A change must also be
+# `_LEAST_SHARE` of all changes, and a chord must fill that share of the time.
 _LEAST_COUNT, _LEAST_SHARE, _ONE_CHORD = 3, 0.05, 0.7
 
 
@@ -54,7 +55,7 @@ def holds(trait: Trait, scale: Scale | None, song: Example, key: Key) -> bool:
 
 
 def reasons(songs: Sequence[Example]) -> Iterator[tuple[str, list[tuple[Kind, bool, bool]]]]:
-    """For each answer, the query's artist and each trait's truth in either key."""
+    """For each answer: the query's artist, and each trait's truth in detected and labelled keys."""
     library = detect(songs)
     for own, song in enumerate(songs):
         query = library.take(slice(own, own + 1))

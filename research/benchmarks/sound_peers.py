@@ -1,4 +1,4 @@
-"""How alike musly and bliss find some recordings. Each gives shape (n, n), higher for closer."""
+"""The similarity of n recordings by musly and by bliss: shape (n, n), higher for closer."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,6 +1,6 @@
-"""The two similarity_sets of likeness, and the sets that they are laid against.
+"""The sets on which `similar` is scored: by genre, and by labelled chords.
 
-Each gives, for every query, the share of its first five answers that are right.
+The score is the precision at 5: the share of a query's first five answers that are right.
 """
 
 import argparse
@@ -27,8 +27,8 @@ Matrix = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 ANSWERS = 5
-_RESERVED_CLIPS, _FOLDS = 0.25, 4  # the share of artists that are reserved, and folds of the rest
-_LIBRARY, _DRAWS = 157, 4  # songs in each library that is drawn for a query, and how many are
+_RESERVED_CLIPS, _FOLDS = 0.25, 4  # the share of artists held out, and the folds of the rest
+_LIBRARY, _DRAWS = 157, 4  # each query is ranked in 4 random libraries of 157 songs
 _MOST_CHARTS = 1000
 
 
@@ -70,10 +70,10 @@ class Tracks:
         allowed = np.take_along_axis(self.allowed[None], self.libraries, 2)
         return np.asarray((self.right & allowed).sum(axis=(0, 2)) / allowed.sum(axis=(0, 2)))
 
-    def by_query(self, likeness: Callable[[Harmonies, Harmonies], Matrix]) -> Matrix:
+    def by_query(self, similarity: Callable[[Harmonies, Harmonies], Matrix]) -> Matrix:
         """NaN where either track has no key."""
         songs, keyed = self.harmonies, self.harmonies.confidences > 0
-        rows = [likeness(songs.take(slice(i, i + 1)), songs) for i in range(len(keyed))]
+        rows = [similarity(songs.take(slice(i, i + 1)), songs) for i in range(len(keyed))]
         return np.where(np.outer(keyed, keyed), rows, np.nan)
 
     @cached_property
@@ -90,7 +90,7 @@ class Tracks:
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
-    """What models that never met the artists concerned make of n clips."""
+    """The cosines and energies of n clips, from models that were fitted without their artists."""
 
     clips: Sequence[Clip]
     arousals: NDArray[np.float64]
@@ -154,7 +154,7 @@ def style_set(folder: Path, held_out: HeldOut, cache: Path) -> Tracks:
 
 
 def billboard_set(given: argparse.Namespace, held_out: HeldOut, *, with_reserved: bool) -> Tracks:
-    """It has no audio, so its songs borrow the sounds of clips of one genre, at random.
+    """Billboard has no audio, so its songs borrow the sounds of clips of one genre, at random.
 
     Each query draws a genre and a clip of it, and each of its answers another clip of that genre.
     """

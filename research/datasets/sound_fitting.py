@@ -1,7 +1,7 @@
 """Fitting the sound and the energy, for the model that ships and for each fold of a benchmark.
 
-No genre takes part. The axes are those along which recordings differ most, against how much one
-artist's recordings, or one recording's altered copies, differ.
+The fit uses no genre labels. Like a linear discriminant analysis, it finds the axes along which
+recordings differ most, relative to the differences within one artist and between altered copies.
 """
 
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from research.datasets.styles import COPIES, HALVES, SPEEDS, Clip
 
 Matrix = NDArray[np.float64]
 
-# How much each kind of difference counts against an axis, where that within an artist counts 1.
+# How much each kind of difference counts against an axis, relative to that within one artist.
 _NUISANCES = ((COPIES, 2.0), (HALVES, 0.2), (SPEEDS, 0.3))
 _SHRINKAGE = 3.0  # of the inputs' mean variance
 _RIDGE = 12.0  # likewise
@@ -53,7 +53,7 @@ def fit(clips: Sequence[Clip], arousals: Matrix) -> dict[str, Floats]:
 
 
 def _scales(clips: Sequence[Clip]) -> Matrix:
-    """They halve the differences in spread within a group, and give all groups one variance."""
+    """Divide each input by the square root of its spread, and give all groups one variance."""
     scales = []
     for name in clips[0].groups:
         spreads = np.std([clip.groups[name][0] for clip in clips], axis=0) + 1e-6

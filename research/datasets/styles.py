@@ -76,15 +76,15 @@ HALVES, SPEEDS, COPIES = slice(1, 3), slice(3, 5), slice(5, None)
 def read_clips(folders: Sequence[Path], cache: Path) -> list[Clip]:
     """The files that each folder's labels.tsv names. The measurements are kept in `cache`.
 
-    Where the table has no `genre`, the folder's name is taken. Where it has no `artist`, the tag's
-    is, or else the file's name.
+    Without a `genre` column, the genre is the folder's name. Without an `artist` column, the artist
+    comes from the tags, or else is the file's name.
     """
     sets = (cached(cache / f"sound-{f.name}.pickle", partial(_measured, f)) for f in folders)
     return [clip for clips in sets for clip in clips]
 
 
 def read_arousals(folder: Path, clips: Sequence[Clip]) -> NDArray[np.float64]:
-    """The share of listeners who felt roused, less those who felt calmed; NaN if none was asked."""
+    """The share of listeners who felt roused, minus those who felt calmed. NaN with no label."""
     by_name = {
         row["file"]: sum(float(row[m]) for m in _AROUSING) - sum(float(row[m]) for m in _CALMING)
         for row in label_rows(folder)

@@ -3,10 +3,10 @@
     python -m research.training.blend --styles gtzan emotify --others hiphop electronic \
         --moods moods --billboard billboard.npz billboard_chords.npz --cache CACHE
 
-On each set of styles, a blend keeps some share of the precision of the sound alone. On Billboard it
-keeps some share of that of the harmony alone. The best blend makes the least of these shares
-greatest. The key adds to none, so it gets the most weight that costs that share two points. No
-reserved artist takes part.
+A blend's precision is divided by that of the sound alone on each set of genres, and by that of the
+harmony alone on Billboard. The fit maximises the lowest of these ratios. The key raises none of
+them, so it gets the greatest weight that lowers that ratio by at most 0.02. The reserved artists
+are left out.
 """
 
 import argparse

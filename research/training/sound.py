@@ -1,6 +1,8 @@
 """Fit the sound and the energy, and write `indexer/detection/sound_weights.npz`.
 
 python -m research.training.sound gtzan emotify hiphop electronic --moods moods --cache CACHE
+
+Measuring the clips and their altered copies takes about 15 minutes on two cores, and is cached.
 """
 
 import argparse

@@ -73,6 +73,7 @@ def test_mix_prefers_a_matching_tempo_then_a_near_miss_then_an_unknown_tempo():
         ("9A", 0, "8A to 9A, a fifth up"),
         ("7A", 126, "8A to 7A, a fifth down; 124 to 126 BPM"),
         ("8B", 62.5, "8A to 8B, the relative major; 124 to 62.5 BPM in half time"),
+        ("8A", 62.04, "8A to 8A, the same key; 124 to 62 BPM in half time"),
         ("8A", 134, "8A to 8A, the same key; 124 to 134 BPM, a stretch of 8%"),
         ("8A", 90, "8A to 8A, the same key; 124 to 90 BPM, too far to match"),
     ],

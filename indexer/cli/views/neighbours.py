@@ -1,4 +1,4 @@
-"""The answers of a search, and groups of copies."""
+"""The answers of `similar` and of `progression`."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -41,7 +41,7 @@ def print_passages(passages: Sequence["Passage"], output: TrackFormat, naming: N
         print_answers(passages, ("score", "reason", "start"), output, naming)
     elif passages:
         layout = (*_LAYOUT, Column("From", right=True), Column("Plays", overflow="wrap"))
-        # The start is rounded down, to be cued from.
+        # The start is rounded down, so that playing from there misses nothing.
         print_table(layout, ((*_cells(p), clock(int(p.start)), p.reason) for p in passages))
 
 

@@ -1,4 +1,4 @@
-"""From a ranking to the answers: copies are folded, and no artist has more than is allowed."""
+"""Choosing the answers from a ranking: copies are merged, and `--per-artist` is applied."""
 
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
@@ -13,9 +13,11 @@ from indexer.library.search.query import Query
 from indexer.library.search.ranking import Ranking
 from indexer.similarity.fingerprints import Fingerprint, same_recording
 
-SPARE = 10  # tracks looked at beyond a limit, where the last answers' copies would lie
-_SPARE_OF_ARTIST = 5  # likewise, of an artist who has no more room
-_RECENT = 500  # answers that a track may be a copy of; copies rank close together
+# Copies rank close together. So we look a little past the limit, and past an artist's limit, for
+# copies of the last answers, and compare a track only with the most recent answers.
+SPARE = 10
+_SPARE_OF_ARTIST = 5
+_RECENT = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +26,7 @@ class AnswerLimits:
     all_copies: bool
     per_artist: int
     artists: NDArray[np.int32]
-    """A number for the artist in each row."""
+    """For each row, a number that stands for its artist."""
 
 
 @dataclass(slots=True)
@@ -40,7 +42,7 @@ def choose_answers(
 ) -> tuple[list[Answer], int]:
     """The answers, and the number of the queries' own copies that were passed over.
 
-    The library's copy of an outside file is an answer like any other: it may be what was sought.
+    If the query is a file outside the library, its copies are answers: the user may be after them.
     """
     order = ranking.order()
     indexed = {query.track.id: query.whole for query in queries if query.track}

@@ -1,7 +1,7 @@
 """Finding the tracks that play a progression.
 
-The stored chords rank every track. They hold no doubt, though, and a wrong chord or two can fake a
-short passage. So an answer that rests on little is checked by running the chord model again.
+Every track is ranked by its stored chords. Their probabilities are not stored, though, and a wrong
+chord or two can fake a short passage. So a weak answer is checked by running the chord model again.
 """
 
 import logging
@@ -44,7 +44,7 @@ _SURE_SHARE = 0.5
 _SURE_ROUNDS = 3
 _CHECKED_FRAMES = 2048  # six minutes, so that a DJ's whole set costs no more than a song
 # The search ends when this many tracks in a row fail the check, which takes half a second. Those
-# that rank lower rest on still less.
+# that rank lower are weaker still.
 _MOST_FAILURES = 32
 _BATCH = 32  # tracks that are read in one session
 
@@ -131,7 +131,7 @@ def _candidates(
 def _read_tracks(
     database: Database, ids: NDArray[np.int32], rows: NDArray[np.intp]
 ) -> Iterator[tuple[int, Track, KeyEstimate, NDArray[np.uint8]]]:
-    """Each of these rows with its track, keys and chroma, unless it went while we searched."""
+    """Each of these rows with its track, keys and chroma, unless it was forgotten meanwhile."""
     for first in range(0, len(rows), _BATCH):
         batch = {int(ids[row]): row for row in rows[first : first + _BATCH].tolist()}
         with database.read() as session:
@@ -149,7 +149,7 @@ def _passage_to_show(
     progression: Progression,
     frames: NDArray[np.uint8],
 ) -> int | None:
-    """The first sure passage that is at least half as good as the best. None if none is sure."""
+    """The first sure passage that is over half as good as the best. None if none is sure."""
     worth = found.chords * found.weights
     if share < _SURE_SHARE or found.chords.sum() < _SURE_ROUNDS * len(progression.loop):
         around = int(table.starts[found.first[worth.argmax()]])
@@ -159,7 +159,7 @@ def _passage_to_show(
 
 
 def _probabilities(frames: NDArray[np.uint8], around: int) -> Floats:
-    """Each frame's chord probabilities. They are 0 in silence, and far from the frame `around`."""
+    """Each frame's chord probabilities. They are 0 in silence and far from the frame `around`."""
     first = max(0, min(around - _CHECKED_FRAMES // 2, len(frames) - _CHECKED_FRAMES))
     checked = frames[first : first + _CHECKED_FRAMES]
     probabilities = np.zeros((len(frames), NO_CHORD + 1), np.float32)
@@ -170,7 +170,7 @@ def _probabilities(frames: NDArray[np.uint8], around: int) -> Floats:
 def _played(
     table: ChordTable, found: Passages, passage: int, progression: Progression
 ) -> list[Chord]:
-    """The track's own chords for the loop, in the order typed. They have sevenths if it has."""
+    """The track's own chords for the loop, in the order typed. Triads, unless it has sevenths."""
     loop, first = progression.loop, found.first[passage]
     chords = table.chords[first : first + found.chords[passage]]
     places = (np.arange(len(loop)) - found.phases[passage]) % len(loop)
@@ -179,7 +179,7 @@ def _played(
 
 
 def _key_at(seconds: float, track: Track, estimate: KeyEstimate) -> Key | None:
-    """The key of that section, with the user's correction applied."""
+    """The key of the section at that time, with the user's correction applied."""
     sections = estimate.settled_sections(track.key if track.corrected else None)
     keys = [section.key for section in sections if section.start <= seconds]
     return keys[-1] if keys else track.key

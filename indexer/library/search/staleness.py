@@ -1,4 +1,4 @@
-"""Searching between an upgrade and the next scan, while stored features are of an older kind."""
+"""Searching between an upgrade and the next scan, while some stored features are out of date."""
 
 import logging
 from collections.abc import Collection, Sequence
@@ -23,23 +23,23 @@ _BATCH = 600  # tracks whose frames are read in one session
 def select_comparable(session: Session, filters: Filters, *, descriptors: bool = True) -> set[int]:
     """Set the session's `selection`, and say so if it must leave out stale tracks.
 
-    Returns the tracks for `refresh_descriptors`, if `descriptors` are wanted.
+    With `descriptors`, returns the ids of the stale tracks, for `refresh_descriptors`.
     """
     session.select(filters, conditions=map(fresh_sql, _COMPARED))
     stale = stale_features(session, (*_COMPARED, DESCRIPTOR), only_present=True)
     if left := sum(names != {DESCRIPTOR.name} for names in stale.values()):
-        log.warning("left out %d of the tracks until `tonal scan` renews their features", left)
+        log.warning("left out %d of the tracks until `tonal scan` has analysed them again", left)
     return {*stale} if descriptors else set()
 
 
 def refresh_descriptors(
     database: Database, stale: Collection[int], ids: Sequence[int], descriptors: list[bytes]
 ) -> None:
-    """Replace the stale ones among the descriptors of `ids`. Nothing is stored."""
+    """Compute the stale ones among the descriptors of `ids` again, in place. Nothing is stored."""
     rows = [row for row, track_id in enumerate(ids) if track_id in stale] if stale else []
     if rows:
         log.warning(
-            "searches are slower, and know no chords of %s, until `tonal scan` renews them",
+            "searches are slower, and ignore the chords of %s, until you run `tonal scan`",
             counted(len(rows), "track"),
         )
     for start in range(0, len(rows), _BATCH):

@@ -50,6 +50,7 @@ def test_duplicates_tells_the_copies_apart_even_unplugged(library, shelf, tonal)
     sizes = [(shelf / name).stat().st_size for name in ("tide.flac", "tide.mp3", "twin.mp3")]
     by_size = [8 * size / library.show("tide").track.duration / 1000 for size in sizes]
     assert "kbit/s" in tonal("duplicates").stdout
+    assert "no two files that pass the filters" in tonal("duplicates", "--genre", "polka").stderr
     rows = csv.DictReader(tonal("duplicates", "--format", "csv").stdout.splitlines())
     assert [int(row["size"]) for row in rows] == sizes
     for place in (shelf.folder.with_name("away"), None):
