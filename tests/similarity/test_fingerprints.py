@@ -1,3 +1,4 @@
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +13,7 @@ from indexer.theory.notation import parse_key
 from tests.similarity.chroma import play, progression
 
 
+@cache
 def performance(key="G major", seed=1, bpm=120):
     return compose(parse_key(key), seed=seed, bpm=bpm, bars=10, rate=SAMPLE_RATE)
 
@@ -22,24 +24,27 @@ def fingerprint(samples):
     return Fingerprint(extractor.finish().frames)
 
 
+@cache
+def original():
+    return fingerprint(performance())
+
+
 @pytest.mark.parametrize("delay", [0, 500, 1024, 30_000, -3000])
 def test_a_quieter_copy_is_one_at_any_offset(delay):
     samples = performance()
     copy = 0.2 * np.pad(samples, (max(delay, 0), 9000))[max(-delay, 0) :]
-    assert same_recording(fingerprint(samples), fingerprint(copy))
+    assert same_recording(original(), fingerprint(copy))
 
 
 @pytest.mark.parametrize("change", [{"bpm": 121}, {"bpm": 110}, {"key": "A major"}, {"seed": 2}])
 def test_another_performance_is_not_a_copy(change):
-    assert not same_recording(fingerprint(performance()), fingerprint(performance(**change)))
+    assert not same_recording(original(), fingerprint(performance(**change)))
 
 
 def test_an_edit_and_an_overdub_are_not_copies():
     samples = performance()
-    assert not same_recording(fingerprint(samples), fingerprint(samples[: len(samples) // 2]))
-    assert not same_recording(
-        fingerprint(samples), fingerprint(samples + 0.5 * performance(seed=2))
-    )
+    assert not same_recording(original(), fingerprint(samples[: len(samples) // 2]))
+    assert not same_recording(original(), fingerprint(samples + 0.5 * performance(seed=2)))
 
 
 def test_silence_is_no_recording():
