@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from indexer.library.front_end import FrontEnd
 
 _Copies = Annotated[
-    bool, typer.Option("--copies", help="Also the other files that hold the same recording.")
+    bool, typer.Option("--copies", help="Also correct other files of the same recording.")
 ]
 
 
@@ -28,13 +28,12 @@ def set_key(
     context: Context,
     words: Annotated[
         list[str],
-        typer.Argument(metavar="TRACK [KEY]", help="A path, words or id:12; then any spelling."),
+        typer.Argument(metavar="TRACK [KEY]", help="A path, words or id:12; then the key."),
     ],
     clear: Annotated[bool, typer.Option("--clear", help="Go back to the detected key.")] = False,
     copies: _Copies = False,
 ) -> None:
-    """Correct a track's key. Yours wins everywhere; `tonal tag` writes it into the file."""
-
+    """Correct a track's key in the index. `tonal tag` writes it into the file."""
     key = None
     if not clear:
         if len(words) < 2:
@@ -61,15 +60,14 @@ def set_tempo(
         list[str],
         typer.Argument(metavar="TRACK [BPM]", help="A path, words or id:12; then the tempo."),
     ],
-    half: Annotated[bool, typer.Option("--half", help="Halve the tempo that it has.")] = False,
-    double: Annotated[bool, typer.Option("--double", help="Double the tempo that it has.")] = False,
+    half: Annotated[bool, typer.Option("--half", help="Halve its tempo.")] = False,
+    double: Annotated[bool, typer.Option("--double", help="Double its tempo.")] = False,
     clear: Annotated[
         bool, typer.Option("--clear", help="Go back to the tag's tempo, or the detected one.")
     ] = False,
     copies: _Copies = False,
 ) -> None:
-    """Correct a track's tempo. Yours wins everywhere; `tonal tag --bpm` writes it into the file."""
-
+    """Correct a track's tempo in the index. `tonal tag --bpm` writes it into the file."""
     bpm = None
     if half + double + clear > 1:
         raise UsageError("give only one of --half, --double and --clear")
@@ -102,7 +100,7 @@ def _tell_of_copies(
         tell(f"This changed {counted(1 + len(copies), 'file')} of the recording.")
     elif others := [copy for copy in copies if correction(copy) != correction(track)]:
         tell(
-            f"This changed {place_of(track)} alone. The same recording is in "
+            f"This changed only {place_of(track)}. The same recording is in "
             f"{counted(len(others), 'other file')}; add --copies to change them all."
         )
 
@@ -110,13 +108,15 @@ def _tell_of_copies(
 @command("corrections", "tonal corrections --save keys.csv", "tonal corrections --load keys.csv")
 def corrections(
     context: Context,
-    save: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write them here.")] = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Save to this file.")
+    ] = None,
     load: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Apply a table of files, keys and tempos.")
     ] = None,
     output: FormatOption = Format.TABLE,
 ) -> None:
-    """List your corrections, or save or load them as a file, with the sets of `tonal serve`."""
+    """List your corrections, or save or load a backup of your corrections and sets."""
     from indexer.cli.views.corrections import print_corrections
 
     if save and load:

@@ -20,7 +20,8 @@ from indexer.errors import UsageError
 def evaluate(
     context: Context,
     labels: Annotated[
-        Path, typer.Argument(metavar="LABELS.tsv", help="With columns file, and key or work.")
+        Path,
+        typer.Argument(metavar="LABELS.tsv", help="A table: the columns file, and key or work."),
     ],
     where: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Only these rows.")

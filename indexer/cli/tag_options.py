@@ -7,11 +7,11 @@ import typer
 from indexer.records.choices import OldPitch
 from indexer.theory.notation import Notation
 
-# Each is None unless it is given, which leaves it to its setting.
+# An option that is not given is None, and its setting then applies.
 Bpm = Annotated[bool | None, typer.Option(help="Also write the tempo.")]
-Overwrite = Annotated[bool | None, typer.Option(help="Replace what something else wrote.")]
+Overwrite = Annotated[bool | None, typer.Option(help="Replace other programs' keys and tempos.")]
 Threshold = Annotated[
-    float | None, typer.Option(metavar="X", help="Skip what is less sure than this, from 0 to 1.")
+    float | None, typer.Option(metavar="X", help="The lowest confidence to write, from 0 to 1.")
 ]
 Spelling = Annotated[
     Notation | None, typer.Option(case_sensitive=False, help="Write F#m (the default), 11A or 4m.")
@@ -23,7 +23,7 @@ VorbisKey = Annotated[
 Pitch = Annotated[
     OldPitch | None,
     typer.Option(
-        case_sensitive=False, help="Which key to write where titles show another pitch, as 415 Hz."
+        case_sensitive=False, help="Which key to write for music at an old pitch, such as 415 Hz."
     ),
 ]
 KeepMtime = Annotated[bool | None, typer.Option(help="Keep each file's modification time.")]

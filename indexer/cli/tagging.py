@@ -66,7 +66,7 @@ def tag(
     with progress_bar("Reading tags") as advance:
         plan = library.plan_tagging(filters, advance)
     if not plan.steps:
-        tell("No tracks to tag. `tonal scan FOLDER` adds tracks, and `tonal list` shows them.")
+        tell(f"No tracks to tag: {library.why_none(filters)}")
     ended = _offer(
         plan.steps,
         partial(library.apply, plan),
@@ -78,7 +78,7 @@ def tag(
     )
     tell_causes(ended or plan.steps, library.settings.threshold)
     if any(step.status == Status.WRITTEN for step in ended):
-        tell("`tonal undo` takes this back. DJ software shows new tags once told to reload them.")
+        tell("`tonal undo` takes this back. In DJ software, reload the tags to see them.")
     tell_what_is_left(ended)
     raise typer.Exit(any(step.status == Status.FAILED for step in ended))
 
@@ -88,7 +88,7 @@ def undo(
     context: Context,
     yes: _Yes = False,
     dry_run: _DryRun = False,
-    show_runs: Annotated[bool, typer.Option("--list", help="Show the runs instead.")] = False,
+    show_runs: Annotated[bool, typer.Option("--list", help="List the tagging runs.")] = False,
     run: Annotated[
         int | None, typer.Option(metavar="N", help="Take back this run instead of the last.")
     ] = None,
@@ -109,8 +109,8 @@ def undo(
         plan = library.plan_undo(run, advance)
     for later in plan.passed_over:
         tell(
-            f"Run {later.id} still stands in {counted(later.standing, 'file')} that cannot be "
-            f"restored now; `tonal undo --run {later.id}` says why."
+            f"Run {later.id} has {counted(later.standing, 'file')} that cannot be restored now; "
+            f"`tonal undo --run {later.id}` says why."
         )
     if plan.run:
         tell(f"Run {plan.run.id}, of {plan.run.started_at.astimezone():%Y-%m-%d %H:%M}")
@@ -168,6 +168,6 @@ def _offer(
     if steps:
         tell(f"{summary(ended)}." + ("" if agreed else " Nothing was written."))
     if must_ask and not can_ask:
-        tell("There is no terminal to ask on; add --yes to go ahead.")
+        tell("tonal cannot ask without a terminal; add --yes to go ahead.")
         raise typer.Exit(1)
     return ended if agreed else ()

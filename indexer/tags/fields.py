@@ -115,7 +115,7 @@ class Tag:
 
     def save(self, fields: Sequence[Field]) -> list[Splice]:
         """What makes the tag hold `fields`. mutagen saves into a copy of the tag in memory."""
-        raise UnsafeError("it has a key in a place that we cannot change")
+        raise UnsafeError("it has a key in a place that tonal cannot change")
 
 
 def keep_padding(info: PaddingInfo) -> int:

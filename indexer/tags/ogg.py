@@ -73,14 +73,13 @@ class OggComments(VorbisComments):
                 # A page that was damaged must not come out looking sound.
                 error = int.from_bytes(read_at(self.file, page.offset + 22, 4)) ^ _checksum(page)
                 page.sequence += by
-                numbers = page.sequence.to_bytes(4, "little") + (_checksum(page) ^ error).to_bytes(
-                    4
-                )
+                checksum = (_checksum(page) ^ error).to_bytes(4)
+                numbers = page.sequence.to_bytes(4, "little") + checksum
                 yield Splice(page.offset + 18, page.offset + 26, numbers)
                 if page.last:
                     return
         if by and self._end - end > _LONGEST_PAGE:
-            raise UnsafeError("its Ogg pages are damaged, and cannot be numbered anew")
+            raise UnsafeError("its Ogg pages are damaged, and cannot be renumbered")
 
 
 def _checksum(page: OggPage) -> int:

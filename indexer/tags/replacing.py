@@ -16,7 +16,7 @@ def protection(path: Path) -> str | None:
     if host.is_read_only(path):
         return "the file is read-only"
     if host.stat(path).st_nlink > 1:
-        return "the file has several hard links, and a new copy would part them"
+        return "the file has several hard links, and replacing it would separate them"
     if host.is_being_written(path):
         return "another program has the file open for writing; try again when it is done"
     return None

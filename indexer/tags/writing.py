@@ -59,7 +59,7 @@ class OpenTrack:
         self.tags = self._container.tags
         self.key_text, self.bpm = key_text_of(self.tags), bpm_of(self.tags)
         if self._container.main is None:
-            raise ProtectedError(path, "its format has no tags that we can write")
+            raise ProtectedError(path, "its format has no tags that tonal can write")
         if not self.tags[0].is_parsed:
             raise UnsafeError(self.tags[0].flaw)
 
@@ -113,7 +113,7 @@ class OpenTrack:
         """With the original bytes if nothing else has touched the file, else with the old texts."""
         new, rest, _ = self.reversal_of(change)
         if not new:
-            raise UnsafeError("its tags have been changed since")
+            raise UnsafeError("its tags have been changed since tagging")
         self.require_writable()
         if change.patch and (splices := change.patch.splices(self._file)):
             return self._copy({}, splices)

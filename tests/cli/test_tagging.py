@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -87,6 +88,18 @@ def test_it_ends_with_what_it_left_and_why(tonal, song):
     assert "1 track left as it was:\n  1  the file is read-only. Allow writing" in told
     told = tonal("tag", "--threshold=1", "--dry-run").stderr
     assert "2  confidence below 1. `tonal list --unsure` shows them" in told
+
+
+def test_an_empty_selection_says_why(tonal, song):
+    assert "No tracks to tag: no track matches 'zzzz'" in tonal("tag", "zzzz").stderr
+    assert "no file's key tag differs" in tonal("tag", "--mismatched").stderr
+
+
+def test_a_plan_shows_the_comment_that_it_will_write(capsys):
+    comments = [("warm-up", "Am - warm-up"), None, ("Am", ""), ("", "Am - a\nb" + "c" * 99)]
+    print_plan([Step(1, Path("a"), None, "Am", comment=each) for each in comments], "To write")
+    rows = [row.split(maxsplit=3)[3:] for row in capsys.readouterr().out.splitlines()[1:-1]]
+    assert rows == [["New comment"], ["Am - warm-up"], [], ["-"], [f"Am - a b{'c' * 31}…"]]
 
 
 def test_a_confidence_is_never_shown_as_more_than_it_is(capsys, tmp_path):

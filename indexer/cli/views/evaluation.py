@@ -74,7 +74,8 @@ def _print_tables(result: Evaluation) -> None:
         ],
     )
     if result.clusters:
-        print("Purity is Liu's and majority is Ahonen's. Liu's Rand index is better when lower.")
+        print("Purity and Rand are as Liu defines them, and Majority as Ahonen does.")
+        print("A lower Rand index is better.")
 
 
 def _percents(*shares: float) -> list[str]:

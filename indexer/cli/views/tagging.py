@@ -9,7 +9,7 @@ from indexer.cli.views.table import Column, print_table
 from indexer.cli.views.terminal import BOLD, paint, shorten, tell
 from indexer.library.tagging.steps import Cause, Status, Step
 from indexer.store.journal import TagRun
-from indexer.text import counted, printable, rounded_down
+from indexer.text import counted, one_line, printable, rounded_down
 from indexer.theory.tempo import format_tempo
 
 # Each field of JSON and CSV, and its name in `Step`.
@@ -22,39 +22,41 @@ _STEP_FIELDS = {
 }
 _RUN_FIELDS = ("id", "started_at", "files", "standing")
 _LONGEST_KEY = 14  # columns; a key field may hold any text
+_LONGEST_COMMENT = 40
 # The files that will change come last, next to the question.
 _HEADINGS = {Status.SKIPPED: "Skipped", Status.FAILED: "Cannot be changed", Status.PLANNED: ""}
 # Why `tag` left some tracks, and what the user can do about it.
 _CAUSES = {
     Cause.UNSURE: "confidence below {threshold:g}. `tonal list --unsure` shows them; "
-    "`tonal set-key` settles one, and a lower --threshold writes more",
-    Cause.NO_KEY: "no key was found. `tonal set-key` gives one a key",
+    "confirm a key with `tonal set-key`, or lower --threshold",
+    Cause.NO_KEY: "no key was found. You can set one with `tonal set-key`",
     Cause.OTHER_KEY: "another key is in the file. `tonal list --mismatched` shows them, "
     "and --overwrite replaces it",
     Cause.OTHER_TEXT: "the key field holds a text that is not a key. --overwrite replaces it",
-    Cause.OTHER_SPELLING: "the same key is there in other words. --overwrite respells it",
+    Cause.OTHER_SPELLING: "the file has this key in another notation. --overwrite respells it",
     Cause.ALBUM: "the file holds several songs, and its tag has room for one key. `tonal list` "
     "shows the songs' keys; split the file to tag each",
-    Cause.OLD_PITCH: "titles show another pitch, as of period instruments. `--old-pitch written` "
-    "gives the key of the score, and `--old-pitch sounding` the key that is heard",
-    Cause.UNFINISHED: "cut short and changed just now, so it may be a stalled download. "
-    "Let it finish, or tag again in ten minutes",
-    Cause.UNSURE_TEMPO: "confidence below {threshold:g}. `tonal set-tempo` settles one, and the "
-    "setting tempo_range settles most that may be half or double",
-    Cause.NO_TEMPO: "no steady pulse was found. `tonal set-tempo` gives one a tempo",
+    Cause.OLD_PITCH: "the music is not played at modern pitch. `--old-pitch written` writes "
+    "the key of the score, and `--old-pitch sounding` the key that is heard",
+    Cause.UNFINISHED: "the file is incomplete and has just changed, so it may be a stalled "
+    "download. Let it finish, or tag again in ten minutes",
+    Cause.UNSURE_TEMPO: "confidence below {threshold:g}. Confirm a tempo with `tonal set-tempo`; "
+    "if the doubt is between half and double, set tempo_range",
+    Cause.NO_TEMPO: "no steady pulse was found. You can set a tempo with `tonal set-tempo`",
     Cause.UNMEASURED_TEMPO: "the tempo is not measured yet. `tonal scan` does that",
     Cause.OTHER_TEMPO: "another tempo is in the file. --overwrite replaces it",
 }
-# Other reasons are told as they are. Most end in advice, and the rest get it by these words.
+# Other reasons are printed as they are. One that gives no advice of its own, after a semicolon,
+# gets the advice of the first of these phrases that it contains.
 _ADVICE = {
     "the file is read-only": "Allow writing to it, and tag again",
     "read-only": "Allow writing there, and tag again",
     "denied": "Run as a user who may write there",
-    "hard links": "Tag a copy that has none",
-    "no tags that": "`tonal export` lists the keys; or convert it, as to FLAC",
+    "hard links": "Make a separate copy, and tag that",
+    "no tags that": "Convert it to a format such as FLAC, or list the keys with `tonal export`",
     "the same file as": "Nothing more is needed",
-    "cut short": "Get a whole copy of it",
-    "its ": "Save its tags afresh in a tag editor, and tag again",
+    "cut short": "Get a complete copy of it",
+    "its ": "Open and save it in a tag editor, and tag again",
     "key": "Remove the old key in a tag editor, and tag again",
 }
 # The quickest way to deal with the tracks that are left for each cause.
@@ -99,13 +101,13 @@ def tell_surprises(planned: Sequence[Step], ended: Sequence[Step]) -> None:
 
 
 def tell_kept(steps: Sequence[Step], run: int) -> None:
-    """What `undo` has had to leave, and how to get it later."""
+    """Say how many files `undo` could not fully restore, and how to restore them later."""
     kept = [s for s in steps if s.reason and s.status in (Status.RESTORED, Status.SKIPPED)]
     if kept:
         tell(
-            f"In {counted(len(kept), 'file')}, a value that has been changed since stays as it is. "
-            f"The journal keeps the old one, and `tonal undo --run {run}` restores it if tonal's "
-            "value is put back."
+            f"In {counted(len(kept), 'file')}, a value was changed after tagging and is left "
+            f"alone. If tonal's value is put back, `tonal undo --run {run}` can still restore the "
+            "original."
         )
 
 
@@ -127,11 +129,11 @@ def tell_what_is_left(steps: Sequence[Step]) -> None:
     left = _without_key(steps)
     if not left:
         if steps:
-            tell("No key is left to write.")
+            tell("Every selected track has its key.")
         return
     counts = Counter(_WAYS[step.cause] for step in left if step.cause in _WAYS)
     ways = [way.format(count=f"{count:,}") for way, count in counts.most_common()]
-    advice = f"Quickest: {', '.join(ways)}, and tag again" if ways else "The list above says why"
+    advice = f"To finish, {', '.join(ways)}, and tag again" if ways else "The list above says why"
     tell(f"Left to write: {len(left):,} of {counted(len(steps), 'key')}. {advice}.")
 
 
@@ -182,7 +184,7 @@ def print_runs(runs: Sequence[TagRun], output: Format) -> None:
 def _state(run: TagRun) -> str:
     if run.standing == run.files:
         return ""
-    return f"undone but for {counted(run.standing, 'file')}" if run.standing else "undone"
+    return f"undone except for {counted(run.standing, 'file')}" if run.standing else "undone"
 
 
 def _print_files(steps: Sequence[Step]) -> None:
@@ -196,11 +198,18 @@ def _print_files(steps: Sequence[Step]) -> None:
     if any(step.old_bpm != step.new_bpm for step in steps):
         columns[Column("Old BPM", right=True)] = lambda step: _bpm(step.old_bpm)
         columns[Column("New BPM", right=True)] = lambda step: _bpm(step.new_bpm)
+    if any(step.comment for step in steps):
+        columns[Column("New comment", overflow="cut")] = _new_comment
     print_table([*columns], ([cell(step) for cell in columns.values()] for step in steps))
 
 
 def _confidence(step: Step) -> str | None:
     return None if step.confidence is None else rounded_down(step.confidence)
+
+
+def _new_comment(step: Step) -> str | None:
+    """Blank if the comment stays as it is, and a dash if it is removed."""
+    return step.comment and shorten(one_line(step.comment[1]) or "-", _LONGEST_COMMENT)
 
 
 def _bpm(bpm: float | None) -> str:

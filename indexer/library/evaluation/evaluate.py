@@ -92,7 +92,7 @@ def _labelled_rows(table: Path, where: Mapping[str, str]) -> dict[Path, Row]:
         if not chosen or not (row.key or row.cells.get("work")):
             continue
         if not (path := row.path).is_file():
-            raise row.error(f"there is no file {path}; a path starts at this file's folder")
+            raise row.error(f"there is no file {path}; paths start at the table's folder")
         first = rows.setdefault(path, row)
         if (first.key, first.cells.get("work")) != (row.key, row.cells.get("work")):
             raise row.error(f"line {first.line} gives this file another label; keep one")

@@ -130,7 +130,7 @@ def _lock(database: Database, stop: Event | None) -> Iterator[None]:
                 if stop and stop.is_set():
                     raise StoppedWaitingError
                 if time.monotonic() > warn_at:
-                    log.warning("waiting for another tonal that is tagging files or undoing that")
+                    log.warning("waiting for another tonal to finish tagging or undoing")
                     warn_at = math.inf
                 time.sleep(_RETRY)
         except OSError as error:

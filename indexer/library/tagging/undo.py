@@ -152,7 +152,7 @@ def _decide(entry: Entry) -> Step | None:
 
 def _with_values(step: Step, file: OpenTrack, reversal: Reversal) -> Step:
     key, bpm = file.values_with(reversal.fields)
-    reason = f"{_changed_since(reversal)}, and stays as it is" if reversal.rest else None
+    reason = f"{_changed_since(reversal)}; that change is kept" if reversal.rest else None
     return replace(
         step,
         old=file.key_text,
@@ -167,8 +167,8 @@ def _with_values(step: Step, file: OpenTrack, reversal: Reversal) -> Step:
 def _changed_since(reversal: Reversal) -> str:
     *others, last = reversal.changed_since
     if others:
-        return f"each of its {', '.join(others)} and {last} has been changed since"
-    return f"its {last} has been changed since"
+        return f"its {', '.join(others)} and {last} have been changed since tagging"
+    return f"its {last} has been changed since tagging"
 
 
 def _still_planned(
@@ -186,7 +186,7 @@ def _still_planned(
     for job in batch:
         step, entry = job.step, present.get(job.entry.track_id)
         if entry is None:
-            step = step.ended(Status.FAILED, "a scan has found it moved meanwhile; try again")
+            step = step.ended(Status.FAILED, "a scan has just found that it moved; try again")
         elif entry.state == State.UNDONE:
             step = replace(step.ended(Status.UNCHANGED), old=step.new, old_bpm=step.new_bpm)
         else:

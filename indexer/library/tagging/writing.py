@@ -52,9 +52,9 @@ _REASONS = {
     Cause.UNSURE: "confidence is below {threshold:g}",
     Cause.OTHER_KEY: "has another key; --overwrite replaces it",
     Cause.OTHER_TEXT: "its key field holds a text that is not a key; --overwrite replaces it",
-    Cause.OTHER_SPELLING: "has this key in other words; --overwrite respells it",
+    Cause.OTHER_SPELLING: "has this key in another notation; --overwrite respells it",
     Cause.ALBUM: "holds several songs, and a tag has room for one key",
-    Cause.OLD_PITCH: "is played at another pitch than it is written; --old-pitch chooses its key",
+    Cause.OLD_PITCH: "is not played at modern pitch; --old-pitch chooses its key",
     Cause.UNFINISHED: "may be a download that has stalled; try again in ten minutes",
 }
 
@@ -214,7 +214,7 @@ def _planned(step: Step, file: OpenTrack, request: Request, key_cause: Cause | N
         return step
     if request.bpm:
         return replace(step, new=step.old, reason="the key stays as it is", cause=key_cause)
-    return replace(step, new=step.old, reason="the comment alone changes")
+    return replace(step, new=step.old, reason="only the comment changes")
 
 
 def _skipped(step: Step, cause: Cause, track: Track, options: TagOptions) -> Step:

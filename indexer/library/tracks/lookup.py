@@ -3,6 +3,7 @@
 import os
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from indexer.audio.extensions import has_audio_name
@@ -42,6 +43,8 @@ def why_none(database: Database, filters: Filters) -> str:
             return EMPTY_LIBRARY
         if filters.energy and not tracks.list_tracks(session, _ANY_ENERGY, Order(limit=1)):
             return "no track's energy is measured yet; `tonal scan` does that"
+    if replace(filters, threshold=None) == Filters(mismatched=True):
+        return "no file's key tag differs from its key in the index"
     return "no track passes the filters; try fewer"
 
 

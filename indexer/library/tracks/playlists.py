@@ -55,7 +55,7 @@ def _ids_of(
         log.warning("%s lists no files", playlist if name is None else f'{playlist}: "{name}"')
     if moved := {i for each in found if each and not each.in_place for i in each.ids}:
         tracks = counted(len(moved), "track")
-        log.warning("%s: found %s by the end of the path alone", playlist, tracks)
+        log.warning("%s: found %s in another folder, by the end of the path", playlist, tracks)
     absent = [entry.text for entry, track in zip(entries, found, strict=True) if track is None]
     if absent:
         _warn_of(playlist, absent, len(entries))

@@ -60,7 +60,8 @@ def title_remark(track: Track) -> str:
     if written := track.written_key:
         source = "its title" if written == named else "other titles of its album"
         return (
-            f"written in {written}, by {source}, and played {_PITCHES[_semitones_off(track)]}; "
+            f"written in {written}, according to {source}, and played "
+            f"{_PITCHES[_semitones_off(track)]}; "
             "`tonal tag --old-pitch` chooses the key to write"
         )
     if named is None or key is None or track.corrected:
@@ -69,7 +70,7 @@ def title_remark(track: Track) -> str:
         return f"names {named} too, which makes the key surer"
     if is_movement_key(key, named):
         return f"names {named}; a movement is often in a key that is related to its work's"
-    return f"names {named}, which is not what is heard"
+    return f"names {named}, which differs from the detected key"
 
 
 def _semitones_off(track: Track) -> int:

@@ -57,7 +57,7 @@ class Settler:
                 return track.id
         if track:
             raise TonalError(f"{track.name} has been corrected since, and stays as it is")
-        raise NoSuchTrackError("the track of that choice is missing, so it is passed over")
+        raise NoSuchTrackError("that choice cannot be taken back, because its track is missing")
 
 
 def _track(session: Session, track_id: int) -> Track:
@@ -75,7 +75,7 @@ def _correction(track: Track, *, is_key: bool) -> float | None:
 def _set_tempo(session: Session, old: Track, bpm: float | None) -> None:
     bpm = None if bpm is None else checked_tempo(bpm)
     tracks.save_own_tempos(session, {old.id: bpm})
-    _note(session, old, f"{format_tempo(bpm)} BPM" if bpm else "its first tempo", is_key=False)
+    _note(session, old, f"{format_tempo(bpm)} BPM" if bpm else "its original tempo", is_key=False)
 
 
 def _note(session: Session, old: Track, value: str, *, is_key: bool) -> None:

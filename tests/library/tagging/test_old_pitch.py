@@ -31,16 +31,16 @@ def test_tag_leaves_another_pitch_until_it_is_told_which_key(shelf, tonal):
     assert "A = 415" in tonal("show", "old").stdout.partition("Tuning")[2]
 
     told = tonal("tag", "--yes").stderr
-    assert "1  titles show another pitch" in told
+    assert "1  the music is not played at modern pitch" in told
     assert told.splitlines()[-1] == (
-        "Left to write: 1 of 2 keys. Quickest: add `--old-pitch written` for 1, and tag again."
+        "Left to write: 1 of 2 keys. To finish, add `--old-pitch written` for 1, and tag again."
     )
     assert read_tags(shelf / "old.flac").key is None
     assert read_tags(shelf / "plain.flac").key_text == "D"
 
     for choice, text in (("written", "Cm"), ("sounding", "Bm"), ("written", "Cm")):
         told = tonal("tag", "--yes", "--old-pitch", choice).stderr
-        assert told.splitlines()[-1] == "No key is left to write."
+        assert told.splitlines()[-1] == "Every selected track has its key."
         assert read_tags(shelf / "old.flac").key_text == text
     assert {step["status"] for step in tonal.json("tag", "--yes")} == {"unchanged"}
     old = shelf.tracks()["old.flac"]

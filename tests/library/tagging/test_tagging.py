@@ -359,7 +359,7 @@ def test_a_field_that_was_changed_bars_no_other_and_is_restored_once_it_is_back(
     crate.retag(INITIALKEY="Dm", COMMENT="8A - Energy 6")
     step = crate.undo()[1]
     assert (step.status, step.old, step.new) == ("restored", "Dm", "Dm")
-    assert step.reason == "its key has been changed since, and stays as it is"
+    assert step.reason == "its key has been changed since tagging; that change is kept"
     assert mutagen_tags(crate.b)["comment"] == ["5A - Energy 6"]
     assert plan_undo(crate.database).run is None
     assert statuses(crate.undo(1)) == ["skipped"]
