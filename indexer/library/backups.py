@@ -43,7 +43,7 @@ def save_backup(database: Database, file: Path) -> tuple[list[Correction], int]:
 
 
 def load_backup(database: Database, file: Path) -> Loaded:
-    """Any table of files, keys and tempos will do. Only our own has sets, named by their audio."""
+    """Load any table of files, keys and tempos. A backup also has sets, as rows with audio ids."""
     rows = read_table(file, ["key", "tempo"], ["audio_id", "set"])
     corrected, unmatched = load_corrections(database, rows)
     sets = defaultdict[str, list[Member]](list)

@@ -19,7 +19,7 @@ class System(ABC):
 
     @abstractmethod
     def real_path(self, path: AnyPath) -> Path:
-        """The one spelling of a path: absolute, without links, and as its folders list it.
+        """The canonical spelling of a path: absolute, without links, and as its folders list it.
 
         A drive that ignores letter case or Unicode form accepts many others.
         """
@@ -43,7 +43,7 @@ class System(ABC):
         """Whether a program has the file open for writing. None if the system cannot tell."""
 
     def is_held_open(self, path: Path) -> bool:
-        """Whether another program has the file open, where that alone can keep us from it."""
+        """Whether another program has the file open, on a system where that can lock us out."""
         return False
 
     @abstractmethod

@@ -13,12 +13,12 @@ _PR_SET_PDEATHSIG = 1
 
 class Linux(Posix):
     def is_being_written(self, path: Path) -> bool | None:
-        """A read lease is refused on just such a file. It knows nothing of other machines."""
+        """Linux refuses a read lease while a local program has the file open for writing."""
         if self.reaches_network(Path(os.path.realpath(path))):
             return None
         descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
         try:
-            # A writer who comes in this instant makes the system signal us, by default fatally.
+            # If a writer opens the file now, we get a signal, and the default one would kill us.
             fcntl.fcntl(descriptor, fcntl.F_SETSIG, signal.SIGURG)
             fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_RDLCK)
             fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_UNLCK)

@@ -31,4 +31,4 @@ class MacOS(Posix):
         if library.copyfile(os.fsencode(original), os.fsencode(copy), None, flags):
             code = ctypes.get_errno()
             raise OSError(code, os.strerror(code))
-        os.utime(copy)  # The flags of a file come only together with its times.
+        os.utime(copy)  # copyfile cannot copy a file's flags without its times.

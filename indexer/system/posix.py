@@ -50,7 +50,7 @@ class Posix(System):
         return os.open(copy, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o600)
 
     def copy_attributes(self, original: Path, copy: Path) -> None:
-        # Only what differs is set: FAT and many network drives refuse even a change to the same.
+        # Only what differs is set: FAT and many network drives refuse even the same value.
         wanted, made = original.stat(), copy.stat()
         if (made.st_uid, made.st_gid) != (wanted.st_uid, wanted.st_gid):
             os.chown(copy, wanted.st_uid, wanted.st_gid)

@@ -56,7 +56,7 @@ class Windows(System):
         return entry.is_symlink() or kind == _IO_REPARSE_TAG_MOUNT_POINT
 
     def long_path(self, path: AnyPath) -> str:
-        """A longer plain path is reported as not found, as if the file had gone."""
+        """Without the prefix, Windows reports a long path as not found, as if the file had gone."""
         text = os.fspath(path)
         if len(text) <= _LONGEST_PLAIN_PATH or text.startswith(_EXTENDED):
             return text
@@ -148,7 +148,7 @@ class Windows(System):
     def quote_argument(self, text: str) -> str:
         if re.fullmatch(r"[\w.:\\/-]+", text):
             return text
-        return f'"{text}\\"' if text.endswith("\\") else f'"{text}"'  # One would escape the quote.
+        return f'"{text}\\"' if text.endswith("\\") else f'"{text}"'  # \" would escape the quote.
 
     def expand_wildcards(self, patterns: Sequence[Path]) -> list[Path]:
         """Only * and ? count, which no name may hold here. Brackets are common in names."""

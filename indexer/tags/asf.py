@@ -34,7 +34,7 @@ class Asf(Tag):
         return self.replaced_by(bytearray(copy.getvalue()))
 
     def replaced_by(self, header: bytearray) -> list[Splice]:
-        """mutagen leaves the file's length as it was. A recording of a live stream states none."""
+        """Also correct the file's stated length, which mutagen does not. A live stream has none."""
         at = header.find(_FILE_PROPERTIES) + 40
         if at >= 40 and (length := int.from_bytes(header[at : at + 8], "little")):
             header[at : at + 8] = (length + len(header) - len(self.stored)).to_bytes(8, "little")

@@ -31,7 +31,7 @@ _MOST_MARKS = 32
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """The key's text, and where to store it; an empty one leaves every key as it is.
+    """What to write: the key's text and where it goes, and a tempo. An empty text writes no key.
 
     `earlier` holds what we wrote to this file's comment before.
     """
@@ -55,15 +55,15 @@ class Edit(NamedTuple):
 
 
 class Change(NamedTuple):
-    """All that undoing needs. A change that version 1.0 made has no patch, but its whole record."""
+    """All that undoing needs. A change by release 1.0 has its journal `record` and no `patch`."""
 
     edits: tuple[Edit, ...]
     patch: Patch | None = None
     record: str | None = None
     has_bpm: bool = False
-    """Whether a tempo among the edits is ours, and not one that a new tag repeats."""
+    """Whether we chose the tempo in the edits. Otherwise it was copied from another tag."""
     marks: tuple[int, ...] = ()
-    """`marks_of` the file, which tell it from other copies of its recording."""
+    """See `marks_of`. They tell the file from other copies of its recording."""
 
     def to_json(self) -> str:
         fields = {"fields": self.edits, "patch": self.patch, "has_bpm": self.has_bpm}
@@ -118,7 +118,8 @@ def changed(tags: Sequence[Tag], request: Request) -> NewFields:
         index = index_of(Role.BPM)
         usual = Field(main.name_for(Role.BPM), Role.BPM) if index is None else main.fields[index]
         put(Role.BPM, bpm_text(request.bpm, usual))
-    # Players show one tag alone, and prefer ours once it has any text. So it repeats the others.
+    # Players show only one tag, and prefer the main one once it has any text. So a main tag that
+    # was blank gets a copy of the other tags' fields.
     if fields != main.fields and main.is_blank:
         for role, text in _shown(others, request.encoding):
             if not (role == Role.BPM and request.bpm):
@@ -138,7 +139,7 @@ def bpm_text(bpm: float, field: Field) -> str:
 
 
 def has_bpm(tags: Sequence[Tag], bpm: float) -> bool:
-    """Whether there is a tempo, and each field has this one as exactly as it can."""
+    """Whether the file has a tempo, and every tempo field holds `bpm` as exactly as it can."""
     fields = [field for tag in tags for field in tag.fields if bpm_texts([Tag([field])])]
     return bool(fields) and all(
         read_bpm(text) in (bpm, float(bpm_text(bpm, field)))
@@ -148,7 +149,10 @@ def has_bpm(tags: Sequence[Tag], bpm: float) -> bool:
 
 
 def edits_of(tags: Sequence[Tag], new_fields: NewFields) -> tuple[Edit, ...]:
-    """Keys and tempos that stay as they are come too, or in undoing one could pass for another."""
+    """The edited fields, and the keys and tempos that already had the new value.
+
+    Without the latter, undo could mistake one of them for an edited field of the same name.
+    """
     edited_roles = {field.role for new in new_fields.values() for field in new if field.edited}
     roles = edited_roles & {Role.BPM} | ({Role.KEY} if edited_roles & {*KEYS} else set())
     return tuple(
@@ -165,7 +169,7 @@ def with_text(field: Field, text: str) -> Field:
 
 
 def _updated(field: Field, request: Request, known: Collection[str]) -> Field:
-    """Every key and tempo in the file gives way to the new one, so that no programs disagree."""
+    """Replace any key or tempo in the field, so that all programs show the same one."""
     if field.role == Role.BPM and request.bpm and bpm_texts([Tag([field])]):
         return with_text(field, bpm_text(request.bpm, field))
     if not request.text:

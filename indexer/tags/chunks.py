@@ -39,7 +39,7 @@ class Form:
         return Splice(chunk.start, end, stored + bytes(len(content) % 2))
 
     def place_for_tag(self, audio_end: int) -> Chunk:
-        """After the last chunk, unless samples may go on there: then before the audio."""
+        """After the last chunk, or before the audio if samples may run past the stated length."""
         audio = next((c for c in self.chunks if c.name in _AUDIO), None)
         if audio is None:
             raise UnsafeError("its chunks do not lead to any audio")
@@ -49,8 +49,8 @@ class Form:
         return Chunk(b"id3 " if self.order == "little" else b"ID3 ", at, at, 0, at)
 
     def resized(self, splices: Sequence[Splice]) -> list[Splice]:
-        """The new length of the whole, which takes in an ID3 chunk that was left outside it."""
-        # A recorder that cannot seek leaves that length at nothing, or at the most.
+        """Correct the length in the header, and extend it over an ID3 chunk that lay outside."""
+        # A recorder that cannot seek leaves that length at zero or at its maximum.
         if self._length in (0, 256**self._width - 1):
             return []
         outside = (c.end for c in self.chunks if c.name.lower() == b"id3 " and c.start >= self._end)

@@ -77,7 +77,7 @@ def decoded(field: Field, encoding: str | None, beside: Sequence[Field] = ()) ->
 
 
 def guess_code_page(texts: Iterable[bytes]) -> str:
-    """Of names that are not Unicode."""
+    """The likeliest code page of some texts that are not Unicode."""
     return _guess(frozenset(text[:_SAMPLE] for text in texts if text))
 
 

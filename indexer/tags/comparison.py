@@ -59,8 +59,10 @@ def _whole(file: BinaryIO) -> Payload:
 
 
 def _without_middle(file: BinaryIO) -> BinaryIO:
-    """An MP3 has no index. If FFmpeg finds the same frames at both ends of two, it will between,
-    where the read-back has shown that their bytes are the same."""
+    """The tags of an MP3, and the audio at each end, which is all that FFmpeg needs to compare.
+
+    The format has no index, and the read-back has shown that the bytes between are the same.
+    """
     audio = Payload(file)
     head, tail = audio.start + _MP3_END, audio.end - _MP3_END
     return BytesIO(read_at(file, 0, head) + read_at(file, max(head, tail), size_of(file)))

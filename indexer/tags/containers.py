@@ -66,14 +66,14 @@ class Container:
             self.tags.append(Tag([field for field in fields if field.role not in {None, *named}]))
 
     def splices(self, new_fields: Mapping[Tag, Sequence[Field]]) -> list[Splice]:
-        """What gives each of these tags its new fields."""
+        """The splices that give each of these tags its new fields."""
         if flaw := next((tag.flaw for tag in new_fields if tag.flaw), None):
             raise UnsafeError(flaw)
         with refusing():
             return self.completed([s for tag, new in new_fields.items() for s in tag.save(new)])
 
     def completed(self, splices: list[Splice]) -> list[Splice]:
-        """With the new length of a file of chunks, which all of its tags share."""
+        """Add the splice that corrects the total length of a WAV, AIFF or DSDIFF file."""
         inside = [splice for splice in splices if splice.end > self.payload.start]
         return splices + self._form.resized(inside) if self._form and inside else splices
 
@@ -110,7 +110,7 @@ class Container:
 
 @contextmanager
 def refusing() -> Iterator[None]:
-    """On a damaged file mutagen raises more than its own errors."""
+    """Turn parsing errors into `UnsafeError`. On a damaged file, mutagen may raise any kind."""
     try:
         yield
     except (UnsafeError, OSError):
@@ -120,7 +120,7 @@ def refusing() -> Iterator[None]:
 
 
 def _parsed(make: Callable[..., Any], *arguments: object) -> Any:
-    """The tag, or one that stands for it and says why it cannot be read."""
+    """The tag, or an empty one whose `flaw` says why it cannot be read."""
     try:
         with refusing():
             return make(*arguments)

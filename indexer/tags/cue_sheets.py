@@ -13,7 +13,7 @@ _BEFORE_TRACKS, _TRACK, _INDEX = 396, 36, 12  # bytes, in that block (RFC 9639, 
 
 class Embedded(NamedTuple):
     text: bytes = b""
-    """Of a CUESHEET tag."""
+    """The text of a CUESHEET field."""
     starts: tuple[tuple[int, float], ...] = ()
     """From FLAC's own block: the number of each audio track, and its start in seconds."""
 

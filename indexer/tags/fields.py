@@ -59,7 +59,7 @@ def role_of(name: str) -> Role | None:
 
 @dataclass(frozen=True, slots=True)
 class Field:
-    """One entry of a tag. A NUL in `text` parts its values.
+    """One entry of a tag. A NUL in `text` separates several values.
 
     `raw` is the entry as it was read, and is saved as it is unless the field is `edited`. A
     `legacy` text is in an unknown code page, and has one character for each byte, as in Latin-1.
@@ -105,7 +105,7 @@ class Tag:
         return type(self) is not Tag
 
     def name_for(self, role: Role) -> str:
-        """Empty if a field of that role is not one that we add to this tag."""
+        """The name that we write for this role, or "" if we add no such field to this tag."""
         return dict(zip(Family, _NAMES[role][:-1], strict=False)).get(self.family, "")
 
     def is_usual(self, field: Field) -> bool:
@@ -114,7 +114,7 @@ class Tag:
         return field.role is not None and fold(field.name) == fold(self.name_for(field.role))
 
     def save(self, fields: Sequence[Field]) -> list[Splice]:
-        """What makes the tag hold `fields`. mutagen saves into a copy of the tag in memory."""
+        """The splices that make the tag hold `fields`. mutagen only saves to a copy in memory."""
         raise UnsafeError("it has a key in a place that tonal cannot change")
 
 

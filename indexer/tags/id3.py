@@ -1,5 +1,9 @@
 # mypy: disable-error-code="no-untyped-call, attr-defined"
-"""An ID3v2 tag. The frames that we do not change pass through mutagen unparsed."""
+"""An ID3v2 tag.
+
+By default mutagen converts a tag to v2.4, and drops the frames that it cannot parse. So we keep the
+version, and the frames that we do not change pass through mutagen unparsed.
+"""
 
 import re
 import zlib
@@ -35,7 +39,7 @@ def split_frames(body: bytes, version: int, size_bits: int) -> Iterator[bytes]:
 
 
 class Id3(Tag):
-    """A field goes by its frame's ID, with ":description" if it has one."""
+    """A field is named by its frame's ID, with ":description" if it has one."""
 
     family = Family.ID3
 
@@ -92,7 +96,7 @@ class Id3(Tag):
         return [Splice(self.start, self.end, tag)]
 
     def points_into_audio(self) -> bool:
-        """A seek index, and a chapter if it likes, count bytes from the start of the file."""
+        """Whether a seek index or a chapter holds byte offsets, which a longer tag would break."""
         chapters = (f.raw[10:].partition(b"\0")[2] for f in self.fields if f.name == "CHAP")
         by_byte = any(number(chapter, 8, 4) not in (0, 0xFFFFFFFF) for chapter in chapters)
         return (by_byte and not self.start) or any(f.name == "ASPI" for f in self.fields)

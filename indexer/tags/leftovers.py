@@ -1,4 +1,4 @@
-"""The names of our temporary copies, so that a scan passes them by and a run clears them away."""
+"""The names of our temporary copies, so that a scan can skip them and a run can delete them."""
 
 import os
 import re

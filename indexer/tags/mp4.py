@@ -1,5 +1,8 @@
 # mypy: disable-error-code="no-untyped-call"
-"""The iTunes item list of an MP4 file, at moov/udta/meta/ilst."""
+"""The iTunes item list of an MP4 file, at moov/udta/meta/ilst.
+
+mutagen may respell an item that it parses, so those that we do not change pass through unparsed.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -27,7 +30,7 @@ class Atom(Box):
 
 
 class Mp4(Tag):
-    """An item goes by its atom's name, or by "----:mean:name" if it is free-form."""
+    """An item is named by its atom, or by "----:mean:name" if it is free-form."""
 
     family = Family.MP4
 

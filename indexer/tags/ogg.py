@@ -31,7 +31,7 @@ _LONGEST_PAGE = 65307
 
 
 class OggComments(VorbisComments):
-    """The first audio stream. `pages` are from its second up to one that ends with a packet."""
+    """The comments of the first audio stream. `pages` are the Ogg pages that hold them."""
 
     def __init__(self, file: BinaryIO, start: int, end: int) -> None:
         self.file, self._start, self._end = file, start, end
@@ -65,12 +65,12 @@ class OggComments(VorbisComments):
         return [Splice(self._start, self._header_end, saved), *self.renumbered(more)]
 
     def renumbered(self, by: int) -> Iterator[Splice]:
-        """What moves the numbers of the audio pages on, if the header has gained or lost pages."""
+        """The splices that renumber the audio pages, if the header has gained or lost pages."""
         end = self._header_end
         for page in _pages(self.file, end) if by else ():
             end = page.offset + page.size
             if page.serial == self.pages[0].serial:
-                # A page that was damaged must not come out looking sound.
+                # A page that was damaged must keep a wrong checksum.
                 error = int.from_bytes(read_at(self.file, page.offset + 22, 4)) ^ _checksum(page)
                 page.sequence += by
                 checksum = (_checksum(page) ^ error).to_bytes(4)

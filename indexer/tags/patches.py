@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 
 from indexer.tags.splices import Splice, read_at, spliced
 
-_SHORTEST_MATCH = 32  # bytes; a shorter run is stored as cheaply as the place where it stands
+_SHORTEST_MATCH = 32  # bytes; a shorter run takes no more room than a reference to it
 
 
 class Patch(NamedTuple):
@@ -22,11 +22,8 @@ class Patch(NamedTuple):
     def reversing(cls, file: BinaryIO, splices: Sequence[Splice]) -> "Patch":
         steps, growth = [], 0
         for splice in sorted(splices):
-            start, old = (
-                splice.start + growth,
-                read_at(file, splice.start, splice.end - splice.start),
-            )
-            steps.append((start, len(splice.data), [*_pieces(old, splice.data)]))
+            old = read_at(file, splice.start, splice.end - splice.start)
+            steps.append((splice.start + growth, len(splice.data), [*_pieces(old, splice.data)]))
             growth += splice.growth
         return cls(
             digest_of(file, splices), b64encode(zlib.compress(json.dumps(steps).encode())).decode()
@@ -52,11 +49,14 @@ def digest_of(file: BinaryIO, splices: Sequence[Splice] = ()) -> str:
 
 
 def _pieces(old: bytes, new: bytes) -> Iterator[tuple[str, int, int]]:
-    """`old` as runs that stand in `new`, each after the bytes, in hex, that stand nowhere in it."""
+    """Encode `old` as pieces: literal bytes in hex, then the start and end of a run in `new`.
+
+    A cover is in both, so it is never stored.
+    """
     done = at = last = 0
     while len(sought := old[at : at + _SHORTEST_MATCH]) == _SHORTEST_MATCH:
         if (start := new.find(sought, last)) < 0 and (start := new.find(sought)) < 0:
-            at += _SHORTEST_MATCH + (at - done) // 4  # ever faster through what is all new
+            at += _SHORTEST_MATCH + (at - done) // 4  # longer steps while nothing matches
             continue
         length, step = _SHORTEST_MATCH, 2**16
         while step:

@@ -39,7 +39,7 @@ class _Picture(NamedTuple):
 
 
 class _LimitedFile(BufferedReader):
-    """Most tags are read in one piece, so this leaves an oversized one on the disk."""
+    """Refuses a large read. Most tags are read in one piece, so no oversized one is loaded."""
 
     def read(self, size: int | None = -1, /) -> bytes:
         if (size or 0) > _MAX_TAG:
@@ -48,7 +48,7 @@ class _LimitedFile(BufferedReader):
 
 
 def read_pictures(path: Path) -> list[bytes]:
-    """Those within `MAX_PICTURE`, the front cover first. A file that cannot be read has none."""
+    """The pictures up to `MAX_PICTURE`, front cover first. An unreadable file has none."""
     found: list[_Picture] = []
     with suppress(OSError, UnsafeError), _LimitedFile(FileIO(host.long_path(path))) as file:
         for tag in Container(file).tags:
@@ -91,7 +91,7 @@ def _field_pictures(tag: Tag, field: Field) -> Iterator[_Picture]:
 
 
 def _id3_content(frame: bytes, version: int) -> bytes:
-    """With what its flags describe undone. mutagen would unpack a frame to any size."""
+    """The frame's content, unpacked as its flags say. mutagen would set no limit on its size."""
     # The flags for compression, encryption, a group's byte, a stated length and unsynchronisation.
     bits = (0x08, 0x04, 0x40, 0x01, 0x02) if version == 4 else (0x80, 0x40, 0x20, 0x80, 0)
     packed, encrypted, grouped, sized, escaped = (bool(frame[9] & bit) for bit in bits)

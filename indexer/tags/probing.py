@@ -29,12 +29,12 @@ def probe(view: Payload, demuxer: str | None = None, *, packets: bool = False) -
     with media:
         name, texts = media.format.name.split(",")[0], dict(media.metadata)
         for found in (stream.metadata for stream in media.streams.audio):
-            # In a film, a stream's title is the like of "Stereo".
+            # In a film, a stream's title is something like "Stereo".
             is_song = name == "ogg" or Role.ARTIST in map(role_of, found)
             texts = {k: v for k, v in found.items() if is_song or role_of(k) != Role.TITLE} | texts
         audio, pictures = hashlib.sha256(), hashlib.sha256()
         digests = [audio if stream.type == "audio" else pictures for stream in media.streams]
-        with suppress(av.FFmpegError, IndexError):  # PyAV's word for a stream that begins midway
+        with suppress(av.FFmpegError, IndexError):  # PyAV raises this if a stream begins midway
             for packet in media.demux() if packets else ():
                 digests[packet.stream_index].update(packet if packet.size else b"")
         return Probed(name, texts, audio.digest(), pictures.digest())

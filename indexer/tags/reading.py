@@ -65,7 +65,7 @@ def read_tags(path: Path, encoding: str | None = None) -> Tags:
 
 
 def names_of(tags: Sequence[Tag], encoding: str | None) -> dict[Role, list[str]]:
-    """Each name from the best tag that has it, and there from its usual field before any other."""
+    """Each name comes from the best tag that has it. Within a tag, the usual field wins."""
     names: dict[Role, list[str]] = {}
     for tag in tags:
         for role in (role for role in NAME_ROLES if role not in names):
@@ -99,7 +99,7 @@ def key_text_of(tags: Sequence[Tag]) -> str | None:
 
 
 def bpm_of(tags: Sequence[Tag]) -> float | None:
-    """A field that exists for the decimals comes first, and any other may refine a whole number."""
+    """Fields meant for decimals come first. Any other field may add decimals to a whole number."""
     ordered = [
         Tag(sorted(tag.fields, key=lambda each: each.name.lower() not in DECIMAL_BPM_NAMES))
         for tag in tags
@@ -112,12 +112,12 @@ def bpm_of(tags: Sequence[Tag]) -> float | None:
 
 
 def bpm_texts(tags: Sequence[Tag]) -> list[str]:
-    """Without the zero that many programs write for no tempo."""
+    """The texts of the tempo fields, except the zero that many programs write for no tempo."""
     return [text for text in values_of(tags, Role.BPM) if text.strip("0.,")]
 
 
 def _values(texts: Sequence[str]) -> list[str]:
-    """Texts that a database and a terminal can take."""
+    """The distinct values in the texts, shortened and without control characters."""
     values = (_CONTROLS.sub(" ", v).strip() for text in texts for v in text[:MAX_TEXT].split("\0"))
     return [*dict.fromkeys(filter(None, values))]
 

@@ -47,7 +47,10 @@ def read_change(text: str) -> Change:
 
 
 def reversed_splices(tags: Sequence[Tag], record: str, new: NewFields) -> list[Splice]:
-    """Raises unless the fields have the bytes that it wrote. Takes copied names out of `new`."""
+    """The splices that undo `record`. Raises unless the fields still have the bytes it wrote.
+
+    Names that release 1.0 copied from ID3v1 are removed from `new`.
+    """
     stored, tag = json.loads(record), tags[0]
     edits, created = stored["edits"], stored["created"]
     if tag.family == Family.ID3 and created:

@@ -12,7 +12,7 @@ from indexer.tags.splices import Splice, UnsafeError, spliced
 
 
 def protection(path: Path) -> str | None:
-    """Why a file is not ours to replace, if it is not. `path` has no symbolic link in it."""
+    """Why a file must not be replaced, or None. `path` has no symbolic link in it."""
     if host.is_read_only(path):
         return "the file is read-only"
     if host.stat(path).st_nlink > 1:
@@ -68,7 +68,7 @@ class Replacement:
             raise
         host.flush_folder(self.path.parent)
         with suppress(OSError):
-            # The renaming has moved the time of the last status change on.
+            # Renaming has changed the file's ctime.
             now = host.stat(self.path)
             if (now.st_size, now.st_mtime_ns) == (written.st_size, written.st_mtime_ns):
                 return now
@@ -86,7 +86,7 @@ class Replacement:
             raise UnsafeError(cause) from error
 
     def _require_unchanged(self) -> None:
-        # The time of the last status change gives away editors that put the modification time back.
+        # The ctime reveals editors that put the modification time back.
         marks = ("st_ino", "st_size", "st_mtime_ns", "st_ctime_ns", "st_nlink", "st_mode")
         now = host.stat(self.path)
         differs = any(getattr(now, mark) != getattr(self.opened_as, mark) for mark in marks)

@@ -38,7 +38,8 @@ def reversal(tags: Sequence[Tag], change: Change) -> Reversal:
             restored[place] = edit.old
         elif edit.old != edit.new:
             left.append(edit)
-    # Players show one tag alone, so what ours repeats must stay for as long as it has other text.
+    # Players show only one tag. So the fields that we copied into the main tag must stay for as
+    # long as it has any other text.
     main = {(tags[0], index) for index, field in enumerate(tags[0].fields) if field.text}
     if repeats and main <= repeats | {place for place, old in restored.items() if not old}:
         restored |= dict.fromkeys(repeats)

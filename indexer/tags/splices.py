@@ -27,7 +27,7 @@ class OversizeError(UnsafeError):
 
 
 class Splice(NamedTuple):
-    """The bytes from `start` up to `end` of a file give way to `data`."""
+    """Replaces the bytes of a file from `start` up to `end` with `data`."""
 
     start: int
     end: int

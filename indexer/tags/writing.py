@@ -71,7 +71,7 @@ class OpenTrack:
         return edits_of(self.tags, new)
 
     def change_for(self, request: Request) -> Change | None:
-        """The same with its reverse patch, for which the whole file is read."""
+        """The edits for `request` and their reverse patch. This reads the whole file."""
         if not (new := changed(self.tags, request)):
             return None
         patch = Patch.reversing(self._file, self._container.splices(new))
@@ -101,7 +101,7 @@ class OpenTrack:
         return marks_of(_fields(self.tags, {}))
 
     def digest(self) -> str:
-        """As a `Patch` has it. The whole file is read."""
+        """The file's SHA-256, to compare with that of a `Patch`."""
         return digest_of(self._file)
 
     def copy_with(self, request: Request) -> Replacement:
@@ -110,7 +110,7 @@ class OpenTrack:
         return self._copy(new, self._container.splices(new), request)
 
     def copy_without(self, change: Change) -> Replacement:
-        """With the original bytes if nothing else has touched the file, else with the old texts."""
+        """A copy with the original bytes or, if the file has changed since, with the old texts."""
         new, rest, _ = self.reversal_of(change)
         if not new:
             raise UnsafeError("its tags have been changed since tagging")

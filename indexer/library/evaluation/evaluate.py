@@ -52,7 +52,7 @@ def evaluate_labels(
     only: Collection[str] = (),
     progress: Progress = no_progress,
 ) -> Evaluation:
-    """Score the rows of a table that have the values `where`, by the methods `only` or by all.
+    """Score the rows of a table that match `where`. `only` names the methods; the default is all.
 
     A file that cannot be read is named in a warning and left out.
     """

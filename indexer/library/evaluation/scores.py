@@ -1,4 +1,4 @@
-"""How right a key detector or a ranking is, in the field's usual terms. Scores run from 0 to 1."""
+"""The usual accuracy scores for a key detector and for a ranking. Each runs from 0 to 1."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence

@@ -29,7 +29,7 @@ from indexer.tags.writing import OpenTrack, file_errors, open_track
 
 log = logging.getLogger(__name__)
 
-# A few seconds of copying: long beside opening the database, and short for others to wait.
+# A few seconds of copying: much longer than opening the database, but a short wait for others.
 _BATCH_FILES = 200
 _BATCH_BYTES = 500 * 2**20
 _RETRY = 0.02
@@ -97,7 +97,7 @@ def recover(database: Database, files: Iterable[Path], stop: Event | None) -> No
 
 
 def require_same_audio(track: OpenTrack, stat: FileStat | None, audio_id: str) -> None:
-    """A key belongs to a recording, and since the last scan another may have taken its name."""
+    """Raise if another recording has taken the file's place since the last scan."""
     if FileStat.of(track.status) != stat and audio_id_of(track.path) != audio_id:
         raise FileError(track.path, "it holds other audio than when it was scanned; scan again")
 
@@ -111,7 +111,10 @@ def audio_id_of(path: Path) -> str:
 def put_in_place(
     copy: Replacement | FileError, indexed: FileStat | None, *, keep_mtime: bool
 ) -> FileState:
-    """Replace a file with its copy, or raise. If others changed it before, a scan must look."""
+    """Replace a file with its copy, or raise.
+
+    If the file had changed since it was indexed, the state has no ctime, so that a scan reads it.
+    """
     if isinstance(copy, FileError):
         raise copy
     with file_errors(copy.path):
@@ -142,7 +145,7 @@ def _lock(database: Database, stop: Event | None) -> Iterator[None]:
 
 
 def _settle(database: Database) -> None:
-    """See in each file how far its change got. One that cannot be reached is left for later."""
+    """Check in each file whether its interrupted change was made. Unreachable files wait."""
     with database.read() as session:
         entries = journal.list_entries(session, (State.WRITING, State.UNDOING))
     results = Results()

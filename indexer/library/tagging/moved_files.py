@@ -43,8 +43,8 @@ class _File:
 def relocated(database: Database, entries: Sequence[Entry], exclude: Sequence[str]) -> list[Entry]:
     """The entries of one run, each with the path that its file has now, if that can be found.
 
-    Copies of one recording may have had different keys. So each is told from the other tagged
-    copies by what is in it, whichever track a scan has taken it for.
+    Copies of one recording may have had different keys. So they are told apart by their content,
+    whichever track a scan has assigned each one to.
     """
     groups = _with_other_copies(database, entries)
     lost = [group for group in groups if not all(_exists(entry.path) for entry in group)]
@@ -71,7 +71,7 @@ def _with_other_copies(database: Database, entries: Sequence[Entry]) -> list[lis
 def _unindexed_files(
     database: Database, entries: Sequence[Entry], exclude: Sequence[str]
 ) -> dict[str, list[Path]]:
-    """By their audio, the files that have an entry's name or inode, or nearly its size."""
+    """Unindexed files with an entry's name or inode, or nearly its size, grouped by audio id."""
     if not entries:
         return {}
     clues: set[tuple[str, object]] = {("name", entry.path.name) for entry in entries}
@@ -96,7 +96,7 @@ def _unindexed_files(
 
 def _paths_of(group: Sequence[Entry], strays: Sequence[Path]) -> dict[int, Path]:
     if len(group) + len(strays) > MOST_COPIES:
-        return {}  # Too many to weigh, so they wait for a scan.
+        return {}  # There are too many to compare, so they wait for a scan.
     files = {file.path: file for file in _read(group, strays)}
     changes = {entry.track_id: read_change(entry.change) for entry in group}
     digests = {i: change.patch.digest for i, change in changes.items() if change.patch}
@@ -119,7 +119,7 @@ def _paths_of(group: Sequence[Entry], strays: Sequence[Path]) -> dict[int, Path]
 
     pairs = likeliest_pairs(group, files.values(), likeness)
     paths = {entry.track_id: file.path for entry, file in pairs}
-    # An entry whose place another copy has taken is left with the place that that copy has left.
+    # If another copy has moved to an entry's path, the entry gets a path where no file is now.
     vacant = [entry.path for entry in group if not _exists(entry.path)]
     for entry in group:
         if entry.track_id not in paths and entry.path in files and vacant:

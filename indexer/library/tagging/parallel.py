@@ -26,7 +26,7 @@ Result = TypeVar("Result")
 def in_parallel(
     work: Callable[[Job], Result], jobs: Sequence[Job], stop: Event | None
 ) -> list[tuple[Job, Result | FileError]]:
-    """Each job with its result, but for those that were not begun when `stop` was set."""
+    """Each job with its result. Jobs that had not begun when `stop` was set are left out."""
 
     def begin(job: Job) -> tuple[Job, Result | FileError] | None:
         return None if stop and stop.is_set() else (job, _attempt(work, job))

@@ -1,4 +1,4 @@
-"""What `tag` may write to a file: only what is sure, and over nothing of another program's."""
+"""What `tag` may write: by default only confident values, and none over another program's."""
 
 from dataclasses import replace
 
@@ -16,7 +16,10 @@ _NOTHING = Request("", in_key_fields=False)
 
 
 def key_to_write(track: Track, options: TagOptions) -> Key | Cause:
-    """By the index alone. At another pitch, a file that has either key shows which is wanted."""
+    """The key to write, or why there is none. This looks only at the index.
+
+    For music at an old pitch, a file that has either the written or the sounding key keeps it.
+    """
     if track.key is None:
         return Cause.NO_KEY
     if is_unsure(True, track.confidence, options.threshold):
@@ -29,7 +32,7 @@ def key_to_write(track: Track, options: TagOptions) -> Key | Cause:
 
 
 def bpm_to_write(track: Track, options: TagOptions) -> float | Cause:
-    """By the index alone: the user's own tempo, or else the detected one."""
+    """The user's own tempo, or else the detected one. This looks only at the index."""
     if track.tempo and track.tempo_corrected:
         return track.tempo
     if track.tempo_confidence is None:
@@ -50,7 +53,7 @@ def basis_of(track: Track, options: TagOptions) -> object:
 def request_for(
     file: OpenTrack, track: Track, history: History, options: TagOptions
 ) -> tuple[Request, Cause | None, Cause | None]:
-    """What to write; why not the key; and why not the tempo, if that is asked for."""
+    """What to write, the cause if the key is left out, and the cause if the tempo is."""
     key = _key_request(file, track, history, options)
     bpm = _bpm_request(file, track, history, options) if options.bpm else None
     request = replace(
@@ -88,7 +91,7 @@ def _key_request(
 def _bpm_request(
     file: OpenTrack, track: Track, history: History, options: TagOptions
 ) -> float | Cause | None:
-    """The tempo to write, or None if it has that tempo already."""
+    """The tempo to write, or None if the file has it already."""
     if isinstance(wanted := bpm_to_write(track, options), Cause):
         return wanted
     if has_bpm(file.tags, wanted):
@@ -101,5 +104,5 @@ def _bpm_request(
 
 
 def _spellings(bpm: float | None) -> set[float]:
-    """A tag that takes only whole numbers has it rounded."""
+    """The tempo, and its rounded form for fields that take only whole numbers."""
     return {bpm, int(bpm + 0.5)} if bpm else set()

@@ -27,9 +27,9 @@ class TagOptions:
     bpm: bool = False
     """Also write the tempo."""
     cue_sheets: bool = True
-    """Leave a file that a cue sheet divides, even if no scan has seen that yet."""
+    """Skip a file that a cue sheet divides, even if no scan has seen that yet."""
     old_pitch: OldPitch | None = None
-    """Without it, music that is played at another pitch is left."""
+    """Which key to write for music at an old pitch. If None, such music is skipped."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.threshold <= 1:
@@ -94,7 +94,7 @@ class Step:
     new_bpm: float | None = None
     """The same as `old_bpm` if the tempo is left as it is."""
     bpm_cause: Cause | None = None
-    """Why it is left, if it was to be written."""
+    """Why the tempo is left as it is, if writing it was asked for."""
     comment: tuple[str, str] | None = None
     """The comment before and after, if it changes."""
 

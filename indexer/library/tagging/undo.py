@@ -1,6 +1,6 @@
 """Taking a tagging run back: first a plan, which touches nothing, and then the work.
 
-Nothing that is not restored is given up: the journal keeps it, and each later undo looks again.
+The journal keeps whatever cannot be restored now, and each later undo tries it again.
 """
 
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ from indexer.tags.writing import OpenTrack, open_track
 class UndoPlan:
     """`run` is None if there is nothing to undo.
 
-    `passed_over` are later runs that are undone but for files that still cannot be restored.
+    `passed_over` are later runs that are undone, except for files that still cannot be restored.
     """
 
     run: TagRun | None
@@ -54,7 +54,7 @@ class _Job:
 
 
 def list_runs(database: Database) -> list[TagRun]:
-    """The last first."""
+    """The newest run comes first."""
     with database.read() as session:
         return journal.list_runs(session)
 
@@ -65,7 +65,7 @@ def plan_undo(
     progress: Progress = no_progress,
     exclude: Sequence[str] = (),
 ) -> UndoPlan:
-    """Decide how to take back one run: by default the last that still stands.
+    """Decide how to take back one run: by default the last that is not undone.
 
     A file that has moved is not looked for where a pattern of `exclude` matches.
     """
@@ -128,7 +128,7 @@ def apply_undo(
 
 
 def _decide(entry: Entry) -> Step | None:
-    """None if a crash came before the change was made."""
+    """The step for one entry, or None if a crash came before its change was made."""
     step = Step(entry.track_id, entry.path, entry.new_text or entry.old_text, entry.old_text)
     step = replace(step, old_bpm=entry.new_bpm or entry.old_bpm, new_bpm=entry.old_bpm)
     if entry.last_run and entry.last_run > entry.run_id:

@@ -128,7 +128,7 @@ def plan_tagging(
 
 
 def changed_since(database: Database, plan: TagPlan, ids: Sequence[int] | None = None) -> set[int]:
-    """The plan's tracks, or those among `ids`, that have another key or tempo to write by now."""
+    """The tracks whose key or tempo has changed since the plan. `ids` limits the check."""
     with database.read() as session:
         tracks = tracks_by_id(session, [*plan._bases] if ids is None else ids)
     return {i for i, track in tracks.items() if basis_of(track, plan.options) != plan._bases[i]}
@@ -231,7 +231,7 @@ def _is_album(
 
 
 def _may_still_grow(file: OpenTrack) -> bool:
-    """Where the system cannot tell who is writing a file, only time can."""
+    """Where the system cannot tell if a file is open for writing, go by how recent it is."""
     is_recent = abs(time.time() - file.status.st_mtime) < STALL_SECONDS
     return is_recent and host.is_being_written(file.path) is None
 
@@ -239,7 +239,7 @@ def _may_still_grow(file: OpenTrack) -> bool:
 def _still_planned(
     database: Database, plan: TagPlan, batch: Sequence[_Write], ended: dict[int, Step]
 ) -> list[_Write]:
-    """While the plan waited, the user may have rejected a key. Those files go into `ended`."""
+    """Drop the files whose key or tempo was corrected since the plan. They go into `ended`."""
     outdated = changed_since(database, plan, [write.step.track_id for write in batch])
     for step in (write.step for write in batch if write.step.track_id in outdated):
         reason = "its key or tempo has changed since the plan; tag again"
@@ -250,7 +250,7 @@ def _still_planned(
 def _prepare_all(
     batch: Sequence[_Write], ended: dict[int, Step], stop: Event | None
 ) -> list[_Prepared]:
-    """The files that need no change after all, or cannot have it, go into `ended`."""
+    """Prepare each change. Files that need none after all, or that fail, go into `ended`."""
     ready = []
     for write, found in in_parallel(_prepare, batch, stop):
         if isinstance(found, _Prepared):

@@ -20,7 +20,7 @@ class Coding:
     bit_rate: int
     """In kbit/s."""
     size: int
-    """Of the file, in bytes."""
+    """The file's size in bytes."""
 
 
 def copies_of(database: Database, track: Track) -> list[Track]:
@@ -38,7 +38,7 @@ def are_one_recording(session: Session, tracks: Sequence[Track]) -> bool:
 
 
 def codings(database: Database, tracks: Sequence[Track]) -> dict[int, Coding]:
-    """By id. A file that cannot be read is judged by its name and its stored size."""
+    """The coding of each track id. An unreadable file is judged by its name and stored size."""
     from indexer.audio.coding import read_coding
 
     with database.read() as session:
@@ -56,7 +56,7 @@ def codings(database: Database, tracks: Sequence[Track]) -> dict[int, Coding]:
 
 
 def _are_copies(session: Session, track: int, others: Sequence[int]) -> Iterator[bool]:
-    """It reads the frames of a few at a time, and only as far as it is asked."""
+    """Whether each of `others` is a copy of `track`. Their chroma is loaded lazily, in batches."""
     from indexer.similarity.fingerprints import Fingerprint, same_recording
     from indexer.store.frames import NO_FRAMES, load_frames
 

@@ -28,11 +28,11 @@ _WITHOUT_WAITING = getattr(os, "O_NONBLOCK", 0)  # Windows has no pipes in folde
 class CoverArt:
     data: bytes
     media_type: str
-    """As the bytes tell it."""
+    """Told from the image's first bytes."""
 
 
 def find_cover_art(path: Path) -> CoverArt | None:
-    """For the audio file at `path`. None if there is no image that is safe to show."""
+    """The cover of the audio file at `path`, or None if there is no image that is safe to show."""
     for data in chain(read_pictures(path), _images_in(path.parent)):
         for media_type, signature in _SIGNATURES.items():
             if re.match(signature, data, re.DOTALL):
@@ -50,7 +50,7 @@ def _images_in(folder: Path) -> Iterator[bytes]:
 
 
 def _read_image(path: Path) -> bytes:
-    """Nothing for a pipe, a device or an oversized file, even if one has just taken its place."""
+    """Empty for a pipe, a device or an oversized file. It never blocks on a pipe."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode) or status.st_size > MAX_PICTURE:
         return b""

@@ -40,7 +40,7 @@ class FileKey:
     duration: float
     key: Key | None
     confidence: float
-    """By the model, the chance that the key is right. For the others, see `keys_by_method`."""
+    """The model's chance that the key is right. For the other methods, see `keys_by_method`."""
     runner_up: Key | None
     no_key_reason: str | None
     tagged_key: Key | None
@@ -49,7 +49,7 @@ class FileKey:
     detected_tempo: float | None = None
     tempo_confidence: float = 0
     file_start: float | None = None
-    """As in `Track`, as are the rest. Only the file's own title tells of its pitch."""
+    """This and the rest are as in `Track`, but `written_key` goes by the file's own title only."""
     file_end: float | None = None
     mpd_name: str | None = None
     title_key: Key | None = None
@@ -80,7 +80,7 @@ def file_key(path: Path, method: KeyMethod, settings: Settings) -> FileKey:
 
 
 def song_keys(path: Path, method: KeyMethod, settings: Settings) -> list[FileKey]:
-    """Of the songs of an album, or of every album that a cue sheet divides. Else there are none."""
+    """The key of each song, if `path` is an album in one file or a cue sheet. Otherwise empty."""
     from indexer.library.indexing.sheets import audio_of_sheet
 
     path = Path(os.path.abspath(os.path.expanduser(path)))

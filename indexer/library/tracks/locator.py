@@ -25,14 +25,14 @@ class Found(NamedTuple):
     ids: tuple[int, ...]
     """One track, or the songs of an album or of a cue sheet."""
     in_place: bool = True
-    """False if only the end of the path is the track's."""
+    """False if only the end of the path matched."""
 
 
 class Locator:
     """Finds the tracks that are present."""
 
     def __init__(self, session: Session, *, on_disk: bool = True) -> None:
-        """Unless `on_disk`, it goes by the index alone, and looks at no path."""
+        """With `on_disk` false, it uses only the index and never touches the file system."""
         self._on_disk = on_disk
         self._ids: dict[str, tuple[int, ...]] = {
             path: (i,) for path, i in tracks.ids_by_path(session).items()
@@ -56,8 +56,8 @@ class Locator:
     def find(self, paths: Sequence[str], folder: Path, start: float | None = None) -> Found | None:
         """The track at any of `paths`. A relative one starts at `folder`.
 
-        If no file is there, it is the one track whose place below its library folder is the end
-        of the path, whatever the letter case. Of an album, `start` picks the song at that second.
+        If no file is there, a track matches if the path ends with the track's path below its
+        library folder, in any letter case. In an album, `start` picks the song at that second.
         """
         found = self._find(paths, folder)
         if found and start is not None and found.ids[0] in self._starts:
@@ -80,7 +80,7 @@ class Locator:
         return None
 
     def _same_file(self, place: str) -> tuple[int, ...] | None:
-        """Through a link, or by another spelling on a drive that ignores case."""
+        """The track that `place` reaches through a link, or on a drive that ignores case."""
         real = str(host.real_path(Path(place)))
         namesakes = self._by_name.get(caseless(utf8_name(os.path.basename(real))), ())
         return next((self._ids[path] for path in namesakes if _is_same(path, real)), None)

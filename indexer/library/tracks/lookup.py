@@ -55,9 +55,10 @@ def is_indexed(database: Database, path: Path) -> bool:
 
 
 def find_track(database: Database, wanted: str | Path | int) -> Track:
-    """By path, by id (a number, or text such as "id:12"), or by words.
+    """Find a track by path, by id (a number, or text such as "id:12"), or by words.
 
-    Raises `NoSuchTrackError` unless one track is meant, or by words one recording.
+    Raises `NoSuchTrackError` unless exactly one matches. Words may match several copies of one
+    recording, and then pick one of them.
     """
     text = f"id:{wanted}" if isinstance(wanted, int) else str(wanted)
     with database.read() as session:
@@ -82,7 +83,7 @@ def find_track(database: Database, wanted: str | Path | int) -> Track:
 
 
 def _track_at(session: Session, path: Path) -> Track | None:
-    """By any spelling of its path, or else by another path to the same file, as a hard link is."""
+    """The track at any spelling of `path`, or at another path to that file, such as a hard link."""
     spellings = _spellings(path)
     if track := tracks.track_at(session, spellings):
         return track
@@ -95,7 +96,7 @@ def _track_at(session: Session, path: Path) -> Track | None:
 
 
 def _songs_at(session: Session, path: Path) -> list[Track]:
-    """Those of an album or of a cue sheet, or the one that MPD names so."""
+    """The songs of an album or a cue sheet, or the one song that has this name in MPD."""
     if not (has_audio_name(path.name) or any(map(is_sheet_name, path.parts[-2:]))):
         return []
     found = Locator(session).find([utf8_name(path)], Path.cwd())

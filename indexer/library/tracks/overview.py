@@ -27,7 +27,7 @@ SHOWN_COLUMNS = (
     *("runner_up", "tagged_key", "opening_key", "closing_key", "corrected", "tempo_corrected"),
     *_SWITCHES,
 )
-"""Those that the page gets as they are."""
+"""The columns that the page gets unchanged."""
 _OTHER_COLUMNS = ("path", "search_text", "tempo_certainty", "file_start", "file_end")
 
 
@@ -42,7 +42,7 @@ class Overview:
     key_positions: Floats
     """Shape (24, 2), in the order of `KEYS`."""
     method: str | None
-    """Of the last clustering, if there was one."""
+    """The method of the last clustering, if there was one."""
     clusters: list[StoredCluster]
 
 
@@ -61,9 +61,9 @@ def library_overview(database: Database, filters: Filters) -> Overview:
 
 
 def _ranks(values: NDArray[Any]) -> NDArray[np.int64]:
-    """From 1 on, with 0 for a null. DuckDB would take 400 MB to rank 100,000 tracks ten times.
+    """Ranks from 1, and 0 for a null. DuckDB would take 400 MB to rank 100,000 tracks ten times.
 
-    It sorts texts by their UTF-8, which gives the same order as Python's code points.
+    DuckDB sorts texts by their UTF-8, which gives the same order as Python's code points.
     """
     listed = values.tolist()
     places = {value: place for place, value in enumerate(sorted({*listed} - {None}), 1)}

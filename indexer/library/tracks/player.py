@@ -27,7 +27,7 @@ class NowPlaying:
     track: Track
     here: Parts
     there: Parts
-    """One folder: as the library has it, and within MPD's music folder."""
+    """`here` and `there` are one folder: its path in the library, and in MPD's music folder."""
 
     def enqueue(self, answers: Iterable[tuple[Track, Sequence[Path]]]) -> int:
         """Each answer is a track and its copies. Returns how many were added."""
@@ -35,7 +35,7 @@ class NowPlaying:
         with connected() as player:
             queued = {*map(_nfc, player.queued())}
             for track, copies in answers:
-                # Of a song that MPD does not list, it would play the whole album.
+                # For a song that MPD does not list by itself, it would play the whole album.
                 is_playable = track.file_start is None or track.mpd_name
                 own = self._uri_of(track.path, track.mpd_name) if is_playable else None
                 known = [*filter(None, [own, *map(self._uri_of, copies)])]
@@ -56,7 +56,7 @@ class NowPlaying:
         return added
 
     def _uri_of(self, path: Path, song: str | None = None) -> str | None:
-        """None for what lies outside that folder. `song` is a track's `mpd_name`."""
+        """MPD's name for a file, or None if it is outside `here`. `song` is an `mpd_name`."""
         parts = _parts(path, song)
         if parts[: len(self.here)] != self.here:
             return None
@@ -79,7 +79,7 @@ def now_playing(database: Database) -> NowPlaying:
         for song in [*filter(None, [track.mpd_name]), *([None] if sounds_now else [])]:
             parts = _parts(track.path, song)
             shared = _shared_ending(parts, uri)
-            # All of one side must agree, or any two files named 01.flac would.
+            # One of the two paths must match in full, or any two files named 01.flac would match.
             if shared >= min(len(uri), len(parts) - depth):
                 matches.append(NowPlaying(track, parts[:-shared], uri[:-shared]))
     if not matches:

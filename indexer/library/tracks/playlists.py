@@ -22,7 +22,7 @@ _NAMED = 20  # of the entries that are not in the library
 
 
 def tracks_of_playlist(database: Database, playlist: Path, name: str | None = None) -> list[Track]:
-    """In its order, each once. Entries that are not in the library are counted in a warning."""
+    """The playlist's tracks in order, each once. Entries not in the library get a warning."""
     ids = _ids_of(database, playlist, name)
     with database.read() as session:
         tracks = tracks_by_id(session, ids)
@@ -39,7 +39,7 @@ def with_playlist_read(database: Database, filters: Filters) -> Filters:
 
 
 def ids_in_sent_playlist(database: Database, copy: Path, name: str | None) -> list[int]:
-    """For the copy of a playlist that a browser has sent. No path in it is looked at."""
+    """The tracks of a playlist that a browser has sent. Its paths are never looked up on disk."""
     return _ids_of(database, copy, name, on_disk=False)
 
 

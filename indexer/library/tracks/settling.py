@@ -1,6 +1,6 @@
 """Corrections that can be taken back one by one, as the page makes them.
 
-They place no track in a cluster, which takes seconds in a large library.
+They do not assign the track to a cluster, since that takes seconds in a large library.
 """
 
 from indexer.errors import NoSuchTrackError, TonalError
@@ -43,7 +43,7 @@ class Settler:
     def take_back(self, expected: int | None = None) -> int:
         """Undo the last correction, which must be the step `expected`. Returns its track's id.
 
-        If the track has been corrected otherwise since, the step is dropped, and that is an error.
+        If the track has another correction by now, this drops the step and raises.
         """
         with self._database.write() as session:
             if not (step := steps.last_correction_step(session)):
