@@ -14,7 +14,7 @@ from indexer.errors import (
     UsageError,
 )
 from indexer.library import core
-from indexer.library.clusters.portrait import ClusterDetails
+from indexer.library.clusters.details import ClusterDetails
 from indexer.library.clusters.result import Cluster, Clustering
 from indexer.library.core import Location
 from indexer.library.evaluation.evaluate import Evaluation

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from threading import Event
 
     from indexer.formats.file_format import Naming
-    from indexer.library.clusters.portrait import ClusterDetails
+    from indexer.library.clusters.details import ClusterDetails
     from indexer.library.clusters.result import Clustering
     from indexer.library.evaluation.evaluate import Evaluation
     from indexer.library.indexing.scanning import ScanReport
@@ -263,7 +263,7 @@ class Library:
         return self._with_playlists(found, playlists, relative_to)
 
     def show_cluster(self, cluster: int, *, progress: Progress = no_progress) -> ClusterDetails:
-        from indexer.library.clusters.portrait import cluster_details
+        from indexer.library.clusters.details import cluster_details
 
         return cluster_details(self._database, cluster, progress)
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from indexer.clustering.space import Floats
     from indexer.library.backups import Loaded
-    from indexer.library.clusters.portrait import ClusterDetails
+    from indexer.library.clusters.details import ClusterDetails
     from indexer.library.indexing.activity import DaemonState
     from indexer.library.indexing.forgetting import Forgotten
     from indexer.library.sets.editing import SetEditor
@@ -123,7 +123,7 @@ class FrontEnd(Library):
         return ids_in_sent_playlist(self._database, copy, name)
 
     def describe_clusters(self, method: ClusterMethod, progress: Progress) -> list[ClusterDetails]:
-        from indexer.library.clusters.portrait import describe_clusters
+        from indexer.library.clusters.details import describe_clusters
 
         return describe_clusters(self._database, method, progress)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from indexer.cli.views.formats import Format
 from indexer.cli.views.json_csv import print_record
 from indexer.cli.views.terminal import BOLD, columns, paint, print_field, shorten
-from indexer.library.clusters.portrait import ClusterDetails
+from indexer.library.clusters.details import ClusterDetails
 from indexer.records.track import ENERGIES, Track
 from indexer.text import counted, printable
 

@@ -8,7 +8,7 @@ from indexer.cli.views.formats import Format
 from indexer.cli.views.json_csv import print_csv, print_json
 from indexer.cli.views.table import Column, Styled, print_table
 from indexer.cli.views.terminal import DIM, tell
-from indexer.library.clusters.news import change_lines
+from indexer.library.clusters.changes import change_lines
 from indexer.library.clusters.result import Cluster, Clustering
 from indexer.records.track import Track
 from indexer.text import counted

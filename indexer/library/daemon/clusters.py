@@ -5,8 +5,8 @@ import threading
 from datetime import timedelta
 
 from indexer.errors import TonalError
+from indexer.library.clusters.changes import change_lines
 from indexer.library.clusters.clustering import assign_new_tracks, recluster_if_due
-from indexer.library.clusters.news import change_lines
 from indexer.library.settings import Settings
 from indexer.store.database import Database
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from indexer.library.clusters.news import change_lines
+from indexer.library.clusters.changes import change_lines
 from indexer.library.front_end import FrontEnd
 from indexer.progress import Progress
 from indexer.records.choices import ClusterMethod
