@@ -5,7 +5,9 @@ import duckdb
 import numpy as np
 import pytest
 
+from indexer import Library
 from indexer.cli.demo.encoding import write_audio
+from indexer.errors import UsageError
 from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
 from indexer.store.database import Database
@@ -60,10 +62,11 @@ def test_no_answer_and_bad_input_are_explained(indexed, tonal):
     assert "F#dim is sought as the minor triad" in nothing.stderr
     assert "no track clearly plays" in nothing.stderr
     assert "'Xm7'" in tonal("progression", "C Xm7", status=2).stderr
-    assert "--limit" in tonal("progression", "C F", "--limit", 0, status=2).stderr
+    with pytest.raises(UsageError, match="--limit"):
+        Library(indexed).progression("C F", limit=0)
 
 
-def test_tracks_that_wait_for_their_chords_are_counted(indexed, tmp_path):
+def test_tracks_that_wait_for_their_chords_are_counted(indexed, tmp_path, caplog):
     old = tmp_path / "old.duckdb"
     old.write_bytes(indexed.read_bytes())
     with duckdb.connect(old) as connection:
@@ -71,6 +74,6 @@ def test_tracks_that_wait_for_their_chords_are_counted(indexed, tmp_path):
             "UPDATE features SET chord_starts = NULL, chord_indices = NULL "
             "WHERE id IN (SELECT id FROM files WHERE NOT contains(path, 'late.flac'))"
         )
-    result = Program(old)("progression", "Am F C G", "--format", "paths")
-    assert result.stdout.splitlines() == [str(indexed.parent / "late.flac")]
-    assert "left out 3 tracks until `tonal scan`" in result.stderr
+    (answer,) = Library(old).progression("Am F C G")
+    assert answer.track.path == indexed.parent / "late.flac"
+    assert "left out 3 tracks until `tonal scan`" in caplog.text
