@@ -14,6 +14,7 @@ from indexer.errors import (
     UsageError,
 )
 from indexer.library import core
+from indexer.library.backups import LoadReport
 from indexer.library.clusters.details import ClusterDetails
 from indexer.library.clusters.result import Cluster, Clustering
 from indexer.library.core import Location
@@ -42,10 +43,11 @@ from indexer.theory.tempo import TempoRange
 __all__ = [
     "Chord", "Cluster", "ClusterDetails", "ClusterMethod", "Clustering", "Correction",
     "DatabaseError", "EnergyCurve", "Evaluation", "FileError", "FileKey", "Filters", "Key",
-    "KeyMethod", "Library", "LibraryStatus", "Measure", "Mode", "Neighbour", "NoSuchPlaylistError",
-    "NoSuchTrackError", "Notation", "OldPitch", "Passage", "PlaylistReport", "PlaylistSettings",
-    "Result", "Scale", "ScanReport", "SetEntry", "Settings", "SortField", "Step", "TimedChord",
-    "TonalError", "Track", "TrackDetails", "UsageError", "detect_key", "format_key", "parse_key",
+    "KeyMethod", "Library", "LibraryStatus", "LoadReport", "Measure", "Mode", "Neighbour",
+    "NoSuchPlaylistError", "NoSuchTrackError", "Notation", "OldPitch", "Passage", "PlaylistReport",
+    "PlaylistSettings", "Result", "Scale", "ScanReport", "SetEntry", "Settings", "SortField",
+    "Step", "TimedChord", "TonalError", "Track", "TrackDetails", "UsageError", "detect_key",
+    "format_key", "parse_key",
 ]  # fmt: skip
 
 

@@ -8,7 +8,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
-from indexer import Filters, Library, Settings, parse_key
+from indexer import Filters, Library, LoadReport, Settings, parse_key
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +21,7 @@ def test_corrections_are_saved_and_loaded(library, tmp_path):
     (saved,) = library.corrections(save=tmp_path / "mine.csv")
     assert (saved.path, saved.key) == (track.path, parse_key("Bb minor"))
     library.set_key(track, None)
-    assert library.load_corrections(tmp_path / "mine.csv") == (1, [])
+    assert library.load_corrections(tmp_path / "mine.csv") == LoadReport(1, [], 0)
     assert library.show(track).track == track
     library.set_key(track, None)
 

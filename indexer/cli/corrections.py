@@ -123,7 +123,7 @@ def corrections(
         raise UsageError("give either --save or --load")
     library = context.library(strict=False)
     if load:
-        loaded = library.load_backup(load)
+        loaded = library.load_corrections(load)
         for each in loaded.unmatched:
             tell(f"{each.path} is not in the library; scan its folder, then load these again")
         sets = f", and added {counted(loaded.sets, 'set')}" if loaded.sets else ""

@@ -17,7 +17,7 @@ from indexer.store.steps import Member
 
 
 @dataclass(frozen=True, slots=True)
-class Loaded:
+class LoadReport:
     corrected: int
     """How many tracks took a correction."""
     unmatched: list[Correction]
@@ -42,7 +42,7 @@ def save_backup(database: Database, file: Path) -> tuple[list[Correction], int]:
     return corrections, len(sets)
 
 
-def load_backup(database: Database, file: Path) -> Loaded:
+def load_backup(database: Database, file: Path) -> LoadReport:
     """Load any table of files, keys and tempos. A backup also has sets, as rows with audio ids."""
     rows = read_table(file, ["key", "tempo"], ["audio_id", "set"])
     corrected, unmatched = load_corrections(database, rows)
@@ -50,4 +50,4 @@ def load_backup(database: Database, file: Path) -> Loaded:
     for row in rows:
         if (name := row.cells.get("set")) and (audio_id := row.cells.get("audio_id")):
             sets[text_of_cell(name)].append(Member(None, audio_id, row.path))
-    return Loaded(corrected, unmatched, SetEditor(database).restore(sets) if sets else 0)
+    return LoadReport(corrected, unmatched, SetEditor(database).restore(sets) if sets else 0)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from threading import Event
 
     from indexer.formats.file_format import Naming
+    from indexer.library.backups import LoadReport
     from indexer.library.clusters.details import ClusterDetails
     from indexer.library.clusters.result import Clustering
     from indexer.library.evaluation.evaluate import Evaluation
@@ -145,12 +146,11 @@ class Library:
             return save_backup(self._database, Path(save))[0]
         return list_corrections(self._database)
 
-    def load_corrections(self, file: Location) -> tuple[int, list[Correction]]:
-        """Apply a table. Returns how many tracks took a correction, and those that fit none."""
+    def load_corrections(self, file: Location) -> LoadReport:
+        """Apply a file that `corrections` saved, or any table of files, keys and tempos."""
         from indexer.library.backups import load_backup
 
-        loaded = load_backup(self._database, Path(file))
-        return loaded.corrected, loaded.unmatched
+        return load_backup(self._database, Path(file))
 
     def tag(
         self,

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from indexer.clustering.space import Floats
-    from indexer.library.backups import Loaded
     from indexer.library.clusters.details import ClusterDetails
     from indexer.library.indexing.activity import DaemonState
     from indexer.library.indexing.forgetting import Forgotten
@@ -106,11 +105,6 @@ class FrontEnd(Library):
         from indexer.library.backups import save_backup
 
         return save_backup(self._database, file)
-
-    def load_backup(self, file: Path) -> Loaded:
-        from indexer.library.backups import load_backup
-
-        return load_backup(self._database, file)
 
     def changed_since(self, plan: TagPlan) -> set[int]:
         from indexer.library.tagging.writing import changed_since

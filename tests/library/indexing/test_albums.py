@@ -188,7 +188,7 @@ def test_corrections_of_songs_are_saved_and_loaded(library, album, tmp_path):
     library.set_key("dusk", "D major")
     library.corrections(save=tmp_path / "mine.csv")
     library.set_key("dusk", None)
-    assert library.load_corrections(tmp_path / "mine.csv") == (1, [])
+    assert library.load_corrections(tmp_path / "mine.csv").corrected == 1
     assert [track.corrected for track in library.tracks()] == [False, False, True]
 
 

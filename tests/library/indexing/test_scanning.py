@@ -7,7 +7,7 @@ import pytest
 from mutagen.flac import FLAC
 
 from indexer.errors import FileError, TonalError
-from indexer.library.backups import Loaded, load_backup, save_backup
+from indexer.library.backups import LoadReport, load_backup, save_backup
 from indexer.library.indexing.folders import remembered_folders
 from indexer.library.indexing.forgetting import forget
 from indexer.library.indexing.scanning import scan
@@ -316,7 +316,7 @@ def test_corrections_carry_over_to_a_new_database_though_the_files_moved(shelf, 
     (shelf / "b.flac").rename(shelf / "a.flac")
     shelf.database = Database(tmp_path / "new.duckdb")
     shelf.scan()
-    assert load_backup(shelf.database, tmp_path / "keys.csv") == Loaded(1, [], 0)
+    assert load_backup(shelf.database, tmp_path / "keys.csv") == LoadReport(1, [], 0)
     assert [*shelf.tracks(key=OWN_KEY)] == ["c.flac"]
 
 
