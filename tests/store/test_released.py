@@ -1,26 +1,32 @@
-"""A database of each release must open, whole, in every later one. Never remake these files."""
+"""What each release stored must open, whole, in every later one. Never remake these files."""
 
 import errno
 import gzip
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import duckdb
 import pytest
 
-from indexer import DatabaseError, Filters, Library
+from indexer import DatabaseError, Filters, Library, PlaylistSettings
 from indexer.library.analysis.registry import load_analyses
 from indexer.library.analysis.rhythm import RHYTHM
+from indexer.library.analysis.sound import SOUND
+from indexer.library.front_end import FrontEnd
+from indexer.library.settings import load_settings
 from indexer.library.tagging.undo import list_runs
 from indexer.store import journal
 from indexer.store.features import stale_features
 from indexer.system import host
 
+RELEASED = Path(__file__).with_name("released")
+
 
 def put_in_place(version, database):
     database.path.parent.mkdir()
-    packed = Path(__file__).with_name("released") / f"{version}.duckdb.gz"
+    packed = RELEASED / f"{version}.duckdb.gz"
     database.path.write_bytes(content := gzip.decompress(packed.read_bytes()))
     return content
 
@@ -129,6 +135,80 @@ def test_the_database_of_1_1(database):
         assert load_analyses(session, [1])[1][RHYTHM].shape == (5, 345)
     assert sorted((e.new_text, e.new_bpm) for e in entries) == [("D", 120), ("F#m", 94), ("G", 108)]
     assert str(library.set_key(2, None).key) == "A minor"
+
+
+def test_the_database_of_1_2(database):
+    put_in_place("1.2", database)
+    library = FrontEnd(database.path)
+
+    found = [*library.tracks(), *library.tracks(Filters(missing=True))]
+    assert [(t.path.name, t.title, str(t.key), t.tag_text, t.missing) for t in found] == [
+        ("a.flac", "Aé in D major", "D major", None, False),
+        ("b.mp3", "Bé", "F# minor", "F#m", False),
+        ("modulating.flac", "Mé", "C major", None, False),
+        ("old.flac", "Sonata in C minor", "B minor", None, False),
+        ("rip.flac", "One", "E major", None, False),
+        ("rip.flac", "Two", "Bb major", None, False),
+        ("gone.flac", "Gé", "G major", "G", True),
+    ]
+    titled, corrected, modulating, old, one, two, gone = found
+    assert (str(titled.title_key), str(old.written_key)) == ("D major", "C minor")
+    assert (one.file_start, one.file_end, two.file_start, two.corrected) == (0, 14, 14, True)
+    assert (corrected.tempo, corrected.detected_tempo) == (93.5, 96)
+    assert [str(each.key) for each in library.show(modulating).sections] == ["C major", "F# major"]
+    assert all(track.energy for track in found)
+    assert library.show(corrected).cluster_name == "Late"
+    assert len(library.clusters(by="harmony").clusters) == 2
+    with database.read() as session:
+        entries = journal.list_entries(session, journal.State)
+        assert load_analyses(session, [one.id])[one.id][SOUND]
+        assert session.values("tag_queue") == [modulating.id]
+    assert sorted((e.new_text, e.new_bpm) for e in entries) == [("F#m", 94), ("G", 108)]
+
+    def members():
+        (friday,), _ = library.sets.read()
+        return friday.name, [member.track_id for member in friday.members]
+
+    assert members() == ("Friday", [two.id, gone.id, corrected.id])
+    library.sets.take_back()
+    assert members() == ("Friday", [two.id, gone.id])
+    assert library.find(library.settler.take_back()).tempo == 96
+
+
+def test_the_backup_of_1_2(database):
+    put_in_place("1.2", database)
+    library = FrontEnd(database.path)
+    corrections = library.corrections()
+    library.set_key("b.mp3", None)
+    library.set_tempo("b.mp3", None)
+    library.set_key("two", None)
+    library.sets.delete("friday")
+
+    loaded = library.load_corrections(RELEASED / "1.2.csv")
+
+    assert (loaded.corrected, loaded.unmatched, loaded.sets) == (2, [], 1)
+    assert library.corrections() == corrections
+    (friday,), _ = library.sets.read()
+    assert [library.find(each).title for each in friday.track_ids] == ["Two", "Bé"]
+
+
+@pytest.mark.parametrize("version", ["1.0", "1.1", "1.2"])
+def test_every_setting_of_a_release_keeps_its_meaning(version):
+    file, music = RELEASED / f"{version}.toml", Path.home() / "Music"
+    settings = load_settings(file)
+    converted = {
+        "folders": (music, RELEASED / "more"),
+        "exclude": ("Samples", "*.stem.mp4"),
+        "tempo_range": (88, 175),
+        "playlists": PlaylistSettings(
+            folder=RELEASED / "lists",
+            relative_to=music,
+            clusters=False,
+            saved=(("Warm-up", "list --tempo 118-124 --energy 3-6"),),
+        ),
+    }
+    for name, written in tomllib.loads(file.read_text("utf-8")).items():
+        assert getattr(settings, name) == converted.get(name, written)
 
 
 def test_an_upgrade_that_fails_at_its_last_step_changes_nothing(released, database, monkeypatch):
