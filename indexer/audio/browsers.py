@@ -1,4 +1,4 @@
-"""Which files a browser plays as they are, and seeks in to the place that the analysis means."""
+"""Which files a browser can play unconverted, and seek in with the same times as the analysis."""
 
 from itertools import islice
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Opening a file in FFmpeg, alike in every release of PyAV."""
+"""Opening a file in FFmpeg, in the same way with every release of PyAV."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ _DEMUXERS = (
 OPEN_OPTIONS = {"format_whitelist": ",".join(_DEMUXERS), "protocol_whitelist": "none"}
 
 # Before 19, PyAV refuses a file whose tags are not UTF-8, unless told otherwise. From 19 it takes
-# the file, and refuses to be told.
+# the file, and no longer has that option.
 _PYAV_VERSION = int(av.__version__.split(".")[0])
 _ANY_TAGS = {"metadata_errors": "surrogateescape"} if _PYAV_VERSION < 19 else {}
 

@@ -86,7 +86,7 @@ def frame_runs(file: View) -> Iterator[bytes]:
 
 
 def placed_runs(file: View) -> Iterator[tuple[int, bytes]]:
-    """Each of `frame_runs`, after its offset in the file."""
+    """Each of `frame_runs` as a pair: its offset in the file, and its bytes."""
     data, at, end, synced, opening, ended = b"", 0, 0, False, True, False
     tags = 0
     while not ended:
@@ -120,7 +120,7 @@ def _frame_seconds(frame: bytes) -> float:
 
 
 def _tag_length(file: View, start: int) -> int:
-    """1, to step past it, unless a frame, a tag or the end comes where the tag claims to end."""
+    """The tag's stated length, if a frame, a tag or the end follows it. Otherwise 1, to move on."""
     header = file.read_at(start, _TAG_HEADER)
     length = id3_length(header) if header.startswith(b"ID3") else ape_length(header)
     after = file.read_at(start + length, _LOOKAHEAD).lstrip(b"\0")

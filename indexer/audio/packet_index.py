@@ -34,7 +34,7 @@ class _Entry:
 
 
 def packet_index(path: Path, seconds: float) -> PacketIndex:
-    """For a file that decodes to `seconds`. It is kept until the file changes.
+    """The index of a file that decodes to `seconds`. It is cached until the file changes.
 
     The packets' stated lengths are added up, which is fast. Only if the sum is wrong, because
     some of them cannot be decoded, is the file decoded to find out which.

@@ -1,4 +1,4 @@
-"""Any audio file as a WAV that is made on the way, from any byte."""
+"""Any audio file as a WAV, which is converted as it is read and can be read from any byte."""
 
 import struct
 from collections.abc import Generator, Iterator
@@ -26,11 +26,11 @@ class Wav:
     channels: int
     frames: int
     skipped: int = 0
-    """The frames of the file before its first, for a song of an album."""
+    """For a song of an album, the frames of the file that come before it."""
 
     @classmethod
     def lasting(cls, seconds: float, start: float = 0) -> "Wav":
-        """A WAV holds under seven hours at the quality of a CD, so a longer one has less."""
+        """A WAV holds under seven hours at CD quality, so a longer one is mono at half the rate."""
         rate, channels = (44_100, 2) if seconds * 44_100 * 4 < _LARGEST_WAV else (22_050, 1)
         return cls(rate, channels, round(seconds * rate), round(start * rate))
 
@@ -43,7 +43,7 @@ class Wav:
         return 2 * self.channels
 
     def read(self, path: Path, seconds: float, start: int, end: int) -> Chunks:
-        """Just these bytes, of a file that decodes to `seconds`. What it lacks is silence.
+        """Bytes `start` to `end`, for a file that decodes to `seconds`. Missing audio is silence.
 
         The call itself may take a while, as `seek` does. An empty chunk is a chance to give up.
         """

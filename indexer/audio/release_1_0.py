@@ -20,7 +20,7 @@ _OPUS_RATE = 48_000
 class Recheck:
     must_decode: bool
     warning: str | None
-    """What `extract` would give. None where the file must be decoded to know."""
+    """The warning that decoding would give. Always None if `must_decode` is true."""
 
 
 def recheck(path: Path, decoded_seconds: float) -> Recheck:

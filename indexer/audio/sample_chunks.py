@@ -32,8 +32,6 @@ _TRAILING_NAME = re.compile(
     rb"id3 |ID3[ \2-\4]|LIST|list|cue |smpl|inst|acid|bext|cart|iXML|axml|_PMX|DISP|JUNK|junk|PAD "
     rb"|PEAK|levl|NAME|AUTH|ANNO|COMT|COMM|MARK|INST|APPL|\(c\) |RIFF|FORM|info|APETAGEX"
 )
-
-
 _RF64_LENGTH = 28  # where the ds64 chunk holds the audio chunk's length
 
 

@@ -1,7 +1,7 @@
-"""Decoding from any place, on the time line of the analysis, which counts decoded samples.
+"""Decoding from any point in a file. Time is counted in decoded samples, as in the analysis.
 
-A container's timestamps give that line only if its stated length is the decoded one. They also
-count what was lost to damage, and they begin again in each of several joined files.
+A container's timestamps agree with that only if its stated length is the decoded one. Otherwise
+they may count audio that was lost to damage, or restart in each of several joined files.
 """
 
 from bisect import bisect_right
@@ -19,9 +19,9 @@ from indexer.audio.packets import Packet, frames_of, packets_of
 from indexer.audio.source import Source, encoder_delay, open_audio, open_links
 
 TimedFrames = Generator[tuple[float, av.AudioFrame] | None, None, None]
-"""Each frame after the second at which it begins. None only shows that the search goes on."""
+"""Pairs of a start in seconds and a frame. None is yielded now and then during a long seek."""
 
-_RUN_UP = 0.5  # seconds decoded before the wanted place, for a codec that remembers
+_RUN_UP = 0.5  # seconds decoded before the wanted place, for codecs that keep state
 _WARM_UP = 2  # packets decoded before those, of which a new decoder may give only a part
 _BETWEEN_PAUSES = 2048  # packets
 # Each packet of these depends on all that come before it.

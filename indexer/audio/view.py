@@ -8,7 +8,7 @@ from indexer.audio.payload import Payload
 
 ByteOrder = Literal["little", "big"]
 ReadAt = Callable[[int, int], bytes]
-"""Gives up to so many bytes from a place in a file."""
+"""Takes an offset and a count, and returns at most that many bytes of a file."""
 
 
 class View:

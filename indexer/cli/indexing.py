@@ -1,4 +1,4 @@
-"""The commands that keep the index true: scan, watch, status and forget."""
+"""The commands that keep the index up to date: scan, watch, status and forget."""
 
 from pathlib import Path
 from typing import Annotated
@@ -15,10 +15,11 @@ from indexer.text import counted
 
 FoldersArgument = Annotated[
     list[Path] | None,
-    typer.Argument(metavar="[FOLDER]...", help="Else the folders that are remembered."),
+    typer.Argument(metavar="[FOLDER]...", help="Default: the remembered folders."),
 ]
 JobsOption = Annotated[
-    int | None, typer.Option(metavar="N", min=1, max=256, help="Workers. Else one for each core.")
+    int | None,
+    typer.Option(metavar="N", min=1, max=256, help="Worker processes. Default: one per core."),
 ]
 
 
@@ -42,14 +43,16 @@ def scan(
         report = library.scan(*paths, full=full, progress=progress, stop=stop)
     print_scan(report, output)
     if report.interrupted:
-        raise TonalError("stopped; what was read is stored, and `tonal scan` goes on from there")
+        raise TonalError("stopped; the progress is saved, so run `tonal scan` to continue")
 
 
 @command("watch", "tonal watch ~/Music", "tonal watch --tag --bpm --notation camelot")
 def watch(
     context: Context,
     folders: FoldersArgument = None,
-    poll: Annotated[bool, typer.Option("--poll", help="Poll, and trust no events.")] = False,
+    poll: Annotated[
+        bool, typer.Option("--poll", help="Poll for changes, and use no file events.")
+    ] = False,
     tag: Annotated[bool, typer.Option("--tag", help="Write the key into each new track.")] = False,
     bpm: tag_options.Bpm = None,
     overwrite: tag_options.Overwrite = None,
@@ -61,9 +64,9 @@ def watch(
     keep_mtime: tag_options.KeepMtime = None,
     jobs: JobsOption = None,
 ) -> None:
-    """Keep the index, the clusters and the playlists current, until stopped: the daemon.
+    """Run the daemon, which keeps the index, clusters and playlists up to date.
 
-    With --tag, the options of `tonal tag` say what to write. It follows changes to the settings.
+    With --tag, the options of `tonal tag` say what to write. Changed settings need no restart.
     """
     import logging
 
@@ -100,14 +103,14 @@ def status(context: Context, output: FormatOption = Format.TABLE) -> None:
 def forget(
     context: Context,
     folder: Annotated[
-        Path | None, typer.Argument(metavar="[FOLDER]", help="Its tracks leave the index.")
+        Path | None, typer.Argument(metavar="[FOLDER]", help="Forget the tracks in this folder.")
     ] = None,
-    missing: Annotated[bool, typer.Option("--missing", help="The missing tracks leave.")] = False,
+    missing: Annotated[bool, typer.Option("--missing", help="Forget all missing tracks.")] = False,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
 ) -> None:
     """Remove tracks from the index, with their corrections. It deletes no file.
 
-    A track that has been copied elsewhere in the library lives on there, with its correction.
+    If a track was later copied elsewhere in the library, the copy takes over its correction.
     """
     from indexer.cli.views.status import losses, print_forgotten
 
@@ -117,8 +120,8 @@ def forget(
     if not yes and host.has_keyboard():
         plan = library.forget_counted(folder, missing=missing, dry_run=True)
         if plan.corrected:
-            tell("`tonal corrections --save FILE.csv` would keep your corrections.")
-        question = f"Forget {counted(plan.tracks, 'track')}, and with them {losses(plan)}?"
+            tell("To keep your corrections, first run `tonal corrections --save FILE.csv`.")
+        question = f"Forget {counted(plan.tracks, 'track')}? You would lose {losses(plan)}."
         if losses(plan) and not typer.confirm(question, err=True):
             raise TonalError("nothing was forgotten")
     print_forgotten(library.forget_counted(folder, missing=missing, dry_run=False))

@@ -1,7 +1,7 @@
-"""The saved queries of the settings. The commands' own parser reads them, and no command is run.
+"""The saved queries in the settings. The commands' own parser reads them, but no command is run.
 
-As a program, it is what the daemon starts: it takes the database and the settings, pickled, on
-standard input, and answers with a `PlaylistReport` and the warnings, pickled too.
+The daemon starts this module as a program. It then reads the pickled database path and settings
+from standard input, and writes a pickled `PlaylistReport` and the warnings to standard output.
 """
 
 import logging
@@ -31,7 +31,7 @@ from indexer.system import host
 Options = dict[str, Any]
 
 _QUERIES = ("list", "similar", "progression", "plan")
-# What a query may not have, since it would write, or read something else than this library.
+# Options that a query may not have, since they write files or read something besides this library.
 _REFUSED = ("save", "collection", "overwrite", "playing", "queue", "db", "config", "relative_to")
 
 
@@ -69,17 +69,19 @@ class SavedQueries:
 
     def _parse(self, text: str) -> tuple[str, Options]:
         """Quotes group words. Nothing else is special, so a Windows path keeps its backslashes."""
-        if "\0" in text:  # which no command line can hold, and no path
+        if "\0" in text:  # no command line or path can hold one
             raise UsageError("it holds a null character; put a backslash inside 'single quotes'")
         reader = shlex.shlex(text, posix=True)
         reader.whitespace_split, reader.commenters, reader.escape = True, "", ""
         try:
             words = [*reader]
         except ValueError:
-            raise UsageError('a quote is not closed; put "double quotes" round a lone \'') from None
+            raise UsageError(
+                'a quote is not closed; put "double quotes" around an apostrophe'
+            ) from None
         name, *arguments = (words[1:] if words[:1] == ["tonal"] else words) or [""]
         if name not in _QUERIES:
-            raise UsageError(f"a query begins with one of {', '.join(_QUERIES)}, not '{name}'")
+            raise UsageError(f"a query must begin with one of {', '.join(_QUERIES)}, not '{name}'")
         try:
             context = self._commands[name].make_context(name, arguments, help_option_names=[])
         except Exception as error:  # Typer does not export the class of its usage errors

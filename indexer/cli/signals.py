@@ -1,4 +1,4 @@
-"""Work stops in good order when it is asked to."""
+"""Stopping cleanly on Ctrl-C and SIGTERM."""
 
 import os
 import signal
@@ -15,7 +15,7 @@ _GRACE = 1.5  # seconds that a command has to clean up
 
 @contextmanager
 def exit_on_interrupt() -> Iterator[None]:
-    """Ctrl-C ends the process without a traceback, whatever error a library makes of it.
+    """Ctrl-C ends the process without a traceback, even if a library turns it into an error.
 
     Python runs no handler during a long call into DuckDB or NumPy. A thread then ends the process,
     which is safe because every write is atomic.
@@ -77,8 +77,10 @@ def stop_on_signal() -> Iterator[Event]:
 
 @contextmanager
 def stop_between_files(stop: Event) -> Iterator[list[int]]:
-    """Ctrl-C and SIGTERM set `stop`, and go into the list. The fourth acts as usual, in case the
-    run is stuck waiting."""
+    """Ctrl-C and SIGTERM set `stop`, and their numbers are added to the list.
+
+    The fourth signal has its usual effect, in case the run is stuck waiting.
+    """
     received: list[int] = []
 
     def restore() -> None:

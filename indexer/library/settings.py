@@ -30,12 +30,12 @@ class PlaylistSettings:
     relative_to: Path | None = None
     clusters: bool = True
     saved: tuple[tuple[str, str], ...] = ()
-    """Each a name and a query."""
+    """Pairs of a name and a query."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
-    """docs/reference/settings.md describes each."""
+    """docs/reference/settings.md describes each setting."""
 
     folders: tuple[Path, ...] = ()
     exclude: tuple[str, ...] = ()
@@ -62,7 +62,7 @@ class Settings:
 
 
 def overridden(options: T, flags: Mapping[str, Any]) -> T:
-    """Settings or options, with each flag that is not None in place of the field of its name."""
+    """A copy of `options` in which each flag that is not None replaces the field of its name."""
     given = {name: value for name, value in flags.items() if value is not None}
     return replace(options, **given)  # type: ignore[type-var]
 
@@ -99,7 +99,7 @@ def _read_table(
         name = within + key
         if key not in readers:
             near = difflib.get_close_matches(key, readers, 1)
-            advice = f"did you mean {near[0]}?" if near else f"there are {', '.join(readers)}"
+            advice = f"did you mean {near[0]}?" if near else f"choose from {', '.join(readers)}"
             if key in _READERS:
                 advice = "move it above [playlists]"
             raise FileError(path, f"there is no setting '{within}{written}'; {advice}")
@@ -135,7 +135,7 @@ def _parse(path: Path) -> dict[str, Any]:
 def _texts(value: object) -> tuple[str, ...]:
     items = value if isinstance(value, list) else [value]
     if not all(isinstance(item, str) and item.strip() and item.isprintable() for item in items):
-        raise ValueError("a list of texts, with any backslash inside 'single quotes'")
+        raise ValueError("a list of quoted names, with any backslash inside 'single quotes'")
     return tuple(map(str, items))
 
 
@@ -152,7 +152,7 @@ def _table(value: object) -> dict[str, object]:
 
 
 def _queries(value: object) -> tuple[tuple[str, str], ...]:
-    """A wrong query is told of when it is run, so that it costs no other playlist."""
+    """A query is checked only when it runs, so that a wrong one stops no other playlist."""
     return tuple((name, str(query)) for name, query in _table(value).items())
 
 

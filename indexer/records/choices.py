@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-MOST_CLUSTERS = 1000  # that a user may ask for; more could be neither read nor worked out in time
+MOST_CLUSTERS = 1000  # the most that a user may ask for; more are too slow, and too many to read
 
 
 class KeyMethod(StrEnum):

@@ -18,7 +18,7 @@ class FileStat:
     mtime_ns: int
     ctime_ns: int
     inode: int = field(compare=False)
-    """Evidence of where a file went, and no more: FAT makes up new ones, and ReFS's are cut."""
+    """Only a hint of where a file went: FAT makes up new inodes, and ReFS's are cut to 64 bits."""
 
     @classmethod
     def of(cls, status: os.stat_result) -> "FileStat":
@@ -79,7 +79,7 @@ class Song:
     number: int
     """0 for a song that is hidden before the first."""
     line: int = 0
-    """Of the sheet, where that start is stated."""
+    """The line of the sheet that gives its start."""
     title: str | None = None
     artist: str | None = None
     album: str | None = None

@@ -1,4 +1,4 @@
-"""The filters. Each is declared here alone, and its flag, check, SQL and control follow."""
+"""The filters. Each one's flag, check, SQL and control all come from its entry here."""
 
 import re
 from collections.abc import Callable
@@ -31,13 +31,13 @@ class Control(Enum):
     SWITCH = auto()
     """The page learns from the clause itself which tracks pass."""
     TEXT = auto()
-    """That the field must contain."""
+    """Text that the field must contain."""
     CHOICE = auto()
-    """That the field must be."""
+    """A value that the field must equal."""
     NUMBER = auto()
     """A share from 0 to 1, which the field must reach."""
     RANGE = auto()
-    """In which the field must lie."""
+    """A range in which the field must lie."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,7 +121,7 @@ def _name(value: str) -> str:
 def _scale(value: Scale | str) -> Scale:
     name = " ".join(re.findall(r"[^\s_-]+", value)).lower()
     if name not in [*Scale]:
-        raise UsageError(f"there is no scale '{value}'; there are {', '.join(Scale)}")
+        raise UsageError(f"there is no scale '{value}'; choose from {', '.join(Scale)}")
     return Scale(name)
 
 
@@ -139,7 +139,10 @@ class Filters:
             label="Search",
         ),
     ] = ()
-    """Each must occur in the tags' names or the file's name, whatever its case and accents."""
+    """Each must occur in the artist, title, album, album artist, composer or file name.
+
+    Case and accents are ignored.
+    """
     key: Annotated[
         Key | None,
         Filter(
@@ -170,7 +173,7 @@ class Filters:
             _confidence,
             control=Control.NUMBER,
             metavar="X",
-            help="Only keys this sure, from 0 to 1.",
+            help="Only keys with at least this confidence, from 0 to 1.",
             label="Least confidence",
             field="confidence",
         ),
@@ -203,7 +206,7 @@ class Filters:
         Filter(
             "is_mistagged OR NOT $only_mismatched",
             control=Control.SWITCH,
-            help="Only files whose tag disagrees with our key.",
+            help="Only files whose key tag differs from tonal's key.",
             label="Tag disagrees",
         ),
     ] = False

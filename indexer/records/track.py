@@ -1,4 +1,4 @@
-"""A track. Each field is declared here alone, and its SQL, JSON, CSV, order and column follow."""
+"""A track. Each field's SQL, JSON, CSV, sort order and column all come from its entry here."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -25,7 +25,7 @@ class Field:
     sort: str = ""
     """In SQL, what `--sort` goes by. Without it, `--sort` does not offer the field."""
     heading: str = ""
-    """Of its column on the page, which shows it plainly unless columns.js knows better."""
+    """The heading of its column on the page. columns.js may give the column its own format."""
     printed: bool = True
     """Whether JSON and CSV have it."""
     followed_by: str = ""
@@ -85,7 +85,7 @@ class Track:
     title_key: Key | None = None
     """The key that its title names, or its file's name if it has no title."""
     written_key: Key | None = None
-    """Only if titles show that it is played at another pitch: the key that its score has."""
+    """The key of its score, if titles show that it is played at another pitch. Otherwise None."""
 
     @property
     def name(self) -> str:
@@ -130,14 +130,14 @@ def mpd_name_of(sheet: str | None, number: int | None) -> str | None:
 
 
 def place_of(track: Track) -> str:
-    """Its path for people to read, which for a song must not pass for the whole file."""
+    """Its path for people to read. For a song, the times within the file are added."""
     if track.file_start is None or track.file_end is None:
         return str(track.path)
     return f"{track.path} (the song from {clock(track.file_start)} to {clock(track.file_end)})"
 
 
 def is_unsure(is_known: Any, confidence: Any, threshold: float) -> Any:
-    """The one meaning of the word: there is a key or a tempo, and `tag` would not write it.
+    """Whether there is a key or tempo, but with too little confidence for `tag` to write it.
 
     It takes the values of one track, or arrays of them.
     """

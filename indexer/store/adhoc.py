@@ -46,7 +46,7 @@ class SelectedTracks:
         return Result(tuple(short.columns), short.fetchall())
 
     def write_parquet(self, path: Path) -> None:
-        """With every column. Raises `OSError`, as `open` does."""
+        """Write every column. Raises `OSError`, as `open` does."""
         try:
             tracks = self._connection.sql(self._query)
             tracks.write_parquet(

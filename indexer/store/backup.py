@@ -11,7 +11,7 @@ from indexer.system.drafts import drafted
 
 
 def back_up(database: Path, copy: Path) -> None:
-    """Copy a database that nobody is writing, with any write-ahead log. It is whole or absent."""
+    """Copy a database that nobody is writing, with any write-ahead log. No partial copy stays."""
     try:
         # Closing the database would drop DuckDB's lock on it, so it is closed last.
         with database.open("rb") as file, ExitStack() as stack:
@@ -23,7 +23,7 @@ def back_up(database: Path, copy: Path) -> None:
     except OSError as error:
         raise DatabaseError(
             f"the database {database} must be upgraded, but no copy of it can be kept in {copy} "
-            f"({error.strerror}), so it is left as it is; make room there, or allow writing"
+            f"({error.strerror}), so it is unchanged; free some space, or make that folder writable"
         ) from error
 
 

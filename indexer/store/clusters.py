@@ -28,7 +28,7 @@ class Run:
 class ClusterState:
     next_id: int
     runs: int
-    """Of all methods, ever. It changes whenever a clustering is stored."""
+    """How many clusterings have ever been stored, by any method."""
     last: Run | None
 
 
@@ -41,7 +41,7 @@ class Backlog:
     settled: int
     """Those of them that are still as the last run placed them."""
     misplaced: int
-    """Those whose place is lacking or out of date."""
+    """Those that have no cluster, or an outdated one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +99,7 @@ def save_memberships(
 def save_run(
     session: Session, run: Run, clusters: Sequence[StoredCluster], ended: Collection[int]
 ) -> None:
-    """After the run's `save_memberships`. `ended` are the clusters that it dissolved."""
+    """Call this after `save_memberships`. `ended` are the clusters that the run dissolved."""
     # A label may hold a file's name, and that need not be valid text.
     rows = (
         {"id": c.id, "label": path_to_text(c.label), "typical_id": c.typical_id} for c in clusters

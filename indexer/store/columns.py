@@ -20,7 +20,7 @@ _BLANKS = {str: "''", Key: "-1", bool: "false"}
 def load_columns(
     session: Session, filters: Filters, names: Iterable[str], others: Mapping[str, str]
 ) -> dict[str, NDArray[Any]]:
-    """Some fields of the tracks, or other columns of `catalogue`, several times faster.
+    """Read fields or other columns of `catalogue`, several times faster than whole `Track`s.
 
     Where a track lacks a field, a text is empty, a key's index is -1, and any other number is 0.
     `summary` has the chroma summaries, shape (n, 12). `others` are further columns, in SQL.
@@ -29,7 +29,7 @@ def load_columns(
     for name in columns.keys() & types.keys():
         if types[name] is not Path:
             columns[name] = f"coalesce({field_sql(name)}, {_BLANKS.get(types[name], 0)})"
-    # Twelve plain columns reach NumPy far sooner than one of arrays.
+    # Twelve plain columns reach NumPy much faster than one column of arrays.
     shares = {f"share_{note}": f"chroma_summary[{note + 1}]" for note in range(12)}
     session.select(filters, columns={**columns, **others, **shares})
     arrays = session.arrays("list_tracks")

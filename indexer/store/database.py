@@ -49,8 +49,8 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 
 # DuckDB's lock keeps out other processes, but not other threads of this one.
 _thread_locks: defaultdict[Path, threading.Lock] = defaultdict(threading.Lock)
-# After a write that changed no track: the file mark that it left, which is None while it lasts,
-# and the change mark from before it.
+# For the last write that changed no track: the file mark after it (None while it is running), and
+# the change mark before it.
 _unchanged: dict[Path, tuple[str | None, str]] = {}
 _this_thread = threading.local()  # has the engine of `many_reads`
 
@@ -93,7 +93,7 @@ class Database:
         return self.path.with_name(f"{self.path.name}.{suffix}")
 
     def exists(self) -> bool:
-        """An empty file, as `mktemp` makes, is none yet. One that was in use is a damaged one."""
+        """An empty file, as from `mktemp`, does not count. If it was once in use, it is damaged."""
         try:
             return self.path.stat().st_size > 0 or self.path.is_dir() or self._was_used()
         except (FileNotFoundError, NotADirectoryError):
@@ -142,7 +142,7 @@ class Database:
     def write(self, *, of_tracks: bool = True) -> Iterator[Session]:
         """A session that is one transaction: all of it is stored, or none.
 
-        What is kept in memory of the tracks outlasts a write that is not `of_tracks`.
+        With `of_tracks` false, `change_mark` stays the same, so caches of the tracks stay valid.
         """
         diagnosis.require_usable_name(self.path, writing=True)
         with self._connection() as connection, ExitStack() as stack:
@@ -223,7 +223,7 @@ class Database:
         version = self._attach(connection, "READ_ONLY")  # which keeps writers out while we copy
         if version < len(migrations()):
             back_up(self.path, copy := self.beside(f"schema-{version}"))
-            log.warning("upgrading the database; a copy of it as it was is kept in %s", copy)
+            log.warning("upgrading the database; a copy of the old one is kept in %s", copy)
         _detach(connection)
         migrate(connection, self._attach(connection, _ROW_GROUPS))
         _detach(connection)

@@ -50,7 +50,7 @@ def explain(path: Path, error: Exception) -> DatabaseError:
     elif _DAMAGED.search(words):
         return damaged(path, cause)
     else:
-        advice = f"cannot be used ({cause}); check its drive, its path and its rights, or use --db"
+        advice = f"cannot be used ({cause}); check its drive, path and permissions, or use --db"
     return DatabaseError(f"the database {path} {advice}")
 
 

@@ -23,7 +23,7 @@ class KnownAudio:
     warning: str | None
     reader_version: str | None
     lacking: frozenset[str] = frozenset()
-    """The features that must be measured, since they are stale or have never been."""
+    """The features that must be measured, because they are stale or missing."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +31,7 @@ class Inventory:
     """What was last seen of part of the disk. Paths are strings, for speed at 100,000 files."""
 
     stats: dict[str, tuple[int, int, int]]
-    """Size, modification time and change time, for each file that needs no reading if they hold."""
+    """Each file's size, modification time and change time. It is read only if these differ."""
     tracks: dict[str, int]
     failures: set[str]
     outdated: dict[str, KnownAudio]
@@ -131,7 +131,10 @@ def known_files(
     *,
     songs: bool = False,
 ) -> list[KnownFile]:
-    """The files, and perhaps the `songs`, with any of these. The present and the old come first."""
+    """The files with any of these paths, audio ids or ids. `songs` includes the songs of albums.
+
+    Present tracks come before missing ones, and older before newer.
+    """
     return session.read(
         KnownFile, "known_files", paths=[*paths], audio_ids=[*audio_ids], ids=[*ids], songs=songs
     )
@@ -151,7 +154,7 @@ def save_files(
 
 
 def update_journalled_audio(session: Session, ids: Collection[int]) -> None:
-    """After `save_files` has given these tracks' unchanged files another `audio_id`."""
+    """Update the journal after `save_files` has given unchanged files a new `audio_id`."""
     if ids:
         session.run("rename_audio", ids=[*ids])
 

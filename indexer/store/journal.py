@@ -39,7 +39,7 @@ class TagRun:
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """One change to one file. `change` is in the words of `indexer.tags`."""
+    """One change to one file. Only `indexer.tags` knows the format of `change`."""
 
     run_id: int
     track_id: int
@@ -52,7 +52,7 @@ class Entry:
     change: str
     old_bpm: float | None = None
     new_bpm: float | None = None
-    """None if the tempo was left alone, as `new_text` is empty if the key was."""
+    """None if the tempo was left alone. Likewise `new_text` is empty if the key was left alone."""
     state: State = State.WRITING
     last_run: int | None = None
     """The last run that still stands in this file."""
@@ -74,7 +74,7 @@ class History:
 
 @dataclass(frozen=True, slots=True)
 class FileState:
-    """What a file holds, and its stat. Without one, or a change time, a scan reads it again."""
+    """A file's key and tempo tags. Without a `stat`, the next scan reads the file again."""
 
     text: str | None
     bpm: float | None
@@ -93,7 +93,7 @@ def start_run(session: Session, *, keep_mtime: bool) -> int:
 
 
 def list_runs(session: Session) -> list[TagRun]:
-    """The last first."""
+    """The newest run comes first."""
     columns = session.columns("list_tag_runs")
     columns["started_at"] = [datetime.fromtimestamp(each, UTC) for each in columns["started_at"]]
     return records_of(TagRun, columns)

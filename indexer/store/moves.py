@@ -28,7 +28,7 @@ class Copy:
     path: Path
     audio_id: str
     found_ns: int | None
-    """When the scan that added it began. None if that was before we kept such times."""
+    """When the scan that added it began. None for a track from tonal 1.0."""
     correction: int | None
     own_tempo: float | None
     missing: bool
@@ -63,7 +63,7 @@ def rename_folder(session: Session, old: Path, new: Path) -> list[list[int]]:
 def tracks_with_copies(
     session: Session, *, leaving: Iterable[Path], missing: bool, offline: Iterable[Path]
 ) -> list[Copy]:
-    """The tracks below `leaving`, and perhaps the missing ones, with their copies at hand."""
+    """The tracks below `leaving`, with `missing` also the missing ones, and their online copies."""
     return session.read(
         Copy,
         "tracks_with_copies",
@@ -74,7 +74,7 @@ def tracks_with_copies(
 
 
 def forgotten_with_copies(session: Session) -> list[Copy]:
-    """The forgotten tracks that have a tag to undo, as leaving, and their untagged copies."""
+    """The forgotten tracks that have a tag to undo, marked `leaving`, and their untagged copies."""
     return session.read(Copy, "forgotten_with_copies")
 
 
@@ -85,7 +85,7 @@ def reassign_journal(session: Session, owners: Mapping[int, int]) -> None:
 
 
 def join_tracks(session: Session, joins: Sequence[Join]) -> None:
-    """Corrections, clusters and tagging history go to the id that is kept. No track may recur."""
+    """The kept id gets the corrections, clusters and journal. No track may be in two joins."""
     if joins:
         session.run("join_tracks", rows=json_rows(joins))
         session.run("follow_albums")

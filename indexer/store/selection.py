@@ -26,7 +26,7 @@ def selection_sql(filters: Iterable[Filter], conditions: Iterable[str] = ()) -> 
 
 
 def bound_filters(filters: Filters) -> tuple[list[Filter], dict[str, object]]:
-    """Those that are set, and the values of their variables."""
+    """The filters that are set, and the values of their variables."""
     entries, variables = [], dict[str, object]()
     for name, given in given_filters(filters).items():
         entry = FILTERS[name]
@@ -39,7 +39,7 @@ def bound_filters(filters: Filters) -> tuple[list[Filter], dict[str, object]]:
 
 
 def switch_sql(name: str, threshold: float) -> str:
-    """Whether a track passes the filter that is a switch of this name."""
+    """SQL that tells whether a track passes the on/off filter of this name."""
     switches: dict[str, Any] = {name: True}
     (entry,), variables = bound_filters(Filters(threshold=threshold, **switches))
     clause = re.sub(r"\$(\w+)", lambda found: repr(variables[found[1]]), entry.clause)

@@ -59,7 +59,7 @@ class Session:
         return records_of(kind, self.columns(query, **variables))
 
     def values(self, query: str, **variables: object) -> list[Any]:
-        """Of a query that has one column."""
+        """The values of a query that has one column."""
         return [value for (value,) in self.run(query, **variables).fetchall()]
 
     def arrays(self, query: str, **variables: object) -> "dict[str, NDArray[Any]]":
@@ -99,7 +99,7 @@ class Session:
         return {row["id"]: row for row in rows}
 
     def insert(self, table: str, rows: Sequence[Row]) -> None:
-        """Here and below, what a row has that is no column of the table is left out."""
+        """Here and in `update`, a row's keys that are not columns of the table are ignored."""
         for source, _ in self._sources(table, rows):
             self.connection.execute(f"INSERT INTO {table} BY NAME {source}")
 

@@ -27,7 +27,7 @@ class SongPlace:
 
 
 def known_songs(session: Session, albums: Iterable[int]) -> list[KnownSong]:
-    """Those that a sheet has now come first, in their order."""
+    """The songs that are still in a sheet come first, in their order."""
     return session.read(KnownSong, "known_songs", ids=[*albums])
 
 
@@ -36,5 +36,5 @@ def song_places(session: Session) -> list[SongPlace]:
 
 
 def count_songs(session: Session) -> dict[int, int]:
-    """By the id of each album."""
+    """The number of songs, by the id of each album."""
     return {row["album_id"]: row["songs"] for row in session.rows("count_songs")}

@@ -29,7 +29,7 @@ class StoredSet:
 
     @property
     def track_ids(self) -> list[int]:
-        """Of those that are present."""
+        """The ids of the members that are present."""
         return [each.track_id for each in self.members if each.is_present and each.track_id]
 
 
@@ -54,7 +54,7 @@ class CorrectionStep:
 
 
 def list_sets(session: Session) -> list[StoredSet]:
-    """The last changed first. Of two members that have become one track, the first stays."""
+    """The most recently changed comes first. If two members were joined, the first one stays."""
     sets = defaultdict[tuple[str, str], dict[object, Member]](dict)
     for place, row in enumerate(session.rows("list_sets")):
         members = sets[row["set_id"], row["name"]]

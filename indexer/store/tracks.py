@@ -14,7 +14,7 @@ from indexer.theory.keys import Key
 
 
 def list_tracks(session: Session, filters: Filters, order: Order = USUAL_ORDER) -> list[Track]:
-    """This sets the session's `selection`, which no limit cuts short."""
+    """This also sets the session's `selection`, to which the order's limit does not apply."""
     session.select(filters, order)
     return session.read(Track, "list_tracks")
 
@@ -33,7 +33,7 @@ def track_at(session: Session, spellings: Sequence[Path]) -> Track | None:
 
 
 def ids_by_path(session: Session) -> dict[str, int]:
-    """Of every track that is present. Paths are strings, for speed at 100,000 files."""
+    """Every track that is present. Paths are strings, for speed at 100,000 files."""
     columns = session.columns("track_paths")
     return dict(zip(map(text_to_name, columns["path"]), columns["id"], strict=True))
 
@@ -49,7 +49,7 @@ def suggest_track(session: Session, words: str) -> Track | None:
 
 
 def cluster_labels(session: Session) -> dict[int, str]:
-    """By id, for the method that was last chosen."""
+    """Each cluster's name by its id, for the method that was chosen last."""
     return {row["id"]: row["label"] for row in session.rows("cluster_labels")}
 
 

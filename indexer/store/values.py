@@ -18,7 +18,7 @@ Row = Mapping[str, Any]
 
 
 def stored(value: Any) -> Any:
-    """For a variable."""
+    """A value in the form that a DuckDB variable takes."""
     if isinstance(value, list | tuple):
         return [*map(stored, value)]
     if isinstance(value, Path):
@@ -46,7 +46,7 @@ def records_of(kind: type[T], columns: Mapping[str, Sequence[Any]]) -> list[T]:
 
 @cache
 def field_types(kind: type) -> dict[str, Any]:
-    """Without the None that some may be."""
+    """The type of each field of a dataclass, with `X | None` reduced to `X`."""
     hints = get_type_hints(kind).items()
     return {name: get_args(hint)[0] if type(hint) is UnionType else hint for name, hint in hints}
 

@@ -29,7 +29,7 @@ C, AM, FSM = map(parse_key, ("C", "Am", "F#m"))
         ({"energy": "high"}, "not a range of energy"),
         ({"energy": "-"}, "not a range of energy"),
         ({"genre": " "}, "needs some text"),
-        ({"scale": "klingon"}, "no scale 'klingon'; there are major, "),
+        ({"scale": "klingon"}, "no scale 'klingon'; choose from major, "),
     ],
 )
 def test_a_wrong_value_is_refused_whoever_gives_it(wrong, cause):

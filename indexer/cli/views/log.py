@@ -10,12 +10,12 @@ from indexer.cli.views.terminal import tell
 
 class _Lines(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        with suppress(OSError):  # a daemon outlives the terminal, or the disk, of its log
+        with suppress(OSError):  # the daemon goes on if its terminal closes or the disk fills
             tell(self.format(record))
 
 
 def log_stray_errors() -> None:
-    """For the daemon: what Python would print of a warning or a dead thread becomes one line."""
+    """For the daemon: log each Python warning, or error in a thread, as a single line."""
     log = logging.getLogger("indexer")
     warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
     threading.excepthook = lambda died: log.error("a thread failed: %r", died.exc_value)

@@ -28,9 +28,8 @@ def print_status(status: LibraryStatus, output: Format) -> None:
     record = asdict(status)
     record.update(record.pop("counts"))
     if status.clustering:
-        record["clustering"]["chosen_at"] = status.clustering.chosen_at.replace(
-            tzinfo=UTC
-        ).isoformat()
+        chosen_at = status.clustering.chosen_at.replace(tzinfo=UTC)
+        record["clustering"]["chosen_at"] = chosen_at.isoformat()
     print_record(record, output)
 
 
@@ -48,9 +47,9 @@ def print_scan(report: "ScanReport", output: Format) -> None:
         tell(_passed_over(report.passed_over))
     if report.renewed:
         renewed, changed = counted(report.renewed, "track"), counted(report.keys_changed, "key")
-        tell(f"renewed {renewed} from stored features, with no audio: {changed} changed")
+        tell(f"reanalysed {renewed} from stored features; {changed} changed")
     if report.keys_changed:
-        tell("your corrections still win, and no file was retagged; `tonal tag` would do that")
+        tell("your corrections are kept; run `tonal tag` to write the new keys into the files")
     if report.tempos_measured:
         tell(f"measured the tempo of {counted(report.tempos_measured, 'track')}")
     if report.sounds_measured:
@@ -66,17 +65,18 @@ def print_scan(report: "ScanReport", output: Format) -> None:
 def print_forgotten(forgotten: "Forgotten") -> None:
     print(f"forgot {counted(forgotten.tracks, 'track')}", flush=True)
     if forgotten.carried_over:
-        tell(f"carried over to copies, with corrections and undo: {forgotten.carried_over:,}")
+        tracks = counted(forgotten.carried_over, "track")
+        tell(f"copies took over the corrections and undo history of {tracks}")
     if lost := losses(forgotten):
-        tell(f"with them went {lost}")
+        tell(f"this also removed {lost}")
     if forgotten.comes_back:
         tell("the next scan will find them again, unless the setting `exclude` names that folder")
 
 
 def losses(forgotten: "Forgotten") -> str:
-    """What no scan can bring back. Empty if there is nothing."""
+    """Words for what no scan can bring back. Empty if nothing is lost."""
     corrections = counted(forgotten.corrected, "correction")
-    undo = f"the means to undo {counted(forgotten.tagged, 'tag')}, should the files move"
+    undo = f"the ability to undo {counted(forgotten.tagged, 'tag')} after the files move"
     counts = {corrections: forgotten.corrected, undo: forgotten.tagged}
     return " and ".join(words for words, count in counts.items() if count)
 
@@ -89,9 +89,10 @@ def _print_status_fields(status: LibraryStatus) -> None:
     for place, folder in enumerate(folders or ["none yet; add one with `tonal scan FOLDER`"]):
         print_field("" if place else "Folders", folder)
     print_field("Tracks", f"{counts.tracks:,}, lasting {counts.seconds / 3600:,.1f} hours")
-    print_field("Keys", f"{counts.without_key:,} with none, {counts.corrected:,} corrected by you")
-    tagged = f"{counts.tagged:,} have a key tag"
-    print_field("Tags", f"{tagged}; {counts.mismatched:,} of these differ from the key found")
+    without_key = f"{counted(counts.without_key, 'track')} with no key"
+    print_field("Keys", f"{without_key}, {counts.corrected:,} corrected by you")
+    tagged = f"{counted(counts.tagged, 'file')} with a key tag"
+    print_field("Tags", f"{tagged}, {counts.mismatched:,} differing from tonal's key")
     if counts.missing:
         print_field("Missing", f"{counts.missing:,}; `tonal list --missing` shows them")
     if daemon:
@@ -122,4 +123,4 @@ def _first_of(files: Sequence[Failure], source_of_all: str) -> list[str]:
 def _passed_over(counts: Mapping[str, int]) -> str:
     kinds = [f"{count:,} {extension or 'with no extension'}" for extension, count in counts.items()]
     shown = ", ".join(kinds[:_EXTENSIONS_SHOWN]) + " and others" * (len(kinds) > _EXTENSIONS_SHOWN)
-    return f"passed over {counted(sum(counts.values()), 'file')} not named as audio: {shown}"
+    return f"skipped {counted(sum(counts.values()), 'file')} with no audio extension: {shown}"

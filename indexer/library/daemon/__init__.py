@@ -1,1 +1,1 @@
-"""`tonal watch`: keeps the index true as the library changes."""
+"""`tonal watch`: keeps the index up to date as the library changes."""

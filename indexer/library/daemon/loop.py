@@ -31,6 +31,7 @@ from indexer.library.tagging.steps import TagOptions
 from indexer.records.files import FileStat
 from indexer.store.database import Database
 from indexer.system import host
+from indexer.text import counted
 
 log = logging.getLogger(__name__)
 
@@ -53,14 +54,14 @@ def watch(
     read_settings: Callable[[], Settings] | None = None,
     started: Callable[[], None] = lambda: None,
 ) -> None:
-    """Follow `folders`, or with none the whole library, until `stop` is set.
+    """Watch `folders`, or the whole library if none are given, until `stop` is set.
 
-    When `read_settings` gives other settings, it begins again with those.
+    Whenever `read_settings` returns new settings, the daemon restarts with them.
     """
     if tag:
-        TagOptions.of(settings)  # which refuses wrong ones
+        TagOptions.of(settings)  # raises now if the settings are wrong for tagging
     follower = SettingsFollower(settings, read_settings)
-    with ExitStack() as stack, suppress(DatabaseBusyError):  # which is raised only on stopping
+    with ExitStack() as stack, suppress(DatabaseBusyError):  # raised only while stopping
         state_file = stack.enter_context(daemon_lock(database))
         chosen, _ = remember_folders(database.waiting_until(stop), folders, settings.folders)
         started()
@@ -174,7 +175,7 @@ class _Daemon:
             self._playlists.close()
 
     def _has_database(self) -> bool:
-        """We build no new one: a backup may be coming, and --tag would find every track new."""
+        """A deleted database is not rebuilt: the user may restore it, and --tag would tag all."""
         if self._database.exists() == self._database_is_gone:
             self._database_is_gone = not self._database_is_gone
             self._next_check = self._next_reconciliation = 0
@@ -205,7 +206,7 @@ class _Daemon:
             self._compare(due)
         if self._tagger is not None:
             self._tagger.tag_due()
-        if self._reanalysis:  # beside the files, which after an upgrade may take hours
+        if self._reanalysis:  # in turn with the files, which may take hours after an upgrade
             self._reanalyse(self._reanalysis)
         if self._pipeline.queued:
             self._after_changes(self._pipeline.advance())
@@ -257,7 +258,8 @@ class _Daemon:
             self._reanalysed = step
             return
         if done := len(self._reanalysed.updated):
-            log.info("renewed %d tracks; %d keys changed", done, self._reanalysed.keys_changed)
+            changed = counted(self._reanalysed.keys_changed, "key")
+            log.info("reanalysed %s; %s changed", counted(done, "track"), changed)
         self._reanalysis, self._reanalysed = None, Reanalysis()
         self._clusters.request(idle=not self._pipeline.queued)
 

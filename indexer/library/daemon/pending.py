@@ -8,7 +8,7 @@ SETTLE_SECONDS = 1.0  # longer than the pauses of a local copy, and too short to
 
 
 class PendingPaths:
-    """Any thread may add."""
+    """Safe to use from any thread."""
 
     def __init__(self) -> None:
         self._due: dict[Path, float] = {}
@@ -22,7 +22,7 @@ class PendingPaths:
             self._due[path] = time.monotonic() + delay
 
     def take(self) -> list[Path]:
-        """Once one is due, those nearly due come too, so that both ends of a move come together."""
+        """The paths that are due. Those nearly due come too, to keep a move's two ends together."""
         with self._lock:
             now = time.monotonic()
             if min(self._due.values(), default=now + 1) > now:

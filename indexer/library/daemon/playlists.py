@@ -1,7 +1,7 @@
 """Keeps the playlists fresh, once the library has settled after a change.
 
-A process of its own writes them. It gives back the memory that a search takes, holds up no new
-file, and can be ended at any moment, since each playlist is replaced in one step.
+A child process writes them, so that the memory of its searches is freed and no new file waits for
+it. It can be killed at any moment, since each playlist is replaced in one step.
 """
 
 import logging
@@ -32,7 +32,7 @@ class PlaylistUpdater:
         self._told: set[str] = set()
 
     def check(self, *, settled: bool) -> None:
-        """Any write to the database counts as a change, so a correction by a command does too."""
+        """Any write to the database counts as a change, even another process's correction."""
         if (mark := self._database.change_mark()) != self._seen:
             self._seen, self._due = mark, time.monotonic() + _QUIET_SECONDS
         if self._running and self._running[1].done():
@@ -59,7 +59,7 @@ class PlaylistUpdater:
     def _finish(self, status: int, output: bytes, errors: bytes) -> None:
         if status:
             cause = errors.decode(errors="replace").strip().rpartition("\n")[2]
-            self._tell([f"the playlists' writer ended with status {status}: {cause}"], [])
+            self._tell([f"writing the playlists failed with status {status}: {cause}"], [])
             return
         answer: tuple[PlaylistReport, list[str]] = pickle.loads(output)
         report, warnings = answer
@@ -69,7 +69,7 @@ class PlaylistUpdater:
         self._tell([*report.problems], warnings)
 
     def _tell(self, problems: list[str], warnings: list[str]) -> None:
-        """Each is logged once for as long as it lasts."""
+        """Log each problem or warning once, and not again while it lasts."""
         for sentence in dict.fromkeys([*warnings, *problems]):
             if sentence not in self._told:
                 log.warning("%s", sentence)

@@ -17,7 +17,7 @@ class SettingsFollower:
 
     def __init__(self, settings: Settings, read: Callable[[], Settings] | None) -> None:
         self.settings = settings
-        """The last good ones."""
+        """The last valid settings."""
         self._read, self._next_look = read, 0.0
         self._last: Settings | str = settings
         self._handled: Settings | str = settings
@@ -35,8 +35,8 @@ class SettingsFollower:
             return False
         self._handled = self._last
         if isinstance(self._last, str):
-            log.error("%s; the last good settings stay", self._last)
+            log.error("%s; keeping the previous settings", self._last)
             return False
-        log.info("read the settings again")
+        log.info("reloaded the settings")
         old, self.settings = self.settings, self._last
         return old != self.settings

@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 class WatchedFolders:
-    """The folders `chosen`, or with None all that the library has, also as `scan` adds more."""
+    """Watches the `chosen` folders. With None it watches all, including any that a scan adds."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class WatchedFolders:
             watcher.close()
 
     def _as_remembered(self, folder: Path) -> Path:
-        """A link may have taken its place."""
+        """The folder's real path, if a link has taken its place."""
         return folder if is_within(folder, self.roots) else resolve(folder)
 
     def _read_folders(self) -> None:

@@ -16,7 +16,7 @@ from indexer.library.daemon.pending import PendingPaths
 from indexer.library.indexing.sheet_names import is_sheet_name
 from indexer.library.indexing.walk import Walker
 
-# Without these, opening or reading a file would be an event, and our own workers would wake us.
+# Without this filter, reading a file would be an event, and our own workers would wake us.
 _EVENTS: list[type[events.FileSystemEvent]] = [
     *(events.FileCreatedEvent, events.FileModifiedEvent, events.FileAttribEvent),
     *(events.FileMovedEvent, events.FileDeletedEvent, events.EventsLostEvent),
@@ -26,11 +26,11 @@ _REST_FACTOR = 50  # polling rests this many times its processor time, so it tak
 
 
 class Listener(events.FileSystemEventHandler):
-    """Raises, as a rule `OSError`, if the system cannot watch the folder."""
+    """Receives the system's events. Raises, usually `OSError`, if the folder cannot be watched."""
 
     def __init__(self, root: Path, pending: PendingPaths) -> None:
         self._pending = pending
-        # Folders that come and go quickly upset watchdog's own bookkeeping, and lose us nothing.
+        # Watchdog warns when folders come and go quickly, but no change is lost.
         warnings.filterwarnings("ignore", "Callback with id", RuntimeWarning)
         self._observer = Observer()
         self._errors = _WatchErrors(root)
@@ -50,7 +50,7 @@ class Listener(events.FileSystemEventHandler):
 
     @property
     def has_lost_watches(self) -> bool:
-        """Watches have run out since it started."""
+        """Whether the system has run out of watches since this listener started."""
         return self._errors.occurred
 
     def dispatch(self, event: events.FileSystemEvent) -> None:
@@ -69,7 +69,7 @@ class Listener(events.FileSystemEventHandler):
 
 
 class _WatchErrors(logging.Handler):
-    """Watchdog only logs it when a new folder can get no watch."""
+    """Reads watchdog's log, which is the only sign that a new folder could not be watched."""
 
     def __init__(self, root: Path) -> None:
         super().__init__(logging.WARNING)

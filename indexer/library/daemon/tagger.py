@@ -1,6 +1,6 @@
 """Tags new tracks, once nothing can still be writing to them.
 
-Those that wait are also kept in the database, so that a daemon which is stopped loses none.
+The queue is also kept in the database, so that stopping the daemon loses no track.
 """
 
 import logging
@@ -35,7 +35,7 @@ class _Waiting:
     path: Path
     stat: FileStat | None
     since: float
-    """When the file was first seen as it is now. By our clock: a server's may be wrong."""
+    """When the file was first seen with this stat, by our own clock. A server's may be wrong."""
 
 
 class Tagger:
@@ -68,7 +68,7 @@ class Tagger:
             self._unsaved.clear()
 
     def tag_due(self) -> None:
-        """One batch, as one run that `undo` can take back."""
+        """Tag one batch of the tracks that are ready, as one run that `undo` can take back."""
         if not self._has_resumed:
             self._resume()
         started = time.monotonic()

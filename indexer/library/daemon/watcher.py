@@ -1,4 +1,4 @@
-"""Keeps one folder watched, whatever becomes of its drives or of the watching."""
+"""Keeps one folder watched, even when a drive is unplugged or the system's events fail."""
 
 import logging
 import time
@@ -31,7 +31,7 @@ class FolderWatcher:
         self._died_at: float | None = None
 
     def check(self, drives: Sequence[Drive] = ()) -> None:
-        """Start, restart or stop the watching, as needed. What it missed is then looked at."""
+        """Start, restart or stop watching, as needed. After a start the folder is rescanned."""
         self._note_offline(set(offline_folders([self._folder], drives)))
         mounts = (d.path for d in drives if d.is_mount and is_within(d.path, [self._folder]))
         before, source = self._identities, self._source
@@ -62,7 +62,7 @@ class FolderWatcher:
         if last is not None and self._died_at - last < _SHORTEST_LIFE:
             self._start_polling("its drive does not seem to send events")
         else:
-            log.warning("the observer of %s has died; restarting it", self._folder)
+            log.warning("the watcher of %s has stopped; restarting it", self._folder)
             self._restart()
 
     def _restart(self) -> None:

@@ -1,1 +1,1 @@
-"""`scan`, and the steps from the disk to the index, which the daemon shares."""
+"""`scan`, and the steps that bring files into the index. The daemon uses the same steps."""

@@ -1,7 +1,7 @@
 """Whether a daemon or a scan is at work on a database, for other processes to see.
 
-The daemon holds a lock beside the database, which dies with it, and describes itself in a file.
-A scan keeps a file of its progress fresh.
+The daemon holds a lock file beside the database, which the system releases if it dies, and writes
+its state to a second file. A scan writes its progress to a third.
 """
 
 import json
@@ -18,7 +18,7 @@ from indexer.store.database import Database
 from indexer.store.locks import lock_file
 
 _EVERY = 0.5  # seconds
-_STALE = 15  # seconds after which the file is taken for that of a scan that was killed
+_STALE = 15  # seconds; an older progress file was left by a scan that was killed
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +40,7 @@ class StateFile:
     def report(self, queued: int) -> None:
         if queued != self._state.queued:
             state, draft = replace(self._state, queued=queued), self._file.with_suffix(".tmp")
-            with suppress(OSError):  # a full disk is reported where it costs something
+            with suppress(OSError):  # the next write to the database reports a full disk
                 draft.write_text(json.dumps(asdict(state)), encoding="utf-8")
                 draft.replace(self._file)
                 self._state = state
@@ -48,7 +48,7 @@ class StateFile:
 
 @contextmanager
 def daemon_lock(database: Database) -> Iterator[StateFile]:
-    """Be the daemon of this database, or raise an error that names the one there is."""
+    """Take the daemon's lock for this database, or raise an error that names its holder."""
     database.path.parent.mkdir(parents=True, exist_ok=True)
     with lock_file(database.beside("daemon")) as lock:
         for _ in range(10):  # `status` holds the lock for an instant, to see if it is free
@@ -81,7 +81,7 @@ def _read_state(database: Database) -> DaemonState:
 
 @contextmanager
 def shared_progress(database: Database, progress: Progress) -> Iterator[Progress]:
-    """Gives a function to call in place of `progress`."""
+    """Wrap `progress`, so that other processes can read it too, with `running_scan`."""
     file, written = database.beside("scan.json"), 0.0
 
     def advance(done: int, total: int) -> None:
@@ -89,7 +89,7 @@ def shared_progress(database: Database, progress: Progress) -> Iterator[Progress
         progress(done, total)
         if time.monotonic() - written > _EVERY:
             written = time.monotonic()
-            with suppress(OSError):  # a full disk is reported where it costs something
+            with suppress(OSError):  # the next write to the database reports a full disk
                 file.write_text(json.dumps([done, total]), encoding="utf-8")
 
     try:
@@ -100,7 +100,7 @@ def shared_progress(database: Database, progress: Progress) -> Iterator[Progress
 
 
 def running_scan(database: Database) -> tuple[int, int] | None:
-    """The count that is done, and the total."""
+    """How many files a running scan has done, and its total. None if no scan is running."""
     file = database.beside("scan.json")
     with suppress(OSError, ValueError):  # there is none, or it is being written
         if time.time() - file.stat().st_mtime < _STALE:

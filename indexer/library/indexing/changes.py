@@ -12,7 +12,7 @@ KINDS = ("added", "reanalysed", "moved", "refreshed", "missing")
 
 @dataclass(slots=True)
 class Changes:
-    """Tracks are given by id, with their paths. Each is of one of the `KINDS` at most."""
+    """Each dict maps track ids to paths. A track is in at most one of the `KINDS`."""
 
     added: dict[int, Path] = field(default_factory=dict)
     reanalysed: dict[int, Path] = field(default_factory=dict)
@@ -26,7 +26,7 @@ class Changes:
     new_audio: dict[int, Path] = field(default_factory=dict)
     """The added tracks, and those that were reanalysed because their files had changed."""
     measured: Counter[str] = field(default_factory=Counter)
-    """By the name of a feature, the tracks that were decoded only because they lacked it."""
+    """For each feature's name, how many tracks were decoded only because they lacked it."""
 
     def include(self, later: "Changes") -> None:
         for kind in (*KINDS, "new_audio"):
@@ -41,7 +41,7 @@ class Changes:
                 self.refreshed.pop(track, None)
 
     def join(self, track: int, copy: int, path: Path) -> bool:
-        """Note that a track has moved to its copy. True if nothing was noted of that copy."""
+        """Record that a track has moved to its copy. True if the copy had no change recorded."""
         self.missing.pop(track, None)
         self.moved[track] = path
         noted = [getattr(self, kind).pop(copy, None) for kind in KINDS]

@@ -27,21 +27,21 @@ class Differences:
     changed: dict[Path, FileStat]
     """Files that must be read: they are new, may have changed, or were read in an older way."""
     known_audio: dict[Path, KnownAudio] = field(default_factory=dict)
-    """For those that were only read in an older way, or lack a feature."""
+    """What is stored of the unchanged files that are in `changed` all the same."""
     sheets: dict[str, str] = field(default_factory=dict)
     """As in `Listing`."""
     unchanged: int = 0
-    """Tracks."""
+    """The number of tracks that need no reading."""
     gone: dict[int, Path] = field(default_factory=dict)
-    """Tracks whose files are no longer in a folder that we can see into."""
+    """Tracks whose files have vanished from a folder that can be listed."""
     same_files: list[list[int]] = field(default_factory=list)
     """Groups of tracks whose paths lead to one file."""
     unreadable: list[FailedFile] = field(default_factory=list)
-    """Places that cannot be listed, and that are not yet recorded so."""
+    """Folders and links that cannot be read, and are not yet recorded as failures."""
     outdated_failures: list[Path] = field(default_factory=list)
     offline: list[Path] = field(default_factory=list)
     drives: list[Drive] | None = None
-    """All that should be recorded of drives, if that is not what is."""
+    """The new list of drives to store, or None if the stored one is still right."""
     passed_over: Counter[str] = field(default_factory=Counter)
     time_ns: int = field(default_factory=time.time_ns)
 
@@ -57,7 +57,7 @@ def compare_with_disk(
 ) -> Differences:
     """Compare everything at or below `scopes`. With `full`, every file counts as changed.
 
-    `named` are folders that the user named, which may be drives though they do not look it.
+    `named` are the folders that the user named. Each is recorded as a possible drive.
     """
     # The index is read first: what another process adds meanwhile must not be taken for gone.
     with database.read() as session:
@@ -120,7 +120,7 @@ def compare_with_disk(
 
 
 def _with_other_sheets(listing: Listing, known: Inventory) -> set[str]:
-    """The tracks in whose folder a cue sheet has come, changed or gone."""
+    """The files in whose folder a cue sheet has been added, changed or removed."""
     present = known.tracks.keys() & listing.files.keys() if listing.sheets or known.sheets else ()
     return {
         name

@@ -21,15 +21,15 @@ def offline_folders(roots: Sequence[Path], drives: Iterable[Drive]) -> list[Path
 
 
 def emptied_folders(offline: Sequence[Path], drives: Iterable[Drive]) -> list[Path]:
-    """Those of the offline folders that are still the very folders that held the music."""
+    """The offline folders that are empty but have their old inode, so no drive was unplugged."""
     known = (drive for drive in drives if drive.path in offline)
     return [d.path for d in known if _holds_anything(d.path) is False and _as_now(d.path) == d]
 
 
 def updated_drives(known: Sequence[Drive], seen: Iterable[Path]) -> list[Drive]:
-    """`known`, with a new record for each of the folders `seen` that holds anything.
+    """`known`, with a fresh record for each folder in `seen` that is not empty.
 
-    A plain folder that is no longer there is dropped.
+    A folder that has vanished is dropped, unless it was a mount point.
     """
     drives = {drive.path: drive for drive in known}
     for path in seen:

@@ -1,4 +1,4 @@
-"""The files and folders that a scan passes over: the user's, and those that other programs keep."""
+"""What a scan skips: the user's `exclude` patterns, and the housekeeping of other programs."""
 
 import fnmatch
 import glob
@@ -24,7 +24,8 @@ _SYSTEM = (
     *(".SyncTrash", ".dropbox.cache", ".tmp.drivedownload", ".tmp.driveupload", ".debris"),
     *("files_trashbin", "files_versions", ".unison.*", "*.ffs_tmp", ".~tmp~", ".rsync-partial"),
 )
-# Albums have these names too, so they count only so spelled, and at the top of a drive or a root.
+# Albums have these names too. So they are skipped only in this exact case, and only at the top of
+# a drive or of a library folder.
 _AT_THE_TOP = frozenset({"RECYCLER", "RECYCLED", "lost+found"})
 
 
@@ -35,7 +36,7 @@ class Exclusions:
         self._roots = roots
         own = [os.path.expanduser(each).replace("\\", "/").rstrip("/") for each in patterns]
         names = [each for each in (*_SYSTEM, *own) if "/" not in each]
-        # Every file of the library comes this way, and a set is quicker than a pattern.
+        # Every file of the library is tested, and a set is quicker than a pattern.
         self._plain_names = {each.lower() for each in names if not glob.has_magic(each)}
         self._names = _any_of([each for each in names if glob.has_magic(each)])
         self._system_paths = _any_of([f"*/{each}" for each in _SYSTEM if "/" in each])

@@ -1,4 +1,4 @@
-"""The folders that make up the library. Each is remembered by its one real spelling."""
+"""The folders that make up the library. Each is stored under its real path, without links."""
 
 import os
 from collections.abc import Iterable
@@ -22,9 +22,9 @@ def remembered_folders(database: Database) -> list[Path]:
 
 
 def follow_folders(database: Database, roots: list[Path]) -> list[Path]:
-    """The library's folders, after any of `roots` that has a new spelling is stored under it.
+    """Store the new real path of each of `roots` that has one. Returns the library's folders.
 
-    A folder gets one when a link takes its place, or its name changes case.
+    A folder's real path changes when a link takes its place, or its name changes case.
     """
     # A folder of another system is not absolute here, and leads nowhere.
     real = {root: resolve(root) for root in roots if root.is_absolute()}
@@ -43,9 +43,9 @@ def follow_folders(database: Database, roots: list[Path]) -> list[Path]:
 def remember_folders(
     database: Database, named: Iterable[Path], configured: Iterable[Path]
 ) -> tuple[list[Path], list[Path]]:
-    """Add folders to the library. Returns those to work on now, and all that it has.
+    """Add folders to the library. Returns the folders to scan now, and all of its folders.
 
-    The work is on the `named` folders, or else on all, with those `configured` in the settings.
+    With no `named` folders, those `configured` in the settings are added, and all are scanned.
     """
     known = follow_folders(database, remembered_folders(database))
     wanted = [*map(resolve, named)]

@@ -21,7 +21,7 @@ class Forgotten:
 
     tracks: int = 0
     carried_over: int = 0
-    """Those that have a copy, which takes on their history. The next two count the others."""
+    """Those whose history passes to a copy. `corrected` and `tagged` count only the others."""
     corrected: int = 0
     tagged: int = 0
     """Those with a tag that `undo` can take back only while the file stays where it is."""
@@ -48,7 +48,11 @@ def forget(
 
 
 def _in_library(folder: Path, roots: list[Path]) -> Path:
-    """As typed, for a folder of another system; else resolved; else as a link in the library."""
+    """The folder as the index spells it.
+
+    That is as typed if it is from another system, or else its real path, or else its absolute path
+    if it is a link inside the library.
+    """
     if folder in roots:
         return folder
     for path in (resolve(folder), Path(os.path.abspath(expanded(folder)))):

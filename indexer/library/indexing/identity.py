@@ -23,8 +23,8 @@ from indexer.system import host
 _SAME_MUSIC = 0.75
 _FRAMES_COMPARED = 1000
 
-# What a file and a track must share, and which tracks may be taken by that. Rules go by look-up,
-# since thousands of files may have the same audio.
+# A value that a file and a track must share, and a test of whether the track may be taken. Rules
+# look that value up and compare no pairs, since thousands of files may have the same audio.
 _Rule = tuple[Callable[[FileRecord | KnownFile], object], Callable[[KnownFile], bool]]
 
 
@@ -36,8 +36,9 @@ def match_by_audio(
 ) -> dict[Path, KnownFile]:
     """Pair files with the tracks that have their audio and have no other file.
 
-    `audio_ids` gives the audio now at paths that have just been read. Among copies, a track in
-    place stays, and a renamed file is known by its inode. Then the tags decide, the path, and age.
+    `audio_ids` gives the audio now at paths that have just been read. Among copies, a track whose
+    file is still in place keeps it, and a renamed file is recognised by its inode. After that the
+    tags decide, then the path, and then the older track wins.
     """
 
     def is_free(track: KnownFile) -> bool:
@@ -84,7 +85,7 @@ def match_by_audio(
     unmatched = [file for file in files if file.path not in matches]
     for track, file in likeliest_pairs(unmatched_tracks(), unmatched, likeness):
         matches[file.path] = track
-    apply(  # for the audio that too many files have
+    apply(  # for groups of copies that are too large for `likeliest_pairs`
         (lambda each: each.stat.inode or each.path, has_lost_its_inode),
         (lambda each: each.path, is_free),
         (lambda each: path_ending(each.path, 2), is_free),
@@ -95,7 +96,7 @@ def match_by_audio(
 
 
 def is_same_music(old: NDArray[np.uint8], new: NDArray[np.uint8]) -> bool:
-    """Whether new audio at a track's path continues it: a copy that finished, or a new encoding."""
+    """Whether two chromagrams are of one recording, as when a copy finishes or is re-encoded."""
     length = min(len(old), len(new), _FRAMES_COMPARED)
     both = old[:length].any(axis=1) & new[:length].any(axis=1)
     if both.sum() < 3:  # the start of a copy that had barely begun has nothing to compare

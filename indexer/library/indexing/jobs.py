@@ -17,12 +17,12 @@ class ReadJob:
     stat: FileStat
     """As it was when the job was made. The result is good only if it still holds afterwards."""
     decode: bool
-    """Otherwise only the tags and the audio's identity are read."""
+    """If false, only the tags and the audio's identity are read."""
     settings: Settings
     sheets: str | None = None
     """The `sheets_digest` of its folder."""
     known_audio: KnownAudio | None = None
-    """Of an unchanged file, whose audio is then read only if it was misread or lacks a feature."""
+    """Set for an unchanged file. It is then decoded only if it was misread or lacks a feature."""
 
     @property
     def timeouts_allowed(self) -> float:
@@ -36,7 +36,7 @@ class FileResult:
 
     file: FileRecord
     features: Row = field(default_factory=dict)
-    """The columns of those that were measured or computed."""
+    """The columns of the features that were measured or computed."""
     audio_checked: bool = True
     """False if the audio was only hashed, which tells nothing of its length or of a warning."""
     songs: Sequence[Song] = ()
@@ -44,7 +44,7 @@ class FileResult:
     song_features: Sequence[Row] = ()
     """Of each song, if the audio was decoded."""
     lacked: Collection[str] = ()
-    """The names of the features for whose sake an unchanged file was decoded."""
+    """The names of the missing features for which an unchanged file was decoded."""
 
     @property
     def starts(self) -> list[float]:
@@ -52,7 +52,7 @@ class FileResult:
 
     @property
     def first_features(self) -> Row:
-        """Those of its first track, whether that is a song or the whole file."""
+        """The features of its first track, whether that is a song or the whole file."""
         return self.song_features[0] if self.song_features else self.features
 
 
@@ -69,7 +69,7 @@ class ReanalysisJob:
 
 @dataclass(frozen=True, slots=True)
 class WorkerLost:
-    """In place of the answer of a worker that died or fell silent."""
+    """The outcome of a job whose worker crashed or hung."""
 
     hung: bool
     status: int | None

@@ -1,4 +1,4 @@
-"""Making one track of two: when a file has gone and a copy of it remains, or one file has two.
+"""Joining two tracks into one, when a file has gone and its copy remains, or they share a file.
 
 docs/methods/indexing.md gives the rule.
 """
@@ -29,12 +29,12 @@ from indexer.text import counted
 _WHOLE_PATH = 1000  # names
 
 Pair = tuple[Copy, Copy]
-"""A track that is leaving, and the copy that can carry it on."""
+"""A track that is losing its file, and the copy that can take over its history."""
 
 
 @dataclass(frozen=True, slots=True)
 class PossibleMove:
-    """Tracks whose files are away, and whose audio is also elsewhere in the library.
+    """Tracks whose files are absent, and whose audio is also elsewhere in the library.
 
     That is a move or else a backup, and only the user knows which.
     """
@@ -44,12 +44,12 @@ class PossibleMove:
     tracks: int
 
     def __str__(self) -> str:
-        where = f"of the offline folder {self.folder}" if self.folder else "that went missing"
+        where = f"from the offline folder {self.folder}" if self.folder else "that went missing"
         what = host.quote_argument(str(self.folder)) if self.folder else "--missing"
         return (
-            f"the library has copies of {counted(self.tracks, 'track')} {where}; if that music "
-            f"has moved for good, `tonal forget {what}` makes one track of each pair, and keeps "
-            "its correction, cluster and undo"
+            f"the library has copies of {counted(self.tracks, 'track')} {where}; if you moved "
+            f"that music, run `tonal forget {what}`, and the copies take over its corrections, "
+            "clusters and undo history"
         )
 
 
@@ -63,10 +63,10 @@ class Moves:
 def finish_moves(database: Database, just_missing: Collection[int] = ()) -> Moves:
     """Carry each track whose file is gone for certain over to a copy that was found after it.
 
-    The tagging history of a forgotten track goes likewise to the track that has its file now.
+    The tagging history of a forgotten track likewise goes to the track that has its file now.
     """
     with database.read() as session:
-        if not _finished_moves(session) and not _new_owners(session):  # as usual
+        if not _finished_moves(session) and not _new_owners(session):  # the usual case
             return Moves([], _possible_moves(session, just_missing))
     with database.write() as session:
         pairs = _finished_moves(session)
@@ -79,7 +79,7 @@ def finish_moves(database: Database, just_missing: Collection[int] = ()) -> Move
 def pairs_on_forgetting(
     session: Session, folders: Sequence[Path], *, missing: bool, offline: Sequence[Path]
 ) -> list[Pair]:
-    """Once the user gives a file up, a copy that was found at the same time will do as well."""
+    """The pairs that `forget` joins. For an absent file, a copy from the same scan counts too."""
     tracks = moves.tracks_with_copies(session, leaving=folders, missing=missing, offline=offline)
     return _pairs(tracks, lambda track, copy: _lead(track, copy) >= (0 if track.absent else 1))
 
@@ -123,7 +123,7 @@ def _finished_moves(session: Session) -> list[Pair]:
 
 
 def _possible_moves(session: Session, just_missing: Collection[int]) -> list[PossibleMove]:
-    """Where `forget` would carry tracks over to their copies."""
+    """The places whose tracks `forget` would join to their copies."""
     offline = offline_folders(files.list_folders(session), moves.list_drives(session))
     if not offline and not just_missing:
         return []
@@ -146,7 +146,7 @@ def _new_owners(session: Session) -> dict[int, int]:
 
 
 def _pairs(tracks: Sequence[Copy], is_late_enough: Callable[[Copy, Copy], bool]) -> list[Pair]:
-    """The copy with the most of the track's tags wins, then the likest path, then the latest."""
+    """The copy that shares most tags wins, then the most similar path, then the newest copy."""
 
     def likeness(track: Copy, copy: Copy) -> Likeness | None:
         if not (is_late_enough(track, copy) and _agree(track, copy)):
@@ -160,7 +160,7 @@ def _pairs(tracks: Sequence[Copy], is_late_enough: Callable[[Copy, Copy], bool])
     pairs = likeliest_pairs((t for t in tracks if t.leaving), reversed(copies), likeness)
     for names in (_WHOLE_PATH, 2, 1, 0):
         paired = {each.id for pair in pairs for each in pair}
-        # By look-up, since thousands of files may have the same audio.
+        # Copies are looked up, since thousands of files may have the same audio.
         free: defaultdict[object, list[Copy]] = defaultdict(list)
         for copy in (copy for copy in copies if copy.id not in paired):
             free[copy.audio_id, path_ending(copy.path, names)].append(copy)

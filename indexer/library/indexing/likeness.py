@@ -11,7 +11,7 @@ from indexer.library.indexing.paths import path_ending
 from indexer.records.files import Metadata
 
 MOST_COPIES = 30
-"""Every pair is weighed, so a larger group is left to the rules that go by look-up."""
+"""Every pair in a group is scored, so a larger group is left to the caller's cheaper rules."""
 
 Likeness = tuple[float, ...]
 
@@ -28,7 +28,10 @@ New = TypeVar("New", bound=_HasAudio)
 def likeliest_pairs(
     old: Iterable[Old], new: Iterable[New], likeness: Callable[[Old, New], Likeness | None]
 ) -> list[tuple[Old, New]]:
-    """Pairs with the same audio, the most alike first, and else the first given. None bars one."""
+    """Pair old and new items that have the same audio, the most alike first.
+
+    A tie goes to the pair that was given first. A `likeness` of None rules a pair out.
+    """
     groups: defaultdict[str, tuple[list[Old], list[New]]] = defaultdict(lambda: ([], []))
     for before in old:
         groups[before.audio_id][0].append(before)
@@ -53,7 +56,7 @@ def metadata_likeness(old: Metadata, new: Metadata) -> int:
 
 
 def path_likeness(old: Path, new: Path) -> Likeness:
-    """The same path, the same folder and name, the same name, and last a similar folder."""
+    """A sort key: the same path, then the same folder and name, name, or a similar folder."""
     endings = (path_ending(old, names) == path_ending(new, names) for names in (2, 1))
     folders = SequenceMatcher(None, old.parent.name, new.parent.name)
     return (old == new, *endings, folders.ratio() > 0.5)

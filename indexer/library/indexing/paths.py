@@ -18,7 +18,7 @@ def outermost(paths: Iterable[Path]) -> list[Path]:
 
 
 def covering_paths(paths: Sequence[Path], roots: Sequence[Path]) -> list[Path]:
-    """A few paths that cover all of `paths`, by putting folders in place of their contents."""
+    """A few paths that cover all of `paths`. The deepest are replaced by their folders."""
     scopes = outermost(paths)
     while len(scopes) > _MOST_SCOPES and (inner := set(scopes).difference(roots)):
         deepest = max(len(path.parts) for path in inner)
@@ -29,5 +29,5 @@ def covering_paths(paths: Sequence[Path], roots: Sequence[Path]) -> list[Path]:
 
 
 def path_ending(path: Path, names: int) -> tuple[str, ...]:
-    """The last so many names of a path, which may have been stored on another system."""
+    """The last `names` parts of a path, which may have been stored on another system."""
     return tuple(re.split(r"[/\\]", str(path))[-names:]) if names else ()

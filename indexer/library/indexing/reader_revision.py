@@ -1,7 +1,7 @@
 """The version of how files are read, which is stored with each track.
 
-A scan reads the tags of an unchanged file again if its track has another. A track of tonal 1.0 has
-none, and its audio is checked too, since that release decoded a few kinds of file wrongly.
+If a track has another version, a scan reads its tags again, even if the file is unchanged. A track
+from tonal 1.0 has none. Its audio is checked too, since that release misread a few kinds of file.
 """
 
 from indexer.library.settings import Settings

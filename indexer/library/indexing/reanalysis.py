@@ -23,17 +23,17 @@ _TICK = 0.1
 
 @dataclass(slots=True)
 class Reanalysis:
-    """How far it has come."""
+    """The progress of a reanalysis, in tracks."""
 
     total: int = 0
     done: int = 0
     updated: set[int] = field(default_factory=set)
     keys_changed: int = 0
-    """Of the detected keys. A correction still wins over the new one."""
+    """How many detected keys changed. A correction still overrides the new key."""
 
 
 def reanalyse_stale(database: Database, settings: Settings) -> Generator[Reanalysis, None, None]:
-    """On all workers, with no audio. It yields often, and keeps what it has stored if dropped."""
+    """Use all workers, and read no audio. Yields often; closing it keeps what is stored."""
     with database.read() as session:
         stale = sorted(_stale_tracks(session))
     if not stale:
@@ -48,7 +48,9 @@ def reanalyse_stale(database: Database, settings: Settings) -> Generator[Reanaly
                 yield state
                 for _, outcome in pool.collect(_TICK):
                     if not isinstance(outcome, dict):
-                        raise TonalError("a worker died while updating keys; run this again")
+                        raise TonalError(
+                            "a worker crashed during reanalysis; run this command again"
+                        )
                     new |= outcome
                     state.done += len(outcome)
             submitted = _submit(database, pool, following)  # the workers go on while we write

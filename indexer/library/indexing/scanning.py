@@ -33,7 +33,7 @@ _ATTEMPTS = 3  # at a file that keeps changing
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ScanReport:
-    """How many tracks came to each end."""
+    """What a scan did. The numbers count tracks."""
 
     added: int
     reanalysed: int
@@ -49,14 +49,14 @@ class ScanReport:
     offline: tuple[Path, ...]
     interrupted: bool
     warnings: tuple[Failure, ...] = ()
-    """Of the files that were read, those that are indexed though something is wrong with them."""
+    """Files that this scan read and indexed, though something is wrong with them."""
     passed_over: Mapping[str, int] = field(default_factory=dict, hash=False)
     """The files that are named neither as audio nor as a cue sheet, counted by extension."""
     possible_moves: tuple[PossibleMove, ...] = ()
     renewed: int = 0
     """Of `reanalysed`, those that needed no audio, as after a new key model."""
     keys_changed: int = 0
-    """Of `renewed`, those whose detected key is now another."""
+    """Of `renewed`, those whose detected key changed."""
     tempos_measured: int = 0
     """Tracks that were decoded because they had no tempo yet."""
     sounds_measured: int = 0
@@ -72,19 +72,19 @@ def scan(
     progress: Progress = no_progress,
     stop: Event | None = None,
 ) -> ScanReport:
-    """Scan and remember `folders`, or with none those remembered. `full` decodes every file.
+    """Scan and remember `folders`. With none, scan all the remembered folders.
 
-    Setting `stop` ends it early, with all that was done stored.
+    `full` decodes every file. Setting `stop` ends the scan early, and stores what has been read.
     """
     stop = stop or Event()
     scopes, roots = remember_folders(database, folders, settings.folders)
     database = database.waiting_until(stop)
     walker = Walker(roots, settings.exclude, stop)
     for scope in (scope for scope in scopes if not walker.covers(scope)):
-        log.warning("%s is passed over, as a trash or system folder or by `exclude`", scope)
+        log.warning("skipped %s: it is a trash or system folder, or `exclude` matches it", scope)
     scopes = [*filter(walker.covers, scopes)]
     with shared_progress(database, progress) as advance:
-        # It comes first, since searches need it and the files may take hours.
+        # Reanalysis comes first, since searches need it and the files may take hours.
         reanalysis = _reanalyse(database, settings, advance, stop)
         version = reader_version(settings)
         found = compare_with_disk(database, walker, scopes, version, full=full, named=scopes)
@@ -132,7 +132,7 @@ def _read_files(
     progress: Progress,
     stop: Event,
 ) -> tuple[Changes, Sequence[Path]]:
-    """Also returns the files that never stayed unchanged for long enough."""
+    """Returns the changes, and the files that kept changing while they were read."""
     changes, total = Changes(), len(found.changed)
     with closing(Pipeline(database, settings)) as pipeline:
         for attempt in range(_ATTEMPTS):

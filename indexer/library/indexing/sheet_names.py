@@ -15,7 +15,7 @@ def is_sheet_name(name: str) -> bool:
 
 
 def sheets_digest(entries: Iterable[os.DirEntry[str]]) -> str | None:
-    """Of a folder's entries: a text that changes with its sheets, or None if it has none."""
+    """A digest of the names, sizes and times of a folder's cue sheets. None if it has none."""
     found = []
     for entry in entries:
         if is_sheet_name(entry.name):

@@ -48,8 +48,9 @@ class _Offer(NamedTuple):
 def divide(
     path: Path, digest: str | None, embedded: Embedded, encoding: str | None, duration: float | None
 ) -> Division:
-    """By the best sheet that fits: one with titles, and then one beside the file before one in it.
+    """Divide a file by the best sheet that fits it.
 
+    A sheet with titles is preferred, and after that a .cue file to an embedded sheet.
     `digest` is the `sheets_digest` of its folder. `duration` is None until it has been decoded.
     """
     offers = [*_embedded_offers(embedded, encoding)]
@@ -70,7 +71,7 @@ def divide(
 
 
 def named(song: Song, file: Tags | FileRecord, path: Path) -> Song:
-    """With the file's names in place of those that the sheet lacks."""
+    """The song, with the file's tags filling in whatever the sheet leaves out."""
     album = song.album or file.album or file.title
     whole = file.title or album or printable(utf8_name(path.stem))
     place = f"track {song.number}" if song.number else "hidden track"
@@ -86,7 +87,7 @@ def named(song: Song, file: Tags | FileRecord, path: Path) -> Song:
 
 
 def audio_of_sheet(sheet: Path, encoding: str | None) -> list[Path]:
-    """The files that it has several songs for. Raises `FileError` if it cannot serve."""
+    """The audio files that a sheet divides into songs. Raises `FileError` for a faulty sheet."""
     if not os.path.isfile(host.long_path(sheet)):
         raise FileError(sheet, "there is no such file; check the path")
     audio = _AudioNames(sheet.parent, _listed(sheet.parent))
@@ -114,7 +115,7 @@ def _embedded_offers(embedded: Embedded, encoding: str | None) -> Iterator[_Offe
 
 @lru_cache(maxsize=8)
 def _offers_in(folder: Path, state: object, encoding: str | None) -> dict[str, list[_Offer]]:
-    """By the name of each audio file. `state` changes whenever the answer may."""
+    """The offers for each audio file's name. `state` only serves as part of the cache's key."""
     listed = _listed(folder)
     index = _AudioNames(folder, listed)
     offers: dict[str, list[_Offer]] = {}
@@ -165,7 +166,10 @@ class _AudioNames:
             self.stems.setdefault(_stem(utf8_name(name)), []).append(name)
 
     def named_by(self, file: SheetFile, sheet: Path | None) -> Sequence[str]:
-        """A FILE often outlives a conversion or a new name. `sheet` is given if it has no other."""
+        """The files that a FILE line means. They may since have been converted or renamed.
+
+        `sheet` is given only if this is its one FILE line.
+        """
         alike = self.stems.get(_stem(file.name), [])
         exact = [name for name in alike if caseless(utf8_name(name)) == caseless(file.name)]
         if alike or sheet is None:
@@ -173,11 +177,11 @@ class _AudioNames:
         return self._like(sheet) or (self._names if len(self._names) == 1 else [])
 
     def likeliest_for(self, sheet: Path) -> Sequence[str]:
-        """The file to warn of: the sheet's namesake, or else the largest."""
+        """The file that gets a faulty sheet's warning: the one named like it, or the largest."""
         return self._like(sheet) or sorted(self._names, key=self._size)[-1:]
 
     def _like(self, sheet: Path) -> Sequence[str]:
-        """Its name may be as in album.cue or as in album.flac.cue."""
+        """The files named like the sheet, which may be album.cue or album.flac.cue."""
         stem = _stem(utf8_name(sheet.name))
         return self.stems.get(stem) or self.stems.get(_stem(stem), [])
 
@@ -189,7 +193,7 @@ class _AudioNames:
 
 
 def _decoded(content: bytes, encoding: str | None, stems: Iterable[str]) -> str:
-    """As Unicode, or else in a code page in which it names a file, or else in the likeliest."""
+    """Try Unicode, then a code page in which the sheet names a file, then the likeliest one."""
     with suppress(UnicodeError):
         return content.decode(unicode_encoding(content))
     likeliest = encoding or guess_code_page(_NAME_IN_SHEET.findall(content))

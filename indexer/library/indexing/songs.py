@@ -14,7 +14,7 @@ from indexer.store.session import Session
 from indexer.store.songs import KnownSong, known_songs
 from indexer.store.values import Row
 
-_SAME_SONG = 0.5  # of the time that either of two covers, the share that both must
+_SAME_SONG = 0.5  # the least overlap in time of an old and a new song, as intersection over union
 
 
 class _Found(NamedTuple):
@@ -34,11 +34,11 @@ class Albums:
             self._songs[song.album_id].append(song)
 
     def songs_of(self, album: int) -> list[KnownSong]:
-        """Those that it has now, in order."""
+        """The songs that the album has now, in order."""
         return [song for song in self._songs.get(album, ()) if not song.retired]
 
     def save(self, results: Mapping[int, FileResult]) -> None:
-        """After the files themselves are saved, under these ids."""
+        """Call this after the files themselves have been saved under these ids."""
         albums = {i: each for i, each in results.items() if each.songs or i in self._songs}
         if not albums:
             return
@@ -63,7 +63,7 @@ class Albums:
 
 
 def _record(file: FileRecord, song: Song, end: float) -> FileRecord:
-    """The file's key and tempo are no song's."""
+    """The file's key and tempo tags apply to none of its songs."""
     song = named(song, file, file.path)
     return replace(
         file,
@@ -94,9 +94,9 @@ def _place(album: int, song: Song, end: float) -> Row:
 
 
 def _continued(old: Sequence[KnownSong], spans: Sequence[tuple[Song, float]]) -> dict[int, int]:
-    """By place, the id of each song that takes up much the same time as a known one.
+    """For each index in `spans`, the id of the known song that covers much the same time.
 
-    With the same title, any time in common will do.
+    If the two have the same title, any overlap is enough.
     """
     pairs = []
     for place, (song, end) in enumerate(spans):

@@ -32,7 +32,7 @@ class LibraryStatus:
 
     @property
     def offline(self) -> tuple[Path, ...]:
-        """The folders and the drives inside them that are."""
+        """The offline folders, and the offline drives inside the other folders."""
         return (*(folder.path for folder in self.folders if folder.offline), *self.unplugged)
 
 

@@ -25,8 +25,8 @@ from indexer.store.values import Row
 _WITH_CHROMA = [each for each in MEASURED if CHROMA in each.lineage]
 _BESIDE_CHROMA = [each for each in FEATURES if CHROMA not in each.lineage]
 _CORRECTED_AS_ONE = (
-    "its cue sheet divides it into songs, to which your correction of the whole file does not "
-    "apply; `tonal corrections` still lists that, and `tonal set-key` corrects a song"
+    "its cue sheet divides it into songs, so your correction of the whole file no longer "
+    "applies; `tonal corrections` still lists it, and `tonal set-key` corrects each song"
 )
 
 
@@ -34,7 +34,7 @@ _CORRECTED_AS_ONE = (
 class Stored:
     changes: Changes
     undecoded: list[Path] = field(default_factory=list)
-    """Files that turn out to need decoding. Nothing is stored of them yet."""
+    """Files that turn out to need decoding. Nothing has been stored for them yet."""
     unchecked: list[Path] = field(default_factory=list)
     """Files that were only hashed, and are tracks of tonal 1.0, whose audio must be checked."""
 
@@ -176,7 +176,7 @@ class _Batch:
 def _analyses_of_copies(
     session: Session, results: Sequence[FileResult], known: Sequence[KnownFile]
 ) -> dict[Path, FileResult]:
-    """For files that were only hashed. A library copied to another drive needs no decoding."""
+    """Give each hashed file the features of a known copy, so that it need not be decoded."""
     analysed = {t.audio_id: t for t in known if t.reader_version and not t.is_album}
     hashed = (result.file for result in results if not result.features and not result.songs)
     pairs = [(file, analysed[file.audio_id]) for file in hashed if file.audio_id in analysed]

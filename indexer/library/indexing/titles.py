@@ -30,7 +30,7 @@ def title_key_of(title: str | None, path: Path) -> Key | None:
 
 
 def read_titles(session: Session, ids: Collection[int]) -> None:
-    """For these tracks, and the others of their albums. An album is one name in one folder."""
+    """Update these tracks and the rest of their albums: the same album tag in the same folder."""
     if not ids:
         return
     albums = defaultdict[object, list[_Titled]](list)

@@ -36,14 +36,14 @@ class Listing:
 
 
 class Walker:
-    """Walks the library whose folders are `roots`, less what the patterns `exclude` match."""
+    """Walks the library's folders, `roots`, and skips what the `exclude` patterns match."""
 
     def __init__(self, roots: Sequence[Path], exclude: Sequence[str], stop: Event) -> None:
         self.roots = roots
         self._exclusions, self._stop = Exclusions(roots, exclude), stop
 
     def covers(self, path: Path) -> bool:
-        """Whether a walk of the roots would come this way."""
+        """Whether a walk of the roots would reach this path."""
         for step in (path, *path.parents):
             if step in self.roots:
                 return True
@@ -58,7 +58,7 @@ class Walker:
             if scope in self.roots:
                 walk.folders.append((str(scope), None))
             else:
-                # By way of its folder: a drive that ignores case would also open an old spelling.
+                # List its parent, since a drive that ignores case would also open an old spelling.
                 walk.list_folder(str(scope.parent), None, only=scope.name)
         # Links come last, so that a file is listed under its own path if it has one.
         while (walk.folders or walk.links) and not self._stop.is_set():
@@ -70,7 +70,7 @@ class Walker:
 
 
 class _Walk:
-    """One walk. Each folder and link that waits comes with the device of the folder above it."""
+    """One walk. Each queued folder or link is paired with the device of its parent folder."""
 
     def __init__(self, roots: Sequence[Path], exclusions: Exclusions) -> None:
         self._roots, self._exclusions = roots, exclusions
@@ -120,7 +120,7 @@ class _Walk:
                 self._followed.add(target)
         except FileNotFoundError:
             if not target.parent.is_dir():  # perhaps on a drive that is unplugged
-                self.listing.unreadable[link] = "a link to a place that is not there"
+                self.listing.unreadable[link] = "a link whose target does not exist"
         except OSError as error:
             self._note(link, error)
 

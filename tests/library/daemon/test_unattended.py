@@ -38,7 +38,7 @@ def test_playlists_follow_files_corrections_and_settings(shelf, watching, tonal,
         config.write_text(PLAYLISTS.replace("All", "Everything"))
         until(lambda: "b.flac" in text(tmp_path / "lists/Everything.m3u"))
         assert not (tmp_path / "lists/All.m3u").exists()
-    assert daemon.log().count("the last good settings stay") == 1
+    assert daemon.log().count("keeping the previous settings") == 1
 
 
 def test_every_option_of_tag_reaches_the_daemon(shelf, watching, tmp_path):

@@ -98,5 +98,5 @@ def test_a_scan_says_what_it_passed_over(shelf, tonal):
     for name in ("a.jpg", "b.JPG", "c.mid", ".DS_Store", ".recycle/d.mp3"):
         (shelf / name).parent.mkdir(exist_ok=True)
         (shelf / name).touch()
-    assert "3 files not named as audio: 2 .jpg, 1 .mid" in tonal("scan", shelf.folder).stderr
-    assert ".recycle is passed over" in tonal("scan", shelf / ".recycle").stderr
+    assert "3 files with no audio extension: 2 .jpg, 1 .mid" in tonal("scan", shelf.folder).stderr
+    assert ".recycle: it is a trash or system folder" in tonal("scan", shelf / ".recycle").stderr

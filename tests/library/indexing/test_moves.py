@@ -122,7 +122,7 @@ def test_the_scan_gives_the_command_that_settles_it(music, tonal):
     assert (
         f"`tonal forget {host.quote_argument(str(music.old))}`" in tonal("scan", music.new).stderr
     )
-    assert "carried over to copies" in tonal("forget", music.old).stderr
+    assert "copies took over" in tonal("forget", music.old).stderr
     music.assert_whole_in(music.new)
 
 
@@ -226,10 +226,10 @@ def test_forget_asks_on_a_terminal_and_elsewhere_says_what_went(music, tonal):
     asked = tonal("forget", music.old, stdin=terminal, status=1).stderr
     os.close(keyboard)
     os.close(terminal)
-    assert "Forget 2 tracks, and with them 1 correction and the means to undo 2 tags" in asked
+    assert "Forget 2 tracks? You would lose 1 correction and the ability to undo 2 tags" in asked
     assert music.history() == music.before
     done = tonal("forget", music.old)
-    assert (done.stdout, "went 1 correction" in done.stderr) == ("forgot 2 tracks\n", True)
+    assert (done.stdout, "removed 1 correction" in done.stderr) == ("forgot 2 tracks\n", True)
 
 
 @pytest.mark.parametrize("inode", [lambda n: n + 2**100, lambda n: 0, lambda n: next(MADE_UP)])

@@ -100,8 +100,8 @@ def test_the_users_own_files_are_left(library, folder, caplog):
 @pytest.mark.parametrize(
     ("query", "cause"),
     [
-        ("tag --yes", "begins with one of"),
-        ("", "begins with one of"),
+        ("tag --yes", "begin with one of"),
+        ("", "begin with one of"),
         ("plan --save out.m3u", "cannot have --save"),
         ("list --db other.duckdb", "cannot have --db"),
         ("similar --playing --queue", "cannot have --playing"),
