@@ -17,3 +17,6 @@ else:
         if name not in ("__all__", *api.__all__):
             raise AttributeError(f"module 'indexer' has no attribute '{name}'")
         return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return [*import_module("indexer.api").__all__]

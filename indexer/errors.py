@@ -1,4 +1,4 @@
-"""The errors that a user can cause or mend. Each message names the cause and what to do next."""
+"""The errors that a user can cause or fix. Each message names the cause and what to do next."""
 
 from pathlib import Path
 
@@ -32,11 +32,11 @@ class DatabaseBusyError(DatabaseError):
 
 
 class UnreadableFileError(FileError):
-    """The system refused or failed to read a file, which says nothing of what the file holds."""
+    """The system refused or failed to read a file. The file itself may be intact."""
 
 
 class NoSuchPlaylistError(FileError):
-    """A name fits no playlist of a collection, or several. `candidates` may list its names."""
+    """No playlist of a collection has this name, or several do. `candidates` may list them."""
 
     def __init__(self, path: Path, cause: str, candidates: tuple[str, ...] = ()) -> None:
         super().__init__(path, cause)

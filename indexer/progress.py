@@ -1,10 +1,10 @@
-"""How long work tells of its progress."""
+"""The callback through which long-running work reports its progress."""
 
 from collections.abc import Callable
 
 Progress = Callable[[int, int], None]
-"""Told from time to time how many things are done, and of how many."""
+"""Called from time to time with the number of items done, and their total."""
 
 
 def no_progress(done: int, total: int) -> None:
-    """For callers with nobody to tell."""
+    """The default, for callers that show no progress."""

@@ -14,7 +14,7 @@ _PLAIN_LETTERS = str.maketrans(
 
 
 def printable(text: object) -> str:
-    """A user's text on one line, with whatever a terminal would obey spelled out as an escape."""
+    """A user's text on one line, with control characters spelled out as escapes."""
     if (plain := str(text)).isprintable():
         return plain
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], plain)
@@ -26,15 +26,15 @@ def one_line(text: str) -> str:
 
 
 def utf8_name(path: str | os.PathLike[str]) -> str:
-    """A file's name as the text whose UTF-8 is that name's bytes, whatever the locale.
+    """A file name's bytes decoded as UTF-8, whatever the locale.
 
-    Bytes that are not UTF-8 stand as surrogates, which "surrogateescape" turns back.
+    Invalid bytes become surrogates, which "surrogateescape" turns back into the same bytes.
     """
     return os.fsencode(path).decode("utf-8", "surrogateescape")
 
 
 def rounded_down(confidence: float) -> str:
-    """To two places, so that one below the threshold is never shown as if it reached it."""
+    """To two decimals. A confidence just below the threshold must not appear to reach it."""
     return f"{int(round(100 * confidence, 6)) / 100:.2f}"
 
 

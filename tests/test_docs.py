@@ -10,6 +10,7 @@ import indexer
 from docs import checks, generate
 from indexer import Library, Settings
 from indexer.cli.demo.album import PIECES, record
+from indexer.records.filters import FILTERS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("research/training/*.md")]
@@ -45,6 +46,11 @@ def test_the_command_reference_is_current():
     assert generate.page() == text("commands.md"), "run python -m docs.generate"
 
 
+def test_every_filter_is_described():
+    flags = [f"`--{name.replace('_', '-')}" for name, each in FILTERS.items() if each.help]
+    assert [flag for flag in flags if flag not in text("commands.md")] == []
+
+
 def test_every_setting_and_method_is_described():
     assert [
         each.name for each in fields(Settings) if f"`{each.name}`" not in text("settings.md")
@@ -57,8 +63,11 @@ def test_every_public_name_loads():
     released = """Cluster ClusterMethod Clustering DatabaseError FileError FileKey Filters Key
         KeyMethod Library LibraryStatus Measure Mode Neighbour NoSuchTrackError Notation Result
         ScanReport Settings Step TonalError Track TrackDetails UsageError detect_key format_key
-        parse_key"""
-    assert set(released.split()) <= set(indexer.__all__)
+        parse_key
+        Chord Passage Scale SetEntry SortField TimedChord
+        ClusterDetails Correction EnergyCurve Evaluation LoadReport NoSuchPlaylistError OldPitch
+        PlaylistReport PlaylistSettings"""
+    assert set(released.split()) <= set(indexer.__all__) == set(dir(indexer))
     assert all(getattr(indexer, name) for name in indexer.__all__)
     assert not hasattr(indexer, "Database")
 

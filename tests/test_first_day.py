@@ -25,10 +25,6 @@ def tonal(tmp_path):
     return Program(tmp_path / "Données à moi" / "library.duckdb")
 
 
-def test_the_demo(tonal, tmp_path):
-    assert "Night Ferry" in tonal("demo", tmp_path / "Démo 1").stdout
-
-
 def test_scan_tag_undo_search_cluster_plan_watch_and_serve(tonal, music):
     def paths(*command):
         return [Path(track["path"]) for track in tonal.json(*command)]

@@ -37,23 +37,23 @@ RelativeOption = Annotated[
     Path | None,
     typer.Option(metavar="FOLDER", help="Make a playlist's paths relative to this folder."),
 ]
-TRACK_HELP = "A path, words of its tags or name, or an id as id:12."
+TRACK_HELP = "A path, words from its tags or file name, or an id such as id:12."
 TrackArgument = Annotated[list[str], typer.Argument(metavar="TRACK", help=TRACK_HELP)]
 WordsArgument = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[WORDS]...", help="Words of the artists, title, album or file name."),
+    typer.Argument(metavar="[WORDS]...", help="Words from the artists, title, album or file name."),
 ]
-_DATABASE_HELP = "The database. Else $TONAL_DB, else one in your data folder."
-_CONFIG_HELP = "The settings. Else $TONAL_CONFIG, else in your settings folder."
+_DATABASE_HELP = "The database. Default: $TONAL_DB, or one in your data folder."
+_CONFIG_HELP = "The settings file. Default: $TONAL_CONFIG, or the one in your settings folder."
 _TYPES = {Control.SWITCH: bool, Control.NUMBER: float, Control.ID: int, Control.PATH: Path}
 _FLAGS = {name: each for name, each in FILTERS.items() if each.help}
 
 
 class Context(typer.Context):
-    """What the options that commands share come to. `obj` has their values."""
+    """Turns the shared options, whose values are in `obj`, into a library and filters."""
 
     def library(self, *, strict: bool = True, **flags: object) -> "FrontEnd":
-        """`flags` override the settings. Unless `strict`, a fault in those is only told of."""
+        """`flags` override the settings. Unless `strict`, bad settings cause only a warning."""
         from indexer.library.front_end import FrontEnd
         from indexer.library.settings import Settings, load_settings, overridden
 
@@ -94,7 +94,7 @@ class Command(TyperCommand):
     def invoke(self, ctx: Any) -> Any:
         given = {option.name: ctx.params.pop(option.name) for option in self._shared}
         earlier = {name: value for name, value in ctx.obj.items() if given[name] is None}
-        ctx.obj = given | earlier  # those may stand before the command's name
+        ctx.obj = given | earlier  # --db and --config may come before the command's name
         return super().invoke(ctx)
 
 

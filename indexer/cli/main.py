@@ -32,7 +32,7 @@ def _run() -> None:
         finally:
             sys.stdout.flush()
     except (TonalError, OSError) as error:
-        if isinstance(error, OSError) and _is_closed_pipe(error):  # nobody is left to tell
+        if isinstance(error, OSError) and _is_closed_pipe(error):  # the reader has gone
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return
         tell(f"tonal: {error}")
@@ -43,7 +43,7 @@ def _run() -> None:
 
 
 def _is_closed_pipe(error: OSError) -> bool:
-    """As under `| head`. Windows calls a write to such a pipe an invalid argument."""
+    """As happens under `| head`. Windows reports it as an invalid argument."""
     if error.errno == errno.EINVAL and error.filename is None:
         return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
     return isinstance(error, BrokenPipeError)

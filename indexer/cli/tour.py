@@ -1,4 +1,4 @@
-"""The tour for a newcomer."""
+"""`tonal demo`: runs a few commands on music that it composes."""
 
 import os
 import shutil
@@ -37,7 +37,7 @@ class _OwnLibrary(Command):
 def demo(
     folder: Annotated[
         Path | None,
-        typer.Argument(metavar="[FOLDER]", help="A new or empty folder. Else one in your cache."),
+        typer.Argument(metavar="[FOLDER]", help="A new or empty folder. Default: in your cache."),
     ] = None,
 ) -> None:
     """Compose some music, then scan, tag, search and cluster it.

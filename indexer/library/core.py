@@ -1,4 +1,4 @@
-"""`Library`: the one door to every workflow, for programs, the command line and the page.
+"""`Library`, through which programs, the command line and the page run every workflow.
 
 A method imports its workflow when it is called, so that a command loads only what it needs.
 """
@@ -53,7 +53,7 @@ Choice = TypeVar("Choice", bound=StrEnum)
 
 
 class Library:
-    """`indexer.Library` adds to it the three commands that only a front end can carry out."""
+    """`indexer.Library` adds the commands that need a front end: the demo, playlists and pages."""
 
     _versions_first = True
 
@@ -70,16 +70,16 @@ class Library:
         progress: Progress = no_progress,
         stop: Event | None = None,
     ) -> ScanReport:
-        """Bring the index up to date with `folders`, or with those remembered."""
+        """Bring the index up to date with `folders`, or with the folders scanned before."""
         from indexer.library.indexing.scanning import scan
 
         paths = [*map(Path, folders)]
         return scan(self._database, paths, self._settings, full=full, progress=progress, stop=stop)
 
     def watch(self, *folders: Location, stop: Event, poll: bool = False, tag: bool = False) -> None:
-        """Be the daemon until `stop` is set. It logs to the logger "indexer".
+        """Run the daemon until `stop` is set. It logs to the logger "indexer".
 
-        It follows the settings file, unless the library was given its settings.
+        It reloads the settings file when that changes, unless the library was given `settings`.
         """
         from indexer.library.daemon.loop import watch
 
@@ -87,6 +87,7 @@ class Library:
         watch(self._database, paths, self._settings, stop, poll=poll, tag=tag, read_settings=read)
 
     def status(self) -> LibraryStatus:
+        """The folders, counts of tracks, failed files, daemon and clusters."""
         from indexer.library.indexing.status import library_status
 
         return library_status(self._database)
@@ -105,19 +106,20 @@ class Library:
         reverse: bool = False,
         limit: int | None = None,
     ) -> list[Track]:
-        """As `tonal list`."""
+        """The tracks that pass the filters, as `tonal list` shows them."""
         from indexer.library.tracks.lookup import find_tracks
 
         order = Order(member(SortField, sort) if sort else None, reverse, limit)
         return find_tracks(self._database, self._resolved(filters), order)
 
     def show(self, track: TrackLike) -> TrackDetails:
+        """Everything that is stored of one track, including its chords and chroma."""
         from indexer.library.tracks.details import track_details
 
         return track_details(self._database, self._find(track))
 
     def key(self, file: Location, *, method: KeyMethod | str = KeyMethod.MODEL) -> FileKey:
-        """The key and the tempo of any audio file, by the library's settings."""
+        """The key and the tempo of any audio file. It uses the settings, but not the database."""
         from indexer.library.tracks.file_keys import file_key
 
         return file_key(Path(file), member(KeyMethod, method), self._settings)
@@ -138,7 +140,7 @@ class Library:
         return self._find(found)
 
     def corrections(self, *, save: Location | None = None) -> list[Correction]:
-        """Those of missing tracks too. `save` names a CSV file to keep them, and the sets."""
+        """All corrections, also of missing tracks. `save` writes them and the sets as CSV."""
         from indexer.library.backups import save_backup
         from indexer.library.tracks.corrections import list_corrections
 
@@ -163,7 +165,7 @@ class Library:
         bpm: bool | None = None,
         old_pitch: OldPitch | str | None = None,
     ) -> list[Step]:
-        """Write keys, and with `bpm` tempos, without asking. A file that fails is a failed step."""
+        """Write keys, and tempos if `bpm`, without asking. A file that fails gets a failed step."""
         plan = self._plan_tagging(
             filters,
             overwrite=overwrite,
@@ -175,7 +177,7 @@ class Library:
         return [*plan.steps] if dry_run else self._apply(plan)
 
     def undo(self) -> list[Step]:
-        """Take back the last tagging run that still stands."""
+        """Undo the latest tagging run that has not been undone yet."""
         return self._apply(self._plan_undo())
 
     def similar(
@@ -225,6 +227,7 @@ class Library:
     def duplicates(
         self, filters: Filters = ALL_TRACKS, *, progress: Progress = no_progress
     ) -> list[list[Track]]:
+        """The groups of files that hold the same recording."""
         from indexer.library.search.duplicates import find_duplicates
 
         return find_duplicates(self._database, self._resolved(filters), progress)
@@ -239,7 +242,7 @@ class Library:
         relative_to: Location | None = None,
         progress: Progress = no_progress,
     ) -> Clustering:
-        """`playlists` is a folder in which to keep one for each cluster."""
+        """Cluster the library and store the result. `playlists` is a folder for their playlists."""
         from indexer.library.clusters.clustering import cluster_library
 
         method = member(ClusterMethod, by)
@@ -254,7 +257,7 @@ class Library:
         relative_to: Location | None = None,
         progress: Progress = no_progress,
     ) -> Clustering:
-        """The stored clusters, by default of the method that was chosen last."""
+        """The stored clusters. By default they are those of the method that was used last."""
         from indexer.library.clusters.stored import stored_clustering
 
         found = stored_clustering(
@@ -263,12 +266,13 @@ class Library:
         return self._with_playlists(found, playlists, relative_to)
 
     def show_cluster(self, cluster: int, *, progress: Progress = no_progress) -> ClusterDetails:
+        """Describe the stored cluster that has this id."""
         from indexer.library.clusters.details import cluster_details
 
         return cluster_details(self._database, cluster, progress)
 
     def rename_cluster(self, cluster: int, name: str | None) -> str:
-        """Give it your own name, or with None its own again. Returns what it is called now."""
+        """Name a cluster, or with None restore its automatic label. Returns its name now."""
         from indexer.library.clusters.stored import rename_cluster
 
         return rename_cluster(self._database, cluster, name)
@@ -373,7 +377,7 @@ class Library:
         return [each.id for each in (track, *(self._copies(track) if with_copies else ()))]
 
     def _candidates(self, filters: Filters, by: Measure) -> Candidates | None:
-        """Those of an earlier search, if they are kept."""
+        """The candidates of an earlier search, if a subclass caches them."""
         return None
 
     def _plan_tagging(
@@ -383,7 +387,7 @@ class Library:
         stop: Event | None = None,
         **flags: object,
     ) -> TagPlan:
-        """`flags` are fields of `TagOptions`. One that is None is left to the settings."""
+        """`flags` are fields of `TagOptions`. Where one is None, the settings decide."""
         from indexer.library.tagging.steps import TagOptions
         from indexer.library.tagging.writing import plan_tagging
 
@@ -446,6 +450,7 @@ class Library:
 
 
 def member(choices: type[Choice], name: str) -> Choice:
+    """The choice with this value. Raises `UsageError`, which lists the choices."""
     try:
         return choices(name)
     except ValueError:

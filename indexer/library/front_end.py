@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 
 class FrontEnd(Library):
-    """It shows a plan before it is applied, and says what an export did."""
+    """It separates planning from applying, and returns the details that messages need."""
 
     find = Library._find
     copies = Library._copies
@@ -56,11 +56,11 @@ class FrontEnd(Library):
         return self._database.path
 
     def follow_settings(self, read: Callable[[], Settings] | None) -> None:
-        """The daemon calls `read` to see whether they have changed."""
+        """The daemon will call `read` to see whether the settings have changed."""
         self._read_settings = read
 
     def watching(self, stop: Event, *, tag: bool) -> AbstractContextManager[None]:
-        """Be the daemon on another thread, until `stop` is set or the block is left."""
+        """Run the daemon on another thread, until `stop` is set or the block is left."""
         from indexer.library.daemon.loop import watching
 
         return watching(self._database, self._settings, stop, tag, self._read_settings)
@@ -71,21 +71,21 @@ class FrontEnd(Library):
         return refresh_playlists(self._database, self._settings, answer)
 
     def now_playing(self) -> NowPlaying:
-        """In MPD."""
+        """The song that MPD is playing."""
         from indexer.library.tracks.player import now_playing
 
         return now_playing(self._database)
 
     def change_mark(self) -> str:
-        """A text that changes with the tracks, found without opening the database."""
+        """A token that changes when any track does. Reading it does not open the database."""
         return self._database.change_mark()
 
     def file_mark(self) -> str:
-        """Likewise, but it changes with the sets too."""
+        """Like `change_mark`, but it also changes when a set does."""
         return self._database.file_mark()
 
     def identity(self) -> str:
-        """A text that a database has for life, and that one rebuilt in its place has not."""
+        """The database's own random id. A database that is rebuilt gets a new one."""
         with self._database.read() as session:
             return str(session.values("library_identity")[0])
 
@@ -122,7 +122,7 @@ class FrontEnd(Library):
         return describe_clusters(self._database, method, progress)
 
     def place_new_tracks(self) -> int:
-        """In their clusters. So are those whose key has changed."""
+        """Assign new tracks, and those whose key has changed, to the stored clusters."""
         from indexer.library.clusters.clustering import assign_new_tracks
 
         return assign_new_tracks(self._database)
@@ -134,7 +134,7 @@ class FrontEnd(Library):
         return running_scan(self._database), running_daemon(self._database)
 
     def keys_in(self, file: Path, method: KeyMethod) -> list[FileKey]:
-        """As `key`, but of each song if the file is an album or a cue sheet."""
+        """Like `key`, but with a result for each song if the file is an album or a cue sheet."""
         from indexer.library.tracks.file_keys import song_keys
 
         return song_keys(file, method, self._settings) or [self.key(file, method=method)]
@@ -156,7 +156,7 @@ class FrontEnd(Library):
         return forget(self._database, folder, missing=missing, dry_run=dry_run)
 
     def tag_runs(self) -> list[TagRun]:
-        """The last first."""
+        """The tagging runs, newest first."""
         from indexer.library.tagging.undo import list_runs
 
         return list_runs(self._database)
@@ -183,7 +183,7 @@ class FrontEnd(Library):
         return graded(self._database, tracks, self._settings.tempo_tolerance)
 
     def set_as_bytes(self, tracks: Sequence[Track], name: str, suffix: str) -> bytes:
-        """What a file of this format would hold."""
+        """The set as the content of a file with this suffix."""
         from indexer.library.sets.saving import SaveOptions, set_as_bytes
 
         options = SaveOptions(notation=self._settings.notation, naming=self.naming())

@@ -33,7 +33,7 @@ FIELDS = {
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
+    folder = tmp_path_factory.mktemp("demo") / "Démo 1"
     tonal = Program(folder / "demo.duckdb")
     tonal.tour = Program(folder / "unused")("demo", folder).stdout
     tonal.music = folder / "music"
@@ -133,6 +133,11 @@ def test_a_pivot_is_a_query_but_may_not_write(demo):
     pivot = "PIVOT (SELECT right(key, 5) AS mode FROM tracks) ON mode USING count(*)"
     assert demo.json("sql", f"{pivot}; -- by mode") == [{"major": 8, "minor": 6}]
     demo("sql", f"CREATE TEMP TABLE modes AS {pivot}", status=1)
+
+
+def test_a_query_gives_valid_json_with_every_column(demo):
+    query = "SELECT ['nan'::DOUBLE] AS a, {'b': 1.5} AS a_2, MAP {DATE '2020-01-02': 3} AS a"
+    assert demo.json("sql", query) == [{"a": [None], "a_2": {"b": 1.5}, "a_2_2": {"2020-01-02": 3}}]
 
 
 def test_every_command_takes_the_database_and_the_settings_after_its_name(demo):

@@ -47,7 +47,7 @@ PIECES = (
 
 
 def record_album(folder: Path) -> tuple[Path, Path]:
-    """Returns the folder of the music, and the place for its database."""
+    """Write every piece. Returns the music's folder, and the path for its database."""
     _prepare_folder(folder := expanded(folder).resolve())
     for piece in PIECES:
         record(piece, folder / "music")

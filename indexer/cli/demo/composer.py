@@ -33,7 +33,7 @@ def compose(
 ) -> Floats:
     """Mono samples. The seed and the mode decide the piece; the rest decide its performance.
 
-    `brightness` is each partial's amplitude against the one below.
+    `brightness` is each partial's amplitude relative to the one below.
     """
     scale = _HARMONIC_MINOR if key.is_minor else MAJOR_SCALE
     beat = 60 * rate / bpm

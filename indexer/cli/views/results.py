@@ -28,10 +28,21 @@ def print_result(result: Result, output: Format) -> None:
 
 def _distinct(names: Sequence[str]) -> list[str]:
     """A JSON object would lose all but one of the columns that share a name."""
-    return [f"{name}_{at}" if name in names[:at] else name for at, name in enumerate(names)]
+    distinct: list[str] = []
+    for at, name in enumerate(names):
+        if name in distinct:
+            while name in names or name in distinct:
+                name += f"_{at}"
+        distinct.append(name)
+    return distinct
 
 
 def _plain(value: object) -> object:
+    """JSON has no decimals, NaN or infinity."""
+    if isinstance(value, list | tuple):
+        return [*map(_plain, value)]
+    if isinstance(value, dict):
+        return {str(key): _plain(each) for key, each in value.items()}
     if isinstance(value, Decimal):
         return float(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -48,7 +48,7 @@ def print_table(layout: Sequence[Column], rows: Iterable[Sequence[object]]) -> N
 
 
 def _fit(layout: Sequence[Column], widths: list[int]) -> list[int]:
-    """Take from the widest column that may give, until the table fits."""
+    """Narrow the widest column that may overflow, until the table fits."""
     yielding = [index for index, column in enumerate(layout) if column.overflow]
     for index in yielding:
         widths[index] = min(widths[index], columns())

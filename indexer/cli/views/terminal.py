@@ -20,7 +20,7 @@ _HUES = (170, 135, 69, 39, 44, 43, 41, 112, 178, 208, 203, 205)
 def prepare_output(*, utf8: bool = False) -> None:
     """Tables go out in the encoding of file names, so that a path is printed as its own bytes.
 
-    What other programs read is `utf8` in any locale, and has its paths from `utf8_name`.
+    Output for other programs passes `utf8`, and converts its paths with `utf8_name`.
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = "utf-8" if utf8 else sys.getfilesystemencoding()
@@ -67,7 +67,7 @@ def key_style(key: Key | None) -> str:
 
 
 def tell(message: object) -> None:
-    """Say one line on standard error."""
+    """Print one line on standard error."""
     print(printable(message), file=sys.stderr, flush=True)
 
 
