@@ -1,4 +1,4 @@
-"""Clusters that a user finds again: ids carried from run to run, and a limit on moves.
+"""Keeping clusters stable: ids are carried from run to run, and few tracks may move.
 
 Agglomeration and k-medians are unstable: a few new tracks can redraw every border. So a run moves
 only so many of the tracks that the last run placed, in proportion to how much the library changed.
@@ -26,7 +26,7 @@ _SAME_CLUSTER = 1 / 3
 
 @dataclass(frozen=True, slots=True)
 class Succession:
-    """Most tracks of the smaller cluster came from, or went to, the other."""
+    """The ids of a cluster that merged into another, or of one and the part that split from it."""
 
     before: int
     after: int
@@ -141,8 +141,8 @@ def _adopt_within_limit(
 ) -> Integers | None:
     """Take over one fresh cluster after another, the cheapest first, while the moves last.
 
-    The result has as many clusters as `fresh` if `exact`; otherwise no more than `fresh` or
-    `labels` has. It is None if no step gave that.
+    If `exact`, the result has as many clusters as `fresh`, and is None if no step gave that many.
+    Otherwise it has no more clusters than the larger of `fresh` and `labels`.
     """
     groups = fresh.members()
     costs = {cluster_id: int(moving[rows].sum()) for cluster_id, rows in groups.items()}

@@ -25,7 +25,7 @@ _BATCH = 256  # tracks whose frames are in memory at once
 class ContourSpace:
     """Tracks as chroma frames, which `read_frames` fetches for a batch of rows at a time.
 
-    The chroma summaries, shape (n, 12), serve only to put the tracks in order and to tell copies.
+    The chroma summaries, shape (n, 12), serve only to sort the tracks and to recognise copies.
     Beyond `exact_limit` tracks, medians come from a sample. `cross` chooses between the paper's two
     representations. `progress` is told the tracks done and the tracks in all, for each pass.
     """
@@ -51,7 +51,7 @@ class ContourSpace:
         self._to_median: dict[int, Floats] = {}
 
     def partition(self, count: int | None) -> Partition:
-        """The paper is given its k. Ours is the usual guess, the root of half the tracks."""
+        """The paper is given its k. Our default is the usual guess, the square root of n / 2."""
         count = count or min(math.ceil(math.sqrt(len(self._distinct.rows) / 2)), _MOST_CLUSTERS)
         sample = self._distinct.rows[self._distinct.sample(max(self._exact_limit, count))]
         random = np.random.default_rng(self._seed)
@@ -80,7 +80,7 @@ class ContourSpace:
         return np.maximum(fits, 0)
 
     def mixes(self, partition: Partition) -> bool:
-        """Never: no border is more right than another."""
+        """This method knows of no tracks that must be kept apart."""
         return False
 
     def surplus(self, partition: Partition) -> list[int]:
@@ -111,7 +111,7 @@ class ContourSpace:
         for median in medians:
             if median not in self._to_median:
                 self._to_median[median] = np.full(len(originals), np.nan, np.float32)
-                # To a real compressor a string is not quite like itself.
+                # A real compressor would put a string at a small distance from itself.
                 self._to_median[median][median] = 0
         lacking = {median: np.isnan(self._to_median[median][rows]) for median in medians}
         if targets := [median for median, gaps in lacking.items() if gaps.any()]:

@@ -30,8 +30,8 @@ _MARGIN = 0.04  # of the map, at each edge
 class HarmonySpace:
     """Tracks as positions on the axes of harmonic style.
 
-    `locate` gives those of some rows, or for None of all, shape (n, d). Placing a few new tracks
-    thus need not measure the whole library.
+    `locate` returns the positions, shape (n, d), of the given rows, or of all rows for None. So
+    placing a few new tracks does not need the whole library to be measured.
     """
 
     def __init__(self, locate: Callable[[Integers | None], Floats]) -> None:
@@ -67,7 +67,7 @@ class HarmonySpace:
         return np.take(list(members), _closest(self._locate(rows), centers))
 
     def fit(self, partition: Partition) -> Floats:
-        """It halves with each `_HALF_FIT` of squared distance from the cluster's mean."""
+        """The fit halves with each `_HALF_FIT` of squared distance from the cluster's mean."""
         fits = np.zeros(len(self._positions), np.float32)
         for members in partition.members().values():
             offsets = self._positions[members] - group_means(self._positions, [members])
@@ -75,7 +75,7 @@ class HarmonySpace:
         return fits
 
     def mixes(self, partition: Partition) -> bool:
-        """Never: no border is more right than another."""
+        """This method knows of no tracks that must be kept apart."""
         return False
 
     def surplus(self, partition: Partition) -> list[int]:
@@ -111,7 +111,8 @@ class _WardTree:
     def cut(self, count: int, smallest: int) -> Integers:
         """Labels from 0 for up to `count` branches that have `smallest` tracks or more.
 
-        It cuts ever lower until there are enough. The points of other branches are `UNPLACED`.
+        It cuts the tree lower and lower until there are enough. The points of smaller branches are
+        `UNPLACED`.
         """
         from scipy.cluster.hierarchy import fcluster
 
@@ -127,7 +128,7 @@ class _WardTree:
         return best
 
     def natural_cut(self, tracks: int) -> Integers:
-        """Into groups that stand clearly apart, or else by the size of the library.
+        """Cut into groups that stand clearly apart, or else into a count set by the library's size.
 
         Real styles mostly shade into one another. The data then favour no count, and one that was
         read from them would jump about from run to run. So each doubling of the library adds a

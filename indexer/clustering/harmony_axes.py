@@ -18,8 +18,8 @@ from indexer.clustering.space import Floats, Integers
 TABLE = Path(__file__).with_suffix(".csv")
 
 _BOUND = 2.0  # standard deviations, so that no one odd feature can make an outlier
-# Styles hardly differ in mode, but listeners do tell major from minor. In cross-validation, this
-# distance between them costs next to nothing.
+# Styles hardly differ in mode, but listeners do tell major from minor, so the two lie this far
+# apart. In cross-validation, that hardly lowers the agreement with style.
 _MODE_DISTANCE = 1.0
 
 

@@ -1,4 +1,4 @@
-"""What a track's harmonic language is made of: a few dozen numbers that hold in any key.
+"""What a track's harmonic language is made of: 90 numbers that are the same in any key.
 
 Each is a share or a rate, so that a clip reads like the song that it is cut from. Degrees count
 semitones from the tonic, and are named as in a major key whatever the mode.
@@ -56,7 +56,7 @@ _IN_SCALE = np.array([np.isin((np.arange(12) - tonic) % 12, MAJOR_SCALE) for ton
 # Shape (12, 24): the triads of each major scale.
 _IN_KEY = np.array([~CHORD_TONES[:NO_TRIAD, ~scale].any(axis=1) for scale in _IN_SCALE])
 _WINDOW = 30 / FRAME_SECONDS  # the length of the shortest clips that are common
-_OPENING = 4  # chords in the commonest loops. A chord is new if it is none of so many before it.
+_OPENING = 4  # chords in the commonest loops. A chord is new if it is not among the last four.
 _MEMORY = 2 * _OPENING  # chords within which a change counts as repeated
 _LONGEST_CHORD = 40  # frames. A drone counts as a chord of 7 s.
 
@@ -185,7 +185,7 @@ def _movement(table: ChordTable, frames: Values) -> dict[str, Values]:
         return np.bincount(rows.take(np.flatnonzero(happens)), minlength=tracks)
 
     def share_after_opening(happens: NDArray[np.bool], usual: float) -> Values:
-        """With two more chords that do the usual, since a vamp has too few to judge by."""
+        """Smoothed with two chords at the `usual` rate, since a vamp has too few to judge by."""
         later = (chords - _OPENING).clip(0)
         return np.asarray((count(happens & (place >= _OPENING)) + 2 * usual) / (later + 2))
 

@@ -1,8 +1,8 @@
 """Names for clusters of harmonic style, such as "minor vamps on one or two chords".
 
 A label is a few traits, each of which a track has or lacks. More than half of a cluster's tracks
-have all the traits of its label at once. Of all such labels it gets the one that best sets it
-apart from the library. No two labels begin alike.
+have all the traits of its label at once. Of all such labels, the cluster gets the one that best
+sets it apart from the library. No two labels begin with the same two words.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,15 +18,16 @@ from indexer.clustering.harmony_features import HarmonyFeatures
 from indexer.clustering.space import Integers
 
 _MOST_TRAITS = 3
-# In nats. A trait that holds for all of a cluster and most of the library sets little apart, but
-# "minor loops" tells a musician more than "loops". A judgement, from reading labels.
-# The pace earns none, since it says least about the harmony.
+# Each trait adds this to a label's merit, in nats, because "minor loops" tells a musician more than
+# "loops" even if most of the library is minor. It was chosen by reading labels. The pace earns no
+# bonus, since it says least about the harmony.
 _TRAIT_BONUS = 0.1
-_ENOUGH = 2 / 3  # of a cluster. To be true of more earns a label less than to be more exact.
-_COMPANY_BONUS = 0.3  # since a genre or an artist tells a listener most
+_ENOUGH = 2 / 3  # of a cluster. Beyond this share, a label gains more by being more specific.
+_TAG_BONUS = 0.3  # since a genre or an artist tells a listener most
 LONGEST_LABEL = 44  # characters, which fit a playlist's title
-_OPENING = 2  # words
-_LEAST_GAP, _MOST_SENTENCES = 0.15, 4  # a trait's share in a cluster, less that in the rest
+_OPENING = 2  # words, in which any two labels must differ
+_LEAST_GAP = 0.15  # a trait's share in a cluster, minus its share in the rest of the library
+_MOST_SENTENCES = 4
 
 
 class Part(IntEnum):
@@ -36,7 +37,7 @@ class Part(IntEnum):
     "with".
     """
 
-    COMPANY = -1
+    TAG = -1
     PACE = 0
     SCALE = 1
     FORM = 2
@@ -133,24 +134,25 @@ def traits(f: HarmonyFeatures) -> list[Trait]:
 
 
 def harmony_labels(
-    features: HarmonyFeatures, members: Mapping[int, Integers], company: Sequence[Trait] = ()
+    features: HarmonyFeatures, members: Mapping[int, Integers], of_tags: Sequence[Trait] = ()
 ) -> dict[int, str]:
     """Where two labels would begin alike, the one that suits its cluster better is given.
 
-    A cluster for which no true label is left is not in the result. `company` are further traits.
+    A cluster for which no true label is left is not in the result. `of_tags` holds further
+    traits, from `tag_traits`.
     """
-    every = [*company, *traits(features)]
+    every = [*of_tags, *traits(features)]
 
     @cache
     def library_share(label: tuple[Trait, ...]) -> float:
         return float(np.logical_and.reduce([trait.holds for trait in label]).mean())
 
     def merit(label: tuple[Trait, ...], share: float) -> float:
-        if len(label) == 1 and label[0].part in (Part.COMPANY, Part.SCALE):
+        if len(label) == 1 and label[0].part in (Part.TAG, Part.SCALE):
             return 0  # "minor harmony" says no more than the keys do, and "calm harmony" nothing
         lift = share / library_share(label)
         bonus = _TRAIT_BONUS * sum(trait.part != Part.PACE for trait in label)
-        bonus += _COMPANY_BONUS * label[0].words.endswith(":")
+        bonus += _TAG_BONUS * label[0].words.endswith(":")
         return float(min(share, _ENOUGH) * np.log(lift) + bonus)
 
     offers = [
@@ -177,7 +179,8 @@ def distinctions(features: HarmonyFeatures, members: NDArray[np.bool]) -> list[s
     sentences: dict[Part, str] = {}
     for inside, outside, trait in sorted(shares, key=lambda each: each[1] - each[0]):
         if inside - outside >= _LEAST_GAP and trait.part not in sentences:
-            claim = _CLAIMS.get(trait.part, "have {}").format(trait.words)
+            verb = "have {}" if "harmony" in trait.words else _CLAIMS.get(trait.part, "have {}")
+            claim = verb.format(trait.words)
             sentences[trait.part] = f"{inside:.0%} {claim}, against {outside:.0%} of the rest."
     return [*sentences.values()][:_MOST_SENTENCES] or ["Its harmony is much like that of the rest."]
 
@@ -191,12 +194,12 @@ def wording(label: tuple[Trait, ...]) -> str:
 
 
 def _wordings(label: tuple[Trait, ...]) -> Iterator[str]:
-    """As much of it as fits. If that opening is taken, a later trait can lead instead."""
+    """The label cut to fit, and then turned round, as in "seventh chords in loops"."""
     while len(wording(label)) > LONGEST_LABEL:
         label = label[:-1]
     yield wording(label)
     head = tuple(trait for trait in label if trait.part <= Part.FORM)
-    if label[0].part != Part.COMPANY:
+    if label[0].part != Part.TAG:
         turned = (f"{trait.words} in {wording(head)}" for trait in label[len(head) :])
         yield from (words for words in turned if len(words) <= LONGEST_LABEL)
 

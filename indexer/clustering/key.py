@@ -55,7 +55,7 @@ class KeySpace:
         means = group_means(self._probabilities, groups)
         similarities = means @ means.T
         classes = self.classes[[rows[0] for rows in groups]]
-        # Each class is made whole before two are joined, so a track is where its listed key says.
+        # Groups of one class merge first, so that each track is in a cluster of its listed key.
         distances = 1 - similarities + (classes[:, None] != classes)
         sizes = np.array([len(rows) for rows in groups])
         merged = agglomerate(distances, similarities, sizes, limit=self._width, count=count)
@@ -64,7 +64,7 @@ class KeySpace:
         return Partition(labels)
 
     def nearest(self, rows: Integers, partition: Partition) -> Integers:
-        """A cluster that holds the track's kind, or else its class, wins over a closer one."""
+        """It prefers a cluster with the same class and runner-up, then one with the same class."""
         members = partition.members()
         means = group_means(self._probabilities, list(members.values()))
         best, labels = np.full(len(rows), -1.0), np.empty(len(rows), np.int64)
@@ -89,14 +89,17 @@ class KeySpace:
         return any(np.ptp(self.classes[rows]) for rows in partition.members().values())
 
     def surplus(self, partition: Partition) -> list[int]:
-        """Those without the surest track of any class: release 1.0 made clusters of doubt."""
+        """The clusters that hold no class's surest track, such as "C major, perhaps G major".
+
+        Release 1.0 made those even without `-k`.
+        """
         placed = np.flatnonzero(partition.labels != UNPLACED)
         by_doubt = placed[np.argsort(-self._confidences[placed], kind="stable")]
         surest = by_doubt[np.unique(self.classes[by_doubt], return_index=True)[1]]
         return sorted(partition.members().keys() - set(partition.labels[surest].tolist()))
 
     def _groups(self, fewest: int) -> list[Integers]:
-        """The rows of each kind. If that is too few groups, the widest are cut by confidence."""
+        """The rows of each pair of class and runner-up, split by confidence if more are needed."""
         groups = list(Partition(self._kinds).members().values())
         while len(groups) < fewest:
             spreads = [len(rows) * np.ptp(self._confidences[rows]) for rows in groups]

@@ -58,7 +58,7 @@ class ProfileSpace:
         return fits
 
     def mixes(self, partition: Partition) -> bool:
-        """Never: no border is more right than another."""
+        """This method knows of no tracks that must be kept apart."""
         return False
 
     def surplus(self, partition: Partition) -> list[int]:

@@ -46,7 +46,7 @@ class Space(Protocol):
         """Whether a cluster holds tracks that are known to belong apart."""
 
     def surplus(self, partition: Partition) -> list[int]:
-        """The clusters that the method would not make unless it is given a count. Never all."""
+        """The clusters that the method would make only if given a count. One always remains."""
 
 
 def group_means(values: Floats, groups: list[Integers]) -> Floats:

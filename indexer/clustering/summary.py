@@ -23,6 +23,7 @@ class Summary:
 def summarise(members: Integers, fits: Floats) -> Summary:
     """`members` are the cluster's rows, and `fits` has a value for every row."""
     rows = members[np.argsort(-fits[members], kind="stable")]
-    # The upper of two middles would make an outlier of one in every pair of unlike tracks.
+    # With an even count, the median is the worse of the middle two. Otherwise every cluster of two
+    # unlike tracks would have an outlier.
     outlying = rows[fits[rows] < _OUTLYING * fits[rows[len(rows) // 2]]]
     return Summary(rows, outlying[::-1][:_MOST_OUTLIERS], float(fits[rows].mean(dtype=np.float64)))

@@ -17,15 +17,16 @@ _MORE_THAN_LIBRARY = 0.15  # of the tracks, or the trait would not set the clust
 def tag_traits(
     tags: Sequence[Sequence[str]], energies: NDArray[np.integer], members: Mapping[int, Integers]
 ) -> list[Trait]:
-    """Those that most of some cluster has. `tags` has a text for each track, for each kind of tag.
+    """The traits that are clearly commoner in some cluster than in the whole library.
 
-    An unknown tag is empty, and an unknown energy 0.
+    `tags` holds a list for each kind of tag, with a text for each track. An unknown tag is empty,
+    and an unknown energy is 0.
     """
     found = {"calm": (energies > 0) & (energies <= _CALM), "energetic": energies >= _ENERGETIC}
     for texts in tags:
         found |= dict(_commonest(texts, members))
     return [
-        Trait(Part.COMPANY, words, holds)
+        Trait(Part.TAG, words, holds)
         for words, holds in found.items()
         if any(holds[rows].mean() > holds.mean() + _MORE_THAN_LIBRARY for rows in members.values())
     ]

@@ -144,7 +144,7 @@ def with_key_replaced(comment: str, text: str, known: Collection[str] = ()) -> s
 
 
 def with_key_first(comment: str, text: str, known: Collection[str] = ()) -> str:
-    """The comment that begins with `text`, which takes the place of any key that stood apart."""
+    """The comment with `text` at its start, in place of any key that stood there or on its own."""
     spans = keys_in_comment(comment, known)
     for span in reversed(spans):
         before, after = comment[: span.start], comment[span.stop :]

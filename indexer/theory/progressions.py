@@ -13,7 +13,7 @@ from indexer.theory.keys import MAJOR_SCALE, Key, Mode
 MOST_CHORDS = 64  # a chorus of a jazz standard, at two chords a bar
 
 _SIGNS = str.maketrans({"♯": "#", "♭": "b", "\N{MINUS SIGN}": "-"})
-# A hyphen parts two chords, as in C-G, unless it is the minor sign of D-7 or the flat of m7-5.
+# A hyphen separates two chords, as in C-G, unless it is the minor sign of D-7 or the flat of m7-5.
 _SEPARATOR = re.compile(r"(?:->|[\s;|>→–—]|,(?![^()]*\))|-(?=[A-Ga-gIViv]|[#b][1-7IViv])(?!add))+")
 _NUMBERS = re.compile(r"[#b]?[1-7]")
 _FILLER = re.compile(r"[-/%:.]*|N\.?C\.?")  # beats, repeat signs and "no chord"
@@ -89,7 +89,7 @@ def _split(text: str) -> list[str]:
 
 
 def _mode_of(words: Sequence[str]) -> Mode:
-    """That of the tonic chord. With none or both, the one in which more chords are diatonic."""
+    """The tonic chord's mode. If that is unclear, the mode in which more chords are diatonic."""
 
     def evidence(mode: Mode) -> tuple[bool, int]:
         key = Key(0, mode)

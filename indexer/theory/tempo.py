@@ -48,7 +48,7 @@ def checked_tempo_range(slowest: float, fastest: float) -> TempoRange:
 
 
 def folded(bpm: float, wanted: TempoRange | None) -> float:
-    """Halved or doubled into the range, or as near to a range of under an octave as it gets."""
+    """The tempo halved or doubled into the range, or as near to a narrow range as it can get."""
     if wanted is None or wanted[0] <= bpm <= wanted[1]:
         return bpm
     slowest, fastest = wanted
@@ -59,9 +59,10 @@ def folded(bpm: float, wanted: TempoRange | None) -> float:
 
 
 def refined(tagged: float | None, measured: float | None) -> float | None:
-    """The tagged tempo, or the measured one in its octave if the tag only has that rounded.
+    """The most exact tempo that agrees with the tag, or the measured tempo if there is no tag.
 
-    Most tags hold whole numbers. Without a tag, it is the measured tempo.
+    Most tags hold whole numbers. If the measured tempo, halved or doubled as needed, rounds to the
+    tag's number, it is used for its decimals.
     """
     if not tagged or not measured:
         return tagged or measured

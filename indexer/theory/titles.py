@@ -59,7 +59,10 @@ _PLAIN = str.maketrans({"♯": "#", "♭": "b", "_": " ", "\u2019": "'"})
 
 
 def key_in_title(title: str) -> Key | None:
-    """Of several, the last, since a movement follows its work; but not that of a work's source."""
+    """The last key that the title names, since a movement's key follows that of its work.
+
+    A key that follows a word such as "after" is that of the work's source, and is passed over.
+    """
     text, found = _plain(title), None
     for name in _NAME.finditer(text):
         if _is_meant(name) and not (found and _SOURCE.search(text, found.end(), name.start())):

@@ -54,7 +54,7 @@ def from_harte(name: str) -> int:
 
 
 def from_pitches(pitches: Collection[int]) -> int:
-    """The label of a block chord in any inversion. The lowest note that can be the root is."""
+    """The label of a block chord in any inversion. Its root is the lowest note that can be one."""
     for root in sorted(pitches):
         intervals = tuple(sorted({(pitch - root) % 12 for pitch in pitches}))
         if intervals in (*INTERVALS.values(), (0, 2, 7), (0, 5, 7), (0, 4, 7, 9)):

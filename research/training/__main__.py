@@ -63,7 +63,7 @@ def main() -> None:
 def _fit_members(
     sets: Sets, folds: dict[str, int], chords: ChordNetwork, seed: int, cache: Path
 ) -> list[Weights]:
-    """One for each fold, which it never sees, and then a twin of each.
+    """One member for each fold, trained without that fold, and then a twin of each member.
 
     The twins are not shipped. They show how members disagree on music that neither has heard.
     """

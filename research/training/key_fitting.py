@@ -40,7 +40,8 @@ _MINOR_WEIGHT = 1.3  # only one Billboard song in six is minor
 _SMOOTHING = 0.02
 _SECOND_SEEDS = 2**20  # added to the seed, so that the second stage draws other clips
 # A model-labelled key is a weighted vote of the member, as the first stage left it, and of the two
-# teachers. They hear minor more often than Billboard's labellers do, so it leans a little to major.
+# teachers. They hear minor more often than Billboard's labellers do, so the vote leans a little to
+# major.
 _OWN_VOTE, _TEACHERS_VOTES = 0.5, (0.9, 0.25)
 _GUESS_MINOR_BIAS = -0.1
 

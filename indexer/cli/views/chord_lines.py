@@ -13,7 +13,7 @@ from statistics import median_low
 from indexer.theory.chords import NO_CHORD, Chord
 
 MOST_TIMES = 99  # in one repeat sign
-_LONGEST_REPEAT = 48  # cells, or six lines
+_LONGEST_REPEAT = 48  # cells, which is about six lines
 
 # What a layout costs, where a line costs 1. These were chosen by reading the sheets of real songs.
 _UNEVEN = 0.4  # for a line that is neither the usual length nor half of it

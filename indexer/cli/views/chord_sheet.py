@@ -15,7 +15,8 @@ from indexer.theory.keys import Key
 
 _STEP_WIDTH = 4  # characters. A longer name pushes its dots aside.
 _REPEAT_WIDTH = len(f" ┘ × {MOST_TIMES}")
-_USUAL_STEPS = (16, 8, 4)  # in a line: the first of these for which the terminal has room
+# The steps in a line: the first of these for which the terminal has room.
+_IN_FOURS, _IN_THREES = (16, 8, 4), (12, 6, 3)
 _BEATS = {4: "4 beats", 2: "2 beats", 1: "a beat", 0.5: "half a beat"}
 _SECONDS = {4: "4 seconds", 2: "2 seconds", 1: "a second", 0.5: "half a second"}
 _ODD_COST = 0.4  # an odd number of steps is rarer in music, so a length must be nearer to it
@@ -41,7 +42,7 @@ def print_chord_sheet(
     parts = _by_key(spans, sections)
     for number, (key, part) in enumerate(parts):
         if key and len(parts) > 1:
-            heading = f"Key change to {key}" if number else f"In {key}"
+            heading = f"Change of key to {key}" if number else f"In {key}"
             print("\n" * bool(number) + paint(heading, key_style(key)))
         _print_part(part, key, beat * beats, margin)
 
@@ -98,6 +99,13 @@ def _cells(spans: Sequence[Span], step: float) -> Iterator[Cell]:
             yield Cell(chord, start + (end - start) * passed / steps, left if left <= 3 else 2)
 
 
+def _line_lengths(cells: Sequence[Cell]) -> tuple[int, ...]:
+    """Music in triple time shows by its chords, most of which last three or six steps."""
+    held = [sum(cell.steps for cell in run) for _, run in groupby(cells, lambda cell: cell.chord)]
+    is_triple = sum(steps in (3, 6) for steps in held) > len(held) / 2
+    return _IN_THREES if is_triple else _IN_FOURS
+
+
 def _texts(line: Line, names: Mapping[Chord | None, str]) -> Iterator[str]:
     """The line's text up to the end of each cell. A chord that is held is named only once."""
     text, column = "", 0
@@ -111,14 +119,15 @@ def _texts(line: Line, names: Mapping[Chord | None, str]) -> Iterator[str]:
 
 def _print_part(spans: Sequence[Span], key: Key | None, step: float, margin: int) -> None:
     room = columns() - margin - 2 - _REPEAT_WIDTH
-    usual = next(steps for steps in _USUAL_STEPS if (steps - 1) * _STEP_WIDTH < room)
+    cells = [*_cells(spans, step)]
+    usual = next(steps for steps in _line_lengths(cells) if (steps - 1) * _STEP_WIDTH < room)
     room = min(room, (usual + 1) * _STEP_WIDTH)  # a line may run a step over
     names = {chord: chord.symbol(key) if chord else "N.C." for chord, _, _ in spans}
 
-    def most_cells(cells: Line) -> int:
-        return len([*takewhile(lambda text: len(text) <= room, _texts(cells, names))])
+    def most_cells(line: Line) -> int:
+        return len([*takewhile(lambda text: len(text) <= room, _texts(line, names))])
 
-    for passage in lay_out([*_cells(spans, step)], key.tonic if key else None, usual, most_cells):
+    for passage in lay_out(cells, key.tonic if key else None, usual, most_cells):
         for line, sign in zip(passage.lines, _repeat_signs(passage), strict=True):
             *_, text = _texts(line, names)
             time = paint(clock(line[0].start).rjust(margin), DIM)

@@ -33,7 +33,7 @@ def print_clustering(clustering: Clustering, output: Format) -> None:
         tracks = counted(sum(len(cluster.tracks) for cluster in clustering.clusters), "track")
         tell(f"{tracks} in {counted(len(clustering.clusters), 'cluster')}, by {clustering.method}.")
     if waiting := sum(track.key is not None for track in clustering.unclustered):
-        tell(f"Left out for want of usable features: {waiting:,}. `tonal scan` renews stale ones.")
+        tell(f"Left out {counted(waiting, 'track')} that `tonal scan` has yet to analyse.")
     for line in change_lines(clustering):
         tell(line)
 

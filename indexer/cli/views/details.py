@@ -91,7 +91,7 @@ def _print_facts(details: TrackDetails, threshold: float) -> None:
 
 
 def _print_chroma(shares: Sequence[float], key: Key | None) -> None:
-    """From the tonic upwards, with the notes outside the key's signature dimmed."""
+    """A bar for each note, from the tonic up. Notes outside the key's signature are dimmed."""
     if not any(shares):
         return
     print()
@@ -121,4 +121,4 @@ def _print_timeline(details: TrackDetails) -> None:
         legend = paint(f"{fills[section.key]} {key_cell(section.key)}", key_style(section.key))
         print(f"{clock(section.start):>8}  {legend}")
     if (hidden := len(sections) - _SECTIONS_SHOWN) > 0:
-        print(f"and {hidden} more sections, which --format json has")
+        print(f"and {hidden} more sections; --format json lists them all")

@@ -63,7 +63,7 @@ def print_tracks(
 def print_answers(
     answers: Sequence[Any], fields: Sequence[str], output: TrackFormat, naming: Naming
 ) -> None:
-    """For programs. Each answer has a `track` and these `fields`, one of which is `score`."""
+    """Print for programs. Each answer has a `track` and these `fields`, which include `score`."""
     records = (
         track_record(each.track)
         | {name: getattr(each, name) for name in fields}
@@ -81,7 +81,7 @@ def print_for_programs(
     output: TrackFormat,
     naming: Naming,
 ) -> None:
-    """In any format but a table."""
+    """Print in any format but a table."""
     if output == TrackFormat.M3U:
         prepare_output(utf8=True)
         sys.stdout.write(m3u(tracks, naming))

@@ -9,7 +9,7 @@ _MOST_NAMED = 6
 
 
 def change_lines(run: Clustering | Outcome) -> list[str]:
-    """There are none for a method's first run."""
+    """The lines to print. A method's first run has none."""
     if (changes := run.changes) is None:
         return []
     if changes == Changes():

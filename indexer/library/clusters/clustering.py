@@ -94,7 +94,7 @@ def _chosen(database: Database) -> _Chosen | None:
 def _assign(
     database: Database, snapshot: Snapshot, count: int | None, progress: Progress
 ) -> int | None:
-    """None, with nothing stored, if a run was stored since the snapshot."""
+    """Place the new tracks and count them, or return None if a run was stored meanwhile."""
     partition = snapshot.partition(with_provisional=True)
     new = partition.labels == UNPLACED
     if new.any():

@@ -38,10 +38,10 @@ class ClusterDetails:
     artists: tuple[tuple[str, int], ...]
     genres: tuple[tuple[str, int], ...]
     tempos: tuple[int, int] | None
-    """The middle half of its tracks lie between these two. `energies` is alike."""
+    """The middle half of its tracks lie between these two. The same goes for `energies`."""
     energies: tuple[int, int] | None
     joined: tuple[Track, ...]
-    """Those that were placed in it since the last run."""
+    """The tracks that were placed in it since the last run."""
 
 
 def cluster_details(database: Database, cluster_id: int, progress: Progress) -> ClusterDetails:

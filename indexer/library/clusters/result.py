@@ -42,7 +42,7 @@ class Clustering:
 
 
 def with_tracks(database: Database, snapshot: Snapshot, outcome: Outcome) -> Clustering:
-    """A track that went while the run worked is left out."""
+    """A track that was removed during the run is left out."""
     with database.read() as session:
         left = {track.id: track for track in list_tracks(session, Filters())}
     ids, clusters = snapshot.rows.ids, []

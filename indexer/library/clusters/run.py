@@ -42,7 +42,7 @@ class Outcome:
     changes: Changes | None
     """None for the method's first run."""
     ended: dict[int, str]
-    """The labels of the clusters that are no more."""
+    """The labels of the clusters that the run has ended."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -74,7 +74,7 @@ class Snapshot:
 def run_clustering(
     database: Database, snapshot: Snapshot, count: int | None, afresh: bool, progress: Progress
 ) -> Outcome | None:
-    """None, with nothing stored, if another run was stored since the snapshot."""
+    """Cluster and store the result, or return None if another run was stored since the snapshot."""
     method, rows = snapshot.method, snapshot.rows
     previous = partition = snapshot.partition(with_provisional=False)
     summaries: dict[int, Summary] = {}
@@ -122,7 +122,9 @@ def _pass_names_on(
             store.name_cluster(session, heir, cluster.label)
             is_free[heir] = False
         else:
-            log.warning("your name '%s' has ended with cluster %d", cluster.label, cluster.id)
+            log.warning(
+                "cluster %d has ended, and its name '%s' is dropped", cluster.id, cluster.label
+            )
 
 
 def _continue(

@@ -30,7 +30,7 @@ def open_space(
         ids = rows.ids[batch].tolist()
         with database.read() as session:
             frames = load_frames(session, ids)
-        # A track that was forgotten meanwhile is as good as silent; it will not be stored.
+        # A track that was forgotten meanwhile counts as silent. It will not be stored.
         return [frames.get(each, NO_FRAMES) for each in ids]
 
     match method:
@@ -50,7 +50,7 @@ def open_space(
 def label_clusters(
     database: Database, method: ClusterMethod, rows: ClusterInput, members: Mapping[int, Integers]
 ) -> dict[int, str]:
-    """A label of its own for each cluster, given its rows with the most typical first."""
+    """A unique label for each cluster. `members` has its rows, the most typical first."""
     match method:
         case ClusterMethod.KEY:
             labels = key_labels(KeySpace.of_keys(rows.features, rows.keys), members)
@@ -64,7 +64,7 @@ def label_clusters(
             labels = _by_typical_track(database, rows, members)
         case ClusterMethod.HARMONY:
             labels = harmony_labels(
-                _harmony(rows).features, members, _company(database, rows, members)
+                _harmony(rows).features, members, _traits_of_tags(database, rows, members)
             )
             rest = {i: at for i, at in members.items() if i not in labels}
             for i, label in _by_typical_track(database, rows, rest).items():
@@ -84,7 +84,7 @@ def _by_typical_track(
     }
 
 
-def _company(
+def _traits_of_tags(
     database: Database, rows: ClusterInput, members: Mapping[int, Integers]
 ) -> list[Trait]:
     """Tags are read only for the names, and only once the clusters are made."""

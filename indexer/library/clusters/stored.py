@@ -21,7 +21,7 @@ _LONGEST_NAME = 100
 def stored_clustering(
     database: Database, method: ClusterMethod | None, progress: Progress
 ) -> Clustering:
-    """By default of the method that was chosen last."""
+    """The stored clusters of `method`, or of the method that was chosen last."""
     with database.read() as session:
         last = store.cluster_state(session, method).last
     if not last:
@@ -54,7 +54,7 @@ def method_of(session: Session, cluster_id: int) -> ClusterMethod:
 
 
 def rename_cluster(database: Database, cluster_id: int, name: str | None) -> str:
-    """With no name it has its own label again. Returns what it is called now."""
+    """An empty name restores the automatic label. Returns what the cluster is called now."""
     name = one_line(name or "") or None
     if name and len(name) > _LONGEST_NAME:
         raise UsageError(f"a cluster's name has at most {_LONGEST_NAME} characters")

@@ -1,6 +1,5 @@
 """Every source of data, as periodicities with a tempo."""
 
-import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ import soxr
 
 from indexer.features.rhythm import Periodicity, RhythmMeter
 from indexer.features.spectrum import SAMPLE_RATE, Floats, frequency_of
+from research.datasets.examples import label_rows
 from research.datasets.synthesis import keyless
 from research.datasets.synthesis.studio import Studio, in_room
 from research.datasets.synthesis.styles import Piece
@@ -38,9 +38,7 @@ def recordings(folder: Path, seed: int) -> Iterator[Example]:
 
     Those with no `artist` are grouped by the letters of their names, to keep remixes together.
     """
-    with (folder / "labels.tsv").open(encoding="utf-8", newline="") as table:
-        rows = [row for row in csv.DictReader(table, delimiter="\t") if row.get("bpm")]
-    for row in rows:
+    for row in (row for row in label_rows(folder) if row.get("bpm")):
         name, tempo = row["file"], float(row["bpm"])
         group = (row.get("artist") or _NOT_LETTERS.sub("", name)[:5]).casefold()
         samples, rate = soundfile.read(folder / name, dtype="float32", always_2d=True)

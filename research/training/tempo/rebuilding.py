@@ -29,7 +29,7 @@ _SYNTHETIC = {"grooves": 18, "free time": 3, "pulseless": 4}
 def rebuild_tempo(
     folders: Sequence[Path], fonts: Sequence[Path], cache: Path, output: Path, seed: int
 ) -> None:
-    """Also leaves tempo-unheard.tsv in `cache`, which `benchmarks.tempo` takes."""
+    """Also leaves tempo-unheard.tsv in `cache`, which `research.benchmarks.tempo` takes."""
     studio = Studio(fonts)
     makers = {folder.name: partial(examples.recordings, folder, seed) for folder in folders} | {
         "grooves": partial(examples.composed, studio, _STYLES, 1200, seed),

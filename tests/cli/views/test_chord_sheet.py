@@ -70,7 +70,7 @@ def test_a_key_change_is_a_heading_and_respells_the_chords(sheet):
         "In E major",
         "0:00  E   .   G#m .   A   .   B   .",
         "",
-        "Key change to F minor",
+        "Change of key to F minor",
         "0:08  F   .   Bbm .   Ab  .   C   .",
     ]
 
@@ -81,6 +81,11 @@ def test_a_key_change_is_a_heading_and_respells_the_chords(sheet):
 )
 def test_the_step_suits_the_pace_of_the_chords(sheet, tempo, step):
     assert sheet(LOOP, tempo=tempo)[0].endswith(f"lasts about {step})")
+
+
+def test_a_waltz_has_lines_of_twelve_beats(sheet):
+    lines = sheet("C:3 F:3 G:3 Am:3 Dm:6 E:3 G7:3 C:6 Bb:3 F:3")
+    assert [len(played([line])) for line in lines[1:]] == [12, 12, 12]
 
 
 def test_a_brief_chord_is_shown_and_a_brief_gap_is_not(sheet):

@@ -88,5 +88,5 @@ def test_a_name_goes_with_the_tracks_of_a_cluster_that_ends(database, tonal, cap
     told = tonal("cluster", "-k", 1).stderr
     assert [each.label for each in library.clusters().clusters] == ["Sunny"]
     assert f"{smallest.id} (Lonely) into 1 (Sunny)" in told
-    assert "your name 'Lonely' has ended" in told
+    assert "its name 'Lonely' is dropped" in told
     assert "--by harmony" in told
