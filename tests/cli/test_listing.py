@@ -9,6 +9,7 @@ import subprocess
 import pytest
 
 from indexer import Filters, Library, Settings, UsageError, parse_key
+from indexer.store.database import Database
 from tests.clustering.made_up import add_tracks
 from tests.music import write_piece
 
@@ -20,10 +21,19 @@ TRACKS = {
 }
 
 
-@pytest.fixture
-def library(database):
+def filled(database):
     add_tracks(database, [key and parse_key(key) for key in TRACKS], details=[*TRACKS.values()])
     return Library(database.path)
+
+
+@pytest.fixture
+def library(database):
+    return filled(database)
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    return filled(Database(tmp_path_factory.mktemp("listing") / "library.duckdb"))
 
 
 def titles(tracks):
@@ -42,9 +52,9 @@ def titles(tracks):
         ("duration", "DAbc", "cbAD"),
     ],
 )
-def test_sorting_puts_what_lacks_the_field_last(library, field, rising, falling):
-    assert titles(library.tracks(sort=field)) == rising
-    assert titles(library.tracks(sort=field, reverse=True, limit=10**30)) == falling
+def test_sorting_puts_what_lacks_the_field_last(shared, field, rising, falling):
+    assert titles(shared.tracks(sort=field)) == rising
+    assert titles(shared.tracks(sort=field, reverse=True, limit=10**30)) == falling
 
 
 def test_a_limit_takes_the_first_in_that_order(library, tonal):

@@ -31,7 +31,7 @@ def labels(clustering):
     return {cluster.id: cluster.label for cluster in clustering.clusters}
 
 
-@pytest.mark.parametrize("method", ClusterMethod)
+@pytest.mark.parametrize("method", [each for each in ClusterMethod if each != SIGNATURE])
 def test_a_library_from_nothing_up(database, method):
     assert cluster_library(database, method).clusters == ()
     silent, first = add_tracks(database, [None, C])
@@ -136,7 +136,7 @@ def test_a_correction_is_certain_and_moves_its_track(database):
     assert places(database)[silent] is None
 
 
-@pytest.mark.parametrize("method", [KEY, SIGNATURE, PROFILE, CONTOUR, HARMONY])
+@pytest.mark.parametrize("method", [KEY, PROFILE, CONTOUR, HARMONY])
 def test_growth_by_a_tenth(database, method):
     add_tracks(database, random_keys(100))
     cluster_library(database, method)

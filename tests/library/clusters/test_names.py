@@ -1,20 +1,33 @@
 """Stored clusters: their names, and what is told of them."""
 
+import shutil
+
 import pytest
 
 from indexer import Library, TonalError
+from indexer.cli.views.cluster_details import print_cluster
+from indexer.cli.views.formats import Format
 from indexer.clustering.harmony_labels import LONGEST_LABEL
 from indexer.library.clusters.clustering import assign_new_tracks
+from indexer.store.database import Database
 from indexer.theory.keys import KEYS
 from tests.clustering.made_up import add_styles, add_tracks
 
 
-@pytest.fixture
-def library(database):
+@pytest.fixture(scope="module")
+def four_styles(tmp_path_factory):
+    database = Database(tmp_path_factory.mktemp("styles") / "library.duckdb")
     ids = add_styles(database, 8 * ["blues"] + 8 * ["jazz"] + 6 * ["pop"] + 6 * ["minor vamp"])
     with database.write() as session:
         session.update("files", [{"id": i, "genre": "Bebop"} for i in ids[8:15]])
         session.update("files", [{"id": i, "artist": "The Fours"} for i in ids[16:22]])
+    return database.path
+
+
+@pytest.fixture
+def library(four_styles, database):
+    database.path.parent.mkdir(exist_ok=True)
+    shutil.copyfile(four_styles, database.path)
     return Library(database.path)
 
 
@@ -52,7 +65,7 @@ def test_stored_clusters_read_back_with_no_write(library, database, by):
     assert len(library.clusters().unclustered) == 1
 
 
-def test_one_cluster_is_described(library, database, tonal):
+def test_one_cluster_is_described(library, database, tonal, capsys):
     pop = cluster_of(library.cluster(by="harmony", k=4), 17)
     (new,) = add_styles(database, ["pop"])
     assign_new_tracks(database)
@@ -60,10 +73,12 @@ def test_one_cluster_is_described(library, database, tonal):
     assert (shown["size"], shown["joined"], shown["artists"]) == (7, [new], {"The Fours": 6})
     assert shown["progressions"] == {"I-V-vi-IV": 7}
     assert shown["description"][0].startswith("100% ")
-    printed = tonal("cluster", "--show", pop.id).stdout
+    print_cluster(library.show_cluster(pop.id), Format.TABLE)
+    printed = capsys.readouterr().out
     for words in (pop.label, "I-V-vi-IV (7)", "Most typical:", "Joined since the last run:"):
         assert words in printed
-    assert "there is no cluster 99" in tonal("cluster", "--show", 99, status=1).stderr
+    with pytest.raises(TonalError, match="there is no cluster 99"):
+        library.show_cluster(99)
     assert "--show 3" in tonal("cluster", 3, status=2).stderr
 
 
