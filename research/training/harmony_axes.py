@@ -3,7 +3,7 @@
     python -m research.training.harmony_axes LIBRARY.duckdb STYLES.tsv
 
 The table names tracks of that library by `path`. It gives each one's `style`, the `set` that it
-comes from and its `artist`. docs/methods/harmony-clusters.md describes the data.
+comes from and its `artist`. research/training/README.md describes the data.
 """
 
 import argparse
