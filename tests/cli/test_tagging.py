@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,7 +11,9 @@ from indexer.cli.views.tagging import print_plan
 from indexer.library.indexing.scanning import scan
 from indexer.library.settings import Settings
 from indexer.library.tagging.steps import Status, Step
+from indexer.store.database import Database
 from indexer.tags.reading import read_tags
+from tests.in_process import InProcess
 from tests.music import write_piece
 
 # Gets a signal just as its first file is replaced.
@@ -29,30 +32,51 @@ main()
 """
 
 
+@pytest.fixture(scope="module")
+def scanned(tmp_path_factory):
+    """The index holds absolute paths, so each test gets a fresh copy in the same place."""
+    live = tmp_path_factory.mktemp("tagging") / "live"
+    write_piece(live / "music" / "song.flac", "A minor")
+    write_piece(live / "music" / "locked.mp3", "C major")
+    scan(Database(live / "library.duckdb"), [live / "music"], Settings(jobs=1))
+    return live.rename(live.with_name("kept"))
+
+
 @pytest.fixture
-def song(tmp_path, database):
-    path = write_piece(tmp_path / "music" / "song.flac", "A minor")
-    write_piece(path.with_name("locked.mp3"), "C major").chmod(0o444)
-    scan(database, [path.parent], Settings(jobs=1))
-    return path
+def database(scanned):
+    live = shutil.copytree(scanned, scanned.with_name("live"))
+    (locked := live / "music" / "locked.mp3").chmod(0o444)
+    yield Database(live / "library.duckdb")
+    locked.chmod(0o644)  # Windows deletes no read-only file.
+    shutil.rmtree(live)
 
 
-def test_tag_and_undo_from_a_script(tonal, song):
+@pytest.fixture
+def song(database):
+    return database.path.with_name("music") / "song.flac"
+
+
+@pytest.fixture
+def quick(database):
+    return InProcess(database.path)
+
+
+def test_tag_and_undo_from_a_script(tonal, quick, song):
     original = song.read_bytes()
-    plan = tonal("tag", "--threshold=0", "--dry-run", "--yes").stdout
+    plan = quick("tag", "--threshold=0", "--dry-run", "--yes").stdout
     assert "Skipped: the file is read-only" in plan
     assert plan.strip().splitlines()[-1].split()[1:3] == ["-", "Am"]
     assert "add --yes" in tonal("tag", "--threshold=0", status=1).stderr
     assert "from 0 to 1" in tonal("tag", "--threshold=80", "--yes", status=2).stderr
     assert song.read_bytes() == original
 
-    (step,) = tonal.json("tag", "song", "--threshold=0", "--notation=openkey", "--yes")
+    (step,) = quick.json("tag", "song", "--threshold=0", "--notation=openkey", "--yes")
     assert (step["old"], step["new"], step["status"]) == (None, "1m", "written")
-    assert [run["standing"] for run in tonal.json("undo", "--list")] == [1]
+    assert [run["standing"] for run in quick.json("undo", "--list")] == [1]
     song.chmod(0o444)
     assert "song.flac: left as it was" in tonal("undo", "--yes", status=1).stderr
     song.chmod(0o644)
-    assert "1 file restored" in tonal("undo", "--yes").stderr
+    assert "1 file restored" in quick("undo", "--yes").stderr
     assert song.read_bytes() == original
 
 
@@ -68,7 +92,7 @@ def test_on_a_terminal_it_asks(tonal, song):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_stops_between_files_and_says_how_far_it_got(tonal, song, database, number):
+def test_a_signal_stops_between_files_and_says_how_far_it_got(quick, song, database, number):
     def signalled(*arguments):
         command = [sys.executable, "-c", SIGNALLED_RUN, "--db", database.path, *arguments]
         result = subprocess.run([*command, str(int(number))], capture_output=True, text=True)
@@ -79,20 +103,20 @@ def test_a_signal_stops_between_files_and_says_how_far_it_got(tonal, song, datab
     song.with_name("locked.mp3").chmod(0o644)
     told = signalled("tag", "--yes", "--threshold=0")
     assert "1 file written, 1 not begun. `tonal undo` takes back" in told
-    tonal("tag", "--yes", "--threshold=0", "--notation=camelot")
+    quick("tag", "--yes", "--threshold=0", "--notation=camelot")
     assert "1 file restored, 1 not begun" in signalled("undo", "--yes")
 
 
-def test_it_ends_with_what_it_left_and_why(tonal, song):
-    told = tonal("tag", "--threshold=0", "--yes").stderr
+def test_it_ends_with_what_it_left_and_why(quick):
+    told = quick("tag", "--threshold=0", "--yes").stderr
     assert "1 track left as it was:\n  1  the file is read-only. Allow writing" in told
-    told = tonal("tag", "--threshold=1", "--dry-run").stderr
+    told = quick("tag", "--threshold=1", "--dry-run").stderr
     assert "2  confidence below 1. `tonal list --unsure` shows them" in told
 
 
-def test_an_empty_selection_says_why(tonal, song):
-    assert "No tracks to tag: no track matches 'zzzz'" in tonal("tag", "zzzz").stderr
-    assert "no file's key tag differs" in tonal("tag", "--mismatched").stderr
+def test_an_empty_selection_says_why(quick):
+    assert "No tracks to tag: no track matches 'zzzz'" in quick("tag", "zzzz").stderr
+    assert "no file's key tag differs" in quick("tag", "--mismatched").stderr
 
 
 def test_a_plan_shows_the_comment_that_it_will_write(capsys):

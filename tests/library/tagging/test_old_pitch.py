@@ -5,6 +5,7 @@ import pytest
 
 from indexer import Filters, Library, Settings, UsageError, detect_key, parse_key
 from indexer.tags.reading import read_tags
+from tests.in_process import InProcess
 from tests.waiting import until
 
 SONATAS = {"album": "Sonatas", "artist": "The Consort"}
@@ -13,6 +14,11 @@ SONATAS = {"album": "Sonatas", "artist": "The Consort"}
 @pytest.fixture
 def library(database):
     return Library(database.path, settings=Settings(jobs=1, threshold=0.5))
+
+
+@pytest.fixture
+def tonal(database):
+    return InProcess(database.path)
 
 
 def written(shelf):

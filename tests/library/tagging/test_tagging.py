@@ -17,6 +17,7 @@ from indexer.library.tagging import batches
 from indexer.library.tagging.steps import Cause, TagOptions
 from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
 from indexer.library.tagging.writing import apply_tagging, plan_tagging, tag_tracks
+from indexer.library.tracks.corrections import set_tempos
 from indexer.records.files import FileStat
 from indexer.records.filters import Filters
 from indexer.store.database import Database
@@ -71,8 +72,9 @@ class Crate:
 
     def keys(self):
         """What the files hold, which must be what the index says."""
-        held = [read_tags(track.path).key_text for track in self.tracks()]
-        assert held == [track.tag_text for track in self.tracks()]
+        tracks = self.tracks()
+        held = [read_tags(track.path).key_text for track in tracks]
+        assert held == [track.tag_text for track in tracks]
         return held[:3]
 
     def plan(self, **options):
@@ -189,6 +191,14 @@ def test_what_has_changed_since_the_scan_or_the_plan_is_left(crate):
     assert (crate.a.read_bytes(), crate.b.read_bytes()) == (theirs["a.mp3"], theirs["b.flac"])
     assert [track.tag_text for track in crate.tracks()] == [None, None, "E", None]
     assert list_runs(crate.database)[0].files == 1
+
+
+def test_a_key_that_is_corrected_while_the_plan_waits_is_not_written(crate):
+    plan = crate.plan()
+    crate.correct(0, "F#m")
+    set_tempos(crate.database, [crate.tracks()[1].id], 99)  # which this plan does not write
+    assert statuses(apply_tagging(crate.database, plan)) == ["failed", "written", "written"]
+    assert crate.keys() == [None, "Am", "E"]
 
 
 def test_undo_leaves_a_changed_key_and_keeps_times_if_the_run_did(crate):

@@ -5,7 +5,9 @@ import pytest
 from mutagen.id3 import TBPM, TXXX
 
 from indexer import Library, Settings, detect_key
+from indexer.library.tracks.corrections import set_tempos
 from indexer.tags.reading import read_tags
+from tests.in_process import InProcess
 from tests.music import write_beat
 
 # Where each format keeps it, and how 121.6 is written there.
@@ -27,6 +29,11 @@ def library(database):
     return Library(database.path, settings=Settings(jobs=1, threshold=0.5))
 
 
+@pytest.fixture
+def tonal(database):
+    return InProcess(database.path)
+
+
 def contents(shelf):
     return {path.name: path.read_bytes() for path in shelf.folder.iterdir()}
 
@@ -36,8 +43,7 @@ def test_every_family_takes_a_tempo_and_gives_it_back(shelf, library):
         write_beat(shelf / f"a.{kind}", 120, seconds=6, title="Title")
     shelf.scan()
     original = contents(shelf)
-    for track in library.tracks():
-        library.set_tempo(track, 121.6)
+    set_tempos(shelf.database, shelf.ids().values(), 121.6)
     assert {step.status for step in library.tag(bpm=True)} == {"written"}
     for kind, (name, text) in FIELDS.items():
         assert str(mutagen.File(shelf / f"a.{kind}").tags[name][0]) == text
@@ -97,46 +103,46 @@ def test_undo_after_another_program_has_saved_the_files(shelf, library):
     assert [(tags.key, tags.bpm) for tags in map(read_tags, paths)] == [(None, None), (None, 99)]
 
 
-@pytest.mark.parametrize(
-    ("tag", "tempo"),
-    [("88", 87.5), ("87", 87.5), ("175", 175), ("44", 43.75), ("87.6", 87.6), ("89", 89)],
-)
-def test_a_tag_that_agrees_does_not_coarsen_the_measurement(library, shelf, tag, tempo):
-    write_beat(shelf / "a.flac", 87.5, BPM=tag)
+def test_a_tag_that_agrees_does_not_coarsen_the_measurement(library, shelf):
+    tempos = {"88": 87.5, "87": 87.5, "175": 175, "44": 43.75, "87.6": 87.6, "89": 89}
+    for tag in tempos:
+        write_beat(shelf / f"{tag}.flac", 87.5, BPM=tag)
     shelf.scan()
-    (track,) = library.tracks()
-    assert (track.detected_tempo, track.bpm, track.tempo) == (87.5, float(tag), tempo)
-    assert detect_key(track.path).tempo == tempo
+    assert {t.path.stem: (t.detected_tempo, t.bpm, t.tempo) for t in library.tracks()} == {
+        tag: (87.5, float(tag), tempo) for tag, tempo in tempos.items()
+    }
+    assert {tag: detect_key(shelf / f"{tag}.flac").tempo for tag in tempos} == tempos
 
 
-@pytest.mark.parametrize(
-    ("name", "before", "after"),
-    [
-        ("a.m4a", {"tmpo": [88], FREE_FORM: [b"87.6"]}, {"tmpo": "[90]", FREE_FORM: "89.75"}),
-        ("a.m4a", {"tmpo": [120], FREE_FORM: [b"87.6"]}, {"tmpo": "[90]", FREE_FORM: "89.75"}),
-        (
-            "a.mp3",
-            {"TBPM": TBPM(text="88"), "TXXX:fBPM": TXXX(desc="fBPM", text="87.6")},
-            {"TBPM": "90", "TXXX:fBPM": "89.75"},
-        ),
-        (
-            "a.mp3",
-            {"TBPM": TBPM(text="88"), "TXXX:BPM": TXXX(desc="BPM", text="87.6")},
-            {"TBPM": "90", "TXXX:BPM": "89.75"},
-        ),
-        ("a.mp3", {"TBPM": TBPM(text="87.60")}, {"TBPM": "89.75"}),
-    ],
-)
-def test_decimals_are_read_first_and_kept(library, shelf, name, before, after):
-    write_beat(path := shelf / name, 120, title="A")
-    (file := mutagen.File(path)).update(before)
-    file.save()
-    original = path.read_bytes()
+# The fields of each file that has a tempo of 87.6, and their texts once 89.75 is written.
+DECIMALS = {
+    "agrees.m4a": ({"tmpo": [88], FREE_FORM: [b"87.6"]}, {"tmpo": "[90]", FREE_FORM: "89.75"}),
+    "differs.m4a": ({"tmpo": [120], FREE_FORM: [b"87.6"]}, {"tmpo": "[90]", FREE_FORM: "89.75"}),
+    "fbpm.mp3": (
+        {"TBPM": TBPM(text="88"), "TXXX:fBPM": TXXX(desc="fBPM", text="87.6")},
+        {"TBPM": "90", "TXXX:fBPM": "89.75"},
+    ),
+    "bpm.mp3": (
+        {"TBPM": TBPM(text="88"), "TXXX:BPM": TXXX(desc="BPM", text="87.6")},
+        {"TBPM": "90", "TXXX:BPM": "89.75"},
+    ),
+    "alone.mp3": ({"TBPM": TBPM(text="87.60")}, {"TBPM": "89.75"}),
+}
+
+
+def test_decimals_are_read_first_and_kept(library, shelf):
+    for name, (before, _) in DECIMALS.items():
+        (file := mutagen.File(write_beat(shelf / name, 120, seconds=6, title="A"))).update(before)
+        file.save()
+    original = contents(shelf)
     shelf.scan()
-    assert library.tracks()[0].bpm == 87.6
-    library.set_tempo(path, 89.75)
-    assert library.tag(bpm=True)[0].new_bpm == library.tracks()[0].bpm == 89.75
-    assert all(text in str(mutagen.File(path)[field]) for field, text in after.items())
-    assert library.tag(bpm=True)[0].status == "unchanged"
+    assert {t.path.name: t.bpm for t in library.tracks()} == dict.fromkeys(DECIMALS, 87.6)
+    set_tempos(shelf.database, shelf.ids().values(), 89.75)
+    assert [step.new_bpm for step in library.tag(bpm=True)] == [89.75] * len(DECIMALS)
+    assert {t.path.name: t.bpm for t in library.tracks()} == dict.fromkeys(DECIMALS, 89.75)
+    for name, (_, after) in DECIMALS.items():
+        for field, text in after.items():
+            assert text in str(mutagen.File(shelf / name)[field]), name
+    assert {step.status for step in library.tag(bpm=True)} == {"unchanged"}
     library.undo()
-    assert path.read_bytes() == original
+    assert contents(shelf) == original

@@ -19,10 +19,11 @@ from indexer.library.settings import Settings
 from indexer.library.tagging.steps import TagOptions
 from indexer.library.tagging.undo import apply_undo, list_runs, plan_undo
 from indexer.library.tagging.writing import apply_tagging, plan_tagging
-from indexer.library.tracks.corrections import set_keys, set_tempos
+from indexer.library.tracks.corrections import set_keys
 from indexer.library.tracks.lookup import find_tracks
 from indexer.records.filters import Filters
 from indexer.store.database import Database
+from indexer.store.tracks import save_own_tempos
 from indexer.theory.notation import Notation, format_key, parse_key
 from tests.music import write_piece
 
@@ -104,8 +105,8 @@ class History:
         tracks = self.random.sample(tracks, self.random.randint(2, len(tracks)))
         ids = [track.id for track in tracks]
         set_keys(self.database, dict.fromkeys(ids, parse_key(self.random.choice(KEYS))))
-        for track in tracks:
-            set_tempos(self.database, [track.id], self.random.choice(TEMPOS))
+        with self.database.write() as session:
+            save_own_tempos(session, {i: self.random.choice(TEMPOS) for i in ids})
         options = TagOptions(
             notation=self.random.choice([*Notation]), bpm=self.random.random() < 0.7
         )

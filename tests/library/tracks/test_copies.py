@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from indexer import Library, NoSuchTrackError, Settings
+from tests.in_process import InProcess
 
 
 @pytest.fixture
@@ -16,6 +17,11 @@ def library(shelf):
     shelf.add("other.flac", "D major", seed=1, bars=8, title="Low Light")
     shelf.scan()
     return Library(shelf.database.path, settings=Settings(jobs=1))
+
+
+@pytest.fixture
+def tonal(database):
+    return InProcess(database.path)
 
 
 def keys(shelf):

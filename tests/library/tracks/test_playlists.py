@@ -5,7 +5,7 @@ from urllib.parse import quote
 import pytest
 
 from indexer import FileError, Filters, Library
-from tests.conftest import Program
+from tests.in_process import InProcess
 from tests.music import write_piece
 
 pytestmark = pytest.mark.posix  # for the question mark
@@ -128,15 +128,15 @@ def test_what_is_no_playlist_is_refused(music, content, cause):
 def test_a_set_is_not_saved_over_its_playlist_at_a_loss(music, tmp_path, extra, options, lost):
     (playlist := music / "friday.m3u8").write_bytes(content := (m3u(WANTED) + extra).encode())
     (link := tmp_path / "link.m3u8").symlink_to(playlist)
-    tonal = Program(music.parent / "library.duckdb")
-    told = tonal("plan", "--playlist", playlist, "--save", link, *options, status=1).stderr
-    assert f"would lose {lost}" in told
+    tonal = InProcess(music.parent / "library.duckdb")
+    with pytest.raises(FileError, match=f"would lose {lost}"):
+        tonal("plan", "--playlist", playlist, "--save", link, *options)
     assert playlist.read_bytes() == content
 
 
 def test_a_plain_playlist_can_be_put_in_order_in_place(music):
     (playlist := music / "friday.m3u8").write_bytes(m3u(WANTED).encode())
-    tonal = Program(music.parent / "library.duckdb")
+    tonal = InProcess(music.parent / "library.duckdb")
     tonal("plan", "--playlist", playlist, "--save", playlist, "--first", music / WANTED[2])
     saved = listed(music, "again.m3u8", playlist.read_bytes())
     assert (saved[0], sorted(saved)) == (WANTED[2], sorted(WANTED))

@@ -4,7 +4,7 @@ import pytest
 
 from indexer import FileError, Filters, Library, NoSuchTrackError, Settings
 from tests.albums import KEYS, TITLES, write_album, write_sheet
-from tests.conftest import Program
+from tests.in_process import InProcess
 from tests.mpd_server import needs_mpd, running_mpd
 from tests.music import write_piece
 
@@ -26,7 +26,7 @@ def library(music):
 
 @pytest.fixture
 def tonal(music):
-    return Program(music.with_name("db"))
+    return InProcess(music.with_name("db"))
 
 
 def listed(library, playlist):
