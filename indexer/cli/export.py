@@ -13,7 +13,7 @@ CollectionOption = Annotated[
     typer.Option(metavar="THEIRS", help="Write a changed copy of this Rekordbox or Traktor file."),
 ]
 OverwriteOption = Annotated[
-    bool, typer.Option("--overwrite", help="With --collection, replace its keys and tempos too.")
+    bool, typer.Option("--overwrite", help="With --collection, replace existing keys and tempos.")
 ]
 
 

@@ -31,13 +31,17 @@ from indexer.runtime import keep_freed_memory
 def plan(
     context: Context,
     words: WordsArgument = None,
-    first: Annotated[str | None, typer.Option(metavar="TRACK", help="Open with this.")] = None,
-    last: Annotated[str | None, typer.Option(metavar="TRACK", help="Close with this.")] = None,
+    first: Annotated[
+        str | None, typer.Option(metavar="TRACK", help="Open with this track.")
+    ] = None,
+    last: Annotated[
+        str | None, typer.Option(metavar="TRACK", help="Close with this track.")
+    ] = None,
     length: Annotated[
-        int | None, typer.Option(metavar="N", help="Pick so many, in place of ordering all.")
+        int | None, typer.Option(metavar="N", help="Pick N tracks instead of using all.")
     ] = None,
     minutes: Annotated[
-        float | None, typer.Option(metavar="N", help="Pick tracks that last about so long.")
+        float | None, typer.Option(metavar="N", help="Pick tracks that last about N minutes.")
     ] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="Each number gives another set.")
@@ -49,14 +53,11 @@ def plan(
         bool, typer.Option("--keep-order", help="Only grade the order of --playlist.")
     ] = False,
     tempo_tolerance: Annotated[
-        float | None, typer.Option(metavar="X", help="The share by which tempos may differ.")
+        float | None, typer.Option(metavar="X", help="How far tempos may differ; 0.06 is 6%.")
     ] = None,
     save: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="Also write it, as .m3u8, .xml, .nml or .crate.",
-        ),
+        typer.Option(metavar="FILE", help="Save the set as .m3u8, .xml, .nml or .crate."),
     ] = None,
     collection: CollectionOption = None,
     overwrite: OverwriteOption = False,
@@ -67,7 +68,7 @@ def plan(
     from indexer.cli.views.sets import print_set, tell_of_set
 
     if collection and not save:
-        raise UsageError("--collection needs --save FILE.xml or FILE.nml, for its changed copy")
+        raise UsageError("--collection needs --save FILE.xml or FILE.nml, to write its copy to")
     library, filters = context.library(tempo_tolerance=tempo_tolerance), context.filters(words)
     keep_freed_memory()
     entries = library.plan(

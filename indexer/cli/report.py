@@ -21,7 +21,7 @@ def report(
     file: Annotated[Path, typer.Argument(metavar="FILE.html", help="The page to write.")],
     words: WordsArgument = None,
 ) -> None:
-    """Write one page, which needs no network, with a key wheel, a map and a table of the tracks."""
+    """Save the library as one web page, with a key wheel, a map and a table of the tracks."""
     from indexer.web.report import write_report
 
     library, filters = context.library(), context.filters(words)

@@ -18,13 +18,11 @@ def serve(
     context: Context,
     port: Annotated[
         int | None,
-        typer.Option(metavar="N", min=0, max=65535, help="Else 8440 if it is free. 0 picks one."),
+        typer.Option(metavar="N", min=0, max=65535, help="8440 by default, if free. 0 picks any."),
     ] = None,
     no_open: Annotated[bool, typer.Option("--no-open", help="Only print the address.")] = False,
-    watch: Annotated[bool, typer.Option("--watch", help="Be the daemon too.")] = False,
-    tag: Annotated[
-        bool, typer.Option("--tag", help="With --watch, tag each new track by the settings.")
-    ] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Also run the daemon.")] = False,
+    tag: Annotated[bool, typer.Option("--tag", help="With --watch, tag each new track.")] = False,
 ) -> None:
     """Listen, compare, correct and tag in a browser, on this computer alone."""
     import logging
@@ -42,7 +40,7 @@ def serve(
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     if tag and not watch:
-        raise UsageError("--tag is for the daemon; add --watch")
+        raise UsageError("--tag needs --watch")
     share_freed_memory()
     library = context.library()
     if watch:

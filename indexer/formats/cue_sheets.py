@@ -12,7 +12,7 @@ SUFFIX = ".cue"
 LARGEST_MB = 1
 _MOST_TRACKS = 999
 _LONGEST_TEXT = 500
-_SHORTEST_HIDDEN_SONG = 20  # seconds; before the first track, less is a gap or a needle drop
+_SHORTEST_HIDDEN_SONG = 20  # seconds; anything shorter before track 1 is a gap or a needle drop
 _FRAMES_A_SECOND = 75
 
 _COMMAND = re.compile(r"[\s\"]*(?:REM\s+(?=GENRE|COMPOSER))?([A-Z]+)\b\s*(.*)", re.IGNORECASE)
@@ -30,7 +30,7 @@ _NAMES = {
 
 
 class SheetError(Exception):
-    """Why a sheet cannot serve."""
+    """Why a sheet cannot be used."""
 
     def __init__(self, cause: str, line: int = 0) -> None:
         super().__init__(f"line {line}: {cause}" if line else cause)
@@ -103,7 +103,10 @@ def read_sheet(text: str) -> list[SheetFile]:
 
 
 def fitted(songs: Sequence[Song], duration: float | None) -> list[Song]:
-    """With any hidden song, for a file of so many seconds if that is known. Raises `SheetError`."""
+    """Check the songs' times against the file's `duration`, and add a hidden first song if any.
+
+    Raises `SheetError` if the times are out of order or past the end.
+    """
     for before, song in pairwise(songs):
         if song.start <= before.start:
             cause = f"track {song.number} does not start after track {before.number}"
@@ -127,7 +130,7 @@ def _index(text: str, line: int) -> tuple[int, float]:
 
 
 def _unquoted(text: str) -> str:
-    """Quotes inside a value stay, and the closing one may be lacking."""
+    """Quotes inside a value stay, and the closing quote may be missing."""
     text = _NOT_IN_TEXTS.sub(" ", text).strip()
     for opening, closing in ('""', "“”", "''"):
         if text.startswith(opening) and text.endswith(closing):

@@ -13,7 +13,7 @@ from indexer.system.folders import expanded
 log = logging.getLogger(__name__)
 
 _LARGEST_MB = 100
-# Those of Windows, the commonest first, and then of DOS and the classic Mac OS.
+# The code pages of Windows, the commonest first, then those of DOS and the classic Mac OS.
 CODE_PAGES = (
     *("cp1252", "cp1251", "cp1250", "cp932", "gbk", "cp950", "cp949", "cp1253", "cp1254"),
     *("cp1255", "cp1256", "cp1257", "cp874", "cp850", "cp866", "mac_roman"),
@@ -42,7 +42,7 @@ def read_lines(path: Path) -> list[list[str]]:
 
 
 def read_bytes(path: Path, megabytes: int = _LARGEST_MB) -> bytes:
-    """The whole of a file that is no larger than that."""
+    """The whole file. Raises `FileError` if it is larger than `megabytes`."""
     try:
         with expanded(path).open("rb") as file:
             fits = os.fstat(file.fileno()).st_size <= megabytes * 10**6
@@ -50,7 +50,7 @@ def read_bytes(path: Path, megabytes: int = _LARGEST_MB) -> bytes:
     except OSError as error:
         raise FileError(path, f"{error.strerror}; check the path") from error
     if not fits or len(content) > megabytes * 10**6:
-        raise FileError(path, f"is over {megabytes} MB, too large to be the file that is meant")
+        raise FileError(path, f"is over {megabytes} MB, which is too large; check the path")
     return content
 
 
@@ -78,7 +78,7 @@ def _with_plain_line_ends(text: str) -> str:
 
 
 def _readings(line: str) -> list[str]:
-    """Of a line in which surrogates stand for bytes that are not UTF-8. It is itself the last."""
+    """The line in each code page, and last as it is. Surrogates stand for its non-UTF-8 bytes."""
     raw, readings = line.encode("utf-8", "surrogateescape"), []
     for code_page in CODE_PAGES if _STRAY_BYTE.search(line) else ():
         with suppress(UnicodeDecodeError):

@@ -1,4 +1,4 @@
-"""What declares another program's format."""
+"""`FileFormat`, which declares another program's format, and the values that formats exchange."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -17,27 +17,29 @@ PLAYED_BY_ALL = (".mp3", ".m4a", ".mp4", ".aac", ".wav", ".aif", ".aiff", ".flac
 
 @dataclass(frozen=True, slots=True)
 class Entry:
+    """One item of a playlist."""
+
     text: str
-    """As it is written."""
+    """As the playlist writes it."""
     paths: Sequence[str]
-    """What it may stand for, the likeliest first. A stream has none."""
+    """The paths that it may mean, the likeliest first. A stream has none."""
     start: float | None = None
     """The second at which VLC is told to begin."""
 
     @classmethod
     def at(cls, uri: str, paths: Sequence[str]) -> "Entry":
-        """For a URI that the user never sees in its program, and would know only as a path."""
+        """An entry that is shown by its path, since the program never shows its URI to the user."""
         return cls(paths[0] if paths else uri, paths)
 
 
 @dataclass(frozen=True, slots=True)
 class Playlist:
-    """One of a collection's."""
+    """One playlist of a collection."""
 
     names: tuple[str, ...]
-    """Those of its folders, and then its own."""
+    """The names of its folders, and then its own name."""
     entries: Iterable[Entry] | None
-    """To be read once. None for a smart list of which the file has only the rules."""
+    """They can be read only once. None for a smart list whose tracks the file does not store."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,23 +49,24 @@ class Naming:
     relative_to: Path | None = None
     """The folder that its paths start from. Without one they are absolute."""
     for_mpd: bool = False
-    """A song of an album goes by MPD's name for it, and not by its file and its times."""
+    """Whether a song of an album is written by MPD's name for it, instead of its file and times."""
     file: Path | None = None
     """Where the playlist goes, if that is known."""
 
 
 @dataclass(frozen=True, slots=True)
-class Listed:
+class CollectionTrack:
     """A track of a collection."""
 
     id: str
     paths: Sequence[str]
-    """What its location may stand for. A stream has none."""
+    """The paths that its location may mean. A stream has none."""
     seconds: float
     """0 if it is not known, as is `bpm`."""
     bpm: float
     tonality: str
     offset: int
+    """Where its element starts in the XML, in bytes."""
     has_grid: bool
     is_locked: bool = False
     """Whether the user has locked its analysis against changes."""
@@ -72,10 +75,10 @@ class Listed:
 class Collection(Protocol):
     """A DJ program's library, as the user exported it or as a new one."""
 
-    tracks: list[Listed]
+    tracks: list[CollectionTrack]
 
-    def set_key(self, track: Listed, key: Key) -> None: ...
-    def set_tempo(self, track: Listed, bpm: float) -> None: ...
+    def set_key(self, track: CollectionTrack, key: Key) -> None: ...
+    def set_tempo(self, track: CollectionTrack, bpm: float) -> None: ...
     def add_track(self, song: Track) -> str: ...
     def to_bytes(self, playlists: Iterable[tuple[str, Sequence[str]]]) -> bytes: ...
 
@@ -89,24 +92,24 @@ class Table(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class FileFormat:
-    """Each function is given if the format can serve for that."""
+    """A format gives only the functions that it supports."""
 
     suffixes: tuple[str, ...]
     read: Callable[[Path], list[Entry]] | None = None
-    """For `--playlist` and `similar`."""
+    """Reads a playlist, for `--playlist` and `similar`."""
     playlist: Callable[[Sequence[Track], Naming], bytes] | None = None
-    """For a set."""
+    """Writes a set as a playlist."""
     collection: Callable[[Path | None, Notation], Collection] | None = None
-    """For a set or an export. It takes the user's own collection, if there is one."""
+    """Opens the user's collection, or a new one for None, to take a set or an export."""
     require_replaceable: Callable[[Path], None] = lambda path: None
     """Raises `FileError` for a file that holds the work of another program."""
     table: Callable[[Table, Path], None] | None = None
-    """For an export."""
+    """Writes an export as a table."""
     playlists: Callable[[Path, bytes], list[Playlist]] | None = None
-    """For `--playlist-name`. It takes the XML of a file whose root element is `root`."""
+    """Lists the playlists in XML whose root element is `root`, for `--playlist-name`."""
     root: str = ""
     program: str = ""
     plays: tuple[str, ...] = ()
-    """The extensions that a DJ program plays. It takes only whole files."""
+    """The extensions that the DJ program plays. A format that has any holds only whole files."""
     not_in_paths: re.Pattern[str] | None = None
     """The characters that the format cannot hold in a path."""

@@ -15,6 +15,7 @@ _ROOT = "plist"
 _TRACK = (_ROOT, "dict", "dict", "dict")
 _PLAYLIST = (_ROOT, "dict", "array", "dict")
 _ITEM = (*_PLAYLIST, "array", "dict", "integer")
+# These keys mark folders and the lists that iTunes makes itself, such as Library and Podcasts.
 _NOT_THE_USERS = {"Master", "Distinguished Kind", "Folder"}
 _DEEPEST = 50  # folders; a damaged file may put a folder inside itself
 

@@ -40,13 +40,16 @@ def paths_of(location: str, *, is_uri: bool = False) -> list[str]:
 
 
 def drive_of(path: P) -> P:
-    """The root of the drive that holds a file, by its path alone, so also if it is unplugged."""
+    """The root of the drive that holds a file. The path alone decides, so it may be unplugged.
+
+    It is a Windows drive or share, /Volumes/NAME, [/run]/media/USER/NAME or /mnt/NAME, or else /.
+    """
     found = _MOUNT.match(path.as_posix())
     return type(path)(found[0] if found else path.anchor)
 
 
 def resolved(location: str, bases: Sequence[str]) -> str:
-    """A URI within elements that have these xml:base attributes, the outermost first."""
+    """Resolve a URI against the xml:base attributes of its elements, given outermost first."""
     for base in reversed(bases):
         if not _ABSOLUTE.match(location):
             location = base[: base.rfind("/") + 1] + location

@@ -64,7 +64,7 @@ class Player:
 
 
 def address() -> Address:
-    """By `MPD_HOST` and `MPD_PORT`. Without either, a socket in the usual places comes first."""
+    """From `MPD_HOST` and `MPD_PORT`. If neither is set, the usual sockets are tried first."""
     host, port = os.environ.get("MPD_HOST", ""), os.environ.get("MPD_PORT", "")
     password = None
     if "@" in host and not host.startswith(("/", "@")):

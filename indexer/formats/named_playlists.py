@@ -11,7 +11,7 @@ from indexer.text import counted, fold
 
 log = logging.getLogger(__name__)
 
-_SUGGESTED = 3  # in the sentence itself; more are listed below it
+_SUGGESTED = 3  # names in the message itself; more are listed below it
 
 
 def entries_of(path: Path, playlists: Sequence[Playlist], name: str | None) -> list[Entry]:
@@ -29,14 +29,12 @@ def entries_of(path: Path, playlists: Sequence[Playlist], name: str | None) -> l
         raise NoSuchPlaylistError(path, cause, (*labelled,))
     if (entries := labelled[label].entries) is None:
         advice = "copy its tracks into a plain playlist"
-        raise FileError(
-            path, f'"{label}" is a smart list, of which it has only the rules; {advice}'
-        )
+        raise FileError(path, f'"{label}" is a smart list, whose tracks are not stored; {advice}')
     return [*entries]
 
 
 def _labels(playlists: Sequence[Playlist]) -> list[str]:
-    """Each with its folders. Namesakes in one folder are numbered, as in "Friday [2]"."""
+    """Each name with its folders. Equal names in one folder are numbered, as in "Friday [2]"."""
     plain = ["/".join(each.names) for each in playlists]
     counts, numbers, labels = Counter(plain), Counter[str](), []
     for text in plain:
@@ -49,7 +47,10 @@ def _labels(playlists: Sequence[Playlist]) -> list[str]:
 
 
 def _label_meant(path: Path, labelled: dict[str, Playlist], name: str) -> str:
-    """A whole label wins, since a playlist outside any folder has no other."""
+    """Case and accents count only where they tell two playlists apart.
+
+    A full label wins over a partial one, or a playlist outside any folder could not be named.
+    """
     found = _called(labelled, name, str) or _called(labelled, name, _loose)
     if name in labelled and (others := [label for label in found if label != name]):
         log.warning('%s: taking "%s", and not %s', path, name, _alternatives(others))
@@ -75,23 +76,23 @@ def _called(labelled: dict[str, Playlist], name: str, form: Callable[[str], str]
 
 
 def _spellings(label: str, playlist: Playlist) -> list[str]:
-    """With each number of its folders, and with and without its own number."""
+    """Every way to name it: after none, some or all of its folders, with or without its number."""
     number = label.removeprefix("/".join(playlist.names))
     ends = ["/".join(playlist.names[first:]) for first in range(len(playlist.names))]
     return [*ends, *(end + number for end in ends if number)]
 
 
 def _near(labelled: dict[str, Playlist], name: str) -> list[str]:
-    """Those that are spelled much like it, the likest first, and those that contain it."""
+    """The labels that contain the name or are spelled like it, the most similar first."""
     from difflib import SequenceMatcher
 
     wanted = _loose(name)
-    likeness = {
+    similarity = {
         label: max(SequenceMatcher(None, _loose(t), wanted).ratio() for t in _spellings(label, p))
         for label, p in labelled.items()
     }
-    near = [label for label in labelled if likeness[label] >= 0.7 or wanted in _loose(label)]
-    return sorted(near, key=likeness.__getitem__, reverse=True)
+    near = [label for label in labelled if similarity[label] >= 0.7 or wanted in _loose(label)]
+    return sorted(near, key=similarity.__getitem__, reverse=True)
 
 
 def _loose(name: str) -> str:

@@ -1,7 +1,7 @@
 """A folder of playlists, for clusters and for saved queries.
 
-Each playlist has a comment with what it is of, and its own file name. Only a file with such a
-comment is ever rewritten or removed, so a copy or a renamed playlist is the user's to keep.
+Each playlist has a comment that states its source and its own file name. Only a file with such a
+comment is ever rewritten or removed, so a playlist that the user copies or renames is left alone.
 """
 
 import logging
@@ -32,7 +32,7 @@ _MARK = re.compile(
 )
 _MARK_BYTES = 512
 _NOT_IN_NAMES = re.compile(r"[^\w#&'(),\- ]+")  # what any system or player might stumble on
-_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
+_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # reserved names on Windows
 _NAME_LENGTH = 50  # characters; at four bytes each they stay within every file system's 255
 _ABSOLUTE = Naming()
 
@@ -51,11 +51,11 @@ class Mark:
     source: str
     """As in "cluster by key, id 3"."""
     is_kept: bool
-    """Whether the settings asked for it, and not a single command."""
+    """Whether the settings asked for it, rather than `cluster --playlists`."""
 
 
 class PlaylistFolder:
-    """It is made if it is not there. `kept` says that what is written is kept fresh."""
+    """The folder is created if need be. With `kept`, playlists say that tonal keeps them fresh."""
 
     def __init__(self, folder: Path, naming: Naming, *, kept: bool) -> None:
         self._folder, self._naming, self._kept = expanded(folder), naming, kept
@@ -69,7 +69,7 @@ class PlaylistFolder:
         """The playlists that tonal has written here."""
 
     def path_of_cluster(self, method: str, cluster_id: int, label: str) -> Path:
-        """The file that it has, or else a new one."""
+        """The cluster's existing file, or else a free name."""
         source = cluster_source(method, cluster_id)
         for path in (path for path, mark in self.ours.items() if mark.source == source):
             return path
@@ -77,18 +77,18 @@ class PlaylistFolder:
         paths = (self._path(f"{stem} ({n})" if n > 1 else stem) for n in count(1))
         free = next(path for path in paths if not os.path.lexists(path))
         if (taken := self._path(stem)) != free and taken not in self.ours:
-            log.warning("%s is your own file and is left; the cluster gets %s", taken, free.name)
+            log.warning("%s is your own file, so the cluster is written to %s", taken, free.name)
         return free
 
     def path_of_query(self, name: str) -> Path | None:
-        """None if nothing of the name can stand in that of a file."""
+        """None if the name has no character that a file name can hold."""
         stem = _stem(name)
         return self._path(f"{stem}_" if _DEVICE.fullmatch(stem) else stem) if stem else None
 
     def write(self, path: Path, source: str, title: str, tracks: Iterable[Playable]) -> bool:
         """Whether its content changed. Raises `FileError` if the file is someone else's."""
         if os.path.lexists(path) and not ((mark := _mark(path)) and mark.source == source):
-            raise FileError(path, "is not this playlist's file and is left; rename one of the two")
+            raise FileError(path, "was not written for this playlist; rename one of the two")
         header, entries = m3u(tracks, self._naming).split("\n", 1)
         comments = f"# tonal {source}, file {_name(path)}\n{_KEPT * self._kept}"
         content = f"{header}\n{comments}#PLAYLIST:{printable(title)}\n{entries}".encode()
@@ -119,7 +119,7 @@ def cluster_source(method: str, cluster_id: int) -> str:
 def write_playlists(
     clusters: Iterable[Cluster], method: str, folder: Path, naming: Naming = _ABSOLUTE
 ) -> None:
-    """Rewrite the method's playlists under the names they have, add new ones, remove the ended."""
+    """Write a playlist for each cluster, keeping file names, and remove those of ended clusters."""
     playlists = PlaylistFolder(folder, naming, kept=False)
     ended = {p for p, m in playlists.ours.items() if m.source.startswith(f"cluster by {method},")}
     for cluster in clusters:
@@ -131,7 +131,7 @@ def write_playlists(
 
 
 def _mark(path: Path) -> Mark | None:
-    """If the file is one that we wrote."""
+    """None unless tonal wrote the file, under this name."""
     if path.is_symlink() or not path.is_file() or not os.access(path, os.R_OK):
         return None
     with path.open("rb") as file:

@@ -60,7 +60,7 @@ def read_playlist(path: Path) -> list[Entry]:
 
 
 def is_plain_m3u(path: Path, tracks: Iterable[Playable] = ()) -> bool:
-    """Whether it has no other kind of line than those that `m3u` writes for these tracks."""
+    """Whether it holds no comment or option that `m3u` would drop when writing these tracks."""
     ours = {line.upper() for t in tracks for line in vlc_options(t.file_start, t.file_end)}
     lines = {line[0].strip().upper() for line in read_lines(path)} - ours
     others = [line for line in lines if not line.startswith(("#EXTM3U", "#EXTINF:"))]
@@ -78,7 +78,7 @@ def m3u(tracks: Iterable[Playable], naming: Naming = _ABSOLUTE) -> str:
 
 
 def playable_paths(tracks: Iterable[Playable], naming: Naming) -> Iterator[tuple[Playable, Path]]:
-    """A song that MPD has no name for is left out for MPD, which would play the whole album."""
+    """For MPD, a song that it has no name for is left out, since it would play the whole album."""
     for track in tracks:
         if track.file_start is None or not naming.for_mpd:
             yield track, track.path

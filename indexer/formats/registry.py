@@ -14,11 +14,11 @@ FORMATS = (
     *(spreadsheets.PARQUET, spreadsheets.CSV, playlists.M3U, playlists.OTHERS),
     *(rekordbox.XML, traktor.NML, serato.CRATE, itunes.XML),
 )
-"""Of two with one suffix, the first is written, and the root element tells which is read."""
+"""If two share a suffix, the first is written. For reading, the root element decides."""
 
 
 def format_of(path: Path) -> FileFormat:
-    """For an unknown suffix, one that serves for nothing."""
+    """For an unknown suffix, a format that supports nothing."""
     return next((each for each in FORMATS if path.suffix.lower() in each.suffixes), FileFormat(()))
 
 
@@ -35,7 +35,7 @@ def require_replaceable(path: Path) -> None:
 
 
 def playlist_entries(path: Path, name: str | None = None) -> list[Entry]:
-    """Of a playlist, or of the one called `name` in a collection.
+    """The entries of a playlist, or of the one called `name` in a collection.
 
     A list of paths may have any suffix. A cue sheet stands for its songs, as it does in a list.
     """
@@ -46,7 +46,7 @@ def playlist_entries(path: Path, name: str | None = None) -> list[Entry]:
                 return entries_of(path, each.playlists(path, document), name)
     if name is not None:
         known = suffixes_for(lambda each: each.playlists)
-        raise FileError(path, f"is no collection ({known}), so leave out --playlist-name")
+        raise FileError(path, f"is not a collection ({known}), so leave out --playlist-name")
     if path.suffix.lower() == cue_sheets.SUFFIX:
         return [Entry(path.name, [utf8_name(path.name)])]
     return (format_of(path).read or playlists.read_playlist)(path)

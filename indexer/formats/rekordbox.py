@@ -10,7 +10,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from indexer.errors import FileError
-from indexer.formats.file_format import PLAYED_BY_ALL, Entry, FileFormat, Listed, Playlist
+from indexer.formats.file_format import PLAYED_BY_ALL, CollectionTrack, Entry, FileFormat, Playlist
 from indexer.formats.locations import paths_of
 from indexer.formats.xml_editing import (
     XmlEditor,
@@ -46,7 +46,7 @@ class RekordboxCollection:
         self._added: list[str] = []
         self._parts: dict[tuple[str, ...], Element] = {}
         self._top_names: list[str] = []
-        self.tracks: list[Listed] = []
+        self.tracks: list[CollectionTrack] = []
         self._read(path or Path())
         numbers = (
             int(each.id) for each in self.tracks if each.id.isdecimal() and len(each.id) < 20
@@ -54,10 +54,10 @@ class RekordboxCollection:
         self._taken = set(numbers)
         self._free = 0
 
-    def set_key(self, track: Listed, key: Key) -> None:
+    def set_key(self, track: CollectionTrack, key: Key) -> None:
         self._xml.set(track.offset, "Tonality", self._tonality(key))
 
-    def set_tempo(self, track: Listed, bpm: float) -> None:
+    def set_tempo(self, track: CollectionTrack, bpm: float) -> None:
         self._xml.set(track.offset, "AverageBpm", f"{bpm:.2f}")
 
     def add_track(self, song: Track) -> str:
@@ -103,7 +103,7 @@ class RekordboxCollection:
                 seconds, bpm = element.number("TotalTime"), element.number("AverageBpm")
                 tonality, number = values.get("Tonality", "").strip(), values.get("TrackID", "")
                 self.tracks.append(
-                    Listed(number, paths, seconds, bpm, tonality, element.start, has_grid)
+                    CollectionTrack(number, paths, seconds, bpm, tonality, element.start, has_grid)
                 )
                 has_grid = False
             elif names[1:] == ("PLAYLISTS", "NODE", "NODE"):
@@ -111,10 +111,8 @@ class RekordboxCollection:
             elif len(names) <= 3:
                 self._parts.setdefault(names, element)
         if (_ROOT, "COLLECTION") not in self._parts:
-            raise FileError(
-                path,
-                "is not a Rekordbox collection; in Rekordbox, use File, Export Collection",
-            )
+            advice = "in Rekordbox, use File, Export Collection"
+            raise FileError(path, f"is not a Rekordbox collection; {advice}")
 
     def _add_playlists(self, playlists: Sequence[list[str]]) -> None:
         folders = [_folder(our_folder(self._top_names), playlists)] if playlists else []
@@ -130,13 +128,14 @@ class RekordboxCollection:
             )
 
     def _tonality(self, key: Key) -> str:
+        """As Rekordbox spells keys, such as "Dbm", unless the notation is Camelot."""
         if self._notation == Notation.CAMELOT:
             return format_key(key, Notation.CAMELOT)
         return _TONICS[key.tonic] + "m" * key.is_minor
 
 
 def location_of(path: Path) -> str:
-    """With small letters in the escapes, as Rekordbox has them."""
+    """A file URI with lower-case escapes, as Rekordbox writes them."""
     name = utf8_name(path.as_posix()).encode("utf-8", "surrogateescape")
     escaped = re.sub("%..", lambda found: found[0].lower(), quote(name, safe="/:,()+"))
     return f"file://localhost{'' if escaped.startswith('/') else '/'}{escaped}"
@@ -168,7 +167,7 @@ def read_playlists(path: Path, document: bytes) -> list[Playlist]:
 
 def _require_replaceable(path: Path) -> None:
     advice = "name a new file, and give this one as --collection"
-    require_ours(path, _ROOT, f"is an export of Rekordbox's; {advice}")
+    require_ours(path, _ROOT, f"was exported by Rekordbox; {advice}")
 
 
 def _playlist(name: str, ids: Sequence[str]) -> list[str]:

@@ -29,6 +29,7 @@ _COLUMNS = {"song": 300, "artist": 200, "bpm": 60, "key": 60, "length": 70}  # w
 
 
 def read_crate(path: Path) -> list[Entry]:
+    """Each path is tried from the folder above _Serato_, the crate's drive and the home drive."""
     crate = host.real_path(expanded(path))
     home = Path(os.path.abspath(os.path.expanduser("~")))
     places = (_above_library(crate), drive_of(crate), drive_of(home))
@@ -47,8 +48,8 @@ def write_crate(tracks: Sequence[Track], naming: Naming) -> bytes:
     untagged = sum(t.key not in (None, t.tagged_key) or _lacks_tempo_tag(t) for t in tracks)
     if untagged:
         log.warning(
-            "Serato takes keys and tempos from the tags, and those of %s do not have ours; "
-            "see `tonal tag --bpm --dry-run`",
+            "Serato takes keys and tempos from the tags, which are missing or different in %s; "
+            "`tonal tag --bpm` writes them",
             counted(untagged, "track"),
         )
     return _crate([utf8_name(track.path.relative_to(root).as_posix()) for track in tracks])
@@ -59,7 +60,11 @@ def _lacks_tempo_tag(track: Track) -> bool:
 
 
 def _root_of(paths: Sequence[Path], crate: Path | None) -> Path:
-    """Linux may mount a drive anywhere, and then only the crate's own place shows its root."""
+    """The root of the tracks' drive. Raises `TonalError` if they are on several.
+
+    Linux may mount a drive anywhere. So for a crate in FOLDER/_Serato_, FOLDER counts as the root
+    if all the tracks are below it, unless it is called Music.
+    """
     above = crate and _above_library(crate)
     is_drive = above and not above.drive and above.name != "Music"
     if above and is_drive and all(path.is_relative_to(above) for path in paths):
@@ -82,9 +87,9 @@ def _above_library(crate: Path) -> Path | None:
 
 
 def _crate(paths: Sequence[str]) -> bytes:
-    """A crate has no place for a comment. So we know our own by the widths of its columns.
+    """A crate has no place for a comment, so we recognise our own by the widths of its columns.
 
-    Each is widened by a few pixels, which together are a checksum of the tracks.
+    Each column is widened by a few pixels, and these amounts are a checksum of the tracks.
     """
     tracks = b"".join(_record(b"otrk", _text(b"ptrk", path)) for path in paths)
     pixels = [int(digit, 16) for digit in f"{zlib.crc32(tracks):08x}"]

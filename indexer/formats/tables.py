@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 _DELIMITERS = "\t,;|"
 _FILE_HEADINGS = ("file", "path", "filename", "file_name", "filepath", "file_path")
-# Each stands in for a column that the table does not have, the earlier before the later.
+# Other headings that are accepted if the usual one is absent, in order of preference.
 _OTHER_HEADINGS = {
     "file": ("location", "full_path", "fullpath", "file_location"),
     "key": (
@@ -53,10 +53,7 @@ class Row:
             Path(os.path.abspath(expanded(self.table).parent / os.path.expanduser(form)))
             for name in (cell, cell.replace("\\", "/"))
             for text in (name, *(unicodedata.normalize(kind, name) for kind in _NORMAL_FORMS))
-            for form in (
-                os.fsdecode(text.encode()),
-                text,
-            )  # these differ unless the locale is UTF-8
+            for form in (os.fsdecode(text.encode()), text)  # the same in a UTF-8 locale
         ]
         return next(filter(os.path.exists, spellings), spellings[0])
 
@@ -76,9 +73,9 @@ class Row:
 
 
 def read_table(path: Path, labels: Collection[str], others: Collection[str] = ()) -> list[Row]:
-    """The rows below the first that heads a column of files and one of `labels`.
+    """The rows below the header, which is the first line to name `file` and one of `labels`.
 
-    A warning names each filled column that is none of these, nor one of the `others`.
+    A warning names every other column that has content, unless it is among `others`.
     """
     lines = read_text(path).split("\n")
     for number, line in enumerate(lines[:_HEADER_WITHIN]):
@@ -97,13 +94,13 @@ def read_table(path: Path, labels: Collection[str], others: Collection[str] = ()
     wanted = " or ".join(labels)
     raise FileError(
         path,
-        f"no header row names the columns file and {wanted}; add one, and part the cells with "
-        "tabs, commas or semicolons",
+        f"no header row names the columns file and {wanted}; add one, and separate the cells "
+        "with tabs, commas or semicolons",
     )
 
 
 def heading(cell: str) -> str:
-    """As `Row.cells` has it."""
+    """A heading in the form that `Row.cells` uses as its key."""
     name = "_".join(re.findall(r"[^\s\"'()-]+", cell.lower()))
     return "file" if name in _FILE_HEADINGS else name
 
@@ -150,13 +147,13 @@ def _rows(
                 continue
             if any(cells[len(headings) :]):
                 raise row.error(
-                    f"more cells than headings; put quotes round any with {delimiter!r}"
+                    f"more cells than headings; quote any cell that contains {delimiter!r}"
                 )
             if not row.cells.get("file"):
                 raise row.error("no file is named; add it, or remove the row")
             rows.append(row)
     except csv.Error as error:
         raise FileError(
-            path, f"line {start + reader.line_num}: {error}; mend its quotes"
+            path, f"line {start + reader.line_num}: {error}; check its quotes"
         ) from error
     return rows

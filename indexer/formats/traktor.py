@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path, PurePath
 
 from indexer.errors import FileError
-from indexer.formats.file_format import PLAYED_BY_ALL, Entry, FileFormat, Listed, Playlist
+from indexer.formats.file_format import PLAYED_BY_ALL, CollectionTrack, Entry, FileFormat, Playlist
 from indexer.formats.locations import drive_of, paths_of
 from indexer.formats.xml_editing import (
     NOT_IN_XML,
@@ -59,18 +59,20 @@ class TraktorCollection:
         self._top_names: list[str] = []
         self._volume_ids: dict[str, str] = {}
         self._stems: set[str] = set()
-        # By an entry's offset: that of its first child of each name, and last that of its end tag.
+        # For each entry's offset: the offset of its first child of each name, then of its end tag.
         self._children: dict[int, dict[str, int]] = {}
-        self._key_texts: dict[int, int] = {}  # and that of its INFO, if we may set its KEY
-        self.tracks: list[Listed] = []
+        # For each entry's offset: the offset of its INFO, unless its Key Text is the user's note.
+        self._key_texts: dict[int, int] = {}
+        self.tracks: list[CollectionTrack] = []
         self._read(path or Path())
 
-    def set_key(self, track: Listed, key: Key) -> None:
+    def set_key(self, track: CollectionTrack, key: Key) -> None:
+        """MUSICAL_KEY counts the major keys from C as 0 to 11, and the minor keys as 12 to 23."""
         self._set_child(track, "MUSICAL_KEY", {"VALUE": key.index}, _BEFORE_KEY)
         if info := self._key_texts.get(track.offset):
             self._xml.set(info, "KEY", format_key(key, self._notation))
 
-    def set_tempo(self, track: Listed, bpm: float) -> None:
+    def set_tempo(self, track: CollectionTrack, bpm: float) -> None:
         self._set_child(track, "TEMPO", _tempo(bpm), _BEFORE_TEMPO)
 
     def add_track(self, song: Track) -> str:
@@ -146,7 +148,7 @@ class TraktorCollection:
             self._stems.add(location)
         cues = (each.attributes.get("TYPE") for each in children if each.names[-1] == "CUE_V2")
         self.tracks.append(
-            Listed(
+            CollectionTrack(
                 location,
                 _paths(location),
                 info.number("PLAYTIME_FLOAT") or info.number("PLAYTIME"),
@@ -159,7 +161,7 @@ class TraktorCollection:
         )
 
     def _set_child(
-        self, track: Listed, name: str, values: Mapping[str, object], after: Sequence[str]
+        self, track: CollectionTrack, name: str, values: Mapping[str, object], after: Sequence[str]
     ) -> None:
         """A new child goes where Traktor has it. Of one that is there, the first value is set."""
         children = self._children[track.offset]
@@ -170,7 +172,7 @@ class TraktorCollection:
             self._xml.insert(following, _leaf(name, values))
 
     def _playlist(self, name: str, ids: Sequence[str]) -> list[str]:
-        """Its UUID differs from that in any earlier copy, which has another length."""
+        """The UUID depends on the document's length, so it differs from that in an earlier copy."""
         keys = ({"TYPE": "STEM" if each in self._stems else "TRACK", "KEY": each} for each in ids)
         entries = [f"<ENTRY>{_leaf('PRIMARYKEY', key)}</ENTRY>" for key in keys]
         identity = ascii((len(self._xml.document), name, ids)).encode()
@@ -261,7 +263,7 @@ def _subnodes(nodes: Sequence[list[str]]) -> list[str]:
 
 def _require_replaceable(path: Path) -> None:
     """A copy of ours that the user has put in the place of Traktor's collection is theirs now."""
-    cause = "is a file of Traktor's; name a new file, and give this one as --collection"
+    cause = "was written by Traktor; name a new file, and give this one as --collection"
     require_ours(path, _ROOT, cause)
     is_in_use = os.path.basename(os.path.realpath(expanded(path))).lower() == "collection.nml"
     if is_in_use and b"MODIFIED_DATE=" in ends_of(path)[0]:  # which only Traktor's entries have

@@ -20,7 +20,7 @@ _WHITE_SPACE = str.maketrans({"\t": "&#9;", "\n": "&#10;", "\r": "&#13;"})  # el
 
 
 class XmlEditor:
-    """It takes what `read_xml` gave. Offsets are always those of that original."""
+    """Edits the bytes from `read_xml`. Offsets always refer to that unedited document."""
 
     def __init__(self, document: bytes) -> None:
         self.document = document
@@ -28,7 +28,7 @@ class XmlEditor:
         self._edits: list[tuple[int, int, bytes]] = []
 
     def set(self, offset: int, name: str, value: object) -> None:
-        """An attribute of the element that starts there."""
+        """Set an attribute of the element that starts at `offset`."""
         tag = self._start_tag(offset)
         for found in _ATTRIBUTE.finditer(self.document, *tag.span(2)):
             if found[1] == name.encode():
@@ -37,7 +37,7 @@ class XmlEditor:
         self._edits.append((tag.end(2), tag.end(2), f" {name}={_quoted(value)}".encode()))
 
     def insert(self, offset: int, line: str) -> None:
-        """Before the tag that starts there, and after what was inserted there already."""
+        """Insert a line before the tag at `offset`, after any lines already inserted there."""
         self._edits.append((offset, offset, (line + self._newline).encode()))
 
     def append(self, parent: Element, lines: Sequence[str]) -> None:
@@ -50,7 +50,7 @@ class XmlEditor:
             self._edits.append((parent.end, parent.end, text))
 
     def to_bytes(self) -> bytes:
-        """With the changes, and a comment by which `require_ours` knows the file."""
+        """The edited document, ending in a comment by which `require_ours` recognises it."""
         pieces, done = [], 0
         for start, end, text in sorted(self._edits, key=lambda edit: edit[:2]):
             pieces += [self.document[done:start], text]

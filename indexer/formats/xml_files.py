@@ -26,7 +26,7 @@ _CONTROL_REFERENCE = re.compile(rb"&#(?:[1-8]|1[124-9]|2\d|3[01]|x0?(?i:[1-8bcef
 @dataclass(slots=True)
 class Element:
     names: tuple[str, ...]
-    """From the root's down to its own, without the prefixes of namespaces."""
+    """The element names from the root down to this one, without namespace prefixes."""
     attributes: dict[str, str]
     start: int
     """The offset of its start tag."""
@@ -34,7 +34,7 @@ class Element:
     """The offset of its end tag, or for an empty-element tag the offset after it."""
     text: str = ""
     bases: tuple[str, ...] = ()
-    """Each xml:base from the root's down to its own."""
+    """Each xml:base from the root down to this element."""
     parent: "Element | None" = None
 
     def lineage(self, name: str, attribute: str) -> tuple[str, ...]:
@@ -43,7 +43,7 @@ class Element:
         return (*above, self.attributes.get(attribute, "")) if self.names[-1] == name else above
 
     def number(self, attribute: str) -> float:
-        """0 if it is absent, or no number above 0."""
+        """0 if the attribute is absent or is not a positive number."""
         try:
             value = float(self.attributes.get(attribute, "0").replace(",", "."))
         except ValueError:
@@ -72,7 +72,7 @@ def elements(path: Path, document: bytes) -> Iterator[Element]:
             raise FileError(path, f"its XML is nested over {_DEEPEST} deep; export it again")
         parent = opened[-1] if opened else None
         if not parent and len(document) > _CHUNK and document.rfind(f"</{name}".encode()) < 0:
-            raise FileError(path, "is cut short; export it again")  # which parsing finds late
+            raise FileError(path, "is cut short; export it again")  # quicker than parsing it all
         above, bases = (parent.names, parent.bases) if parent else ((), ())
         if "xml:base" in attributes:
             bases += (attributes["xml:base"],)
@@ -111,7 +111,7 @@ def root_of(path: Path, document: bytes) -> str:
 
 
 def _is_plain_utf8(content: bytes) -> bool:
-    """It is decoded in pieces, since one string with an emoji takes four bytes a letter."""
+    """It is decoded in pieces, since one emoji makes a whole string take four bytes a letter."""
     if not content.startswith(b"<") or content.endswith(b"\x1a") or b"\0" in content:
         return False
     pieces = (content[offset : offset + _CHUNK] for offset in range(0, len(content), _CHUNK))

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from indexer.library.search.candidates import Candidates
     from indexer.library.search.progression import Passage
     from indexer.library.search.similar import Neighbour
-    from indexer.library.sets.collections import Exported
+    from indexer.library.sets.collections import ExportCounts
     from indexer.library.sets.planning import SetEntry
     from indexer.library.tagging.steps import Step
     from indexer.library.tagging.undo import UndoPlan
@@ -426,7 +426,7 @@ class Library:
 
     def _export(
         self, file: Path, filters: Filters, collection: Path | None, overwrite: bool
-    ) -> Exported | None:
+    ) -> ExportCounts | None:
         from indexer.library.sets.saving import SaveOptions, export
 
         options = SaveOptions(collection, overwrite, self._settings.notation)
@@ -440,7 +440,7 @@ class Library:
         overwrite: bool,
         relative_to: Path | None = None,
         playlist: Path | None = None,
-    ) -> Exported | None:
+    ) -> ExportCounts | None:
         from indexer.library.sets.saving import SaveOptions, save_set
 
         options = SaveOptions(

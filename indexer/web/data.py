@@ -92,7 +92,7 @@ def _filter(name: str, entry: Filter) -> dict[str, object]:
 
 @cache
 def _folding() -> dict[str, str]:
-    """What `fold` makes of each decomposed character, unless that is its lower case."""
+    """The characters that `fold` does more to than lower-casing, for the page's own `fold`."""
     letters = map(chr, range(0x80, _LAST_MARK))
     plain = (each for each in letters if each.isprintable() and not unicodedata.decomposition(each))
     return {

@@ -18,8 +18,8 @@ from indexer.web.sources import joined_script, source
 
 
 def write_report(library: FrontEnd, file: Path, filters: Filters) -> int:
-    """Returns how many tracks it has."""
-    if file.suffix.lower() not in {".html", ".htm"}:  # naming a song must not cost the song
+    """Returns the number of tracks in the report."""
+    if file.suffix.lower() not in {".html", ".htm"}:  # or a slip could overwrite a song
         raise UsageError(f"the report is a web page, so end its name in .html, not '{file.name}'")
     require_other_file(file, filters.playlist)
     overview = library.overview(filters)

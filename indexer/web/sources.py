@@ -1,4 +1,4 @@
-"""The files of page/: `shared` by the report and the server, `served` only, and of the `report`."""
+"""Reading the files of page/. The report and the served page both use its folder shared/."""
 
 import posixpath
 import re
@@ -15,7 +15,7 @@ def source(name: str) -> str:
 
 
 def joined_script(module: str) -> str:
-    """A module and those that it imports, as one. They share a scope, so no name may recur."""
+    """A module and its imports as one script. They share a scope, so names must be unique."""
     texts = map(source, _with_imports(module, set()))
     return "\n".join(_EXPORT.sub("", _IMPORT.sub("", text)) for text in texts)
 
@@ -28,7 +28,7 @@ def served_page() -> str:
 
 
 def served_files() -> dict[str, str]:
-    """By their paths, every script, style sheet and picture."""
+    """The text of every script, style sheet and picture, by its path."""
     names = (
         f"{folder}/{file.name}"
         for folder in ("shared", "served", "served/views")
@@ -38,7 +38,7 @@ def served_files() -> dict[str, str]:
 
 
 def _with_imports(module: str, seen: set[str]) -> Iterator[str]:
-    """Each comes after those that it imports."""
+    """The module and all that it imports, each after its own imports."""
     if module not in seen:
         seen.add(module)
         for relative in _IMPORT.findall(source(module)):

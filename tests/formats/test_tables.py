@@ -38,7 +38,7 @@ def test_an_untidy_sheet(tmp_path, text):
         ("a.mp3,C\n", "no header row"),
         ("file,key\n\na.mp3,Hm7\n", "line 3: .*Hm7"),
         ("file,key\na, b.mp3,C\n", "line 2: more cells"),
-        ('file,key,note\na.mp3,C,"open\nb.mp3,D\n', "mend its quotes"),
+        ('file,key,note\na.mp3,C,"open\nb.mp3,D\n', "check its quotes"),
         ("file,key,Key\n", "two columns are key"),
         ("file,key\n,C\n", "line 2: no file"),
         ("\0\1\2\3\xff\0x" * 3, "not a text file"),

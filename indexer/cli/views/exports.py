@@ -4,11 +4,11 @@ from pathlib import Path
 
 from indexer.cli.views.terminal import tell
 from indexer.formats.registry import format_of
-from indexer.library.sets.collections import Exported
+from indexer.library.sets.collections import ExportCounts
 from indexer.text import counted
 
 
-def tell_of_export(file: Path, counts: Exported | None) -> None:
+def tell_of_export(file: Path, counts: ExportCounts | None) -> None:
     """There are `counts` only for a collection."""
     if counts is None:
         tell(f"Wrote {file}")
@@ -22,10 +22,12 @@ def tell_of_export(file: Path, counts: Exported | None) -> None:
     tell(f"Found {counts.matched:,} of the collection's {counted(counts.listed, 'track')}.")
     tell(f"Wrote {file}: set {keys} and {tempos}, and added {added}{playlists}.")
     if counts.differing:
-        tell(f"Kept {counted(counts.differing, 'value')} unlike ours; --overwrite replaces them.")
+        values = counted(counts.differing, "differing value")
+        tell(f"Kept {values}; --overwrite replaces such keys and tempos.")
     program = format_of(file).program
     if counts.gridded:
-        tempos = counted(counts.gridded, "tempo")
-        tell(f"Kept {tempos} unlike ours with a beat grid; change the grid in {program}.")
+        tempos = counted(counts.gridded, "differing tempo")
+        tell(f"Kept {tempos} because of a beat grid; change the grid in {program}.")
     if counts.locked:
-        tell(f"Kept {counted(counts.locked, 'locked track')} unlike ours; unlock in {program}.")
+        tracks = counted(counts.locked, "locked track")
+        tell(f"Left {tracks} unchanged; unlock in {program} to take tonal's values.")

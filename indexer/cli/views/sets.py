@@ -27,12 +27,12 @@ def print_set(
         layout += [Column("Changes" * any(_changes(each.track) for each in entries))]
         layout += [Column("BPM ", right=True), Column("Energy", right=True)]
         layout += [Column("Track", overflow="cut"), Column("Chance", right=True)]
-        layout += [Column("Move", overflow="wrap")]
+        layout += [Column("Transition", overflow="wrap")]
         print_table(layout, (_row(*each, threshold) for each in enumerate(entries, 1)))
 
 
 def tell_of_set(entries: Sequence[SetEntry]) -> None:
-    """Its length, and its clashes and doubtful transitions by name."""
+    """Print the set's length, and name its clashes and doubtful transitions."""
     sys.stdout.flush()  # so that in a log this comes after the set
     tracks = [entry.track for entry in entries]
     clashes = [place for place, entry in enumerate(entries) if entry.clash]

@@ -1,1 +1,1 @@
-"""Sets for a DJ: `plan`, and what goes to Rekordbox."""
+"""Sets and playlists: `plan`, `export`, `playlists`, and the sets that a user keeps."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.formats.file_format import Collection, Listed
+from indexer.formats.file_format import Collection, CollectionTrack
 from indexer.library.tracks.locator import Locator
 from indexer.records.track import Track
 from indexer.store.database import Database
@@ -20,24 +20,24 @@ _SAME_LENGTH = 3  # seconds; Rekordbox rounds down, and decoders differ over pad
 
 
 @dataclass(slots=True)
-class Exported:
-    """How many of each."""
+class ExportCounts:
+    """The counts that an export reports."""
 
     listed: int = 0
-    """Tracks of the user's collection."""
+    """Tracks in the user's collection."""
     matched: int = 0
-    """Those of them that are among ours."""
+    """How many of those are among the exported tracks."""
     keys: int = 0
-    """Filled in or replaced there, as are `tempos`."""
+    """Keys that were filled in or replaced. `tempos` counts likewise."""
     tempos: int = 0
     differing: int = 0
-    """Keys and tempos there that are not ours, and stay."""
+    """Keys and tempos that differ from ours, and were kept for lack of `overwrite`."""
     gridded: int = 0
-    """Tempos there that stay even with `overwrite`, since the track's beat grid states them too."""
+    """Tempos that differ, and were kept because the track's beat grid states them too."""
     added: int = 0
     playlists: int = 0
     locked: int = 0
-    """Tracks that are unlike ours and stay so, since the user has locked their analysis."""
+    """Tracks that differ, and were kept because the user has locked their analysis."""
 
 
 def fill_collection(
@@ -49,13 +49,13 @@ def fill_collection(
     original: Path | None,
     overwrite: bool,
     to_add: Callable[[list[Track]], list[Track]],
-) -> tuple[bytes, Exported]:
-    """`original` is the file that it is from. `to_add` picks from the tracks that it lacks."""
-    counts = Exported(listed=len(collection.tracks))
+) -> tuple[bytes, ExportCounts]:
+    """`original` is the collection's file. `to_add` picks which of the absent tracks to add."""
+    counts = ExportCounts(listed=len(collection.tracks))
     matches = [*_matches(database, collection, tracks, original)]
     for listed, track, _ in matches:
         _fill(collection, listed, track, counts, overwrite=overwrite)
-    # Of several entries for a track, such as a backup's, playlists get the first that is in place.
+    # If a track has several entries, playlists get the first one whose path is the track's own.
     in_place = {track.id: listed.id for listed, track, is_here in matches[::-1] if is_here}
     ids = {track.id: listed.id for listed, track, _ in matches[::-1]} | in_place
     for track in to_add([*{t.id: t for t in tracks if t.id not in ids}.values()]):
@@ -63,7 +63,7 @@ def fill_collection(
         counts.added += 1
     if counts.added and matches and not in_place:
         log.warning(
-            "%s has the music at other paths than this computer; relocate the %s added to it",
+            "the paths in %s are not those of this computer; relocate the %s added to it",
             original,
             counted(counts.added, "track"),
         )
@@ -75,8 +75,11 @@ def fill_collection(
 
 def _matches(
     database: Database, collection: Collection, tracks: Sequence[Track], path: Path | None
-) -> Iterable[tuple[Listed, Track, bool]]:
-    """With whether it is in place. One that is found elsewhere must have the same length."""
+) -> Iterable[tuple[CollectionTrack, Track, bool]]:
+    """Each entry with its track, and whether their paths are the same.
+
+    An entry that matches only by the end of its path must also have the track's length.
+    """
     if path is None:
         return
     with database.read() as session:
@@ -92,7 +95,12 @@ def _matches(
 
 
 def _fill(
-    collection: Collection, listed: Listed, track: Track, counts: Exported, *, overwrite: bool
+    collection: Collection,
+    listed: CollectionTrack,
+    track: Track,
+    counts: ExportCounts,
+    *,
+    overwrite: bool,
 ) -> None:
     counts.matched += 1
     key = track.key if read_key(listed.tonality) != track.key else None

@@ -1,6 +1,6 @@
 """The sets that a user keeps. Each change is one transaction, and can be taken back.
 
-A change says what to do, and not what the set becomes. So it keeps what another tab has done.
+A change names an operation, not the resulting set, so it never undoes another tab's changes.
 """
 
 import secrets
@@ -81,7 +81,7 @@ class SetEditor:
                 steps.save_set(session, replace(old, members=kept), action)
 
     def move(self, set_id: str, track_id: int, by: int) -> None:
-        """So many places later, or with a negative number earlier."""
+        """Move a track `by` places later, or earlier if that is negative."""
         with self._editing(set_id) as (session, old):
             if track_id in (order := old.track_ids):
                 place = order.index(track_id)
@@ -134,7 +134,7 @@ def _members(session: Session, ids: Sequence[int], others: int = 0) -> tuple[Mem
 
 
 def _tracks(session: Session, ids: Sequence[int]) -> dict[int, Track]:
-    """Missing ones too, since a set keeps their places."""
+    """This includes missing tracks, since a set keeps their places."""
     tracks = tracks_by_id(session, ids)
     if others := tuple(each for each in ids if each not in tracks):
         tracks |= {t.id: t for t in list_tracks(session, Filters(ids=others, missing=True))}

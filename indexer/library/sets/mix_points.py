@@ -43,7 +43,7 @@ def mix_points_of(database: Database, tracks: Sequence[Track]) -> MixPoints:
 
 
 def unit_sounds(packed: list[bytes]) -> Values:
-    """Points of length 1, or zeros for a sound that is empty. The list is emptied."""
+    """Unit vectors, or zeros for a track whose sound is not measured. This empties `packed`."""
     records, _ = unpack_records(packed, SOUND_RECORD)
     points = records["point"].astype(np.float32)
     points /= np.sqrt(np.einsum("td,td->t", points, points)).clip(1)[:, None]

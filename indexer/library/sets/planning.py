@@ -30,9 +30,9 @@ class SetEntry:
     """From 0 to 1."""
     reason: str | None = None
     clash: bool = False
-    """Whether the keys that were found, or the tempos, do not mix."""
+    """Whether the keys, as they were detected, or the tempos do not mix."""
     chance: float | None = None
-    """That the two keys really fit."""
+    """The probability that the two keys really fit."""
     doubtful: bool = False
     """Whether that chance is low, though there is no clash."""
     unavoidable: bool = False
@@ -56,7 +56,7 @@ def plan_set(database: Database, filters: Filters, options: PlanOptions) -> list
         places = shape.costs(np.linspace(0, 1, len(tracks)))
     order = best_order(costs, *ends, places)
     clashes = transitions.clashes[order[:-1], order[1:]].sum()
-    # Of picked tracks nothing is proven, since others might have done better.
+    # Nothing is proven for a picked set, since other tracks might have done better.
     is_proven = (
         clashes and not options.picks and clashes == fewest_clashes(transitions.clashes, *ends)
     )
@@ -65,7 +65,7 @@ def plan_set(database: Database, filters: Filters, options: PlanOptions) -> list
 
 
 def graded(database: Database, tracks: Sequence[Track], tolerance: float) -> list[SetEntry]:
-    """The tracks as they stand."""
+    """Grade the transitions of the tracks in their given order."""
     return _entries(tracks, mix_points_of(database, tracks), tolerance)
 
 

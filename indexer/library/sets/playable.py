@@ -1,4 +1,4 @@
-"""Which tracks a DJ program can take. The user is told of each kind that it cannot."""
+"""Which tracks a DJ program can take. A warning names the others."""
 
 import logging
 from collections import defaultdict
@@ -11,7 +11,7 @@ from indexer.text import counted, printable, utf8_name
 
 log = logging.getLogger(__name__)
 
-_NAMED = 10  # of the files that it cannot play
+_NAMED = 10  # unplayable files that a warning lists
 
 
 def whole_files(tracks: Sequence[Track]) -> list[Track]:
@@ -31,7 +31,7 @@ def whole_files(tracks: Sequence[Track]) -> list[Track]:
 
 
 def playable(kind: FileFormat, tracks: Sequence[Track]) -> list[Track]:
-    """Those whose path the format can hold. One of the wrong type stays, to keep a set whole."""
+    """The tracks whose paths the format can hold. Unplayable types stay, to keep a set whole."""
     kept = []
     for track in tracks:
         if kind.not_in_paths and kind.not_in_paths.search(utf8_name(track.path)):

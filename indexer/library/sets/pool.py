@@ -1,4 +1,4 @@
-"""The tracks of a pool that are worth weighing for a set."""
+"""The shortlist: the tracks of a pool that are worth considering for a set."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -22,20 +22,20 @@ Drawbacks = NDArray[np.float64]
 
 _TEMPO_BINS = 18  # to the octave, so 4% wide
 _ENERGY_BIN = 4  # levels
-# On the scale of a transition's cost, where a fifth costs 0.15.
+# The following are on the scale of a transition's cost, where a fifth costs 0.15.
 _TEMPO_DOUBT = 0.15  # for a tempo that has no confidence at all
-_KEY_DOUBT = 5.0  # likewise. It serves the shortlist alone, since a transition has its chance
+_KEY_DOUBT = 5.0  # likewise, but only for the shortlist: a transition's cost has its own chance
 _STRAYING = 1.5  # times the `sound_distance`
-_UNPLAYABLE = 3.0  # for the length of a sample or of a whole mix, among tracks of another length
+_ODD_LENGTH = 3.0  # for a sample or a whole mix among tracks of ordinary length
 _LUCK = 2.0  # the most that a seed adds
 _PLAYABLE_SECONDS = (60, 900)
-_MARK_AXES = 8  # of the sound
+_MARK_AXES = 8  # axes of the sound that help to tell copies from other tracks
 
 
 def draw_shortlist(
     database: Database, filters: Filters, options: PlanOptions
 ) -> tuple[list[Track], Drawbacks]:
-    """With the ends of the set, and what it costs to play each track wherever it stands."""
+    """The shortlist and the set's fixed ends, with the cost of playing each track at all."""
     with database.read() as session:
         session.select(filters)
         pool = session.arrays("set_pool", sound_version=SOUND.revision)
@@ -53,7 +53,7 @@ def _shortlisted(database: Database, pool: Columns, options: PlanOptions) -> dic
         raise UsageError(f"that takes over {LONGEST_SET:,} of these tracks; lower --minutes")
     drawbacks, sounds = _drawbacks(pool, options.seed), unit_sounds(pool["sound"].tolist())
     doubts = _KEY_DOUBT * (1 - pool["confidence"]) ** 2
-    # A set keeps near the sound of its ends. With none, the best track of all leads the shortlist.
+    # A set stays near the sound of its fixed ends. Without any, the best track is the anchor.
     anchors = sounds[[(drawbacks + doubts).argmin()]]
     if options.ends:
         anchors = mix_points_of(database, options.ends).sounds
@@ -71,7 +71,7 @@ def _drawbacks(pool: Columns, seed: int | None) -> Drawbacks:
     is_odd = (durations < min(shortest, usual / 3)) | (durations > max(longest, 3 * usual))
     luck = 0 if seed is None else np.random.default_rng(seed).random(len(durations))
     doubt = 1 - pool["tempo_certainty"]
-    return np.asarray(_TEMPO_DOUBT * doubt + _UNPLAYABLE * is_odd + _LUCK * luck, np.float64)
+    return np.asarray(_TEMPO_DOUBT * doubt + _ODD_LENGTH * is_odd + _LUCK * luck, np.float64)
 
 
 def _bins(pool: Columns, *, by_energy: bool) -> Rows:

@@ -79,7 +79,7 @@ def refresh_playlists(database: Database, settings: Settings, answer: Answer) ->
 
 
 def _require_library(database: Database, chosen: PlaylistSettings) -> None:
-    """A file written where a drive belongs would make it look plugged in, with its music gone."""
+    """Writing into an empty mount point would make the drive look plugged in, with no music."""
     with database.read() as session:
         roots, drives = files.list_folders(session), moves.list_drives(session)
     if not roots:
@@ -89,7 +89,7 @@ def _require_library(database: Database, chosen: PlaylistSettings) -> None:
 
 
 def _of_clusters(database: Database, folder: PlaylistFolder) -> Iterator[_Wanted]:
-    """Those of the method that was chosen last. Their tracks go by path, which seldom changes."""
+    """The clusters of the last method used. Tracks are in path order, which seldom changes."""
     with database.read() as session:
         if not (last := clusters.cluster_state(session).last):
             return

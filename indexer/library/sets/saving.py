@@ -11,7 +11,7 @@ from indexer.formats.file_format import FileFormat, Naming
 from indexer.formats.output import is_same_file, replace_file, replacing, require_other_file
 from indexer.formats.playlists import is_plain_m3u
 from indexer.formats.registry import format_of, playlist_entries, require_replaceable, suffixes_for
-from indexer.library.sets.collections import Exported, fill_collection
+from indexer.library.sets.collections import ExportCounts, fill_collection
 from indexer.library.sets.playable import playable, whole_files
 from indexer.records.filters import Filters
 from indexer.records.track import Track
@@ -24,17 +24,17 @@ from indexer.theory.notation import Notation
 @dataclass(frozen=True, slots=True)
 class SaveOptions:
     collection: Path | None = None
-    """The user's own export, of which a changed copy is written."""
+    """The user's own collection. A changed copy of it is written."""
     overwrite: bool = False
-    """Replace its keys and tempos too, and not only fill the empty ones."""
+    """Whether its existing keys and tempos are replaced. Otherwise only empty ones are filled."""
     notation: Notation = Notation.STANDARD
     naming: Naming = field(default_factory=Naming)
 
 
 def export(
     database: Database, filters: Filters, file: Path, options: SaveOptions
-) -> Exported | None:
-    """A collection gets a playlist for each cluster. No track is added to the user's own."""
+) -> ExportCounts | None:
+    """A collection gets a playlist for each cluster. The user's own collection gains no track."""
     require_other_file(file, filters.playlist)
     kind = format_of(file)
     if kind.collection:
@@ -67,8 +67,8 @@ def save_set(
     file: Path,
     options: SaveOptions,
     playlist: Path | None = None,
-) -> Exported | None:
-    """In a collection it is a playlist named after the file, and the tracks it lacks are added.
+) -> ExportCounts | None:
+    """In a collection, the set becomes a playlist named after the file. Absent tracks are added.
 
     The `playlist` that the tracks came from is replaced only by a new order of all its entries.
     """
@@ -105,7 +105,7 @@ def _save_collection(
     options: SaveOptions,
     *,
     add: bool,
-) -> Exported:
+) -> ExportCounts:
     if is_same_file(file, options.collection):
         raise FileError(file, "is the collection itself, which is never changed; name a new file")
     kind = format_of(file)

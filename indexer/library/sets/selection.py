@@ -23,7 +23,7 @@ from indexer.text import clock, counted, fold
 
 log = logging.getLogger(__name__)
 
-_UNCOMPARED = 0.5  # the cost of a track that has not been compared with the others, so few are new
+_UNCOMPARED = 0.5  # the cost of a track not yet compared, so that a new search adds few
 _COPY_COSINE = 0.8
 _AFTER_THE_TITLE = re.compile(r"\s*[(\[].*| - .*")  # as in "(Live)" or " - Radio Edit"
 
@@ -74,7 +74,7 @@ def pick_tracks(
 
 
 def _look_alikes(tracks: Sequence[Track], mixing: MixPoints) -> tuple[int, ...]:
-    """The ids of likely copies. Found late, hundreds would be picked and refused one by one."""
+    """The ids of likely copies. Unless found first, they would be picked and refused one by one."""
     seconds = np.array([track.duration for track in tracks], np.float32)
     unheard = np.asarray(~mixing.sounds.any(axis=1))
     alike = (mixing.sounds @ mixing.sounds.T > _COPY_COSINE) | unheard[:, None] | unheard
@@ -83,7 +83,7 @@ def _look_alikes(tracks: Sequence[Track], mixing: MixPoints) -> tuple[int, ...]:
 
 
 def _same_by_name(tracks: Sequence[Track]) -> Rows:
-    """A number for each track, which it shares with those of its audio, or its artist and title."""
+    """A group number for each track. The same audio, or artist and title, gives the same number."""
     groups = np.arange(len(tracks))
     firsts: dict[object, int] = {}
     for row, track in enumerate(tracks):

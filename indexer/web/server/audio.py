@@ -26,7 +26,7 @@ _RANGE = re.compile(r"bytes=(\d{0,18})-(\d{0,18})")
 
 
 class Audio:
-    """`conversions` counts those under way. Only the server's own thread changes it."""
+    """`conversions` counts the WAVs being sent. Only the server's own thread changes it."""
 
     def __init__(self, library: FrontEnd) -> None:
         self._library = library
@@ -88,7 +88,7 @@ async def _nothing() -> AsyncIterator[bytes]:
 
 
 def _range(header: str, size: int) -> tuple[int, int] | None:
-    """None for the whole, which is also a fair answer to a request for several ranges."""
+    """None means the whole file, which is also a valid answer to a request for several ranges."""
     found = _RANGE.fullmatch(header.strip())
     if not found or not any(found.groups()):
         return None

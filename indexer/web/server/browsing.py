@@ -67,7 +67,7 @@ class Browsing:
 
     def _activity(self, _: RequestParams) -> dict[str, Any]:
         """The page asks every second."""
-        own = self._own_activity()  # first, so that what a finished run wrote is in the marks
+        own = self._own_activity()  # first, so that the marks include a finished run's writes
         (scan, daemon), status = self._library.activity(), self._status.get()
         return own | {
             "changeMark": self._library.change_mark(),

@@ -1,7 +1,8 @@
 """The routes for the user's own work: sets and corrections, and taking them back.
 
 The page keeps each change until it hears that it is stored, and may send it again after a reload.
-So each has a token, and one that was seen before is only answered again.
+So each change has a token. A token that was seen before gets its earlier result, and no new write.
+Each also names its database, so that it is never applied to the ids of a rebuilt one.
 """
 
 from collections.abc import Callable
@@ -63,7 +64,7 @@ class Changes:
         if (token := _token(change, "token")) not in self._results:
             try:
                 if change.required("library", str) != identity:
-                    raise TonalError("the database has been replaced since that was asked")
+                    raise TonalError("the database has been replaced since this change was made")
                 result = self._apply(change)
             except DatabaseError:
                 raise
@@ -75,7 +76,7 @@ class Changes:
         return self._results[token]
 
     def _apply(self, change: RequestParams) -> Result:
-        """The result names the `track` that is corrected, or the `set` that a step back is in."""
+        """The result names the corrected `track`, or the `set` in which a change was taken back."""
         sets, settler = self._library.sets, self._library.settler
         match kind := change.required("kind", str):
             case "take back set":

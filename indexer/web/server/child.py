@@ -17,7 +17,7 @@ from indexer.system.children import start_module
 
 T = TypeVar("T")
 Job = Callable[[FrontEnd, Progress], T]
-"""It must be one that `pickle` can name, and that a kill at any moment does not harm."""
+"""A job must be picklable, and safe to kill at any moment."""
 
 
 class Child:

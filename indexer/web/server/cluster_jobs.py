@@ -1,4 +1,4 @@
-"""What the server has a `Child` do with the clusters. Each job returns only what the page needs."""
+"""The work on clusters that runs in a `Child`. Each job returns only what the page needs."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ _TYPICAL = 10
 def recluster(
     method: ClusterMethod, count: int | None, afresh: bool, library: FrontEnd, progress: Progress
 ) -> list[str]:
-    """Returns what came of it, in words."""
+    """Returns the lines that the page shows as the result."""
     with collected_warnings() as warnings:
         found = library.cluster(by=method, k=count, afresh=afresh, progress=progress)
     made, tracks = len(found.clusters), sum(len(each.tracks) for each in found.clusters)

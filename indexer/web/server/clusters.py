@@ -41,7 +41,7 @@ class Clusters:
         self._maker, self._placer, describer, mapper = self._children
         self._portraits = Cached(lambda: describer.run(cluster_jobs.portraits), library.change_mark)
         self._styles = Cached(
-            lambda: to_json(mapper.run(cluster_jobs.style_places)), self._what_styles_rest_on
+            lambda: to_json(mapper.run(cluster_jobs.style_places)), self._styles_mark
         )
         self._placing_thread, self._lock = ThreadPoolExecutor(1), Lock()
         self._placing: Future[None] | None = None
@@ -60,7 +60,7 @@ class Clusters:
         """After a key is corrected, its track may belong in another cluster."""
         with self._lock:
             if self._placing:
-                self._placing.cancel()  # unless it has begun, one placing does for both
+                self._placing.cancel()  # if it has not begun, the new job covers both keys
             self._placing = self._placing_thread.submit(self._place)
 
     def close(self) -> None:
@@ -75,7 +75,7 @@ class Clusters:
         except TonalError as error:
             log.warning("the clusters could not be updated: %s", error)
 
-    def _what_styles_rest_on(self) -> object:
+    def _styles_mark(self) -> object:
         status = self._status.get()
         return status.clustering, status.counts.tracks, status.counts.without_key
 
@@ -88,7 +88,7 @@ class Clusters:
         count, afresh = params.optional("count", int), params.required("afresh", bool)
         with self._lock:
             if self.state.running:
-                raise UsageError("the library is being clustered already; wait, or stop that")
+                raise UsageError("the library is being clustered already; wait for it, or stop it")
             self.state = Reclustering(running=True)
         job = partial(cluster_jobs.recluster, method, count, afresh)
         Thread(target=self._run, args=(job,), daemon=True).start()

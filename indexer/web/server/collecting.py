@@ -24,7 +24,7 @@ _COLLECTOR = _Collector(logging.WARNING)
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """Those of this thread alone, and not those of other requests or of the daemon."""
+    """Collects this thread's warnings only, not those of other requests or of the daemon."""
     logging.getLogger("indexer").addHandler(_COLLECTOR)  # which adds it only once
     lines: list[str] = []
     token = _lines.set(lines)

@@ -45,7 +45,7 @@ class Guarded:
 
     def _refusal(self, scope: Scope) -> tuple[int, str] | None:
         headers = Headers(scope=scope)
-        # Another site can make its own name lead here, but cannot change the name that is sent.
+        # Against DNS rebinding: a site can point its name here, but cannot fake the Host header.
         if (host := headers.get("host", "").lower()) not in self._hosts:
             return 403, "this server answers only at the address that it printed"
         given = scope["path"].removeprefix("/").partition("/")[0].encode(errors="replace")

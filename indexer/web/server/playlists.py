@@ -41,7 +41,7 @@ class Playlists:
         return Response(content, media_type="application/octet-stream")
 
     def _read(self, params: RequestParams) -> dict[str, Any]:
-        """Of a collection with several playlists, it answers with their `names` to choose from."""
+        """For a collection with several playlists, the answer is their `names` to choose from."""
         file, content = params.required("file", str), _unpacked(params.required("content", str))
         suffix = PurePath(file).suffix.lower()
         with TemporaryDirectory() as folder, collected_warnings() as warnings:

@@ -72,7 +72,7 @@ class RequestParams:
         return library.find(self.track_id(name))
 
     def tracks(self, library: FrontEnd) -> list[Track]:
-        """Those of `ids` in their order, without any that are gone."""
+        """The tracks of `ids` in that order, without any that have left the library."""
         ids = self.ids()
         found = {track.id: track for track in library.tracks(Filters(ids=ids))}
         return [found[each] for each in ids if each in found]

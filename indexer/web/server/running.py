@@ -40,7 +40,7 @@ def serve(
     announce: Callable[[str], object],
     stop: Event,
 ) -> None:
-    """Until `stop` is set. `announce` gets the address, which answers from then on.
+    """Serve until `stop` is set. `announce` is called with the address once it answers.
 
     Without a `port` it takes the usual one, or a free one if that is taken.
     """
@@ -64,9 +64,9 @@ def serve(
     app = application([each for part in parts for each in part.routes()])
     token = secrets.token_urlsafe(24)
     with _listen(port) as listener, closing(run), closing(clusters):
-        browsing.page_data.get()  # a database that cannot be read is told of here, not in the page
+        browsing.page_data.get()  # so that an unreadable database fails here, not in the page
         port = listener.getsockname()[1]
-        # Or each answer's body would wait 40 ms for the browser to acknowledge its headers.
+        # Otherwise each answer's body would wait 40 ms for the browser to acknowledge its headers.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
         config = uvicorn.Config(
             Guarded(app, token, port),
@@ -80,8 +80,8 @@ def serve(
             log_level=logging.ERROR,
             limit_concurrency=_MOST_CONNECTIONS,
         )
-        # We hardly wait for its thread: nothing that a request does needs to be finished, but
-        # for a write to the database, which is all or nothing.
+        # On exit we wait only briefly for this thread. A request can safely be cut off, since
+        # every write to the database is a transaction.
         server = uvicorn.Server(config)
         thread = Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()

@@ -1,4 +1,4 @@
-"""A run of `tag` or `undo` in a thread: first its plan, and once that is confirmed the work."""
+"""A run of `tag` or `undo` in a thread: it makes a plan, and writes once that is confirmed."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
@@ -36,7 +36,7 @@ class TagRequest:
 @dataclass(frozen=True, slots=True)
 class RunState:
     number: int = 0
-    """Of the plan. A confirmation names it, so that it cannot meet a plan that came later."""
+    """The plan's number. A confirmation must name it, so that it cannot start a later plan."""
     request: TagRequest | None = None
     """None for an undo."""
     phase: Phase = Phase.IDLE
@@ -48,7 +48,7 @@ class RunState:
 
 
 class BackgroundRun:
-    """One at a time. `state`, and the `warnings` of the last work, may be read from any thread."""
+    """Only one run is active at a time. `state` and `warnings` may be read from any thread."""
 
     def __init__(self, library: RepeatedSearch) -> None:
         self._library = library
@@ -66,7 +66,7 @@ class BackgroundRun:
         self._plan(partial(self._library.plan_undo, run, self._advance), None)
 
     def outdated(self, state: RunState) -> str | None:
-        """Why its plan no longer says what would be written, if it does not."""
+        """Why the plan is out of date, or None if it is not."""
         if state.phase != Phase.PLANNED or not isinstance(state.plan, TagPlan):
             return None
         if changed := len(self._library.changed_since(state.plan)):
@@ -77,7 +77,7 @@ class BackgroundRun:
         with self._lock:
             state = self.state
             if (state.number, state.phase) != (number, Phase.PLANNED):
-                raise TonalError("that plan no longer stands; look at the plan again")
+                raise TonalError("that plan is no longer current; make it again")
             if shown != state.request:
                 raise TonalError("the plan is for other tracks or options; make it again")
             if cause := self.outdated(state):

@@ -93,7 +93,7 @@ def _request(params: RequestParams) -> TagRequest:
 
 
 def _groups(steps: Sequence[Step]) -> list[tuple[_Kind, list[Step]]]:
-    """The files that end alike. Failures come first, and plain changes before partial ones."""
+    """The files grouped by outcome. Failures come first, and full changes before partial ones."""
     groups = defaultdict[_Kind, list[Step]](list)
     for step in steps:
         groups[step.status, step.cause, step.reason].append(step)

@@ -80,8 +80,8 @@ def test_only_the_empty_values_of_a_collection_change(crate, theirs, tmp_path):
     original = theirs.read_bytes()
     told = crate("export", tmp_path / "copy.xml", "--collection", theirs).stderr
     assert "Found 2 of the collection's 4 tracks" in told
-    assert "Kept 1 value unlike ours; --overwrite" in told
-    assert "Kept 1 tempo unlike ours with a beat grid" in told
+    assert "Kept 1 differing value; --overwrite" in told
+    assert "Kept 1 differing tempo because of a beat grid" in told
     filled = original.replace(b'"0.00"', b'"118.00"').replace(b'Tonality="">', b'Tonality="Dm">')
     assert (tmp_path / "copy.xml").read_bytes() == filled + b"<!-- Written by tonal -->\r\n"
     assert theirs.read_bytes() == original
@@ -99,7 +99,7 @@ def test_the_others_are_replaced_on_request(crate, theirs, tmp_path, encoding):
 
 def test_a_tempo_is_replaced_only_where_no_grid_states_it_too(crate, theirs, tmp_path):
     command = ("export", copy := tmp_path / "copy.xml", "--collection", theirs, "--overwrite")
-    assert "Kept 1 tempo unlike ours with a beat grid" in crate(*command).stderr
+    assert "Kept 1 differing tempo because of a beat grid" in crate(*command).stderr
     theirs.write_bytes(theirs.read_bytes().replace(b"<TEMPO ", b"<POSITION_MARK "))
     assert "grid" not in crate(*command).stderr
     assert values(copy)[1] == ("Am", "124.00")

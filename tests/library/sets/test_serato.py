@@ -39,7 +39,7 @@ def test_a_set_reads_in_serato_tools_and_in_tonal(library, tmp_path, caplog):
     tracks, file = library.tracks()[::-1], subcrates(tmp_path / "Music") / "Friday.crate"
     library.save_set(file, tracks)
     assert paths_in(file) == [t.path.relative_to(drive_of(tmp_path)).as_posix() for t in tracks]
-    assert "from the tags, and those of 3 tracks do not have ours" in caplog.text
+    assert "from the tags, which are missing or different in 3 tracks" in caplog.text
     caplog.clear()
     assert library.tracks(Filters(playlist=file)) == tracks
     library.save_set(file, [replace(track, tagged_key=track.key) for track in tracks])

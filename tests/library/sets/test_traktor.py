@@ -130,9 +130,9 @@ def test_what_stays_is_told_with_its_cause(library_of, tonal, theirs, tmp_path):
     told = tonal("export", tmp_path / "copy.nml", "--collection", theirs).stderr
     assert "Found 7 of the collection's 8 tracks" in told
     assert "set 3 keys and 3 tempos" in told
-    assert "Kept 3 values unlike ours; --overwrite" in told
-    assert "Kept 2 tempos unlike ours with a beat grid; change the grid in Traktor" in told
-    assert "Kept 1 locked track" in told
+    assert "Kept 3 differing values; --overwrite" in told
+    assert "Kept 2 differing tempos because of a beat grid; change the grid in Traktor" in told
+    assert "Left 1 locked track unchanged" in told
 
 
 @pytest.mark.parametrize(
@@ -219,7 +219,7 @@ def test_traktors_own_files_are_never_replaced(library_of, theirs, tmp_path):
         theirs.write_bytes(content)
         with pytest.raises(FileError, match="the collection itself"):
             library.export(theirs, collection=theirs)
-        with pytest.raises(FileError, match="is a file of Traktor's"):
+        with pytest.raises(FileError, match="was written by Traktor"):
             library.save_set(theirs, library.tracks())
         assert theirs.read_bytes() == content
 

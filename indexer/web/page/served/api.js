@@ -67,7 +67,7 @@ export async function call(path, body) {
 
 /**
  * Does what the user has asked for, unless something else is under way, and tells of a refusal.
- * What was told of earlier actions goes.
+ * It clears the notices of earlier actions.
  * @type {(name: string, work: () => Promise<unknown>) => Promise<void>}
  */
 export async function attempt(name, work) {
@@ -86,8 +86,8 @@ export async function attempt(name, work) {
 export const outdateAnswers = () => update({ version: state.version + 1 });
 
 /**
- * For a view: the answer to this very question, as far as it is known. If it is lacking or
- * outdated, it is asked for, and the view is drawn again when it comes.
+ * For a view: the cached answer to this request. If it is absent or outdated, it is fetched, and
+ * the view is drawn again when it arrives.
  * @type {(path: string, body?: object) => Answer<any>}
  */
 export function ask(path, body) {

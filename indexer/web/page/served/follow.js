@@ -8,7 +8,8 @@ import { state, update } from "./state.js";
 
 const POLL_MS = 1000;
 const BUSY_POLL_MS = 250;
-const REST = 8; // times as long as the last reading took, so that a large library is not always being read
+// The next reading waits this many times as long as the last took, which spares a large library.
+const REST = 8;
 const RESTARTED =
   "the server has been started again, at a new address; open the one that `tonal serve` printed";
 

@@ -35,7 +35,7 @@ export function submit(change) {
 }
 
 /**
- * The step that the page shows is named, so that no step of another tab's is taken back unseen.
+ * The request names the step that the page shows, so it cannot take back another tab's step.
  * @param {"set" | "choice"} what
  */
 export function takeBack(what) {

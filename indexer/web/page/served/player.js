@@ -115,7 +115,7 @@ export function lookForFile() {
 }
 
 /**
- * Nothing if the file is absent, since the details say that for as long as it is true.
+ * Empty if the file is absent, since the track's details already say so.
  * @type {(id: number) => Promise<string>}
  */
 async function whyNotPlayed(id) {

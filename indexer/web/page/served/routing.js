@@ -5,7 +5,7 @@ import { state, update } from "./state.js";
 
 /** @import { Params, View } from "./state.js" */
 
-const STORED = "parameters"; // those of the other views, since tagging and picking go by the library's
+const STORED = "parameters"; // of all views, since tagging and picking use the library's filters
 const PAUSE_MS = 1000;
 
 /** @type {(view: View, params?: Params) => string} */

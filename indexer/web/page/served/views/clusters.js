@@ -58,7 +58,7 @@ const METHODS = {
   harmony: "Harmonic style",
   key: "Key",
   signature: "Key signature",
-  profile: "Profile of notes",
+  profile: "Note profile",
 };
 
 /** @type {(clusters: number[]) => Map<number, number>} */

@@ -36,7 +36,7 @@ const [FEW, MANY] = [20, 100];
  * @type {Record<string, string>}
  */
 const MEASURES = {
-  overall: "Alike",
+  overall: "Similar",
   version: "Versions",
   harmony: "Same chords",
   sound: "Same sound",
@@ -206,7 +206,7 @@ function progressionForm() {
     autocomplete: "off",
     spellcheck: "false",
   });
-  return form({ class: "bar" }, search, box, h("button", {}, "Find who plays it"));
+  return form({ class: "bar" }, search, box, h("button", {}, "Find this progression"));
 }
 
 export function findView() {
@@ -236,7 +236,7 @@ export function findView() {
       rowOf(library, state.cue.id) !== undefined &&
       button("Find tracks like the one that is playing", () => findLike(state.cue?.id ?? 0));
     const advice =
-      "Type a progression above. Or press the magnifier beside any track, to find its like, its versions, and what mixes next.";
+      "Type a progression above. Or press the magnifier beside any track, to find similar tracks, versions, and what mixes next.";
     return frame("", h("div", { class: "nothing stack" }, h("p", {}, advice), h("p", {}, playing)));
   }
   const answer = ask(`tracks/${id}/similar`, {

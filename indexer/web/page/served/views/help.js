@@ -28,7 +28,7 @@ const KEYS = {
     ["Z", "Take back the last change"],
   ],
   "In Settle": [
-    ["Q W E", "Sound the chord of a guess"],
+    ["Q W E", "Play the chord of a guess"],
     ["1 2 3", "Choose that key"],
     ["H D T", "Halve, double or tap the tempo"],
     ["N", "Skip the track"],

@@ -119,7 +119,7 @@ function tempoControls(row) {
     keyButton("Tap", "t", { id: "tap", "data-repeats": "" }),
     state.library.tracks.tempo_corrected[row] > 0 &&
       !taps.length &&
-      button("Drop my tempo", () => submit({ kind: "tempo", id, bpm: null })),
+      button("Clear my tempo", () => submit({ kind: "tempo", id, bpm: null })),
     h("span", { id: "taps", class: "faint", role: "status" }, tapping),
   );
 }
@@ -142,7 +142,7 @@ function trackToSettle(row) {
     h(
       "p",
       { class: "faint" },
-      "Sound the home chord of each guess over the music. The right one sits still under the whole track, and a wrong one rubs.",
+      "Play the home chord of each guess over the music. The right one fits the whole track, and a wrong one clashes.",
     ),
     h("div", { id: "guesses" }, guessesOf(row).map(guessCard)),
     otherKeys(row),
@@ -164,7 +164,7 @@ export function settleView() {
     { class: "narrow stack" },
     viewHeader(
       "Settle",
-      `${number(queue().length)} unsure, or at odds with the tag`,
+      `${number(queue().length)} unsure, or different from the tag`,
       row !== undefined && keyButton("Skip", "n", { id: "skip" }),
     ),
     row === undefined

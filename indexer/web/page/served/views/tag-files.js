@@ -1,4 +1,4 @@
-// The files of a plan or of a result, in groups that end alike.
+// The files of a plan or of a result, grouped by outcome.
 
 import { h } from "../../shared/dom.js";
 import { pageWithin, pager } from "../../shared/table.js";
@@ -33,7 +33,7 @@ const STATUSES = {
   written: "Written",
   restored: "Restored",
   skipped: "Skipped",
-  unchanged: "Right already",
+  unchanged: "Already right",
 };
 
 /**
@@ -44,8 +44,8 @@ const CAUSES = {
   unsure: "the key is unsure; choose it under Settle",
   "no key": "no key was found",
   "other key": "another program's key is there",
-  "other text": "the key field holds a text that is not a key",
-  "old pitch": "it is played at another pitch than it is written; --old-pitch chooses its key",
+  "other text": "the key field holds text that is not a key",
+  "old pitch": "it is played at a different pitch from its score; --old-pitch chooses its key",
   "unsure tempo": "unsure",
   "no tempo": "no pulse",
   "unmeasured tempo": "not measured yet",

@@ -35,9 +35,9 @@ import { fileGroups } from "./tag-files.js";
  */
 
 const SWITCHES = {
-  bpm: "The tempo too",
-  comment: "The key at the start of the comment too",
-  vorbis_key: "The field KEY too, in FLAC and Ogg",
+  bpm: "Also write the tempo",
+  comment: "Also start the comment with the key",
+  vorbis_key: "Also write the field KEY in FLAC and Ogg",
   overwrite: CONTROLS["--overwrite"],
 };
 const NOTATIONS = [
@@ -50,7 +50,7 @@ const PITCHES = [
   ["sounding", "The key that is heard"],
 ];
 
-/** The settings, but for what the address says. */
+/** The settings, overridden by the options in the address. */
 function options() {
   const { tagOptions } = state.library.served;
   const chosen = (/** @type {string} */ name) => state.params.tag[name];
@@ -178,7 +178,7 @@ function remarksOn(run) {
   return [
     run.passedOver.map((later) =>
       warning(
-        `${runInWords(later)}, still stands in files that cannot be restored now. Its own Undo says why`,
+        `${runInWords(later)}, has files that cannot be restored now. Press its Undo to see why`,
       ),
     ),
     h("p", { class: "faint" }, run.run && `${runInWords(run.run)}. `, advice),

@@ -114,7 +114,7 @@ function keyCard(row, details) {
     ".",
   ];
   const verdict = corrected[row]
-    ? ["Your own key. The model hears ", chip(details.detectedKey), "."]
+    ? ["Your own key. The detected key is ", chip(details.detectedKey), "."]
     : key[row] < 0
       ? prose(details.noKeyReason ?? "")
       : detected;
@@ -145,7 +145,7 @@ function factsCard(row, details) {
   const chords = details.progressionChords.join(" ");
   const progression = details.progression && [
     `${details.progression.join(" ")} (${chords}). `,
-    h("a", { href: linkTo("find", { chords }) }, "Who else plays it?"),
+    h("a", { href: linkTo("find", { chords }) }, "Find it in other tracks"),
   ];
   /** @type {[string, Child][]} */
   const facts = [
