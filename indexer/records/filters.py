@@ -231,7 +231,9 @@ class Filters:
     tempo: Annotated[
         TempoRange | None,
         Filter(
-            "tempo BETWEEN $only_slowest::DOUBLE AND $only_fastest::DOUBLE",
+            # A track that is tagged 128 and measured at 128.02 belongs to 120-128.
+            "tempo BETWEEN $only_slowest::DOUBLE AND $only_fastest::DOUBLE OR own_tempo IS NULL"
+            " AND bpm BETWEEN $only_slowest::DOUBLE AND $only_fastest::DOUBLE",
             _tempos,
             control=Control.RANGE,
             metavar="RANGE",

@@ -69,10 +69,15 @@ def library(database):
     with database.write() as session:
         sounds = [{"id": i, "energy": pick((None, 1, 6, 10))} | UNMEASURED for i in ids]
         session.update("sounds", sounds, or_insert=True)
+        measured = {"rhythm_version": 0, "tempo_version": "", "periodicity": b""}
+        tempos = [{"id": i, "bpm": (119.8, 128.2)[i % 2]} | measured for i in ids]
+        session.update("rhythms", tempos, or_insert=True)
         scales = [{"id": i, "scales": [pick(("dorian", "major", None))] * 24} for i in ids]
         session.update("features", scales)
     (library := Library(database.path)).cluster()
     library.set_key(ids[0], "Bb")
+    for track_id in ids[:8]:
+        library.set_tempo(track_id, 90)
     return library
 
 

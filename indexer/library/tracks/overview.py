@@ -25,6 +25,7 @@ _FILTERED = [f.field or name for name, f in PAGE_FILTERS.items() if f.control no
 SHOWN_COLUMNS = (
     *dict.fromkeys(("id", *HEADINGS, *_FILTERED)),
     *("runner_up", "tagged_key", "opening_key", "closing_key", "corrected", "tempo_corrected"),
+    "bpm",
     *_SWITCHES,
 )
 """The columns that the page gets unchanged."""

@@ -39,6 +39,13 @@ def test_the_correction_wins_over_the_tag_and_the_tag_over_the_detector(library,
         library.set_tempo("a.flac", float("nan"))
 
 
+def test_a_range_keeps_a_track_whose_tag_is_at_its_end(library, shelf):
+    run(shelf, "UPDATE rhythms SET bpm = 128.2")
+    assert [track.tempo for track in library.tracks(Filters(tempo=(60, 64)))] == [64.1]
+    library.set_tempo("b.flac", 64.1)
+    assert library.tracks(Filters(tempo=(60, 64))) == []
+
+
 @pytest.mark.parametrize("wanted", [(60, 119), (130, 260), (70, 180), (195, 210)])
 def test_a_range_folds_with_no_scan_just_as_it_does_for_a_file(library, shelf, wanted):
     folding = Library(shelf.database.path, settings=Settings(tempo_range=wanted))

@@ -106,7 +106,12 @@ const RULES = {
   range(library, query, { name, field }) {
     const [[from, to], values] = [endsOf(query, name), columnOf(library, field)];
     const [lowest, highest] = [Number(from), to ? Number(to) : Infinity];
-    if (from || to) return (row) => values[row] && values[row] >= lowest && values[row] <= highest;
+    if (!from && !to) return;
+    const isWithin = (/** @type {number} */ value) => value && value >= lowest && value <= highest;
+    if (field !== "tempo") return (row) => isWithin(values[row]);
+    // The tag's tempo counts too, since the measured decimals may take a track out of the range.
+    const { bpm, tempo_corrected: isCorrected } = library.tracks;
+    return (row) => isWithin(values[row]) || (!isCorrected[row] && isWithin(bpm[row]));
   },
 };
 

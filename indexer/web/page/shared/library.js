@@ -13,7 +13,7 @@ import { memo } from "./store.js";
  *
  * @typedef {"title" | "artist" | "album" | "genre" | "scale" | "folder" | "file"} TextField
  * @typedef {"key" | "runner_up" | "tagged_key" | "opening_key" | "closing_key"} KeyField
- * @typedef {"id" | "duration" | "confidence" | "tempo" | "energy" | "cluster"} NumberField
+ * @typedef {"id" | "duration" | "confidence" | "tempo" | "bpm" | "energy" | "cluster"} NumberField
  * @typedef {"corrected" | "tempo_corrected" | "unsure" | "mismatched" | "unsure_tempo"} FlagField
  * @typedef {Record<TextField, string[]> & Record<KeyField | NumberField | FlagField, number[]>} Tracks
  *   Where a track lacks a field, a text is empty, a key is -1, and any other number is 0.
