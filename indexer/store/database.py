@@ -52,7 +52,6 @@ _thread_locks: defaultdict[Path, threading.Lock] = defaultdict(threading.Lock)
 # For the last write that changed no track: the file mark after it (None while it is running), and
 # the change mark before it.
 _unchanged: dict[Path, tuple[str | None, str]] = {}
-_this_thread = threading.local()  # has the engine of `many_reads`
 
 
 def default_path() -> Path:
@@ -79,6 +78,7 @@ class Database:
         """Its views fold the detected tempos into `tempo_range`."""
         self.path = Path(os.path.realpath(expanded(path)))
         self._keep_waiting, self.tempo_range = keep_waiting, tempo_range
+        self._this_thread = threading.local()  # has the engine of `many_reads`
 
     def waiting_until(self, stop: threading.Event) -> "Database":
         """The same database, for long work: it waits for another program until `stop` is set."""
@@ -118,7 +118,7 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Session]:
         """A read-only session. A database that does not exist reads as empty, and is not made."""
-        exists, engine = self.exists(), getattr(_this_thread, "engine", None)
+        exists, engine = self.exists(), getattr(self._this_thread, "engine", None)
         with self._connection(engine if exists else None) as connection:
             if exists:
                 self._open(connection, "READ_ONLY")
@@ -128,15 +128,15 @@ class Database:
 
     @contextmanager
     def many_reads(self) -> Iterator[None]:
-        """Start DuckDB once for this thread's reads, which saves each most of its cost.
+        """Start DuckDB once for this thread's calls of `read`, which saves most of their cost.
 
         The file is still closed between them. None of them may change DuckDB's settings.
         """
-        with closing(duckdb.connect(config=_CONFIG)) as _this_thread.engine:
+        with closing(duckdb.connect(config=_CONFIG)) as self._this_thread.engine:
             try:
                 yield
             finally:
-                _this_thread.engine = None
+                self._this_thread.engine = None
 
     @contextmanager
     def write(self, *, of_tracks: bool = True) -> Iterator[Session]:

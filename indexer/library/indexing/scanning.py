@@ -78,26 +78,27 @@ def scan(
     """
     stop = stop or Event()
     scopes, roots = remember_folders(database, folders, settings.folders)
-    database = database.waiting_until(stop)
     walker = Walker(roots, settings.exclude, stop)
     for scope in (scope for scope in scopes if not walker.covers(scope)):
         log.warning("skipped %s: it is a trash or system folder, or `exclude` matches it", scope)
     scopes = [*filter(walker.covers, scopes)]
-    with shared_progress(database, progress) as advance:
-        # Reanalysis comes first, since searches need it and the files may take hours.
-        reanalysis = _reanalyse(database, settings, advance, stop)
-        version = reader_version(settings)
-        found = compare_with_disk(database, walker, scopes, version, full=full, named=scopes)
-        changes, unsettled = _read_files(database, settings, walker, found, full, advance, stop)
-    moves, joined = Moves([], []), 0
-    if not stop.is_set():
-        moves = finish_moves(database, changes.missing)
-        joined = sum(changes.join(*each) for each in moves.finished)
-        assign_new_tracks(database, progress)
+    database = database.waiting_until(stop)
+    with database.many_reads():
+        with shared_progress(database, progress) as advance:
+            # Reanalysis comes first, since searches need it and the files may take hours.
+            reanalysis = _reanalyse(database, settings, advance, stop)
+            version = reader_version(settings)
+            found = compare_with_disk(database, walker, scopes, version, full=full, named=scopes)
+            changes, unsettled = _read_files(database, settings, walker, found, full, advance, stop)
+        moves, joined = Moves([], []), 0
+        if not stop.is_set():
+            moves = finish_moves(database, changes.missing)
+            joined = sum(changes.join(*each) for each in moves.finished)
+            assign_new_tracks(database, progress)
+        with database.read() as session:
+            songs = count_songs(session)
     read = {*changes.added, *changes.reanalysed, *changes.moved, *changes.refreshed}
     renewed = reanalysis.updated.difference(changes.added, changes.moved)
-    with database.read() as session:
-        songs = count_songs(session)
 
     def tracks(files: Iterable[int]) -> int:
         return sum(songs.get(each, 1) for each in files)

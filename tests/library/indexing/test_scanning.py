@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from mutagen.flac import FLAC
 
+from indexer import Library
 from indexer.errors import FileError, TonalError
 from indexer.library.backups import LoadReport, load_backup, save_backup
 from indexer.library.indexing.folders import remembered_folders
@@ -77,16 +78,16 @@ def test_no_file_is_blamed_while_a_worker_starts(shelf, spy, monkeypatch):
 def test_a_worker_that_hangs_while_it_loads_ends_the_scan(shelf, spy, monkeypatch):
     shelf.add("a.flac")
     monkeypatch.setenv("SLOW_START", "1000")
-    monkeypatch.setattr("indexer.library.indexing.pool._STARTING_SECONDS", 3)
+    monkeypatch.setattr("indexer.library.indexing.pool._STARTING_SECONDS", 1)
     with pytest.raises(TonalError, match="a worker process hung while it was loading"):
-        shelf.scan(decoder_timeout=3)
+        shelf.scan(decoder_timeout=1)
     monkeypatch.undo()
     assert shelf.scan().added == 1
 
 
 def test_a_heartbeat_cannot_keep_a_job_alive_for_ever(shelf, spy, monkeypatch):
     shelf.add("endless.flac")
-    monkeypatch.setattr("indexer.library.indexing.jobs.ReadJob.timeouts_allowed", 0.05)
+    monkeypatch.setattr("indexer.library.indexing.jobs.ReadJob.timeouts_allowed", 0.025)
     (failure,) = shelf.scan(decoder_timeout=60).failed
     assert failure.path.name == "endless.flac"
 
@@ -318,6 +319,17 @@ def test_corrections_carry_over_to_a_new_database_though_the_files_moved(shelf, 
     shelf.scan()
     assert load_backup(shelf.database, tmp_path / "keys.csv") == LoadReport(1, [], 0)
     assert [*shelf.tracks(key=OWN_KEY)] == ["c.flac"]
+
+
+def test_a_query_from_the_progress_callback_does_not_disturb_the_scan(shelf):
+    shelf.add("a.flac", bars=2)
+    library, answers = Library(shelf.database.path, settings=Settings(jobs=1)), []
+
+    def progress(done, total):
+        if not answers:
+            answers.extend(library.sql("SELECT count(*) FROM tracks").rows)
+
+    assert (library.scan(shelf.folder, progress=progress).added, answers) == (1, [(0,)])
 
 
 def test_wrong_folders_are_explained_and_make_no_database(shelf):
