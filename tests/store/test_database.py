@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 import threading
@@ -26,10 +27,17 @@ from tests.wine import IS_WINE
 MUSIC = Path("/music")
 
 
-@pytest.fixture
-def made(database):
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    database = Database(tmp_path_factory.mktemp("original") / "library.duckdb")
     with database.write() as session:
         files.save_folders(session, [MUSIC])
+    return database
+
+
+@pytest.fixture
+def made(database, original):
+    shutil.copytree(original.path.parent, database.path.parent)
     return database
 
 
@@ -221,10 +229,12 @@ def test_every_query_runs_as_it_is_and_is_used(made):
     )
     queries = sorted(sql_folder("queries").glob("*.sql"))
     assert queries
-    for query in queries:
-        run(made.path, query.read_text("utf-8"))
-        assert query.read_text("utf-8").startswith("-- "), query.name
-        assert re.search(f'"{query.stem}"', source), query.name
+    with duckdb.connect(made.path) as shell:
+        for query in queries:
+            with shell.cursor() as fresh:  # which has no variable or temporary table yet
+                fresh.execute(query.read_text("utf-8"))
+            assert query.read_text("utf-8").startswith("-- "), query.name
+            assert re.search(f'"{query.stem}"', source), query.name
     assert folders(made) == [MUSIC]
 
 

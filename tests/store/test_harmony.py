@@ -1,6 +1,7 @@
 """Chords in the database: the view, the API and `show` must agree, in whatever key."""
 
 import json
+import shutil
 
 import pytest
 
@@ -18,13 +19,18 @@ from tests.music import RATE
 FIELDS = ("chords", "progression", "scale")
 
 
+@pytest.fixture(scope="module")
+def scanned(tmp_path_factory):
+    music, index = tmp_path_factory.mktemp("music"), tmp_path_factory.mktemp("index")
+    write_audio(music / "loop.wav", played("G#m E B F# " * 3), RATE)
+    Library(index / "library.duckdb").scan(music)
+    return index
+
+
 @pytest.fixture
-def library(tmp_path, database):
-    (tmp_path / "music").mkdir()
-    write_audio(tmp_path / "music" / "loop.wav", played("G#m E B F# " * 3), RATE)
-    library = Library(database.path)
-    library.scan(tmp_path / "music")
-    return library
+def library(scanned, database):
+    shutil.copytree(scanned, database.path.parent)
+    return Library(database.path)
 
 
 def shown(library, capsys):
@@ -68,7 +74,7 @@ def test_the_table_has_the_progression_and_a_chart(library, capsys):
     print_details(library.show("loop"), Format.TABLE)
     words = " ".join(capsys.readouterr().out.split())
     assert "Scale major Progression vi IV I V (G#m E B F#)" in words
-    assert "Chords 0:00 G#m E B F# G#m E B F# 0:12 G#m" in words
+    assert "0:00 G#m . E . B . F# . × 3" in words
 
 
 def test_sql_spells_every_chord_and_numeral_as_python_does(database):

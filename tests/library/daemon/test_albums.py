@@ -37,7 +37,7 @@ def test_the_daemon_follows_a_sheet_in_either_order_with_its_audio(
 def test_the_daemon_never_tags_an_album(shelf, watching):
     shelf.add("old.flac")
     shelf.scan()
-    with watching("--tag", "--threshold", "0") as daemon:
+    with watching("--tag", "--threshold", "0", hurried=True) as daemon:
         write_sheet(shelf / "album.cue")
         original = write_album(shelf / "album.flac").read_bytes()
         until(lambda: "did not tag" in daemon.log())

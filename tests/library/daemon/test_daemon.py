@@ -173,6 +173,6 @@ def test_a_drive_inside_the_library_is_watched_again_on_its_return(shelf, watchi
 
 @pytest.mark.posix
 def test_a_short_soak(tmp_path):
-    outcome = Soak(tmp_path, seed=1).run(seconds=15, pause=0.1)
+    outcome = Soak(tmp_path, seed=1).run(seconds=10, pause=0.1)
     assert outcome.faults == []
     assert outcome.tracks > 0

@@ -39,11 +39,12 @@ def test_where_the_system_cannot_tell_only_a_long_quiet_will_do(shelf, wait, mon
     assert (wait(2), read_tags(song).key_text) == (0, "C")
 
 
-@pytest.mark.parametrize("name", ["a.mp3", "a.flac", "a.wav"])
-def test_a_file_that_is_shorter_than_its_header_says_is_never_tagged(shelf, wait, name, caplog):
+def test_a_file_that_is_shorter_than_its_header_says_is_never_tagged(shelf, wait, caplog):
     caplog.set_level("INFO")
-    whole = shelf.add(name).read_bytes()
-    (shelf / name).write_bytes(part := whole[: len(whole) * 2 // 3])
+    parts = {}
+    for path in map(shelf.add, ["a.mp3", "a.flac", "a.wav"]):
+        parts[path] = path.read_bytes()[: path.stat().st_size * 2 // 3]
+        path.write_bytes(parts[path])
     shelf.scan()
-    assert (wait(10**6), (shelf / name).read_bytes()) == (0, part)
-    assert "cut short" in caplog.text
+    assert (wait(10**6), {path: path.read_bytes() for path in parts}) == (0, parts)
+    assert caplog.text.count("cut short") == 3

@@ -24,7 +24,7 @@ def text(path):
 def test_playlists_follow_files_corrections_and_settings(shelf, watching, tonal, tmp_path):
     shelf.add("a.flac")
     (config := tmp_path / "settings.toml").write_text(PLAYLISTS + 'Wrong = "list --nope"')
-    with watching("--config", config, "--jobs", "1") as daemon:
+    with watching("--config", config, "--jobs", "1", hurried=True) as daemon:
         until(lambda: "a.flac" in text(tmp_path / "lists/All.m3u"))
         shelf.add("b.flac", seed=1)
         until(lambda: "b.flac" in text(tmp_path / "lists/All.m3u"))
@@ -44,7 +44,7 @@ def test_playlists_follow_files_corrections_and_settings(shelf, watching, tonal,
 def test_every_option_of_tag_reaches_the_daemon(shelf, watching, tmp_path):
     (config := tmp_path / "settings.toml").write_text("vorbis_key = true\ncomment = true")
     options = ("--bpm", "--overwrite", "--no-comment", "--threshold", "0", "--notation", "camelot")
-    with watching("--tag", *options, "--config", config, "--jobs", "1") as daemon:
+    with watching("--tag", *options, "--config", config, "--jobs", "1", hurried=True) as daemon:
         write_beat(tmp_path / "a.flac", 100, INITIALKEY="F#").rename(shelf / "a.flac")
         until(lambda: " tagged " in daemon.log())
     tags = mutagen.File(shelf / "a.flac")
@@ -63,7 +63,7 @@ def test_what_waited_is_tagged_after_a_restart_and_older_files_are_left(shelf, w
     stopped.add({shelf.ids()["waiting.flac"]: waiting})
     stopped.save()
     moved = waiting.rename(shelf / "moved.flac")
-    with watching("--tag", "--threshold", "0", "--jobs", "1") as daemon:
+    with watching("--tag", "--threshold", "0", "--jobs", "1", hurried=True) as daemon:
         until(lambda: " tagged " in daemon.log())
     assert (read_tags(moved).key_text, read_tags(old).key_text) == ("C", None)
 
@@ -81,7 +81,7 @@ def test_a_killed_daemon_loses_no_waiting_track(shelf, watching, tonal):
         until(queue)  # it waits, since the file is open for writing
         daemon.kill()
     assert read_tags(song).key is None
-    with watching(*options):
+    with watching(*options, hurried=True):
         until(lambda: not queue())
     assert read_tags(song).key_text == "C"
 

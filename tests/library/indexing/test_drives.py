@@ -11,19 +11,19 @@ from indexer.library.indexing.status import library_status
 from indexer.library.indexing.walk import Walker
 
 
-@pytest.mark.parametrize("mount_point", ["stays", "is removed"])
-def test_a_drive_inside_the_library_is_offline_when_unplugged(shelf, exfat, mount_point):
+def test_a_drive_inside_the_library_is_offline_when_unplugged(shelf, exfat):
     shelf.add("a.flac", bars=2)
     exfat.plug(shelf / "usb")
     shelf.add("usb/album/b.flac", bars=2, seed=1)
     shelf.scan()
     before = shelf.tracks()
     exfat.unplug()
-    if mount_point == "is removed":
-        (shelf / "usb").rmdir()
-    report = shelf.scan()
-    assert (report.offline, report.missing, shelf.tracks()) == ((shelf / "usb",), 0, before)
-    assert library_status(shelf.database).unplugged == (shelf / "usb",)
+    for mount_point in ("stays", "is removed"):
+        if mount_point == "is removed":
+            (shelf / "usb").rmdir()
+        report = shelf.scan()
+        assert (report.offline, report.missing, shelf.tracks()) == ((shelf / "usb",), 0, before)
+        assert library_status(shelf.database).unplugged == (shelf / "usb",)
 
     exfat.plug(shelf / "usb")
     assert (shelf.scan().offline, shelf.tracks()) == ((), before)

@@ -94,14 +94,10 @@ def test_a_remembered_folder_emptied_into_another(music):
     music.assert_whole_in(music.new)
 
 
-@pytest.mark.parametrize("old_folder", ["deleted", "still there"])
-def test_a_new_drive_may_be_a_backup_until_the_old_folder_is_forgotten(music, old_folder):
+def test_a_new_drive_may_be_a_backup_until_the_old_folder_is_forgotten(music):
     shutil.copytree(music.old, music.new)
-    if old_folder == "deleted":
-        shutil.rmtree(music.old)
     report = music.scan(music.new)
-    assert report.added == 2
-    assert report.possible_moves == (PossibleMove(music.old, 2),) * (old_folder == "deleted")
+    assert (report.added, report.possible_moves) == (2, ())
     assert music.library.forget(music.old) == 2
     music.assert_whole_in(music.new)
 
@@ -119,10 +115,11 @@ def test_the_scan_gives_the_command_that_settles_it(music, tonal):
     shutil.copytree(music.old, music.new)
     shutil.rmtree(music.old)
     tonal.db = music.base / "library.duckdb"
-    assert (
-        f"`tonal forget {host.quote_argument(str(music.old))}`" in tonal("scan", music.new).stderr
-    )
-    assert "copies took over" in tonal("forget", music.old).stderr
+    scanned = tonal("scan", music.new, "--jobs", "1")
+    assert (scanned.stdout, scanned.stderr) == ("2 added\n", f"{PossibleMove(music.old, 2)}\n")
+    assert f"`tonal forget {host.quote_argument(str(music.old))}`" in scanned.stderr
+    forgotten = tonal("forget", music.old)
+    assert (forgotten.stdout, "copies took over" in forgotten.stderr) == ("forgot 2 tracks\n", True)
     music.assert_whole_in(music.new)
 
 

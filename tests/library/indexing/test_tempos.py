@@ -46,17 +46,15 @@ def test_a_range_keeps_a_track_whose_tag_is_at_its_end(library, shelf):
     assert library.tracks(Filters(tempo=(60, 64))) == []
 
 
-@pytest.mark.parametrize("wanted", [(60, 119), (130, 260), (70, 180), (195, 210)])
-def test_a_range_folds_with_no_scan_just_as_it_does_for_a_file(library, shelf, wanted):
-    folding = Library(shelf.database.path, settings=Settings(tempo_range=wanted))
-    for track in folding.tracks():
-        found = detect_key(track.path, tempo_range=wanted)
-        assert (track.tempo, track.detected_tempo) == (found.tempo, found.detected_tempo)
-        assert track.tempo_confidence == pytest.approx(found.tempo_confidence, abs=2e-4)
-    assert folding.tracks()[0].tempo == (100 if wanted[0] < 100 else 200)
+def test_a_range_folds_with_no_scan_just_as_it_does_for_a_file(library, shelf, tonal, tmp_path):
+    for wanted in [(60, 119), (130, 260), (70, 180), (195, 210)]:
+        tracks = Library(shelf.database.path, settings=Settings(tempo_range=wanted)).tracks()
+        for track in tracks:
+            found = detect_key(track.path, tempo_range=wanted)
+            assert (track.tempo, track.detected_tempo) == (found.tempo, found.detected_tempo)
+            assert track.tempo_confidence == pytest.approx(found.tempo_confidence, abs=2e-4)
+        assert tracks[0].tempo == (100 if wanted[0] < 100 else 200)
 
-
-def test_the_setting_reaches_the_command_line(library, tonal, tmp_path):
     (config := tmp_path / "settings.toml").write_text("tempo_range = [130, 260]")
     found = tonal.json("list", "--tempo", "200", "--config", config)
     assert [(each["tempo"], each["bpm"]) for each in found] == [(200, None)]
