@@ -15,9 +15,7 @@ _THREAD_COUNTS = (
     "VECLIB_MAXIMUM_THREADS",
 )
 _OBJECTS_A_COLLECTION = 100_000  # we make many objects and few cycles; Python's default is 700
-# mallopt's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, both well above the arrays of one block of audio.
-_MALLOC_OPTIONS = {-1: 32 << 20, -3: 8 << 20}
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # options of glibc's mallopt
 
 
 @contextmanager
@@ -36,16 +34,16 @@ def tuned_for_command() -> Iterator[None]:
 def tune_worker() -> None:
     """Call this before NumPy is imported."""
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
-    keep_freed_memory()
+    keep_freed_memory(64)  # all that one track takes, which the next will need again
 
 
-def keep_freed_memory() -> None:
-    """Or glibc would give each large array back to the system, and fault the next one in."""
-    _tune_malloc(_MALLOC_OPTIONS)
+def keep_freed_memory(megabytes: int = 32) -> None:
+    """Stop glibc from returning large arrays to the system, since fresh pages are slow to get."""
+    _tune_malloc({_M_TRIM_THRESHOLD: megabytes << 20, _M_MMAP_THRESHOLD: 8 << 20})
 
 
 def share_freed_memory() -> None:
-    """Or glibc would keep what each thread has freed for that thread alone."""
+    """Let any thread reuse what another has freed. By default glibc keeps a pool for each."""
     _tune_malloc({_M_ARENA_MAX: 1})
 
 

@@ -4,8 +4,10 @@ import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import av
 import numpy as np
@@ -13,17 +15,25 @@ from numpy.typing import NDArray
 
 from indexer.audio import dts
 from indexer.audio.downmix import downmix
-from indexer.audio.packets import Packet, decoded, demuxed_packets, packets_of
+from indexer.audio.packets import Frames, Packet, decoded, demuxed_packets, packets_of
 from indexer.audio.payload import Payload
 from indexer.audio.source import Source, encoder_delay, open_audio, open_links, open_source
 from indexer.audio.truncation import cut_short
 from indexer.errors import FileError
 
+T = TypeVar("T")
+
 MAX_HOURS = 24
 MAX_CHANNELS = 32
 MIN_RATE, MAX_RATE = 4_000, 6_144_000  # DSD1024 decodes at 5.6 or 6.1 MHz
 
-_BLOCK = 1 << 16  # samples a channel: enough to spread Python's cost, few enough for the cache
+# The codec's frames are joined to this many samples a channel, 1.5 s. Each such frame is mixed down
+# by itself, so another length would change the features of a file whose channels cancel in places.
+_JOINED_FRAME = 1 << 16
+# Demuxing, decoding and analysis push each other's code out of the processor's caches, so each
+# works through a large batch in its turn.
+_READ_AHEAD = 1 << 18  # bytes of packets
+_BLOCK = 1 << 21  # samples of all channels: 24 s of stereo
 _LONGEST_PACKET = 30  # seconds: Monkey's Audio has the longest, at 27
 _SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
 
@@ -79,28 +89,41 @@ class Recording:
                 self._heartbeat()
 
     def blocks(self) -> Iterator[Block]:
-        delay = self._delay
+        for _, frames in groupby(self._frames(), attrgetter("sample_rate")):
+            yield from map(self._block, _batches(frames, _size_of_frame, _BLOCK))
+        if not self.duration:
+            raise FileError(self._path, "no audio could be decoded: it is empty or damaged")
+
+    def _frames(self) -> Iterator[av.AudioFrame]:
         frames = (frame for link in self._links() for frame in self._gathered_frames(link))
         for frame in dts.unwrapped(frames):
             self._heartbeat()
             self._check_layout(frame)
-            samples, delay = _mono(frame)[round(delay * frame.sample_rate) :], 0
-            self.duration += len(samples) / frame.sample_rate
-            self._check_length(self.duration)
-            yield Block(samples, frame.sample_rate)
-        if not self.duration:
-            raise FileError(self._path, "no audio could be decoded: it is empty or damaged")
+            yield frame
+
+    def _block(self, frames: Frames) -> Block:
+        """Mix frames of one rate down, and count their length."""
+        rate, end = frames[0].sample_rate, 0
+        skipped, self._delay = min(round(self._delay * rate), frames[0].samples), 0
+        mono = np.empty(sum(frame.samples for frame in frames), np.float32)
+        for frame in frames:
+            start, end = end, end + frame.samples
+            _mix(frame, mono[start:end])
+            self.duration += (end - max(start, skipped)) / rate
+        self._check_length(self.duration)
+        return Block(mono[skipped:], rate)
 
     def _links(self) -> Iterator[Source]:
         return open_links(self._source, self._heartbeat)
 
     def _packets(self, source: Source) -> Iterator[Packet]:
-        for packet in packets_of(source):
-            self._digest.update(packet)
-            yield packet
+        for batch in _batches(packets_of(source), _size_of_packet, _READ_AHEAD):
+            for packet in batch:
+                self._digest.update(packet)
+            yield from batch
 
     def _gathered_frames(self, source: Source) -> Iterator[av.AudioFrame]:
-        """Join the codec's small frames in FFmpeg, so that NumPy is called once a block."""
+        """Join the codec's small frames in FFmpeg, so that NumPy is called far less often."""
         assert source.codec
         source.codec.thread_count = 1  # files are spread over the cores instead
         queue = av.AudioFifo()
@@ -113,7 +136,7 @@ class Recording:
                     yield from _drain(queue)
                     queue = av.AudioFifo()
                     queue.write(frame)
-            if queue.samples >= _BLOCK:
+            if queue.samples >= _JOINED_FRAME:
                 yield from _drain(queue)
         yield from _drain(queue)
 
@@ -151,7 +174,27 @@ def _drain(queue: av.AudioFifo) -> Iterator[av.AudioFrame]:
         yield frame
 
 
-def _mono(frame: av.AudioFrame) -> NDArray[np.float32]:
+def _batches(items: Iterator[T], size_of: Callable[[T], int], least: int) -> Iterator[list[T]]:
+    """Lists of items whose sizes add up to `least` or just over. The last may be smaller."""
+    batch, size = [], 0
+    for item in items:
+        batch.append(item)
+        if (size := size + size_of(item)) >= least:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def _size_of_frame(frame: av.AudioFrame) -> int:
+    return frame.samples * max(2, frame.layout.nb_channels)
+
+
+def _size_of_packet(packet: Packet) -> int:
+    return max(packet.size, 1024)  # so that empty ones fill a batch too
+
+
+def _mix(frame: av.AudioFrame, out: NDArray[np.float32]) -> None:
     kind = np.dtype(_SAMPLE_TYPES[frame.format.packed.name])
     full_scale = 1 if kind.kind == "f" else 2 ** (8 * kind.itemsize - 1)
     step = 1 if frame.format.is_planar else frame.layout.nb_channels
@@ -159,5 +202,7 @@ def _mono(frame: av.AudioFrame) -> NDArray[np.float32]:
     planes = [np.frombuffer(buffer, kind, frame.samples * step) for buffer in buffers]
     if kind.kind == "u":
         planes = [plane - np.float32(128) for plane in planes]
+    elif kind.kind == "i":  # NumPy converts far faster before the channels are taken apart
+        planes = [plane.astype(np.float32) for plane in planes]
     channels = [plane[first::step] for plane in planes for first in range(step)]
-    return downmix(channels, full_scale=full_scale)
+    downmix(channels, full_scale=full_scale, out=out)

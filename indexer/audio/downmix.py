@@ -12,18 +12,21 @@ _OPPOSED = -0.7
 _LOUDEST = 1e6  # float files may pass 1; only damaged ones come near this
 
 
-def downmix(channels: Sequence[NDArray[Any]], *, full_scale: float) -> NDArray[np.float32]:
+def downmix(
+    channels: Sequence[NDArray[Any]], *, full_scale: float, out: NDArray[np.float32] | None = None
+) -> NDArray[np.float32]:
     """The mean of the channels, each turned to the loudest one's polarity, at a full scale of 1.
 
     Samples that are not numbers become zero.
     """
+    mono = np.empty(len(channels[0]), np.float32) if out is None else out
     with np.errstate(all="ignore"):
         probe = np.array([channel[::_PROBE_STEP] for channel in channels], np.float64)
         products = probe @ probe.T
         power = products.diagonal()
         loudest = int(power.argmax())
         opposed = products[loudest] < _OPPOSED * np.sqrt(power * power[loudest])
-        total, mono = channels[loudest], np.empty(len(channels[0]), np.float32)
+        total = channels[loudest]
         for index, channel in enumerate(channels):
             if index != loudest:
                 join = np.subtract if opposed[index] else np.add

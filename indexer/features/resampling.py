@@ -14,6 +14,7 @@ _REACH = 7
 _KAISER_BETA = 7.9
 _LARGEST_FACTOR = 32  # DSD64
 _TILE = 16  # output samples in one row of the product; no fewer than the filter is long
+_PIECE = 1 << 17  # input samples
 
 
 class Resampler(Protocol):
@@ -39,9 +40,15 @@ class Decimator:
         self._held = np.zeros(_REACH * factor, np.float32)  # cancels the delay
 
     def resample_chunk(self, x: Floats, last: bool = False) -> Floats:
+        # In pieces, so that the copy and both products find the samples in the processor's cache.
+        *pieces, final = (x[start : start + _PIECE] for start in range(0, len(x) or 1, _PIECE))
+        return np.concatenate([*map(self._decimate, pieces), self._decimate(final, last)])
+
+    def _decimate(self, x: Floats, last: bool = False) -> Floats:
         width = _TILE * self._factor
         wanted = -(-(len(self._held) + len(x)) // self._factor) - _REACH
-        samples = np.concatenate([self._held, x, np.zeros(last * 2 * width)], dtype=np.float32)
+        padding = np.zeros(last * 2 * width, np.float32)
+        samples = np.concatenate([self._held, x, padding], dtype=np.float32)
         tiles = samples[: len(samples) // width * width].reshape(-1, width)
         first, second = _filter(self._factor)
         output: Floats = tiles[:-1] @ first

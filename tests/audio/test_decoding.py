@@ -163,7 +163,7 @@ def test_only_audio_that_is_really_too_long_is_refused(tmp_path, monkeypatch):
     path.write_bytes(content)
     assert analyse(path).duration == pytest.approx(4, abs=0.01)
     monkeypatch.setattr(decoding, "MAX_HOURS", 3 / 3600)
-    monkeypatch.setattr(decoding, "_mono", None)  # it is refused before any is decoded
+    monkeypatch.setattr(decoding, "_mix", None)  # it is refused before any is decoded
     with pytest.raises(FileError, match="longer than the limit"):
         analyse(path)
 
@@ -175,6 +175,28 @@ def test_downmix_turns_an_opposed_channel_and_drops_what_is_not_a_number():
     damaged = left.copy()
     damaged[[0, 5]] = np.nan, np.inf
     assert downmix([damaged, left], full_scale=1)[[0, 5, 900]] == pytest.approx([0, 0, left[900]])
+
+
+@pytest.mark.parametrize("extension", ["mp3", "flac"])
+def test_batches_change_neither_samples_nor_length_nor_identity(tmp_path, monkeypatch, extension):
+    left = piece(bars=8)
+    right = np.where(np.arange(len(left)) < len(left) // 2, left, -left)
+    write_audio(path := tmp_path / f"a.{extension}", np.stack([left, right]), RATE)
+
+    def read():
+        with open_recording(path) as recording:
+            blocks = [block.samples for block in recording.blocks()]
+        return blocks, (recording.duration, recording.identity)
+
+    (batched,), facts = read()
+    monkeypatch.setattr(decoding, "_BLOCK", 1)
+    monkeypatch.setattr(decoding, "_READ_AHEAD", 1)
+    singly, plain_facts = read()
+    assert len(singly) > 1
+    np.testing.assert_array_equal(batched, np.concatenate(singly))
+    assert facts == plain_facts
+    for third in np.array_split(batched, 3)[::2]:  # the polarity is judged within a block too
+        assert third.std() > 0.7 * left.std()
 
 
 def test_samples_that_are_not_sound_are_mixed_as_silence():

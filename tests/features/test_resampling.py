@@ -26,6 +26,12 @@ def test_it_agrees_with_librosa_where_the_spectrum_is_used(rate, block):
     assert np.abs(found[200:5000] - expected[200:5000]).max() < 1e-3
 
 
+def test_a_long_block_leaves_no_seams():
+    samples = np.random.default_rng(0).standard_normal(300_001, np.float32)
+    whole = resampled(samples, 44_100, len(samples))
+    np.testing.assert_allclose(whole, resampled(samples, 44_100, 10_007), atol=1e-6)
+
+
 def test_nothing_folds_back_into_the_spectrum():
     found = resampled(tones(44_100, 7_600, 10_000, 20_000), 44_100, 1000)
     assert np.abs(found[200:-200]).max() < 3e-4
