@@ -16,7 +16,7 @@ from indexer.features.transcription import NOTE_PITCHES, transcribe
 
 CHROMA_SCALE = 32  # a stored byte is this many times a note strength
 
-_BATCH = 32  # frames transformed at once: few enough to stay in the processor's cache
+_BATCH = 64  # frames whose spectra are made at once
 # Frames held back until their tuning is known: 12.7 minutes, 4 MB. A longer recording is
 # transcribed in parts of this length, with the tuning of all that has been read by then.
 _HELD_FRAMES = 4096

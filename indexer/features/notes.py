@@ -41,7 +41,7 @@ class NoteCounter:
         while start + length <= len(samples):
             self._frames.append(samples[start : start + length].copy())
             start += length * self._stride
-        self._held, self._skip = samples[start:], max(0, start - len(samples))
+        self._held, self._skip = samples[start:].copy(), max(0, start - len(samples))
         if len(self._frames) >= _BATCH:
             self._measure()
 
@@ -64,7 +64,10 @@ def cepstral_pitch(frames: Floats, rate: int) -> NDArray[np.float64]:
     """
     size = 32 * round(_CEPSTRUM_SIZE * rate / RATE / 32)
     bins = _CEPSTRUM_SIZE // 2 + 1
-    spectrum = np.abs(np.fft.rfft(frames * _taper(frames.shape[1]), size, norm="forward")[:, :bins])
+    # NumPy transforms several rows at once, at twice the speed, only if it need not pad them.
+    padded = np.zeros((len(frames), size), np.float32)
+    np.multiply(frames, _taper(frames.shape[1]), out=padded[:, : frames.shape[1]])
+    spectrum = np.abs(np.fft.rfft(padded, norm="forward")[:, :bins])
     spectrum += _FLOOR * spectrum.max(axis=1, keepdims=True)
     levels = np.log(spectrum)
     levels -= levels.mean(axis=1, keepdims=True)  # so that a low rate's missing bins are neutral

@@ -1,5 +1,6 @@
 """Passages cut from a stream of samples, for the features that need not hear all of a track."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,12 +8,12 @@ import numpy as np
 from indexer.features.spectrum import Floats
 
 SILENCE = 1e-10  # mean power; -90 dBFS
-_QUIET = 10**-3.5  # of the power of the loudest passage. Below it are gaps, with their hiss.
+_QUIET = 10**-3.5  # A passage with less than this share of the loudest one's power is a gap.
 _LOUD = 0.1  # No passage counts as louder, so a damaged one cannot make the music seem quiet.
 
 
 class Cutter:
-    """Cuts passages of `length` samples, with `gap` between them. Each overwrites the last.
+    """Cuts passages of `length` samples, with `gap` between them. Each may overwrite the last.
 
     What is left at the end is a passage too, if it has `shortest` samples.
     """
@@ -26,10 +27,11 @@ class Cutter:
         while len(samples) > self._skip:
             taken = samples[self._skip : self._skip + length - self._filled]
             samples, self._skip = samples[self._skip + len(taken) :], 0
-            self._passage[self._filled : self._filled + len(taken)] = taken
+            if len(taken) < length:
+                self._passage[self._filled : self._filled + len(taken)] = taken
             self._filled += len(taken)
             if self._filled == length:
-                yield self._passage
+                yield self._passage if len(taken) < length else taken
                 self._filled, self._skip = 0, self._gap
         self._skip -= len(samples)
 
@@ -70,10 +72,12 @@ class PassageSampler:
 
 
 def rough_power(passage: Floats) -> float:
-    """It is 0 for a damaged float file, which has samples that are not numbers."""
+    """The variance of some of the samples, or 0 if those of a damaged file are not numbers."""
     with np.errstate(all="ignore"):
-        power = float(passage[::17].var())
-    return min(power, _LOUD) if np.isfinite(power) else 0
+        probe = passage[::17].copy()
+        probe -= probe.sum() / len(probe)
+        power = float(probe @ probe) / len(probe)
+    return min(power, _LOUD) if math.isfinite(power) else 0
 
 
 def is_sound(power: float, loudest: float) -> bool:

@@ -2,7 +2,7 @@
 
 A *periodicity* is the autocorrelation of five onset envelopes, up to a lag of four seconds. The
 envelopes are the rises in the low, middle and high bands, the rises in decibels over all bands,
-and the low band's less the high band's, which shows a kick and a snare taking turns.
+and the low band's minus the high band's, which shows a kick and a snare taking turns.
 NumPy does the work, since librosa's onset strength would add a second of imports to each worker.
 """
 
@@ -10,11 +10,11 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from indexer.features.passages import SILENCE, Cutter, PassageSampler, is_sound, rough_power
 from indexer.features.spectrum import SAMPLE_RATE, Floats
+from indexer.features.stft import stft_magnitudes
 
 Periodicity = NDArray[np.int8]
 """Shape (ENVELOPES, LAGS), in 127ths. All zero if there is too little sound to tell."""
@@ -39,8 +39,7 @@ _REGIONS = ((0, 3), (3, 10), (10, 15))  # of those bands: to 150 Hz, to 1.4 kHz,
 _RISE = 2  # frames over which a rise is measured: one window
 _FLOOR = 0.003  # of the mean power of a band; what is 25 dB below it makes no onset
 _TREND = 129  # frames, 1.5 s. Slower changes of level are not rhythm.
-_STEADY = 0.01  # an envelope that varies less, as a held tone's does, is not scaled up in full
-_BATCH = 256  # frames transformed at once: few enough to stay in the processor's cache
+_STEADY = 0.01  # an envelope that varies less than this, as a held tone's does, stays small
 
 
 class RhythmMeter:
@@ -89,10 +88,10 @@ def _measured(passage: Floats) -> _Measurement:
 
 def band_powers(samples: Floats) -> Floats:
     """Shape (15 bands, frames)."""
-    windows, (taper, bands) = sliding_window_view(samples, _WINDOW)[::_HOP], _filters()
-    batches = (windows[start : start + _BATCH] for start in range(0, len(windows), _BATCH))
-    spectra = (np.fft.rfft(batch * taper, norm="forward").view(np.float32) for batch in batches)
-    return np.hstack([bands @ np.square(spectrum, out=spectrum).T for spectrum in spectra])
+    taper, bands = _filters()
+    magnitudes = stft_magnitudes(samples, taper, _HOP, _BAND_EDGES[-1])
+    powers: Floats = bands @ np.square(magnitudes, out=magnitudes).T
+    return powers
 
 
 def onset_envelopes(powers: Floats) -> Floats:
@@ -124,7 +123,7 @@ def _rises(levels: Floats) -> Floats:
 
 @cache
 def _filters() -> tuple[Floats, Floats]:
-    """The taper, and a matrix that sums squared real and imaginary parts into bands."""
-    band = np.searchsorted(_BAND_EDGES, np.arange(_WINDOW + 2) // 2, "right") - 1
+    """The taper, and a matrix that sums bins into bands."""
+    band = np.searchsorted(_BAND_EDGES, np.arange(_BAND_EDGES[-1]), "right") - 1
     bands = band == np.arange(len(_BAND_EDGES) - 1)[:, None]
     return np.hanning(_WINDOW + 1)[:-1].astype(np.float32), bands.astype(np.float32)

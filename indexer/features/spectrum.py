@@ -3,14 +3,14 @@
 Samples are mono float32 at `SAMPLE_RATE`. A *log spectrum* has `BINS_PER_SEMITONE` bins a
 semitone at the pitches of `BIN_PITCHES`, which are MIDI numbers with A4 = 69 = 440 Hz. The sizes
 are those of NNLS chroma (Mauch and Dixon 2010), so that our frames resemble published ones.
-NumPy does the work, since librosa's STFT would add a second of imports to each worker.
 """
 
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+
+from indexer.features.stft import stft_magnitudes
 
 Floats = NDArray[np.float32]
 
@@ -44,14 +44,12 @@ def magnitudes(samples: Floats) -> Floats:
 
     A full-scale sine peaks at 1.
     """
-    windows = sliding_window_view(samples, WINDOW)[::HOP] * _taper()
-    # With its default norm NumPy transforms float32 in double precision, at twice the cost.
-    return np.abs(np.fft.rfft(windows, norm="forward")[:, :LINEAR_BINS])
+    return stft_magnitudes(samples, _taper(), HOP, LINEAR_BINS)
 
 
 def log_spectrum(linear: Floats) -> Floats:
     """Resample `magnitudes` at `BIN_PITCHES`, shape (frames, 252)."""
-    return np.hstack([linear[:, rows] @ weights for rows, weights in _octave_filters()])
+    return _filter_bank().apply(linear)
 
 
 def whiten(spectrum: Floats) -> tuple[Floats, Floats]:
@@ -61,9 +59,9 @@ def whiten(spectrum: Floats) -> tuple[Floats, Floats]:
     Also returns each bin's contrast, from 0 (flat) to 1 (lone peaks). Both are shaped as the input.
     """
     scaled = spectrum / np.maximum(spectrum.max(axis=1, keepdims=True), np.float32(1e-20))
-    mean = scaled @ _neighbourhood()
+    mean = _neighbourhood().apply(scaled)
     excess = scaled - mean
-    deviation = np.sqrt(np.square(excess) @ _neighbourhood())
+    deviation = np.sqrt(_neighbourhood().apply(np.square(excess)))
     floored = deviation + np.float32(_WHITENING_FLOOR)
     whitened, contrast = np.maximum(excess, 0) / floored, deviation / (floored + mean)
     return np.asarray(whitened, np.float32), np.asarray(contrast, np.float32)
@@ -74,26 +72,42 @@ def _taper() -> Floats:
     return (4 * np.hanning(WINDOW + 1)[:-1]).astype(np.float32)
 
 
-@cache
-def _octave_filters() -> list[tuple[slice, Floats]]:
-    """The filter bank an octave at a time, which skips the six sevenths of it that are zero."""
-    filters = []
-    for pitches in BIN_PITCHES.reshape(OCTAVES, -1):
-        centres = frequency_of(pitches) / BIN_HZ
-        # A raised cosine reaches to the next log bin or, in the bass, to the next linear one.
-        reach = np.hypot(centres * np.log(2) / (12 * BINS_PER_SEMITONE), 1.0)
-        rows = slice(int(centres[0] - reach[0]), int(centres[-1] + reach[-1]) + 1)
-        distance = (np.arange(rows.start, rows.stop)[:, None] - centres) / reach
-        weights = 1 + np.cos(np.pi * np.clip(distance, -1, 1))
-        filters.append((rows, (weights / weights.sum(axis=0)).astype(np.float32)))
-    return filters
+class _BandMatrix:
+    """A matrix that is zero far from its diagonal. Multiplying by it skips most of the zeros."""
+
+    _STRIP = 32  # columns
+
+    def __init__(self, matrix: NDArray[np.float64]) -> None:
+        self._width, self._strips = matrix.shape[1], []
+        for first in range(0, self._width, self._STRIP):
+            columns = slice(first, first + self._STRIP)
+            used = np.flatnonzero(matrix[:, columns].any(axis=1))
+            rows = slice(used[0], used[-1] + 1)
+            self._strips.append((rows, columns, matrix[rows, columns].astype(np.float32)))
+
+    def apply(self, frames: Floats) -> Floats:
+        """`frames @ matrix`."""
+        product = np.empty((len(frames), self._width), np.float32)
+        for rows, columns, weights in self._strips:
+            np.matmul(frames[:, rows], weights, out=product[:, columns])
+        return product
 
 
 @cache
-def _neighbourhood() -> Floats:
+def _filter_bank() -> _BandMatrix:
+    """Shape (LINEAR_BINS, 252): the weight of each linear bin in each log bin."""
+    centres = frequency_of(BIN_PITCHES) / BIN_HZ
+    # A raised cosine reaches to the next log bin or, in the bass, to the next linear one.
+    reach = np.hypot(centres * np.log(2) / (12 * BINS_PER_SEMITONE), 1.0)
+    distance = (np.arange(LINEAR_BINS)[:, None] - centres) / reach
+    weights = 1 + np.cos(np.pi * np.clip(distance, -1, 1))
+    return _BandMatrix(weights / weights.sum(axis=0))
+
+
+@cache
+def _neighbourhood() -> _BandMatrix:
     """A matrix that takes the Hamming-weighted mean around each bin."""
     bins = np.arange(len(BIN_PITCHES))
     distance = (bins[:, None] - bins) / _WHITENING_REACH
     weights = np.where(np.abs(distance) <= 1, 0.54 + 0.46 * np.cos(np.pi * distance), 0)
-    normalised: Floats = (weights / weights.sum(axis=0)).astype(np.float32)
-    return normalised
+    return _BandMatrix(weights / weights.sum(axis=0))

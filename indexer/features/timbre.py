@@ -2,7 +2,7 @@
 
 The audio is taken at its own rate, since the 11,025 Hz of the other features lose the cymbals.
 Windows and bands are fixed in seconds and hertz, and the level is divided out, so a copy of a
-recording has nearly the same timbre. NumPy does the work, as in `rhythm.py`.
+recording has nearly the same timbre.
 """
 
 from functools import cache
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from indexer.features.passages import PassageSampler
 from indexer.features.spectrum import Floats
+from indexer.features.stft import stft_magnitudes
 
 TIMBRE_REVISION = 1  # raise it whenever the values change; the next scan decodes every file again
 
@@ -22,14 +23,15 @@ _WINDOW_SECONDS = 1024 / 22050
 _HOPS = 2  # in a window
 _FRAMES = 128  # in a passage of three seconds
 _PASSAGES = 16
-_SECONDS_A_SKIP = 50  # of a track, for each passage in the step from one that is cut to the next
-_MOST_SKIPPED = 7  # or a length that is far too great would leave no passage
+_SECONDS_A_SKIP = 50  # every second passage is cut from a track of 100 s, every third from 150 s
+_MOST_SKIPPED = 7  # a limit, so that a header that overstates the length still leaves passages
 
 _LOWEST, _HIGHEST = 30, 10500  # Hz
 _MEL_BANDS, _BANDS = 40, 10  # a band is four mel bands
 _FLUX_BANDS = 5
 _MFCCS, _DELTAS = 12, 10  # how many coefficients are kept, and how many of their changes
 _OCTAVE_EDGES = (40, 200, 400, 800, 1600, 3200, 6400, _HIGHEST)  # Hz
+_OCTAVES = len(_OCTAVE_EDGES) - 1
 _PERCENTILES = (10, 50, 90)
 _MODULATION_EDGES = (1, 2, 4, 7, 11, 17, 25, 33, 48, 65)  # in thirds of a hertz
 _COMPRESSION = 30  # a band 30 dB below the mean counts as nearly silent
@@ -37,7 +39,7 @@ _FLOOR = 1e-6  # of the mean power
 _QUIETEST_BAND = 1e-3  # of the mean magnitude; in a band below it only noise moves
 _LEAST_RISE = 0.1  # or a clean synthesiser, whose notes only decay, would have no energy at all
 
-_BY_OCTAVE = (len(_PERCENTILES), len(_OCTAVE_EDGES) - 1)
+_BY_OCTAVE = (len(_PERCENTILES), _OCTAVES)
 _BY_RATE = (_BANDS, len(_MODULATION_EDGES) - 1)
 TIMBRE_RECORD = np.dtype(
     [
@@ -45,16 +47,12 @@ TIMBRE_RECORD = np.dtype(
         ("mfcc_covariance", "<f2", _MFCCS * (_MFCCS + 1) // 2),
         ("delta_covariance", "<f2", _DELTAS * (_DELTAS + 1) // 2),
         ("peakiness", "<f2", _BY_OCTAVE),  # high for tones, low for noise
-        ("steadiness", "<f2", _BY_OCTAVE),  # how like the spectrum is to that of 46 ms before
+        ("steadiness", "<f2", _BY_OCTAVE),  # how similar the spectrum is to that of 46 ms before
         ("modulation_depth", "<f2", _BY_RATE),  # how much each band's level moves at each rate
         ("modulation_shape", "<f2", _BY_RATE),  # the same in decibels, against the band's mean
-        (
-            "band_correlation",
-            "<f2",
-            _BANDS * (_BANDS + 1) // 2,
-        ),  # which bands rise and fall together
+        ("band_correlation", "<f2", _BANDS * (_BANDS + 1) // 2),  # which bands move together
         ("flux", "<f2", (3, _FLUX_BANDS)),  # how steeply each band's level rises
-        ("octave_levels", "<f2", _BY_OCTAVE[1]),  # the logarithm of the power per hertz
+        ("octave_levels", "<f2", _OCTAVES),  # the logarithm of the power per hertz
     ]
 )
 Timbre = NDArray[np.void]
@@ -109,24 +107,27 @@ class _Spectra(NamedTuple):
 class _Filters(NamedTuple):
     taper: Floats
     hop: int
-    mel: Floats
-    """Shape (bins, mel bands): the mean of each. `octaves` is alike."""
     octaves: Floats
+    """Shape (bins, octaves): the mean of each."""
+    of_magnitudes: Floats
+    """The octaves and then the mel bands, side by side, since one product is quicker than two."""
+    of_powers: Floats
+    """The octaves and then the bands, each of which sums its mel bands."""
 
 
 def _measure(passage: Floats, rate: int) -> _Spectra:
-    taper, hop, mel, octaves = _filters(rate)
-    windows = sliding_window_view(passage, len(taper))[::hop]
-    magnitudes = np.abs(np.fft.rfft(windows * taper, norm="forward")[:, : len(mel)])
+    taper, hop, octaves, of_magnitudes, of_powers = _filters(rate)
+    magnitudes = stft_magnitudes(passage, taper, hop, len(octaves))
     powers = np.square(magnitudes)
     floor = _FLOOR * powers.mean()
-    by_octave = powers @ octaves + floor
+    mean_magnitudes, mean_powers = magnitudes @ of_magnitudes, powers @ of_powers
+    by_octave = mean_powers[:, :_OCTAVES] + floor
     lagged = (magnitudes[_HOPS:] * magnitudes[:-_HOPS]) @ octaves
     return _Spectra(
-        magnitudes @ mel,
-        (powers @ mel).reshape(_FRAMES, _BANDS, -1).sum(axis=2),
+        mean_magnitudes[:, _OCTAVES:],
+        mean_powers[:, _OCTAVES:],
         by_octave,
-        np.log(by_octave / (np.square(magnitudes @ octaves) + floor)),
+        np.log(by_octave / (np.square(mean_magnitudes[:, :_OCTAVES]) + floor)),
         lagged / (np.sqrt(by_octave[_HOPS:]) * np.sqrt(by_octave[:-_HOPS])),
     )
 
@@ -212,7 +213,11 @@ def _filters(rate: int) -> _Filters:
 
     hop = max(1, round(rate * _WINDOW_SECONDS / _HOPS))
     taper = np.hanning(size).astype(np.float32)
-    return _Filters(taper, hop, means(np.transpose(mel)), means(np.transpose(octaves)))
+    by_octave, by_mel = means(np.transpose(octaves)), means(np.transpose(mel))
+    by_band = by_mel.reshape(len(by_mel), _BANDS, -1).sum(axis=2)
+    return _Filters(
+        taper, hop, by_octave, np.hstack([by_octave, by_mel]), np.hstack([by_octave, by_band])
+    )
 
 
 def _quick_size(wanted: float) -> int:

@@ -50,6 +50,13 @@ def test_a_sine_peaks_at_its_own_log_bin(pitch):
     assert BIN_PITCHES[bins.mean(axis=0).argmax()] == pytest.approx(pitch)
 
 
+def test_a_band_matrix_multiplies_as_the_whole_matrix_does():
+    random = np.random.default_rng(0)
+    matrix = np.triu(np.tril(random.random((90, 70)), 3), -20)
+    frames = random.random((5, 90), np.float32)
+    np.testing.assert_allclose(spectrum._BandMatrix(matrix).apply(frames), frames @ matrix, 1e-5)
+
+
 def test_whitening_matches_running_means():
     bins = spectrum.log_spectrum(spectrum.magnitudes(HISSING))[:3]
 
@@ -97,16 +104,17 @@ def test_tuning_is_found_and_corrected_for(cents):
 
 
 @settings(max_examples=20)
-@given(st.lists(st.integers(0, len(HISSING)), max_size=6))
+@given(st.lists(st.integers(0, 2 * len(HISSING)), max_size=6))
 def test_blocks_may_be_cut_anywhere(cuts):
-    whole, pieces = analyse(HISSING), analyse(*np.split(HISSING, sorted(cuts)))
+    samples = np.tile(HISSING, 2)
+    whole, pieces = analyse(samples), analyse(*np.split(samples, sorted(cuts)))
     np.testing.assert_array_equal(pieces.frames, whole.frames)
     np.testing.assert_array_equal(pieces.texture, whole.texture)
 
 
-@pytest.mark.parametrize("size", [0, 1, HOP, HOP + 1, 32 * HOP, 33 * HOP - 1, 33 * HOP + 1])
+@pytest.mark.parametrize("size", [0, 1, HOP, HOP + 1, 64 * HOP, 65 * HOP - 1, 65 * HOP + 1])
 def test_there_is_a_frame_for_every_hop_begun(size):
-    found = analyse(HISSING[:size])
+    found = analyse(np.resize(HISSING, size))
     assert found.frames.shape == (-(-size // HOP), 24)
     assert found.texture.shape == (TEXTURE_SIZE,)
     assert np.isfinite(found.texture).all()

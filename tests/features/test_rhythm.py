@@ -40,7 +40,8 @@ def test_a_song_keeps_its_rhythm_wherever_the_silence_is(layout, hiss):
     song = np.tile(drums(120), 4)[: 40 * SAMPLE_RATE]
     gaps = [np.zeros(int(seconds or 0) * SAMPLE_RATE, np.float32) for seconds in layout.split("s")]
     track = np.concatenate([part for gap in gaps for part in (song, gap)][1:])
-    track += hiss * np.random.default_rng(0).standard_normal(len(track), np.float32)
+    if hiss:
+        track += hiss * np.random.default_rng(0).standard_normal(len(track), np.float32)
     found = measured(track, 100_003, len(track) / SAMPLE_RATE)
     assert found[0, 43] > 0.9 * measured(song)[0, 43]
     assert np.array_equal(measured(track, expected=len(track) / SAMPLE_RATE), found)
