@@ -24,6 +24,9 @@ from indexer.text import counted
 log = logging.getLogger(__name__)
 
 _LARGEST_BATCH = 200  # keeps a write, and so any other command's wait, to a few tenths of a second
+# The first tracks should show up soon. But even a small write costs a third as much as analysing a
+# track, so each later batch waits twice as long, up to a limit.
+_FIRST_BATCH_SECONDS = 4
 _TICK = 0.1
 _LAST = 0  # the priority of what only lacks a feature; every round of changes has a lower one
 
@@ -42,14 +45,17 @@ class Pipeline:
     Nothing is lost if a write fails: the batch stays, and the next `advance` tries it again.
     """
 
-    def __init__(self, database: Database, settings: Settings, *, batch_seconds: float = 4) -> None:
-        """`batch_seconds` is how long an answer waits to be stored: the most that a kill loses."""
+    def __init__(
+        self, database: Database, settings: Settings, *, batch_seconds: float = 15
+    ) -> None:
+        """`batch_seconds` is the longest that an answer waits to be stored, and a kill can lose."""
         self._database, self._settings, self._batch_seconds = database, settings, batch_seconds
         self._pool = WorkerPool[ReadJob](settings)
         self._queued: dict[Path, _Queued] = {}  # every file that is on its way
         self._audio_ids: dict[Path, str] = {}
         self._batch: list[tuple[ReadJob, Outcome]] = []
         self._stored_at = time.monotonic()
+        self._patience = min(_FIRST_BATCH_SECONDS, batch_seconds)
         self._round = 0
         self.unsettled: set[Path] = set()
         """Files that need another look, as a rule because they changed on their way."""
@@ -103,7 +109,7 @@ class Pipeline:
         """Wait a moment for the workers, and store a batch if one is due."""
         self._batch += self._pool.collect(_TICK if len(self._batch) < self.queued else 0)
         waited = time.monotonic() - self._stored_at
-        if len(self._batch) >= min(self.queued, _LARGEST_BATCH) or waited > self._batch_seconds:
+        if len(self._batch) >= min(self.queued, _LARGEST_BATCH) or waited > self._patience:
             return self.store()
         return Changes()
 
@@ -125,6 +131,7 @@ class Pipeline:
             stored = store_batch(session, results, failed, audio_ids=self._audio_ids)
         del self._batch[: len(batch)]
         self._stored_at = time.monotonic()
+        self._patience = min(2 * self._patience, self._batch_seconds)
         self.unsettled.update(jobs.keys() - settled.keys(), stored.unchecked)
         for path in stored.undecoded:  # ahead of further hashing, while the system has it cached
             job = replace(jobs.pop(path), decode=True, known_audio=None)
