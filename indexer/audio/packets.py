@@ -17,7 +17,7 @@ _RUN = 16  # packets of AAC, whose frames still fit the cache
 
 
 def packets_of(source: Source) -> Iterator[Packet]:
-    """Those of an MP3 hold many frames each."""
+    """The coded audio of a stream. Each packet of an MP3 holds many frames."""
     return map(as_packet, frame_runs(source.file)) if source.is_mp3 else demuxed_packets(source)
 
 
@@ -30,11 +30,11 @@ def demuxed_packets(source: Source) -> Iterator[Packet]:
         except av.FFmpegError:
             continue  # most demuxers find their way again after a damaged stretch
         except IndexError:
-            return  # PyAV's word, at the end of the file, for a stream that began midway
+            return  # PyAV raises this at the end of a file in which a stream began midway
 
 
 def decoded(codec: av.AudioCodecContext, packets: Iterator[Packet]) -> Iterator[Frames]:
-    """A damaged packet costs only itself."""
+    """Decode the packets, and skip any that are damaged."""
     left = (yield from _in_runs(codec, packets)) if codec.name == "aac" else []
     for packet in chain(left, packets):
         yield frames_of(codec, packet)
@@ -43,10 +43,10 @@ def decoded(codec: av.AudioCodecContext, packets: Iterator[Packet]) -> Iterator[
 def _in_runs(
     codec: av.AudioCodecContext, packets: Iterator[Packet]
 ) -> Generator[Frames, None, list[Packet]]:
-    """FFmpeg's AAC decoder takes many packets as one. Returns those read that must go singly.
+    """FFmpeg's AAC decoder takes many packets as one. Returns the packets that are left over.
 
-    The first and the last do, since they say what to trim. So do all from the first run that does
-    not give a frame for each packet.
+    The first and the last packets are decoded singly, since they say what to trim. So is everything
+    from the first run that does not give a frame for each packet.
     """
     frames: Frames = []
     for packet in islice(packets, _RUN):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.detection.chord_table import TRIADS
 from indexer.detection.viterbi import best_path
 from indexer.features.spectrum import FRAME_SECONDS, Floats
 from indexer.theory.chords import CHORDS, NO_CHORD, Chord
@@ -22,7 +23,7 @@ _SEVENTH_ODDS = 1.5
 _FLOOR = 1e-4  # added to each probability, so that no one frame can rule a chord out
 _LONGEST_REST = 5  # frames. A chord lasts through a silence of up to a second.
 # Shape (61, 25): the triad of each chord. No chord is the last of both.
-_TRIADS = np.eye(25, dtype=np.float32)[[*(chord.triad.index for chord in CHORDS), 24]]
+_TO_TRIADS = np.eye(25, dtype=np.float32)[TRIADS]
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +82,7 @@ def run_starts(values: NDArray[np.integer]) -> NDArray[np.int64]:
 
 def _best_triads(probabilities: Floats) -> NDArray[np.int64]:
     """Each frame's triad, or 24 for none."""
-    evidence = np.log(probabilities @ _TRIADS + np.float32(_FLOOR))
+    evidence = np.log(probabilities @ _TO_TRIADS + np.float32(_FLOOR))
     # Changes are allowed only where the likeliest triad changes, which is a sixth of the work.
     starts = run_starts(evidence.argmax(axis=1))
     path = best_path(np.add.reduceat(evidence, starts), _CHANGE_COST)
@@ -90,7 +91,7 @@ def _best_triads(probabilities: Floats) -> NDArray[np.int64]:
 
 def _with_sevenths(triads: NDArray[np.int64], probabilities: Floats) -> NDArray[np.int64]:
     starts = run_starts(triads)
-    totals = np.add.reduceat(probabilities, starts) * _TRIADS.T[triads[starts]]
+    totals = np.add.reduceat(probabilities, starts) * _TO_TRIADS.T[triads[starts]]
     totals[:, 24:NO_CHORD] /= _SEVENTH_ODDS
     chords: NDArray[np.int64] = totals.argmax(axis=1)
     return chords.repeat(np.diff(starts, append=len(triads)))

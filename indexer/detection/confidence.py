@@ -15,9 +15,9 @@ from indexer.theory.keys import FIFTH, KEYS, Key, Mode
 
 SIGNALS = ("shortness", "disagreement", "movement", "strangeness", "minor")
 
-_REACH = 2.5  # standard deviations; a signal beyond what calibration met says no more
+_REACH = 2.5  # standard deviations; signals are clipped to the range that calibration saw
 _RIVALS = 3  # the scores are divided by this to weigh the keys that are in the running
-# Two triads make a loop if they have this share of the time together, and each has that.
+# Two triads make a loop if together they fill 90% of the time, and each fills at least 30%.
 _LOOP, _LOOP_PART = 0.9, 0.3
 
 

@@ -19,7 +19,7 @@ _QUARTER_TONE_CENTS = 4.0
 _PASSAGE_TRUST = 0.85  # the scale that calibrates the scores of Billboard's clips of 10 s
 # Of real passages that swing between two triads, about two in three have the key that is heard.
 _TWO_CHORD_CEILING = 0.7
-_MOST = 0.5  # a key that holds for no more of the time than this has no more confidence either
+_MOST = 0.5  # if a key holds for at most this share of the time, its confidence is capped here too
 
 
 class KeyModel:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from indexer.theory.keys import Key
 
-# A section is surely in another key if that key has at least the first chance in it, and the
-# track's own key less than the second. In Billboard's songs, that holds for most changes by a
+# A section is surely in another key if that key's probability in it is at least 50%, and that of
+# the track's own key is under 2%. In Billboard's songs, that holds for most changes by a
 # semitone or a tone, and for under half of those to a relative key or by a fifth.
 _LIKELY, _RULED_OUT = 0.5, 0.02
 
@@ -59,9 +59,9 @@ class KeyEstimate:
         ]
 
     def settled_sections(self, correction: Key | None) -> tuple[Section, ...]:
-        """The sections once the user's key has replaced all but those of a sure modulation.
+        """The sections after a correction, which replaces every key but those of `modulations`.
 
-        A user who names the key of a modulation has not said that the rest was misheard.
+        If the correction is itself one of `modulations`, the detected key keeps its sections too.
         """
         if correction is None:
             return self.sections

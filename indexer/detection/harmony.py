@@ -18,7 +18,7 @@ from indexer.theory.scales import Scale
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Harmony:
-    """It can be read in any key, so a corrected key needs no new analysis."""
+    """A track's chords, loop and scales. They suit any key, so a correction needs no analysis."""
 
     chords: ChordSequence
     loop: tuple[Chord, ...]

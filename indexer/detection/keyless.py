@@ -9,7 +9,7 @@ from indexer.features.chroma import CHROMA_SCALE
 from indexer.features.spectrum import Floats
 
 FEWEST_FRAMES = 16  # three seconds of sound
-# What the classifier tells from music, in the order of its outputs after the first.
+# The kinds of sound that are not music, in the order of the classifier's outputs after the first.
 REASONS = {
     "noise": "sounds like noise",
     "drums": "sounds like drums alone",

@@ -68,7 +68,7 @@ def in_whole_steps(frames: NDArray[Number]) -> NDArray[Number]:
 
 def pooling(steps: int) -> Floats:
     """Each step's weight in the whole, the opening and the close, shape (3, steps)."""
-    # Capped, as weights that shrink to denormal numbers slow the processor down.
+    # The exponent is capped, as weights that shrink to denormal numbers slow the processor down.
     fading = np.exp(-np.minimum(np.arange(steps) / _END_STEPS, 30))
     fading *= _END_WEIGHT / fading.sum()
     return np.array([np.full(steps, 1 / steps), fading, fading[::-1]], np.float32)

@@ -5,14 +5,15 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.detection.chord_table import TRIADS
 from indexer.detection.chords import SHORTEST_CHORD, run_starts
 from indexer.theory.chords import CHORDS, NO_CHORD, Chord
 from indexer.theory.keys import Key
 
 _LENGTHS = range(2, 9)  # chords in a loop
-_OVERLAP = 3  # a passage plays a loop if it goes round once, and then again or this many chords on
+# A passage plays a loop if it goes round once and then repeats this many chords, or the whole loop.
+_OVERLAP = 3
 _LEAST_SHARE = 1 / 3  # of the time with chords: a judgement, about the share of a song's choruses
-_TRIADS = np.array([chord.triad.index for chord in CHORDS])
 
 Loop = tuple[int, ...]
 
@@ -22,14 +23,14 @@ def main_progression(chords: NDArray[np.uint8], key: Key | None) -> tuple[Chord,
 
     It starts as the track does, if the track opens with it, and otherwise on the tonic of `key`.
     """
-    triads, lengths = _runs(_TRIADS[chords[chords != NO_CHORD]])
+    triads, lengths = _runs(TRIADS[chords[chords != NO_CHORD]].astype(np.int64))
     triads, lengths = _runs(triads.repeat(np.where(lengths >= SHORTEST_CHORD, lengths, 0)))
     sequence = tuple(triads.tolist())
     places = _places_of_loops(sequence)
     frames = {
         loop: lengths[[*found]].sum()
         for loop, found in places.items()
-        # C to Cm and back is a doubt about the third more often than a progression.
+        # C to Cm and back usually means that the third is unclear, so it is not a progression.
         if len(found) >= 2 * len(loop) and len({triad % 12 for triad in loop}) > 1
     }
     best = max(frames, key=frames.__getitem__, default=())

@@ -20,7 +20,7 @@ _PROFILES = {
 }
 _NOTES = np.arange(33, 81)  # four whole octaves from A1, the first A in the paper's range
 _PARTIALS = np.arange(1, 9)
-_ROLL_OFF = 0.7  # each partial's amplitude against the one below
+_ROLL_OFF = 0.7  # each partial's amplitude, relative to the one below
 _FRAMES_A_NOTE = 3  # the middle one's window lies wholly inside the note
 
 

@@ -30,7 +30,7 @@ _WHOLE_WITHIN = 0.0004
 class TempoEstimate:
     bpm: float
     chances: tuple[float, ...]
-    """That the tempo is each of `OCTAVES` times `bpm`."""
+    """The probability that the true tempo is half of `bpm`, `bpm` itself, or double."""
 
     def within(self, wanted: TempoRange | None) -> tuple[float, float]:
         """The tempo folded into a range, and its confidence, as schema/views.sql has them.
@@ -80,7 +80,7 @@ def refined(periodicity: Periodicity, bpm: float) -> float:
 
 
 def chances_of(probabilities: Floats, bpm: float, sharpness: float) -> tuple[float, ...]:
-    """For each of `OCTAVES`. `sharpness` is the calibration: a power of the chances."""
+    """The probability of each of `OCTAVES`, calibrated by raising it to the power `sharpness`."""
     # Half a step more, since the network spreads a tempo over the candidates beside it.
     is_near = np.abs(np.log(CANDIDATES / np.outer(OCTAVES, bpm))) < TOLERANCE + 0.01
     masses = is_near @ probabilities[:-1]

@@ -8,7 +8,7 @@ from indexer.features.spectrum import Floats
 
 
 def best_path(evidence: Floats, change_cost: float) -> list[int]:
-    """The state for each row that makes the most of the evidence, less the cost of its changes.
+    """The state for each row that maximises the total evidence minus the cost of all changes.
 
     This is Viterbi's algorithm. librosa's would load numba into every worker.
     """

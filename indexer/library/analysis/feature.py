@@ -13,10 +13,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Feature(StoredFeature, Generic[T]):
-    """One with a `meter` is measured in the audio. Any other follows from stored features."""
+    """A feature with a `meter` is measured in the audio. Any other is computed from its `needs`."""
 
     meter: Callable[[float], Any] | None = None
-    """Given a track's expected seconds, makes what its audio is passed to, by `feed(samples)`."""
+    """Takes a track's expected length in seconds, and returns an object with `feed(samples)`."""
     at_own_rate: bool = False
     """The meter takes `feed(samples, rate)` as they are decoded, and not at `SAMPLE_RATE`."""
     needs: tuple["Feature[Any]", ...] = ()
@@ -25,7 +25,7 @@ class Feature(StoredFeature, Generic[T]):
     to_row: Callable[[T], Row] = lambda value: {}
     """Its columns in `table`."""
     from_row: Callable[[Row], T | None] = lambda row: None
-    """None has it computed."""
+    """Reads the value from its columns. If this returns None, the value is computed instead."""
     title: str = ""
     """What a user calls it, unless that is its name."""
 

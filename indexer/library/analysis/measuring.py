@@ -23,7 +23,7 @@ class Analysed:
     duration: float
     """Seconds."""
     warning: str | None
-    """A sentence that says so, if the file was cut short."""
+    """The warning for a file that was cut short."""
     features: Analysis
 
 
@@ -63,7 +63,7 @@ def analyse_songs(
 
 
 def _cut(blocks: Iterable[Block], starts: Sequence[float]) -> Iterator[tuple[int, Block]]:
-    """Each piece of a block with the place of its song, which is -1 before the first."""
+    """Split blocks at `starts`. Each piece comes with its song's index, or -1 before the first."""
     place, now = -1, 0.0
     for block in blocks:
         done, size = 0, len(block.samples)
@@ -78,7 +78,7 @@ def _cut(blocks: Iterable[Block], starts: Sequence[float]) -> Iterator[tuple[int
 
 
 def measure(blocks: Iterable[Block], seconds: float, wanted: Collection[Feature[Any]]) -> Analysis:
-    """The blocks are one track's, which may be all of a file or a part of it."""
+    """Measure one track, which may be all of a file or a part of it."""
     needed = [each for each in MEASURED if any(each in feature.lineage for feature in wanted)]
     meters = {each: each.meter(seconds) for each in needed if each.meter}
     as_decoded = [meter for each, meter in meters.items() if each.at_own_rate]

@@ -57,12 +57,12 @@ class Analysis:
         return {f.name for f in FEATURES if self._row.get(f.revision_column) != f.revision}
 
     def refreshed(self) -> "Analysis":
-        """Without the stale features that can be computed again."""
+        """A copy without those stale features that can be computed again without the audio."""
         dropped = {each.revision_column for each in derivable(self.stale)}
         return Analysis(row={name: self._row[name] for name in self._row.keys() - dropped})
 
     def new_columns(self) -> Row:
-        """Of every feature that is not stored, and needs no more audio. This computes them."""
+        """Compute the columns of every feature that is not stored and needs no more audio."""
         row: dict[str, Any] = {}
         for feature in FEATURES:
             sources = [each for each in feature.lineage if each.meter]
@@ -81,6 +81,6 @@ def load_analyses(session: Session, ids: Sequence[int]) -> dict[int, Analysis]:
 
 
 def save_analyses(session: Session, rows: Mapping[int, Row]) -> None:
-    """Each row is some `new_columns`."""
+    """Store rows that `Analysis.new_columns` made, by track id."""
     save_rows(session, FEATURES, rows)
     save_frames(session, {i: row["frames"] for i, row in rows.items() if "frames" in row})

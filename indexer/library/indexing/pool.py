@@ -39,7 +39,7 @@ class _Worker:
 
     def perform(self, job: Job) -> Outcome:
         self._hung = False
-        # Twice, since a first death may be no fault of the file's: the system may want memory.
+        # Try twice: the first worker may have been killed for lack of memory, and not by the file.
         for _ in range(2):
             with suppress(*_LOST):
                 return self._send(job)

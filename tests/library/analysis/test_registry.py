@@ -31,23 +31,22 @@ def test_what_is_read_is_what_was_stored(shelf):
                 assert (list(value) if isinstance(value, tuple) else value) == row[name]
 
 
-@pytest.mark.parametrize("feature", FEATURES, ids=lambda feature: feature.name)
-def test_a_scan_brings_any_stale_feature_up_to_date(shelf, spy, feature):
+def test_a_scan_brings_any_stale_feature_up_to_date(shelf, spy):
     shelf.add("a.flac")
-    shelf.scan()
-    ((track_id, fresh),) = rows(shelf).items()
-    # It and all that follows from it get the values of another piece.
     shelf.add("b.flac", "F# minor", seed=4)
     shelf.scan()
-    other = Analysis(row=rows(shelf)[shelf.ids()["b.flac"]])
-    with shelf.database.write() as session:
-        for each in outdated_by([feature.name]):
-            session.update(each.table, [{"id": track_id, **each.to_row(other[each])}])
-        session.update(feature.table, [{"id": track_id, feature.revision_column: 0}])
-    spy.take()
-    shelf.scan()
-    assert rows(shelf)[track_id] == fresh
-    assert spy.take("decoded") == ({"a.flac"} if feature in MEASURED else set())
+    track_id, before = shelf.ids()["a.flac"], rows(shelf)
+    other = Analysis(row=before[shelf.ids()["b.flac"]])
+    for feature in FEATURES:
+        # It and all that follows from it get the values of another piece.
+        with shelf.database.write() as session:
+            for each in outdated_by([feature.name]):
+                session.update(each.table, [{"id": track_id, **each.to_row(other[each])}])
+            session.update(feature.table, [{"id": track_id, feature.revision_column: 0}])
+        spy.take()
+        shelf.scan()
+        assert rows(shelf) == before, feature.name
+        assert spy.take("decoded") == ({"a.flac"} if feature in MEASURED else set()), feature.name
 
 
 def test_the_store_needs_only_a_table_for_a_new_feature(shelf):
