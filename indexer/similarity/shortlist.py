@@ -5,7 +5,8 @@ steps, so the gain of each against each step of the query is worked out once, in
 and the processor then fills 8 to 32 cells with one instruction.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,9 +38,12 @@ _ZERO = np.int16(0)
 _LANES = 64  # rows are padded to a multiple of this, so that no cell is filled singly
 _MARGIN = 32  # empty cells before a row; more than the two needed, to keep the rows aligned
 
-EXCERPT_STEPS = 128  # of the query, two minutes, that a first pass aligns; 96 lose covers
-_SECOND_PASS_TRACKS = 2500
-_CHUNK = 2048
+EXCERPT_STEPS = 128  # of the query, two minutes, that the early passes align; 96 lose covers
+# Each pass looks more closely at fewer tracks. The first reads only every third symbol.
+_MOST_THINNING = 3
+_SECOND_PASS_TRACKS = 12_000
+_THIRD_PASS_TRACKS = 1500
+_CHUNK = 800  # tracks that one thread aligns at a time
 
 # Row t maps each symbol to the one that is t semitones lower.
 _SYMBOLS = np.arange(12 * SHAPES)
@@ -48,15 +52,24 @@ LOWERED = (_SYMBOLS // 12 * 12 + (_SYMBOLS - np.arange(12)[:, None]) % 12).astyp
 
 def likeliest_versions(query: Performance, descriptors: Descriptors) -> Rows:
     """The tracks' positions, the likeliest versions first."""
+    lanes = max(len(query.query_steps(0)), _LANES)
     # A short query shows its key less surely, and leaves time for more transpositions.
-    tries = max(1, EXCERPT_STEPS // max(len(query.query_steps(0)), _LANES))
+    tries = max(1, EXCERPT_STEPS // lanes)
+    thinning = min(lanes // _LANES, _MOST_THINNING)
     order = np.arange(len(descriptors.spans))
-    if len(order) > _SECOND_PASS_TRACKS:
-        scores = rough_strengths(query, descriptors, order, (0,), tries, EXCERPT_STEPS)
-        order = np.argsort(-scores, kind="stable")
-    leaders, others = np.split(order, [_SECOND_PASS_TRACKS])
-    scores = rough_strengths(query, descriptors, leaders, FIRST_TEMPOS, 3 * tries)
-    return np.concatenate([leaders[np.argsort(-scores, kind="stable")], others])
+
+    def sort_first(count: int, strengths: Callable[[Rows], Floats]) -> None:
+        order[:count] = order[np.argsort(-strengths(order[:count]), kind="stable")]
+
+    rough = partial(rough_strengths, query, descriptors)
+    excerpt = partial(rough, transpositions=tries, steps=EXCERPT_STEPS)
+    is_thinned = thinning > 1 and len(order) > _SECOND_PASS_TRACKS
+    if is_thinned:
+        sort_first(len(order), partial(excerpt, thinning=thinning))
+    if len(order) > _THIRD_PASS_TRACKS:
+        sort_first(_SECOND_PASS_TRACKS if is_thinned else len(order), excerpt)
+    sort_first(_THIRD_PASS_TRACKS, partial(rough, tempos=FIRST_TEMPOS, transpositions=3 * tries))
+    return order
 
 
 def rough_strengths(
@@ -66,17 +79,17 @@ def rough_strengths(
     tempos: Sequence[int] = (0,),
     transpositions: int = 1,
     steps: int | None = None,
+    thinning: int = 1,
 ) -> Floats:
     """An estimate of `Match.strength` for each of these tracks, up to a factor.
 
     The likeliest transposition is tried at each of the `tempos`, and the others at the first. With
-    `steps`, only so many from the middle of the query are aligned.
+    `steps`, only so many from the middle of the query are aligned. With a `thinning` of n, the
+    query's steps are n times as long, and only every nth symbol of each track is read.
     """
-    tables = [gain_table(query.query_steps(tempo), steps) for tempo in tempos]
-    weights = [
-        TEMPO_WEIGHT ** abs(tempo) / max(1, len(query.query_steps(tempo)[:steps]))
-        for tempo in tempos
-    ]
+    played = {tempo: query.query_steps(tempo, thinning) for tempo in tempos}
+    tables = [gain_table(each, steps) for each in played.values()]
+    weights = [TEMPO_WEIGHT ** abs(tempo) / max(1, len(played[tempo][:steps])) for tempo in tempos]
     tries = [(table, weight, 0) for table, weight in zip(tables, weights, strict=True)]
     weight = OTHER_TRANSPOSITION_WEIGHT * weights[0]
     tries += [(tables[0], weight, place) for place in range(1, transpositions)]
@@ -86,7 +99,10 @@ def rough_strengths(
         # The second try is at the same pitch, which is the commonest case whatever the means say.
         shifts[1, shifts[0] != 0] = 0
         spans = descriptors.spans[chunk]
-        each = [w * align(table, descriptors.symbols, spans, shifts[i]) for table, w, i in tries]
+        each = [
+            weight * align(table, descriptors.symbols, spans, shifts[place], thinning)
+            for table, weight, place in tries
+        ]
         return np.asarray(np.max(each, 0) / (np.diff(spans)[:, 0] + 1) ** _LENGTH_POWER, np.float32)
 
     if len(rows) <= _CHUNK:
@@ -115,16 +131,20 @@ def gain_table(steps: Floats, kept: int | None = None) -> Gains:
 
 
 def align(
-    table: Gains, symbols: NDArray[np.uint8], spans: NDArray[np.int64], shifts: NDArray[np.intp]
+    table: Gains,
+    symbols: NDArray[np.uint8],
+    spans: NDArray[np.int64],
+    shifts: NDArray[np.intp],
+    thinning: int = 1,
 ) -> NDArray[np.int32]:
     """For each span of `symbols`, the sum over the query's steps of the best path that ends there.
 
-    The span is lowered by its shift in semitones. Only paths that end on every third symbol count,
-    which saves a third of the work.
+    The span is lowered by its shift in semitones, and thinned. Only paths that end on every third
+    of the remaining symbols count, which saves a third of the work.
     """
     scores = np.zeros(len(spans), np.int32)
     a, b, c, best = np.zeros((4, _MARGIN + table.shape[1]), np.int16)
-    _align(table, symbols, spans, shifts, a, b, c, best, scores)
+    _align(table, symbols, spans, shifts, thinning, a, b, c, best, scores)
     return scores
 
 
@@ -134,6 +154,7 @@ def _align(
     symbols: NDArray[np.uint8],
     spans: NDArray[np.int64],
     shifts: NDArray[np.intp],
+    thinning: int,
     a: Gains,
     b: Gains,
     c: Gains,
@@ -146,11 +167,11 @@ def _align(
             a[_MARGIN + j] = b[_MARGIN + j] = best[j] = 0
         lowered = LOWERED[shifts[track]]
         # Three rows take turns. Swapping their names instead would stop the vectoriser.
-        for i in range(spans[track, 0], spans[track, 1] - 2, 3):
+        for i in range(spans[track, 0], spans[track, 1] - 2 * thinning, 3 * thinning):
             first, second, third = (
                 lowered[symbols[i]],
-                lowered[symbols[i + 1]],
-                lowered[symbols[i + 2]],
+                lowered[symbols[i + thinning]],
+                lowered[symbols[i + 2 * thinning]],
             )
             for j in range(width):
                 k = _MARGIN + j

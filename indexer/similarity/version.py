@@ -72,28 +72,29 @@ class Performance:
 
     def __init__(self, frames: Frames) -> None:
         self._frames = frames[:_LONGEST_OTHER]
-        self._as_query: dict[int, Floats] = {}
+        self._as_query: dict[float, Floats] = {}
         self.mean = mean_step(to_steps(self._frames))
 
     @cached_property
     def steps(self) -> Floats:
         return aligned_steps(self._frames)
 
-    def query_steps(self, tempo: int) -> Floats:
-        """The steps of the part that a query compares, played faster by `tempo`."""
-        if tempo not in self._as_query:
-            self._as_query[tempo] = aligned_steps(self._frames[:_LONGEST_QUERY], _stride(tempo))
-        return self._as_query[tempo]
+    def query_steps(self, tempo: int, thinning: int = 1) -> Floats:
+        """The steps of the part that a query compares, played faster by `tempo`.
 
-    def match(self, other: "Performance", *, quick: bool = False) -> Match:
-        """With this track as the query. The strength is 0 if nothing matches, as in silence.
-
-        A `quick` match tries the likeliest transposition alone.
+        With a `thinning` of n, each is n times as long.
         """
+        stride = thinning * _stride(tempo)
+        if stride not in self._as_query:
+            self._as_query[stride] = aligned_steps(self._frames[:_LONGEST_QUERY], stride)
+        return self._as_query[stride]
+
+    def match(self, other: "Performance") -> Match:
+        """With this track as the query. The strength is 0 if nothing matches, as in silence."""
         shorter = min(len(self.query_steps(0)), len(other.steps))
         count = max(_FEWEST_TRANSPOSITIONS, _STEPS_TRIED // (shorter + 1))
         shifts = likely_transpositions(self.mean, other.mean)[:count].tolist()
-        shifts = shifts[:1] if quick else [*dict.fromkeys([*shifts, 0])]
+        shifts = [*dict.fromkeys([*shifts, 0])]
 
         def attempt(shift: int, tempo: int) -> Match:
             scores = self._gains(other, shift, tempo)
@@ -106,10 +107,14 @@ class Performance:
             weight *= TEMPO_WEIGHT ** abs(tempo)
             return Match(shift, tempo, weight * strength, repetition, scores.size)
 
-        tries = (attempt(s, tempo) for s in shifts for tempo in FIRST_TEMPOS)
-        best = max(tries, key=attrgetter("strength"))
-        beside = (attempt(best.semitones, best.tempo + side) for side in (-1, 1))
-        best = max(best, *beside, key=attrgetter("strength"))
+        def strongest(*matches: Match) -> Match:
+            return max(matches, key=attrgetter("strength"))
+
+        # A path bends, so the right transposition usually shows even at the wrong tempo.
+        best = strongest(*(attempt(shift, 0) for shift in shifts))
+        for shift in dict.fromkeys([shifts[0], best.semitones]):
+            best = strongest(best, *(attempt(shift, tempo) for tempo in FIRST_TEMPOS if tempo))
+        best = strongest(best, *(attempt(best.semitones, best.tempo + side) for side in (-1, 1)))
         if not best.strength or best.repetition <= _LOOP:
             return best
         ours = self.query_steps(best.tempo)[:, TRANSPOSED[best.semitones]]

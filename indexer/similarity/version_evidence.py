@@ -6,8 +6,8 @@ matches with unrelated tracks. Tracks that match many others are known as hubs.
 """
 
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from statistics import fmean, median
 
 import numpy as np
@@ -28,11 +28,11 @@ _BEST = 8  # matches whose mean is the level. The very best is left out, since i
 # Fewer unrelated tracks than this show too low a level. It is scaled by a power of their number to
 # what this many would show. The power was chosen on libraries of ten real tracks.
 _FEW, _GROWTH = 30, 0.15
-# A level takes some 20 ms, so only the best few matches get their own, from a sample of a large
-# library. The rough alignment picks the rivals that are matched in full.
+# Only the query's level comes from full matches. The levels of its best few matches are estimated
+# by the rough alignment, from a sample of a large library, which judges versions just as well.
 _CONTENDERS = 10
 _SAMPLE = 400
-_RIVALS = (12, 48)  # the second if the first are versions
+_ROUGH_PER_STRENGTH = 14.3  # it lay from 13.9 to 14.9 in four libraries of real tracks
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,34 +44,35 @@ class Evidence:
     """The size of the query's best matches. Short tracks match well by chance more often."""
 
 
-def usual_strength(match: Match) -> float:
-    """The chance level of most tracks of these lengths."""
-    return _USUAL_FACTOR * math.pow(max(match.cells, 1), _USUAL_POWER)
+def usual_strength(cells: float) -> float:
+    """The chance level of most tracks whose lengths, in steps, have this product."""
+    return _USUAL_FACTOR * math.pow(max(cells, 1), _USUAL_POWER)
 
 
 def is_probable(match: Match) -> bool:
     """Whether it looks like a version even before the library is consulted."""
-    return not match.loop_only and match.strength > _PROBABLE * usual_strength(match)
+    return not match.loop_only and match.strength > _PROBABLE * usual_strength(match.cells)
 
 
 def is_certain(match: Match) -> bool:
-    return not match.loop_only and match.strength > _CERTAIN * usual_strength(match)
+    return not match.loop_only and match.strength > _CERTAIN * usual_strength(match.cells)
 
 
-def _chance_level(matches: Sequence[Match], candidates: int) -> float:
-    """From a track's best matches among so many candidates. There must be at least one."""
-    unrelated = sorted((m.strength for m in matches if not is_probable(m)), reverse=True)
-    versions = len(matches) - len(unrelated)
-    usual = fmean(map(usual_strength, matches))
+def _chance_level(best: Iterable[float], usual: float, *, unrelated: int, versions: int) -> float:
+    """From a track's `best` strengths with so many `unrelated` tracks.
+
+    `versions` counts the tracks that are left out of those, since they are probably its versions.
+    """
+    strengths = sorted(best, reverse=True)
 
     def level(skipped: int) -> float:
-        return fmean([strength for strength in unrelated[skipped:][:_BEST] if strength] or [usual])
+        return fmean([each for each in strengths[skipped:][:_BEST] if each] or [usual])
 
     # A song with many plain versions has some faint ones too, which may explain a high level.
     found = min(level(1), max(level(1 + versions // 2), usual))
-    if (count := candidates - versions) >= _FEW or len(unrelated) < 2:
+    if unrelated >= _FEW or len(strengths) < 2:
         return found
-    return max(found * math.pow(_FEW / max(count, _BEST), _GROWTH), usual)
+    return max(found * math.pow(_FEW / max(unrelated, _BEST), _GROWTH), usual)
 
 
 class Comparisons:
@@ -84,17 +85,8 @@ class Comparisons:
         self._frames = frames
         self._count = len(descriptors.spans)
 
-    def weigh(
-        self,
-        query: Performance,
-        rows: Rows,
-        own: int | None,
-        settled: Callable[[Evidence], bool] | None = None,
-    ) -> dict[int, Evidence]:
-        """The evidence for these rows: all but the query's `own`, or a shortlist of them.
-
-        A track whose evidence is `settled` at the usual level may be left at that, to save time.
-        """
+    def weigh(self, query: Performance, rows: Rows, own: int | None) -> dict[int, Evidence]:
+        """The evidence for these rows: all but the query's `own`, or a shortlist of them."""
         found = (
             match
             for batch in self._frames(rows)
@@ -103,20 +95,17 @@ class Comparisons:
         matches = dict(zip(rows.tolist(), found, strict=True))
         if not matches:
             return {}
-        ours = _chance_level([*matches.values()], self._count)
         versions = {row for row, match in matches.items() if is_probable(match)}
+        ours = _chance_level(
+            (match.strength for row, match in matches.items() if row not in versions),
+            fmean(usual_strength(match.cells) for match in matches.values()),
+            unrelated=self._count - len(versions),
+            versions=len(versions),
+        )
         ranked = sorted(matches, key=lambda row: -matches[row].strength)
         cells = median(matches[row].cells for row in ranked[:_CONTENDERS])
         contenders = [row for row in ranked if not is_certain(matches[row])][:_CONTENDERS]
-        related = {own, *versions}
-        if settled:
-            usual = {row: Evidence(m, ours, usual_strength(m), cells) for row, m in matches.items()}
-            unsettled = [row for row in ranked if not settled(usual[row])]
-            if {*unsettled} <= {*contenders}:
-                levels = self.chance_levels(unsettled, related)
-                if len(levels) == len(unsettled):
-                    return usual | {r: replace(usual[r], other_level=levels[r]) for r in levels}
-        levels = self.chance_levels(contenders, related)
+        levels = self.chance_levels(contenders, {own, *versions})
         typical = fmean([*levels.values()] or [ours])
         return {
             row: Evidence(match, ours, levels.get(row, typical), cells)
@@ -126,33 +115,21 @@ class Comparisons:
     def chance_levels(
         self, rows: Sequence[int], related: Collection[int | None]
     ) -> dict[int, float]:
-        """The level of each of these tracks that has a rival outside `related`."""
+        """An estimated level for each of these tracks that has a rival outside `related`."""
         sample = np.arange(0, self._count, math.ceil(self._count / _SAMPLE))
-        sample = sample[[row not in related for row in sample.tolist()]]
-        tracks = self.performances(rows)
+        rivals = sample[[row not in related for row in sample.tolist()]]
+        tracks = self.performances([row for row in rows if (rivals != row).any()])
 
-        def rivals_of(row: int) -> list[int]:
-            others = sample[sample != row]
-            rough = rough_strengths(tracks[row], self._descriptors, others)
-            return [*others[np.argsort(-rough, kind="stable")].tolist()]
+        def level(row: int) -> float:
+            others = rivals[rivals != row]
+            steps = np.median(np.diff(self._descriptors.spans[others]))
+            usual = usual_strength(float(steps) * len(tracks[row].query_steps(0)))
+            rough = rough_strengths(tracks[row], self._descriptors, others) / _ROUGH_PER_STRENGTH
+            unrelated = rough[rough <= _PROBABLE * usual].tolist()
+            versions = len(sample) - 1 - len(unrelated)
+            return _chance_level(unrelated, usual, unrelated=len(unrelated), versions=versions)
 
-        rivalled = [row for row in tracks if (sample != row).any()]
-        rivals = dict(zip(rivalled, in_parallel(rivals_of, rivalled), strict=True))
-        matches: dict[int, list[Match]] = {row: [] for row in rivals}
-        for count in _RIVALS:
-            pairs = [
-                (row, rival)
-                for row, found in matches.items()
-                if not found or sum(map(is_probable, found)) > 1
-                for rival in rivals[row][len(found) : count]
-            ]
-            tracks.update(self.performances([rival for _, rival in pairs if rival not in tracks]))
-            more = in_parallel(
-                lambda pair: tracks[pair[0]].match(tracks[pair[1]], quick=True), pairs
-            )
-            for (row, _), match in zip(pairs, more, strict=True):
-                matches[row].append(match)
-        return {row: _chance_level(found, len(sample)) for row, found in matches.items()}
+        return dict(zip(tracks, in_parallel(level, tracks), strict=True))
 
     def performances(self, rows: Sequence[int]) -> dict[int, Performance]:
         distinct = np.array(sorted({*rows}), np.intp)

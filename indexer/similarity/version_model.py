@@ -5,7 +5,6 @@ research/training/versions.py fits it.
 
 import json
 import math
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -15,18 +14,24 @@ WEIGHTS_FILE = Path(__file__).with_name("version_weights.json")
 VERSION_THRESHOLD = 0.5  # from this score a track is called a version
 
 _SPREAD = 5  # the log odds are divided by this, so that the scores of versions do not all read 1.00
-# Times the usual chance level. In three real libraries, levels lay from 0.59 to 1.81 times it.
-_LEVEL_BOUNDS = (0.5, 2)
+# A lead counts linearly up to about this share of the usual level, and then by its logarithm.
+_LINEAR_LEAD = 0.5
 
 
 def features(evidence: Evidence) -> dict[str, float]:
-    """What the model weighs, for a match of some strength."""
+    """What the model weighs, for a match of some strength.
+
+    The query's chance level rises with the size of the library. On real music, the lead of the best
+    unrelated track over that level then stays the same, while its ratio to the level shrinks. So a
+    match is judged by its lead, which holds a large library to the same standard as a small one.
+    """
     match = evidence.match
+    lead = (match.strength - evidence.query_level) / usual_strength(evidence.usual_cells)
     return {
-        "strength": math.log(match.strength),
+        "lead": math.asinh(lead / _LINEAR_LEAD),
         "repetition": math.log(match.repetition),
-        "query_level": math.log(evidence.query_level),
         "other_level": math.log(evidence.other_level),
+        "cells": math.log(match.cells),
         "usual_cells": math.log(max(evidence.usual_cells, 1)),
         "bias": 1,
     }
@@ -40,15 +45,6 @@ def version_score(evidence: Evidence) -> float:
     if evidence.match.loop_only and log_odds > -1:
         log_odds = -1 / (2 + log_odds)  # below 0, in the same order
     return 1 / (1 + math.exp(-log_odds / _SPREAD))
-
-
-def is_settled(evidence: Evidence) -> bool:
-    """Whether the verdict is the same at any chance level that the other track may have."""
-    usual = usual_strength(evidence.match)
-    highest, lowest = (
-        version_score(replace(evidence, other_level=bound * usual)) for bound in _LEVEL_BOUNDS
-    )
-    return highest < VERSION_THRESHOLD or lowest >= VERSION_THRESHOLD
 
 
 @cache

@@ -71,8 +71,8 @@ def test_the_best_path_follows_a_planted_line_at_half_speed():
     assert alignment.best_path(gains).tolist() == line
 
 
-@pytest.mark.parametrize("width", [64, 128])
-def test_screening_equals_its_twin(width):
+@pytest.mark.parametrize(("width", "thinning"), [(64, 1), (128, 1), (64, 3)])
+def test_the_rough_alignment_equals_its_twin(width, thinning):
     rng = np.random.default_rng(width)
     table = rng.integers(-80, 60, (252, width), np.int16)
     symbols = rng.integers(252, size=120, dtype=np.uint8)
@@ -80,11 +80,11 @@ def test_screening_equals_its_twin(width):
     shifts = np.array([0, 3, 1, 7, 11])
     expected = []
     for (start, end), shift in zip(spans, shifts, strict=True):
-        shape, pitch = np.divmod(symbols[start:end].astype(int), 12)
+        shape, pitch = np.divmod(symbols[start:end:thinning].astype(int), 12)
         gains = table[12 * shape + (pitch - shift) % 12]
         scores = slow_alignment(gains, shortlist.SKIP, lambda s: s - (s >> shortlist.FADE))
         expected.append(scores[2::3].max(axis=0, initial=0).sum())
-    assert shortlist.align(table, symbols, spans, shifts).tolist() == expected
+    assert shortlist.align(table, symbols, spans, shifts, thinning).tolist() == expected
 
 
 sequences = st.lists(st.integers(0, 23), min_size=1, max_size=16)

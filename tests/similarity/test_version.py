@@ -4,29 +4,27 @@ import pytest
 from indexer.features.spectrum import FRAME_SECONDS
 from indexer.similarity import shortlist
 from indexer.similarity.descriptor import describe, read_descriptors
-from indexer.similarity.version import Performance
-from indexer.similarity.version_evidence import Comparisons, usual_strength
-from indexer.similarity.version_model import is_settled, version_score
+from indexer.similarity.version import Match, Performance
+from indexer.similarity.version_evidence import Comparisons, Evidence
+from indexer.similarity.version_model import version_score
 from tests.similarity.chroma import play, progression
 
 SONG = progression(0)
-STRANGERS = [play(progression(seed), seed=seed) for seed in range(1, 40)]
-
-
+UNRELATED = [play(progression(seed), seed=seed) for seed in range(1, 40)]
 TWELVE_BARS = [0, 0, 0, 0, 5, 5, 0, 0, 7, 5, 0, 7]
 
 
-def weigh(query, tracks, settled=None):
+def weigh(query, tracks):
     comparisons = Comparisons(
         read_descriptors([*map(describe, tracks)]),
         lambda rows: iter([[tracks[row] for row in rows]]),
     )
-    found = comparisons.weigh(Performance(query), np.arange(len(tracks)), None, settled)
+    found = comparisons.weigh(Performance(query), np.arange(len(tracks)), None)
     return [*found.values()]
 
 
-def called(query, tracks, settled=None):
-    scores = map(version_score, weigh(query, tracks, settled))
+def called(query, tracks):
+    scores = map(version_score, weigh(query, tracks))
     return [row for row, score in enumerate(scores) if score >= 0.5]
 
 
@@ -40,29 +38,30 @@ def cover(seed, changed):
 @pytest.mark.parametrize(("frames_each", "semitones"), [(8, 0), (5, 3), (15, 11), (11, 6)])
 def test_a_version_is_called_in_any_key_and_tempo(frames_each, semitones):
     version = play(SONG, frames_each=frames_each, semitones=semitones, seed=1)
-    found, *strangers = weigh(play(SONG), [version, *STRANGERS])
+    found, *unrelated = weigh(play(SONG), [version, *UNRELATED])
     assert found.match.semitones == semitones
-    assert version_score(found) >= 0.5 > max(map(version_score, strangers))
+    assert version_score(found) >= 0.5 > max(map(version_score, unrelated))
 
 
-@pytest.mark.parametrize("strangers", [0, 1, 8])
-def test_a_tiny_library_is_judged_as_well(strangers):
-    assert called(play(SONG), [cover(100, 0.2), *STRANGERS[:strangers]]) == [0]
-    assert called(play(SONG), STRANGERS[: strangers + 1]) == []
+@pytest.mark.parametrize("unrelated", [0, 1, 8])
+def test_a_tiny_library_is_judged_as_well(unrelated):
+    assert called(play(SONG), [cover(100, 0.2), *UNRELATED[:unrelated]]) == [0]
+    assert called(play(SONG), UNRELATED[: unrelated + 1]) == []
 
 
-@pytest.mark.parametrize("strangers", [0, 39])
-def test_twenty_versions_do_not_hide_one_another(strangers):
+@pytest.mark.parametrize("unrelated", [0, 39])
+def test_twenty_versions_do_not_hide_one_another(unrelated):
     versions = [cover(seed, 0.25) for seed in range(100, 120)]
-    assert called(play(SONG), [*versions, *STRANGERS[:strangers]]) == [*range(20)]
+    assert called(play(SONG), [*versions, *UNRELATED[:unrelated]]) == [*range(20)]
 
 
-@pytest.mark.parametrize(("changed", "levels"), [(0.4, 0), (0.5, 41), (0.6, 1), (0.9, 0)])
-def test_skipping_the_levels_of_settled_matches_changes_no_verdict(changed, levels):
-    tracks = [cover(100, 0.2), cover(300, changed), *STRANGERS]
-    rough = weigh(play(SONG), tracks, is_settled)
-    assert sum(each.other_level != usual_strength(each.match) for each in rough) == levels
-    assert called(play(SONG), tracks, is_settled) == called(play(SONG), tracks)
+def test_a_lead_over_chance_counts_the_same_in_a_library_of_any_size():
+    def score(strength, level):
+        match = Match(0, 0, strength, repetition=0.1, cells=60_000)
+        return version_score(Evidence(match, level, other_level=11, usual_cells=60_000))
+
+    assert score(21, level=12) == pytest.approx(score(28, level=19))
+    assert score(21, level=12) >= 0.5 > score(21, level=19)
 
 
 def test_a_match_counts_less_where_many_tracks_match_as_well():
@@ -72,9 +71,9 @@ def test_a_match_counts_less_where_many_tracks_match_as_well():
         return play(triads, semitones=seed % 12, noise=60, seed=seed)
 
     others = [*map(blues, range(101, 121))]
-    alone = weigh(blues(100), [others[0], *STRANGERS])[0]
-    assert version_score(weigh(blues(100), [*others, *STRANGERS])[0]) < version_score(alone)
-    assert called(blues(100), [*others, *STRANGERS]) == []
+    alone = weigh(blues(100), [others[0], *UNRELATED])[0]
+    assert version_score(weigh(blues(100), [*others, *UNRELATED])[0]) < version_score(alone)
+    assert called(blues(100), [*others, *UNRELATED]) == []
 
 
 def test_a_shared_loop_is_no_version():
@@ -85,7 +84,7 @@ def test_a_shared_loop_is_no_version():
         return frames
 
     ours, theirs = song(1), song(2)
-    assert called(ours, [theirs, *STRANGERS]) == []
+    assert called(ours, [theirs, *UNRELATED]) == []
 
 
 def test_a_quoted_passage_is_located_in_both_tracks():
@@ -116,13 +115,15 @@ def test_a_descriptor_is_bounded_and_ignores_silence_at_the_ends():
 
 
 @pytest.mark.parametrize("excerpt", [slice(None), slice(200, 360)])
-def test_screening_brings_versions_to_the_front(monkeypatch, excerpt):
-    monkeypatch.setattr(shortlist, "_SECOND_PASS_TRACKS", 40)  # so that both passes run
-    tracks = [play(progression(seed), seed=seed) for seed in range(1, 200)]
-    tracks[150] = play(SONG, frames_each=10, semitones=4, seed=1)
-    tracks[77] = play(np.roll(SONG, 10), frames_each=7, semitones=9, seed=2)
+def test_the_shortlist_brings_versions_to_the_front(monkeypatch, excerpt):
+    monkeypatch.setattr(shortlist, "_SECOND_PASS_TRACKS", 40)  # so that every pass runs
+    monkeypatch.setattr(shortlist, "_THIRD_PASS_TRACKS", 20)
+    song = progression(0, 130)  # long enough to be thinned
+    tracks = [play(progression(seed, 130), seed=seed) for seed in range(1, 200)]
+    tracks[150] = play(song, frames_each=10, semitones=4, seed=1)
+    tracks[77] = play(np.roll(song, 10), frames_each=7, semitones=9, seed=2)
     order = shortlist.likeliest_versions(
-        Performance(play(SONG)[excerpt]), read_descriptors([*map(describe, tracks)])
+        Performance(play(song)[excerpt]), read_descriptors([*map(describe, tracks)])
     )
     assert set(order[:2]) == {77, 150}
     assert sorted(order) == list(range(len(tracks)))

@@ -21,7 +21,7 @@ from indexer.similarity.profile import dissimilarity
 from indexer.similarity.shortlist import likeliest_versions
 from indexer.similarity.version import Performance
 from indexer.similarity.version_evidence import Comparisons
-from indexer.similarity.version_model import VERSION_THRESHOLD, is_settled, version_score
+from indexer.similarity.version_model import VERSION_THRESHOLD, version_score
 from indexer.similarity.wording import interval, key_move, span
 from indexer.theory.keys import KEYS
 from indexer.theory.spiral import center_of_effect
@@ -93,7 +93,7 @@ def _overall(request: Request, candidates: Candidates) -> Ranking:
     """Versions score from 1 to 2, and all else from 0 to 1."""
     if not request.versions_first or not request.query.known_key:
         return by_blend(request, candidates)
-    found = _version(request, candidates, verdicts_only=True)
+    found = _version(request, candidates)
     alike = by_blend(request, candidates)  # second, so that it reuses the shortlist's memory
     versions = found.versions
     alike.scores[[*versions]] = 2 * found.scores[[*versions]]
@@ -105,17 +105,14 @@ def _overall(request: Request, candidates: Candidates) -> Ranking:
     )
 
 
-def _version(request: Request, candidates: Candidates, *, verdicts_only: bool = False) -> Ranking:
-    """From 0 to 1. A match that is too good to be chance has 0.5 or more, and a copy 1.
-
-    With `verdicts_only` the same tracks are versions, but the scores are rougher.
-    """
+def _version(request: Request, candidates: Candidates) -> Ranking:
+    """From 0 to 1. A match that is too good to be chance has 0.5 or more, and a copy 1."""
     query, ours = request.query, Performance(request.query.frames)
     shortlist = _shortlist(request, candidates, _SHORTLIST)
     own = candidates.row_of(query.track.id) if query.track else None
     rows = shortlist[shortlist != own]
     comparisons = Comparisons(candidates.descriptors, candidates.frames)
-    found = comparisons.weigh(ours, rows, own, is_settled if verdicts_only else None)
+    found = comparisons.weigh(ours, rows, own)
     scores = np.array([version_score(found[row]) for row in rows])
     scores[np.isin(rows, candidates.copies_of(query.whole, rows))] = 1
     versions = frozenset(rows[scores >= VERSION_THRESHOLD].tolist())

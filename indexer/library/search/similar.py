@@ -114,12 +114,13 @@ def find_similar(
             if playlist
             else [find_query(database, wanted, options.by, options.start, options.end)]
         )
+        if candidates is not None:
+            return _search(database, queries, candidates, options, from_playlist=bool(playlist))
         uncompiled = (*_UNCOMPILED, *([Measure.OVERALL] if playlist else []))
         with ThreadPoolExecutor(1) as background:  # numba loads while DuckDB reads
             if options.by not in uncompiled:
                 background.submit(load_numba)
-            if candidates is None:
-                candidates = Candidates(database, filters, options.by)
+            candidates = Candidates(database, filters, options.by)
     # DuckDB starts anew, since only as it ends does it give back the memory of that large read.
     with database.many_reads():
         return _search(database, queries, candidates, options, from_playlist=bool(playlist))

@@ -14,17 +14,16 @@ from indexer.similarity.fingerprints import Fingerprint, possible_copies, same_r
 from indexer.similarity.shortlist import EXCERPT_STEPS, rough_strengths
 from indexer.similarity.version import FIRST_TEMPOS, Performance
 from indexer.similarity.version_evidence import Comparisons, Evidence, is_certain, usual_strength
-from indexer.similarity.version_model import version_score
+from indexer.similarity.version_model import VERSION_THRESHOLD, version_score
 from indexer.store.database import Database
 
 # A match that scores less at the usual chance level is not worth measuring further.
 _LEAST_HOPE = 0.4
-# Above the 0.5 of a search: both levels are estimates here, and one false link joins two groups.
-_CALLED = 0.55
-# Among 40 tracks of covers80, one pair of unrelated tracks in 200 has a rough likeness above this,
-# and so has every pair that the full comparison calls versions. Short clips often have more.
+# Among 40 tracks of covers80, one unrelated pair in 200 had a rough similarity above this, as did
+# every pair that the full comparison calls versions. Short clips often have more.
 _SUSPECTED = 3.0
 _FEWEST_FOR_ROUGH = 16  # tracks; it is relative to the median, and fewer are quick anyway
+_RIVALS = 12  # tracks that are matched in full to find a track's chance level
 
 
 def version_groups(database: Database, ids: Sequence[int]) -> list[list[int]]:
@@ -56,31 +55,35 @@ def _versions(candidates: Candidates) -> Iterator[tuple[int, int]]:
         return
     comparisons = Comparisons(candidates.descriptors, candidates.frames)
     tracks = comparisons.performances(range(count))
+    similarities = _rough_similarity([*tracks.values()], candidates)
+    nearest = [
+        [b for b in np.argsort(-row, kind="stable").tolist() if b != a]
+        for a, row in enumerate(similarities)
+    ]
+
+    def score(query: int, other: int) -> float:
+        rows = np.array(sorted({other, *nearest[query][:_RIVALS]}))
+        return version_score(comparisons.weigh(tracks[query], rows, query)[other])
 
     @cache
     def is_version(a: int, b: int) -> bool:
         match = tracks[a].match(tracks[b])
-        usual = usual_strength(match)
-        if (
-            is_certain(match)
-            or version_score(Evidence(match, usual, usual, match.cells)) < _LEAST_HOPE
-        ):
-            return is_certain(match)
-        levels = comparisons.chance_levels((a, b), {a, b})
-        evidence = Evidence(match, levels.get(a, usual), levels.get(b, usual), match.cells)
-        return version_score(evidence) >= _CALLED
+        usual = usual_strength(match.cells)
+        if is_certain(match):
+            return True
+        if version_score(Evidence(match, usual, usual, match.cells)) < _LEAST_HOPE:
+            return False
+        return (score(a, b) + score(b, a)) / 2 >= VERSION_THRESHOLD
 
-    for a, likeness in enumerate(_rough_likeness([*tracks.values()], candidates)):
-        for b in np.argsort(-likeness, kind="stable").tolist():
-            if b == a:
-                continue
-            is_suspected = count < _FEWEST_FOR_ROUGH or likeness[b] > _SUSPECTED
+    for a, others in enumerate(nearest):
+        for b in others:
+            is_suspected = count < _FEWEST_FOR_ROUGH or similarities[a, b] > _SUSPECTED
             if not is_suspected or not is_version(min(a, b), max(a, b)):
                 break
             yield a, b
 
 
-def _rough_likeness(tracks: Sequence[Performance], candidates: Candidates) -> Floats:
+def _rough_similarity(tracks: Sequence[Performance], candidates: Candidates) -> Floats:
     """Shape (n, n): the rough strengths both ways, each against its track's median."""
     rows, descriptors = np.arange(len(tracks)), candidates.descriptors
     strengths = np.array(

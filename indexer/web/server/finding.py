@@ -32,7 +32,7 @@ class Finding:
         by, limit = member(Measure, params.required("by", str)), params.limit()
         with self._one_at_a_time:
             found = self._library.similar(
-                params.track(self._library),
+                params.track_id(),
                 _filters(params),
                 by=by,
                 limit=limit,
