@@ -49,10 +49,11 @@ _NAME = re.compile(
 )
 # The letter I is for Ionian, in the wheel that has a letter for each mode.
 _CODE = re.compile(r"(?P<number>0?[1-9]|1[0-2]) ?(?P<letter>[abdmi])", re.IGNORECASE | re.ASCII)
+_LABEL = re.compile(r"^(?:initial )?key ?[:=] ?", re.IGNORECASE)
 # What DJ programs put beside a key: a label, a detuning, an energy level or a tempo.
 _EXTRA = r"(?:energy ?\d+|[\d.]+ ?bpm)"
 _EXTRAS = re.compile(
-    rf"^(?:initial )?key ?[:=] ?|^(?:(?:{_EXTRA}|[\d.]+) [-|] )+"
+    rf"{_LABEL.pattern}|^(?:(?:{_EXTRA}|[\d.]+) [-|] )+"
     rf"|(?: ?[+-] ?[\d.]+ ?(?:cents?|ct|c)?| ?[-|,]? {_EXTRA})+$",
     re.IGNORECASE,
 )
@@ -127,7 +128,8 @@ def keys_in_comment(comment: str, known: Collection[str] = ()) -> list[slice]:
         stands_apart = start == 0 or comment[:start].endswith((_SEPARATOR, "| ", "|", "\0"))
         is_letter = len(text) == 1 and text not in known and " - Energy " not in comment
         if stands_apart and not is_letter and _KEY_ALONE.fullmatch(text) and read_key(text):
-            spans.append(slice(start, start + len(text)))
+            label = _LABEL.match(text)
+            spans.append(slice(start + (label.end() if label else 0), start + len(text)))
         elif found := _KEY_IN_PROSE.search(text):
             first, last = found.span(found.lastindex or 0)
             if (first or stands_apart) and read_key(text[first:last]):

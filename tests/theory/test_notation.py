@@ -84,6 +84,8 @@ def test_modes_other_languages_and_what_programs_add(name, spellings):
         ("F#m warm-up", ["F#m"]),
         ("warm-up - 126 - Am", ["Am"]),
         ("Bought in 2019. Key: A minor, 126 BPM", ["A minor"]),
+        ("Key: A minor", ["A minor"]),
+        ("Initial key = Fis-Dur", ["Fis-Dur"]),
         ("peak time [11B]", ["11B"]),
         ("a-Moll", ["a-Moll"]),
         *((text, []) for text in ("A - side", "A", "Am I dreaming", "A minor miracle", "4AD")),
