@@ -43,6 +43,7 @@ from indexer.store import files
 from indexer.store.database import Database
 from indexer.theory.chords import NO_CHORD
 from indexer.theory.notation import parse_key
+from research.benchmarks.similarity import print_row
 
 DRAWS = 20  # of old and new tracks, for the stability figures
 SEEDS = 5  # for k-medians, as in the paper
@@ -53,10 +54,6 @@ FOUR_MINUTES = round(240 / FRAME_SECONDS)
 def read_labels(folder: Path, genre: str | None) -> list[dict[str, str]]:
     with (folder / "labels.tsv").open(encoding="utf-8") as file:
         return [r for r in csv.DictReader(file, delimiter="\t") if genre in (None, r.get("genre"))]
-
-
-def print_row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def print_scores(name: str, runs: Sequence[Integers], truth: Sequence[Hashable]) -> None:
