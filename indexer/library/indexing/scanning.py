@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Event
 
+from indexer.library.analysis.registry import MEASURED
 from indexer.library.analysis.rhythm import RHYTHM
 from indexer.library.analysis.sound import TIMBRE
 from indexer.library.clusters.clustering import assign_new_tracks
@@ -24,6 +25,7 @@ from indexer.library.settings import Settings
 from indexer.progress import Progress, no_progress
 from indexer.records.files import Failure
 from indexer.store.database import Database
+from indexer.store.features import stale_features
 from indexer.store.songs import count_songs
 
 log = logging.getLogger(__name__)
@@ -148,9 +150,20 @@ def _read_files(
                 progress(total - pipeline.unread, total)
                 changes.include(pipeline.advance())
             changes.include(pipeline.store())
+            if not attempt:
+                pipeline.unsettled.update(_still_unmeasured(database, changes))
             if not pipeline.unsettled:
                 break
     return changes, [] if stop.is_set() else sorted(pipeline.unsettled)
+
+
+def _still_unmeasured(database: Database, changes: Changes) -> list[Path]:
+    """Moved or retagged files are only hashed, so those that lack a feature need another pass."""
+    if not (hashed := changes.moved | changes.refreshed):
+        return []
+    with database.read() as session:
+        lacking = stale_features(session, MEASURED, only_present=True, by_file=True)
+    return [path for track_id, path in hashed.items() if track_id in lacking]
 
 
 def _reanalyse(

@@ -67,6 +67,19 @@ def test_only_the_files_that_were_misread_are_decoded(shelf, library, spy):
     assert [step.status for step in library.undo()] == ["restored"] * 4
 
 
+def test_one_scan_measures_the_sound_of_files_that_were_moved_or_touched(shelf):
+    moved, touched = shelf.add("moved.flac"), shelf.add("touched.flac", seed=1)
+    shelf.scan()
+    run(shelf, "DELETE FROM sounds")
+    moved.rename(shelf / "new.flac")
+    touched.touch()
+
+    report = shelf.scan()
+
+    assert (report.sounds_measured, report.moved, report.added, report.unsettled) == (2, 1, 0, ())
+    assert [bool(track.energy) for track in shelf.tracks().values()] == [True, True]
+
+
 def test_the_daemon_tags_no_track_for_having_been_mended(shelf, library, monkeypatch):
     chain = shelf.add("chain.ogg")
     shelf.scan()
