@@ -8,7 +8,7 @@ from indexer.tags.reading import read_tags
 from tests.conftest import Program
 from tests.music import write_piece
 from tests.waiting import until
-from tests.web.conftest import Server
+from tests.web.servers import ServerProcess
 
 SONGS = {"Björk/01 Café.mp3": "D", "Кино/02 Звезда.flac": "Bm", "A & B/03 50%.m4a": "A"}
 
@@ -55,7 +55,7 @@ def test_scan_tag_undo_search_cluster_plan_watch_and_serve(tonal, music):
             daemon.terminate()
         assert "Traceback" not in daemon.communicate(timeout=60)[1]
 
-    server = Server(tonal)
+    server = ServerProcess(tonal)
     try:
         (track,) = tonal.json("list", "déplacé")
         assert server.ask(f"audio/{track['id']}") == originals[0]

@@ -1,7 +1,4 @@
-import json
 import shutil
-from http.client import HTTPConnection
-from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
@@ -9,68 +6,38 @@ import soxr
 
 from indexer import Library, Settings
 from indexer.cli.demo.encoding import write_audio
-from indexer.store import files, moves
+from tests.library_copies import copy_library
 from tests.music import RATE, beat, piece, write_beat
+from tests.web.servers import ServerProcess, ServerThread
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>"
 SHARP = 30  # cents
+
+# For a test that signals the server, or in which it must see the locks of another process.
+own_process = pytest.mark.parametrize("server", [ServerProcess], indirect=True)
 
 
 @pytest.fixture(scope="package")
 def browser():
     api = pytest.importorskip("playwright.sync_api")
     with api.sync_playwright() as playwright:
-        programs = ("chromium", "chromium-browser", playwright.chromium.executable_path)
+        # The headless shell is Chromium without its windows, and opens a page in half the time.
+        names = ("chromium-headless-shell", "chromium", "chromium-browser")
+        programs = (*names, playwright.chromium.executable_path)
         if not (program := next(filter(None, map(shutil.which, programs)), None)):
             pytest.skip("there is no Chromium")
         yield playwright.chromium.launch(executable_path=program)
 
 
-class Server:
-    """`tonal serve`, as a process of its own."""
-
-    def __init__(self, program, port=0):
-        self.process = program.start("serve", "--port", port, "--no-open")
-        self.address = self.process.stdout.readline().strip()
-        assert self.address, self.process.stderr.read()
-        parts = urlsplit(self.address)
-        self.port, self.root = parts.port, parts.path
-
-    def open(self, path, body=None, *, method=None, **headers):
-        """As the page would ask, unless told otherwise. A path that begins with / has no token."""
-        method = method or ("GET" if body is None else "POST")
-        usual = {"Origin": f"http://127.0.0.1:{self.port}"} if method == "POST" else {}
-        headers = usual | {name.replace("_", "-"): value for name, value in headers.items()}
-        connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
-        connection.request(
-            method,
-            path if path.startswith("/") else self.root + path,
-            json.dumps(body) if isinstance(body, dict) else body,
-            {"Connection": "close"} | {name: text for name, text in headers.items() if text},
-        )
-        return connection.getresponse()
-
-    def ask(self, *arguments, status=200, **options):
-        with self.open(*arguments, **options) as response:
-            content = response.read()
-        assert response.status == status, content
-        return json.loads(content) if "json" in response.getheader("Content-Type", "") else content
-
-    def stop(self):
-        self.process.terminate()
-        assert "Traceback" not in (told := self.process.communicate(timeout=60)[1]), told
-
-
 @pytest.fixture
-def server(tonal):
-    yield (running := Server(tonal))
-    if running.process.returncode is None:
-        running.stop()
+def server(request, tonal):
+    yield (running := getattr(request, "param", ServerThread)(tonal))
+    running.stop()
 
 
 @pytest.fixture(scope="package")
 def recorded(tmp_path_factory):
-    music = tmp_path_factory.mktemp("recorded")
+    music = (folder := tmp_path_factory.mktemp("recorded")) / "music"
     write_beat(music / "a.flac", 118, "Dm", seed=1, title=MARKUP)
     write_beat(music / "b.aiff", 130, "Em", seed=2, title="Bell")
     sharp = soxr.resample(beat(122, "Am", seed=3), RATE * 2 ** (SHARP / 1200), RATE)
@@ -78,27 +45,14 @@ def recorded(tmp_path_factory):
     write_audio(music / "d.mp3", piece("C", seed=4, bars=24), RATE, tags={"title": "Dune"})
     intro, cover = piece("Eb", seed=5), piece("Eb", seed=4, bpm=110, bars=24)
     write_audio(music / "e.ogg", np.concatenate([intro, cover]), RATE, tags={"title": "Echo"})
-    return music
-
-
-@pytest.fixture(scope="package")
-def indexed(recorded, tmp_path_factory):
-    path = tmp_path_factory.mktemp("indexed") / "library.duckdb"
-    Library(path, settings=Settings(jobs=1)).scan(recorded)
-    return path
+    Library(folder / "library.duckdb", settings=Settings(jobs=1)).scan(music)
+    return folder
 
 
 @pytest.fixture
-def library(recorded, indexed, database, tmp_path):
+def library(recorded, database, tmp_path):
     """A test names it before `page`, so that the page opens on these five tracks."""
-    music = shutil.copytree(recorded, tmp_path / "music")
-    database.path.parent.mkdir()
-    shutil.copy(indexed, database.path)
-    with database.write() as session:
-        moves.rename_folder(session, recorded, music)
-        moves.save_drives(session, [])
-        files.save_folders(session, [music])
-    return Library(database.path, settings=Settings(jobs=1))
+    return copy_library(recorded, database, tmp_path / "music")
 
 
 @pytest.fixture

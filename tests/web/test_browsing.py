@@ -7,8 +7,9 @@ import pytest
 from matplotlib.image import imsave
 
 from indexer import Library
-from tests.web.conftest import MARKUP, Server
+from tests.web.conftest import MARKUP, own_process
 from tests.web.pages import expect, expect_titles, hear, hold, press, row
+from tests.web.servers import ServerProcess
 
 
 def test_filters_are_steps_of_the_back_button_and_outlast_a_reload(library, page):
@@ -70,6 +71,7 @@ def test_the_player_follows_commands_and_its_file(library, page, tmp_path):
     (music / "e.ogg").rename(tmp_path / "away.ogg")
     row(page, "Echo").click()
     expect(playing).to_contain_text("Its file is missing; if it has moved, run tonal scan.")
+    page.wait_for_function("() => audio.error && audio.src.endsWith('?convert')")  # its last try
     (tmp_path / "away.ogg").rename(music / "e.ogg")
     expect(playing).not_to_contain_text("missing")
     page.keyboard.press("Space")
@@ -84,6 +86,7 @@ def test_the_player_follows_commands_and_its_file(library, page, tmp_path):
     expect(playing).to_contain_text("It is offline")
 
 
+@own_process
 def test_a_stopped_server_leaves_no_stale_facts_and_loses_no_change(library, server, page, tonal):
     row(page, "Echo").click()
     expect(page.locator("#key-strip")).to_contain_text("Eb major")
@@ -94,7 +97,7 @@ def test_a_stopped_server_leaves_no_stale_facts_and_loses_no_change(library, ser
     row(page, "Bell").press("s")
     expect(page.locator("#pending")).to_contain_text("Not saved yet: 1 change")
 
-    restarted = Server(tonal, server.port)
+    restarted = ServerProcess(tonal, server.port)
     try:
         expect(page.locator("#silence")).to_contain_text("started again, at a new address")
         page.reload()
@@ -105,13 +108,14 @@ def test_a_stopped_server_leaves_no_stale_facts_and_loses_no_change(library, ser
         restarted.stop()
 
 
+@own_process
 def test_the_page_follows_a_scan_and_the_daemon(recorded, page, tonal, database, tmp_path):
     def wait_to_be_seen(*_):
         expect(page.locator("#activity")).to_contain_text("Scanning: ")
 
     expect(page.locator("#empty")).to_contain_text("tonal scan")
     (music := tmp_path / "music").mkdir()
-    shutil.copy(recorded / "d.mp3", music)
+    shutil.copy(recorded / "music" / "d.mp3", music)
     calls = iter([lambda *_: None, wait_to_be_seen])
     Library(database.path).scan(music, progress=lambda *_: next(calls, lambda: None)())
     expect_titles(page, ["Dune"])
@@ -119,7 +123,7 @@ def test_the_page_follows_a_scan_and_the_daemon(recorded, page, tonal, database,
     daemon = tonal.start("watch", "--jobs", 1)
     try:
         expect(page.locator("#activity")).to_contain_text("Watching")
-        shutil.copy(recorded / "b.aiff", music)
+        shutil.copy(recorded / "music" / "b.aiff", music)
         expect_titles(page, ["Bell", "Dune"])
     finally:
         daemon.terminate()

@@ -1,25 +1,15 @@
 """Cover art, as the server sends it."""
 
-import pytest
 from mutagen import flac
-
-from indexer import Library, Settings
-from tests.music import write_piece
 
 PNG, JPEG = b"\x89PNG\r\n\x1a\n png", b"\xff\xd8\xff\xe0 jpeg"
 
 
-@pytest.fixture
-def path(database, tmp_path):
-    """The file of track 1."""
-    written = write_piece(tmp_path / "music" / "a.flac")
-    Library(database.path, settings=Settings(jobs=1)).scan(written.parent)
-    return written
+def test_a_cover_is_sent_as_an_image_or_not_at_all(library, server):
+    path = (track := library.show("a.flac").track).path
 
-
-def test_a_cover_is_sent_as_an_image_or_not_at_all(path, server):
     def cover():
-        with server.open("cover/1") as answer:
+        with server.open(f"cover/{track.id}") as answer:
             assert answer.getheader("X-Content-Type-Options") == "nosniff"
             return answer.status, answer.getheader("Content-Type"), answer.read()
 
@@ -34,7 +24,7 @@ def test_a_cover_is_sent_as_an_image_or_not_at_all(path, server):
     assert cover() == nothing
     path.with_name("Folder.JPG").write_bytes(JPEG)
     assert cover() == (200, "image/jpeg", JPEG)
-    for asked in ("cover/2", "cover/Folder.JPG", f"cover/{path.parent}/Folder.JPG"):
+    for asked in ("cover/99", "cover/Folder.JPG", f"cover/{path.parent}/Folder.JPG"):
         server.ask(asked, status=404)
     path.unlink()
     assert cover() == nothing

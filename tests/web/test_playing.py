@@ -9,8 +9,8 @@ from indexer import Library, Settings
 from tests.albums import write_sheet
 from tests.audio.clocks import CONVERTED, PLAYED_AS_THEY_ARE, analysed, clock, second_in
 from tests.conftest import Program
-from tests.web.conftest import Server
 from tests.web.firefox import running_firefox
+from tests.web.servers import ServerThread
 
 FILES = PLAYED_AS_THEY_ARE | CONVERTED
 NAMES = (
@@ -65,27 +65,29 @@ def library(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def served(library):
-    yield (running := Server(Program(library.status().database)))
+    yield (running := ServerThread(Program(library.status().database)))
     running.stop()
 
 
 @pytest.fixture(scope="module", params=["chromium", "firefox"])
-def tab(request, tmp_path_factory):
+def tab(request, served, tmp_path_factory):
+    """The page is loaded once, and plays one file after another."""
     if request.param == "chromium":
         with request.getfixturevalue("browser").new_page() as page:
+            page.goto(served.address)
             yield page
     elif program := shutil.which("firefox-esr") or shutil.which("firefox"):
         with running_firefox(program, tmp_path_factory.mktemp("firefox")) as firefox:
+            firefox.goto(served.address)
             yield firefox
     else:
         pytest.skip("there is no Firefox")
 
 
 @pytest.mark.parametrize("name", [*NAMES, "album.mp3"])
-def test_a_seek_plays_the_place_that_the_page_shows(tab, served, library, name):
+def test_a_seek_plays_the_place_that_the_page_shows(tab, library, name):
     track = [track for track in library.tracks() if track.path.name == name][-1]
     assert track.file_start == (None if name in NAMES else SONG_START)
-    tab.goto(served.address)
     tab.click(f"#table tr[data-id='{track.id}'] td.key")
     found = tab.evaluate(LISTEN, {"id": track.id, "place": 10})
     assert "convert" not in found["src"]  # which the page asks for after an error

@@ -7,8 +7,10 @@ import pytest
 from indexer import Filters, Library, SortField, parse_key
 from indexer.records.filters import FILTERS, PAGE_FILTERS
 from indexer.records.track import HEADINGS
+from indexer.store.database import Database
 from indexer.theory.keys import KEYS
 from tests.clustering.made_up import MUSIC, add_tracks
+from tests.library_copies import copy_library
 
 NAMES = (
     *("Łódź Trio", "Lukas", "Zoë", "Ødegaard", "Bach", "Various Artists", "STRAßE", "İstanbul"),
@@ -51,8 +53,9 @@ ENTER = """async ({ boxes, clicks }) => {
 }"""
 
 
-@pytest.fixture
-def library(database):
+@pytest.fixture(scope="module")
+def made_up(tmp_path_factory):
+    database = Database(tmp_path_factory.mktemp("rules") / "library.duckdb")
     pick = random.Random(0).choice
     keys = [*map(parse_key, ("C", "G", "Am", "F#m", "E")), None]
     details = [
@@ -78,7 +81,13 @@ def library(database):
     library.set_key(ids[0], "Bb")
     for track_id in ids[:8]:
         library.set_tempo(track_id, 90)
-    return library
+    return database.path.parent
+
+
+@pytest.fixture
+def library(made_up, database):
+    with database.many_reads():  # or each of the hundred listings would start DuckDB anew
+        yield copy_library(made_up, database)
 
 
 def random_question(generator, clusters):
@@ -110,11 +119,13 @@ def random_question(generator, clusters):
 
 
 @pytest.mark.parametrize("where", ["page", "report"])
-def test_random_filters_and_orders(library, page, tmp_path, where):
+def test_random_filters_and_orders(library, browser, request, tmp_path, where):
     if where == "report":
         library.report(file := tmp_path / "report.html")
-        page = page.context.browser.new_page()
+        page = browser.new_page()
         page.goto(file.as_uri())
+    else:
+        page = request.getfixturevalue("page")
     generator, clusters = (
         random.Random(where),
         sorted({t.cluster for t in library.tracks()} - {None}),

@@ -17,7 +17,8 @@ from indexer.cli.demo.encoding import write_audio
 from tests.conftest import Program
 from tests.music import RATE, piece, write_piece
 from tests.waiting import until
-from tests.web.conftest import Server
+from tests.web.conftest import own_process
+from tests.web.servers import ServerProcess, ServerThread
 
 PLAN = {"notation": "standard"} | dict.fromkeys(
     ("bpm", "comment", "overwrite", "vorbis_key"), False
@@ -56,7 +57,7 @@ def library(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def served(library):
-    yield (running := Server(Program(library.status().database)))
+    yield (running := ServerProcess(Program(library.status().database)))
     running.stop()
 
 
@@ -193,7 +194,7 @@ def test_ranges_of_a_file_and_of_a_conversion(served, library):
 
 
 def test_a_request_that_is_cut_off_or_has_an_endless_id_is_no_fault(library):
-    server = Server(Program(library.status().database))
+    server = ServerThread(Program(library.status().database))
     server.ask("audio/" + "9" * 5000, status=404)
     host = f"127.0.0.1:{server.port}"
     head = f"Host: {host}\r\nOrigin: http://{host}\r\nContent-Length: 99"
@@ -256,15 +257,15 @@ runpy.run_module("indexer", run_name="__main__")
 
 
 @pytest.mark.posix
-def test_a_signal_stops_it_even_as_it_looks_for_one(tmp_path, database):
-    Library(database.path).scan(write_piece(tmp_path / "music" / "0.flac").parent)
-    serve = ["--db", database.path, "serve", "--port", "0", "--no-open"]
+def test_a_signal_stops_it_even_as_it_looks_for_one(library):
+    serve = ["--db", library.status().database, "serve", "--port", "0", "--no-open"]
     command = [sys.executable, "-c", SIGNALLED_AT_THE_WORST_MOMENT, *serve]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True)
     assert done.stdout.startswith("http://127.0.0.1:")
 
 
 @pytest.mark.posix
+@own_process
 def test_ctrl_c_while_it_plays_and_tags_leaves_every_file_whole(tmp_path, database, server):
     audio = write_piece(tmp_path / "music" / "0.flac").read_bytes()
     paths = [tmp_path / "music" / f"{number}.flac" for number in range(30)]

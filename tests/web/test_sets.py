@@ -5,9 +5,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from indexer import Filters, Library, parse_key
+from indexer import Filters, parse_key
 from indexer.cli.demo.encoding import write_audio
+from indexer.store.database import Database
 from tests.clustering.made_up import add_tracks
+from tests.library_copies import copy_library
 from tests.music import RATE, drums
 from tests.web.conftest import MARKUP
 from tests.web.pages import all_saved, expect, expect_titles, hear, hold, press, row, saved
@@ -15,11 +17,17 @@ from tests.web.pages import all_saved, expect, expect_titles, hear, hold, press,
 SET = "#set-tracks"
 
 
-@pytest.fixture
-def crate(database):
+@pytest.fixture(scope="module")
+def made_up(tmp_path_factory):
+    database = Database(tmp_path_factory.mktemp("crate") / "library.duckdb")
     details = [{"title": f"Song {number:02}", "bpm": 120} for number in range(30)]
     add_tracks(database, [*map(parse_key, ("C", "G", "Am"))] * 10, details=details)
-    return Library(database.path)
+    return database.path.parent
+
+
+@pytest.fixture
+def crate(made_up, database):
+    return copy_library(made_up, database)
 
 
 def songs(*numbers):

@@ -6,16 +6,23 @@ import pytest
 from indexer import Library
 from indexer.formats.playlists import m3u
 from tests.albums import song, write_album, write_sheet
+from tests.library_copies import copy_library
 from tests.music import RATE
 from tests.web.pages import expect, saved
 
 
+@pytest.fixture(scope="module")
+def album(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("album")
+    write_album(folder / "music/album.flac")
+    write_sheet(folder / "music/album.cue")
+    Library(folder / "library.duckdb").scan(folder / "music")
+    return folder
+
+
 @pytest.fixture
-def library(database, tmp_path):
-    write_album(tmp_path / "music/album.flac")
-    write_sheet(tmp_path / "music/album.cue")
-    (library := Library(database.path)).scan(tmp_path / "music")
-    return library
+def library(album, database):
+    return copy_library(album, database)
 
 
 def test_the_sound_is_that_of_the_song_alone_from_any_byte(library, server):

@@ -7,15 +7,26 @@ import pytest
 
 from indexer import FileError, Library, PlaylistSettings, Settings, TonalError
 from indexer.library.settings import load_settings
+from indexer.store.database import Database
+from tests.library.conftest import Shelf
+from tests.library_copies import copy_library
 from tests.mpd_server import needs_mpd, running_mpd
 
 
-@pytest.fixture
-def folder(shelf):
+@pytest.fixture(scope="module")
+def scanned(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("scanned")
+    shelf = Shelf(folder / "music", Database(folder / "library.duckdb"))
     shelf.add("Été/a.flac", genre="House")
     shelf.add("#b.flac", "A minor", seed=1)
     shelf.add("c.flac", "G major", seed=2, title="It's here")
     shelf.scan()
+    return folder
+
+
+@pytest.fixture
+def folder(scanned, shelf):
+    copy_library(scanned, shelf.database, shelf.folder)
     return shelf / "Playlists"
 
 
