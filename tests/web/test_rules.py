@@ -1,6 +1,7 @@
 """The page and the report list what `tonal list` does, in its order."""
 
 import random
+from itertools import cycle
 
 import pytest
 
@@ -35,21 +36,27 @@ GENRE_TEXTS = ("forro", " HOUSE ", "café", "ork", "ørk", "ilahi", "트", "ρο
 UNMEASURED = {"sound_version": "", "timbre_version": 0}
 FOLDERS = (MUSIC / "a", MUSIC / "a b", MUSIC / "a" / "ü", MUSIC / "Z")
 
-# Uses the controls as a person would, and gives the ids in the table.
-ENTER = """async ({ boxes, clicks }) => {
+# Uses the controls as a person would, and gives the ids in the table after each question.
+# All questions go in one call, so that the browser does not paint the page between them.
+ENTER = """async (questions) => {
   const click = async (selector) => {
     document.querySelector(selector)?.dispatchEvent(new MouseEvent("click", { bubbles: true }));
     await null;
   };
-  await click("#clear");
-  if (document.getElementById("compatible").checked) await click("#compatible");
-  for (const [id, value] of Object.entries(boxes)) {
-    const box = Object.assign(document.getElementById(id), { value });
-    box.dispatchEvent(new Event(box.matches("select") ? "change" : "input"));
-    await null;
+  const answers = [];
+  for (const { boxes, clicks } of questions) {
+    await click("#clear");
+    if (document.getElementById("compatible").checked) await click("#compatible");
+    for (const [id, value] of Object.entries(boxes)) {
+      const box = Object.assign(document.getElementById(id), { value });
+      box.dispatchEvent(new Event(box.matches("select") ? "change" : "input"));
+      await null;
+    }
+    for (const selector of clicks) await click(selector);
+    const rows = [...document.querySelectorAll("#table tbody tr")];
+    answers.push(rows.map((row) => Number(row.dataset.id)));
   }
-  for (const selector of clicks) await click(selector);
-  return [...document.querySelectorAll("#table tbody tr")].map((row) => Number(row.dataset.id));
+  return answers;
 }"""
 
 
@@ -136,14 +143,18 @@ def test_random_filters_and_orders(library, browser, request, tmp_path, where):
         *(random_question(generator, clusters) for _ in range(50)),
         *[({}, {}, [])] * 2 * len(HEADINGS),
     ]
-    orders, sizes = [(name, way) for name in HEADINGS for way in (False, True)], set()
-    for number, (filters, boxes, clicks) in enumerate(questions):
-        sort, reverse = orders[number % len(orders)]  # so that each takes one more click
+    # In this sequence, each order takes one more click.
+    orders = cycle([(name, reverse) for name in HEADINGS for reverse in (False, True)])
+    cases = [*zip(questions, orders, strict=False)]
+    entered = [
+        {"boxes": boxes, "clicks": [*clicks, f"[data-sorts={sort}]"]}
+        for (_, boxes, clicks), (sort, _) in cases
+    ]
+    answers = page.evaluate(ENTER, entered)
+    for ((filters, *_), (sort, reverse)), shown in zip(cases, answers, strict=True):
         listed = library.tracks(Filters(**filters), sort=sort, reverse=reverse)
-        shown = page.evaluate(ENTER, {"boxes": boxes, "clicks": [*clicks, f"[data-sorts={sort}]"]})
         assert shown == [track.id for track in listed], (filters, sort, reverse)
-        sizes.add(len(shown))
-    assert len(sizes) > 12
+    assert len({*map(len, answers)}) > 12
     page.close()
 
 
