@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.audio import dts
-from indexer.audio.downmix import downmix
+from indexer.audio.downmix import downmix, downmix_cd
 from indexer.audio.packets import Frames, Packet, decoded, demuxed_packets, packets_of
 from indexer.audio.payload import Payload
 from indexer.audio.source import Source, encoder_delay, open_audio, open_links, open_source
@@ -32,7 +32,7 @@ MIN_RATE, MAX_RATE = 4_000, 6_144_000  # DSD1024 decodes at 5.6 or 6.1 MHz
 _JOINED_FRAME = 1 << 16
 # Demuxing, decoding and analysis push each other's code out of the processor's caches, so each
 # works through a large batch in its turn.
-_READ_AHEAD = 1 << 18  # bytes of packets
+_READ_AHEAD = 1 << 20  # bytes of packets
 _BLOCK = 1 << 21  # samples of all channels: 24 s of stereo
 _LONGEST_PACKET = 30  # seconds: Monkey's Audio has the longest, at 27
 _SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
@@ -86,7 +86,7 @@ class Recording:
         """Read the file for its `identity` alone, at a fraction of the cost of decoding."""
         for link in self._links():
             for _ in self._packets(link):
-                self._heartbeat()
+                pass
 
     def blocks(self) -> Iterator[Block]:
         for _, frames in groupby(self._frames(), attrgetter("sample_rate")):
@@ -117,17 +117,18 @@ class Recording:
         return open_links(self._source, self._heartbeat)
 
     def _packets(self, source: Source) -> Iterator[Packet]:
-        for batch in _batches(packets_of(source), _size_of_packet, _READ_AHEAD):
-            for packet in batch:
-                self._digest.update(packet)
-            yield from batch
+        for packet in packets_of(source):
+            self._heartbeat()
+            self._digest.update(packet)
+            yield packet
 
     def _gathered_frames(self, source: Source) -> Iterator[av.AudioFrame]:
         """Join the codec's small frames in FFmpeg, so that NumPy is called far less often."""
         assert source.codec
         source.codec.thread_count = 1  # files are spread over the cores instead
         queue = av.AudioFifo()
-        for frames in decoded(source.codec, self._packets(source)):
+        read_ahead = _batches(self._packets(source), _size_of_packet, _READ_AHEAD)
+        for frames in decoded(source.codec, chain.from_iterable(read_ahead)):
             for frame in frames:
                 frame.pts = None  # or the queue would insist on unbroken timestamps
                 try:
@@ -200,6 +201,9 @@ def _mix(frame: av.AudioFrame, out: NDArray[np.float32]) -> None:
     step = 1 if frame.format.is_planar else frame.layout.nb_channels
     buffers: tuple[Any, ...] = frame.planes  # though not typed as such
     planes = [np.frombuffer(buffer, kind, frame.samples * step) for buffer in buffers]
+    if kind == np.int16 and step == 2:
+        downmix_cd(planes[0], out)
+        return
     if kind.kind == "u":
         planes = [plane - np.float32(128) for plane in planes]
     elif kind.kind == "i":  # NumPy converts far faster before the channels are taken apart

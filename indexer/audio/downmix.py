@@ -21,11 +21,7 @@ def downmix(
     """
     mono = np.empty(len(channels[0]), np.float32) if out is None else out
     with np.errstate(all="ignore"):
-        probe = np.array([channel[::_PROBE_STEP] for channel in channels], np.float64)
-        products = probe @ probe.T
-        power = products.diagonal()
-        loudest = int(power.argmax())
-        opposed = products[loudest] < _OPPOSED * np.sqrt(power * power[loudest])
+        loudest, opposed = _polarities(channels)
         total = channels[loudest]
         for index, channel in enumerate(channels):
             if index != loudest:
@@ -35,3 +31,22 @@ def downmix(
         if not mono @ mono < _LOUDEST**2:
             mono[~(np.abs(mono) < _LOUDEST)] = 0
     return mono
+
+
+def downmix_cd(interleaved: NDArray[np.int16], out: NDArray[np.float32]) -> None:
+    """`downmix` for 16-bit stereo. Shifts take the channels apart faster than strides do."""
+    pairs = interleaved.view(np.int32)
+    channels = (pairs << 16) >> 16, pairs >> 16
+    loudest, opposed = _polarities(channels)
+    total, other = channels[loudest], channels[1 - loudest]
+    (np.subtract if opposed[1 - loudest] else np.add)(total, other, out=total)
+    np.multiply(total, 1 / (2 * 2**15), out=out, dtype=np.float32)
+
+
+def _polarities(channels: Sequence[NDArray[Any]]) -> tuple[int, NDArray[np.bool_]]:
+    """The index of the loudest channel, and whether each channel is in opposite phase to it."""
+    probe = np.array([channel[::_PROBE_STEP] for channel in channels], np.float64)
+    products = probe @ probe.T
+    power = products.diagonal()
+    loudest = int(power.argmax())
+    return loudest, products[loudest] < _OPPOSED * np.sqrt(power * power[loudest])

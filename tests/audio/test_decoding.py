@@ -9,7 +9,7 @@ from mutagen.id3 import APIC, ID3, TIT2
 
 from indexer.audio import decoding
 from indexer.audio.decoding import identify, open_recording
-from indexer.audio.downmix import downmix
+from indexer.audio.downmix import downmix, downmix_cd
 from indexer.cli.demo.encoding import write_audio
 from indexer.detection.template import keys_by_template
 from indexer.errors import FileError
@@ -197,6 +197,15 @@ def test_batches_change_neither_samples_nor_length_nor_identity(tmp_path, monkey
     assert facts == plain_facts
     for third in np.array_split(batched, 3)[::2]:  # the polarity is judged within a block too
         assert third.std() > 0.7 * left.std()
+
+
+@pytest.mark.parametrize("gains", [(1, 1), (1, -1), (1, -0.5), (-0.5, 1), (0, 1), (0, 0)])
+def test_the_downmix_of_a_cd_is_the_plain_one(gains):
+    wave = np.random.default_rng(0).integers(-(2**15), 2**15, 5001)
+    wave[:2] = -(2**15), 2**15 - 1
+    stereo = np.outer(wave, gains).clip(max=2**15 - 1).astype(np.int16)
+    downmix_cd(stereo.ravel(), mono := np.empty(len(wave), np.float32))
+    np.testing.assert_array_equal(mono, downmix([*stereo.T], full_scale=2**15))
 
 
 def test_samples_that_are_not_sound_are_mixed_as_silence():
