@@ -161,7 +161,9 @@ def key_reason(closing: Key, opening: Key, first_key: Key, second_key: Key) -> s
 
 def tempo_reason(before: float, after: float) -> str:
     """As in "124 to 126.5 BPM"."""
-    return f"{format_tempo(round(before, 1))} to {format_tempo(round(after, 1))} BPM"
+    # NumPy rounds its own floats differently, and would print 127.65 unlike the tables do.
+    ours, theirs = (format_tempo(round(float(each), 1)) for each in (before, after))
+    return f"{ours} to {theirs} BPM"
 
 
 @cache

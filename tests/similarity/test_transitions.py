@@ -3,7 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from indexer.similarity.transitions import key_chances, transition_reason, transitions_of
+from indexer.similarity.transitions import (
+    key_chances,
+    tempo_reason,
+    transition_reason,
+    transitions_of,
+)
 from indexer.theory.keys import KEYS
 from indexer.theory.notation import parse_key
 from tests.similarity.mixing import points, tracks_of
@@ -77,3 +82,7 @@ def test_a_reason_names_ends_that_are_not_the_tracks_keys_and_a_jolt_in_sound():
         "9A to 10A, a fifth up (the first ends in 9A, and the second opens in 10A); "
         "no tempo to match; a different sound; energy 2 to 9"
     )
+
+
+def test_a_reason_rounds_a_tempo_as_the_tables_do():
+    assert tempo_reason(np.float64(127.65), 128) == "127.7 to 128 BPM"
