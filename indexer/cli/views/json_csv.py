@@ -9,6 +9,9 @@ from indexer.cli.views.terminal import prepare_output
 from indexer.formats.spreadsheets import as_text, csv_lines
 from indexer.text import printable
 
+# These fields of a track follow a command's own columns, which keep their places from 1.1.
+_LAST_COLUMNS = ("file_start", "file_end", "energy", "title_key", "written_key")
+
 
 def print_json(value: object) -> None:
     """An array gets a line for each item. Keys, paths and times are printed as their text."""
@@ -20,6 +23,7 @@ def print_json(value: object) -> None:
 
 
 def print_csv(records: Iterable[Mapping[str, object]], fields: Sequence[str]) -> None:
+    fields = sorted(fields, key=_LAST_COLUMNS.__contains__)
     print_rows(fields, ([record.get(field) for field in fields] for record in records))
 
 

@@ -301,6 +301,8 @@ def test_the_commands_print_every_kind_of_result(library, tonal, folder):
     assert first.keys() >= {"id", "path", "key", "camelot", "score", "reason", "copies"}
     assert (first["is_version"], first["query_start"], first["start"]) == (False, None, None)
     assert "a version, a tone up" in tonal("similar", "original.flac").stdout
+    table = tonal("similar", "original.flac", "--by", "mix", "--format", "csv").stdout
+    assert table.split(",")[25:28] == ["tempo_corrected", "score", "reason"]  # as in release 1.1
     playlist = ["--by", "profile", "--format", "m3u", "--relative-to", folder]
     lines = tonal("similar", "original.flac", *playlist).stdout.splitlines()
     assert lines[0] == "#EXTM3U"
