@@ -31,7 +31,7 @@ class Partition:
 
 
 class Space(Protocol):
-    """One or more tracks under one measure of likeness."""
+    """One or more tracks under one measure of similarity."""
 
     def partition(self, count: int | None) -> Partition:
         """Cluster every track, into at most `count` clusters or as many as the method sees fit."""

@@ -25,15 +25,15 @@ class RepeatedSearch(FrontEnd):
         )
 
     def warm_up(self) -> None:
-        """One search, so that the user's first waits for no descriptors or kernels."""
+        """Run one search, so that the candidates and kernels are loaded before the user's first."""
         with suppress(TonalError):  # the user's own search will tell of it
             for track_id in self._kept.get().tracks.ids[:1].tolist():
                 self.similar(track_id, by=Measure.VERSION)
 
     def make_room(self, tracks: int | None = None) -> None:
-        """Before other work on so many tracks, or on all: if that is much, the candidates go.
+        """Drop the kept candidates before other work on many tracks. None means all tracks.
 
-        In a large library the two together would take too much memory.
+        In a large library, there is not enough memory for both.
         """
         if tracks is None or tracks > _FEW_TRACKS:
             self._kept.drop()

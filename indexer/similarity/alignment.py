@@ -26,10 +26,11 @@ _ZERO, _HALF = np.float32(0), np.float32(0.5)
 def to_gains(products: Floats) -> Floats:
     """What each cell earns, shape (m-2, n-2). It overwrites the steps' dot products (m, n).
 
-    Two steps' likeness is the square of their product's excess over `UNLIKE`, so a close match
-    counts for most. A cell compares three steps in a row, the middle one twice, and so a change of
-    harmony. It earns the mean of its standard scores within its row and its column. So a change
-    that resembles half of the other track earns little, which keeps bland tracks from matching all.
+    Two steps' similarity is the square of their product's excess over `UNLIKE`, so a close match
+    counts for most. A cell compares three steps in a row, with the middle one counted twice, so it
+    can show a change of harmony. It earns the mean of its standard scores within its row and its
+    column. A change that resembles half of the other track therefore earns little, which keeps a
+    bland track from matching every other.
     """
     rows, columns = (max(length - CELL_STEPS + 1, 0) for length in products.shape)
     gains = np.empty((rows, columns), np.float32)

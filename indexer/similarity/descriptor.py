@@ -67,7 +67,7 @@ def read_descriptors(descriptors: Sequence[bytes]) -> Descriptors:
 
 
 def take_descriptors(descriptors: list[bytes]) -> Descriptors:
-    """It empties the list as it goes, so that 45 MB are not held twice among 100,000 tracks."""
+    """Unpack descriptors, and empty the list, so that a large library's are not held twice."""
     sizes = np.fromiter(map(len, descriptors), np.int64, len(descriptors))
     ends = sizes.cumsum()
     joined = np.zeros(sizes.sum() + _HEADER.itemsize, np.uint8)

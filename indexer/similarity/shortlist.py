@@ -119,11 +119,11 @@ def gain_table(steps: Floats, kept: int | None = None) -> Gains:
     kept = len(steps[:kept])
     table = np.full((12 * SHAPES, max(1, -(-kept // _LANES)) * _LANES), -_GREATEST_GAIN, np.int16)
     if kept:
-        likeness = codebook() @ steps.T
-        own = likeness[likeness.argmax(axis=0)]
+        similarity = codebook() @ steps.T
+        own = similarity[similarity.argmax(axis=0)]
         standard = sum(
-            (likeness - some.mean(axis, keepdims=True)) / (some.std(axis, keepdims=True) + 0.01)
-            for some, axis in ((likeness, 1), (own, 0))
+            (similarity - some.mean(axis, keepdims=True)) / (some.std(axis, keepdims=True) + 0.01)
+            for some, axis in ((similarity, 1), (own, 0))
         )
         gains = np.rint(_UNIT * (standard / 2 - _CHANCE)).clip(-_GREATEST_GAIN, _GREATEST_GAIN)
         table[:, :kept] = gains[:, (len(steps) - kept) // 2 :][:, :kept]

@@ -38,8 +38,8 @@ def to_steps(frames: Frames) -> Floats:
 def aligned_steps(frames: Frames, stride: float = STRIDE) -> Floats:
     """The steps (m, 24) by which versions are aligned, each from about `stride` frames.
 
-    The roots of the note strengths are taken, since arrangements differ most in which note is the
-    loudest. Most of the track's mean is taken away, since that is the key.
+    They use the square root of the chroma, since arrangements differ most in which note is the
+    loudest. Most of the track's mean is subtracted, since that mean is the key.
     """
     edges = np.rint(stride * np.arange(len(frames) // stride + 1)).astype(np.intp)
     sums = np.zeros((len(frames) + 1, 24), np.float32)

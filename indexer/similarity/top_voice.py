@@ -20,7 +20,7 @@ def top_voice_agreement(ours: Floats, theirs: Floats, path: NDArray[np.intp]) ->
 
 
 def _beyond_chords(steps: Floats) -> Floats:
-    """Shape (m, 12): each step's treble, less the mean of the steps with the same triad."""
+    """Shape (m, 12): each step's treble, minus the mean of the steps with the same triad."""
     triads = np.eye(24, dtype=np.float32)[(steps @ _templates().T).argmax(axis=1)]
     usual = triads.T @ steps[:, 12:] / triads.sum(axis=0).clip(1)[:, None]
     return np.asarray(steps[:, 12:] - triads @ usual)

@@ -90,7 +90,7 @@ class Performance:
         return self._as_query[stride]
 
     def match(self, other: "Performance") -> Match:
-        """With this track as the query. The strength is 0 if nothing matches, as in silence."""
+        """Match this track, as the query, with another. Silence has a strength of 0."""
         shorter = min(len(self.query_steps(0)), len(other.steps))
         count = max(_FEWEST_TRANSPOSITIONS, _STEPS_TRIED // (shorter + 1))
         shifts = likely_transpositions(self.mean, other.mean)[:count].tolist()

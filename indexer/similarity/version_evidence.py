@@ -59,7 +59,7 @@ def is_certain(match: Match) -> bool:
 
 
 def _chance_level(best: Iterable[float], usual: float, *, unrelated: int, versions: int) -> float:
-    """From a track's `best` strengths with so many `unrelated` tracks.
+    """A track's level, from the strengths of its `best` matches among `unrelated` tracks.
 
     `versions` counts the tracks that are left out of those, since they are probably its versions.
     """

@@ -21,17 +21,20 @@ class SearchColumns:
     summaries: NDArray[np.float32]
     """Shape (n, 12)."""
     descriptors: list[bytes]
-    """Empty unless asked for, as are `sequences`."""
+    """This and `sequences` are empty unless they were asked for."""
     sequences: list[NDArray[np.uint8]]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class LikenessColumns:
-    """Every selected track: first those of `SearchColumns`, and then those with no key."""
+class SoundColumns:
+    """The sound and the runs of chords of every selected track.
+
+    The tracks of `SearchColumns` come first, and then those with no key.
+    """
 
     ids: NDArray[np.int32]
     sounds: list[bytes]
-    """One that waits for a scan is empty, as are such `runs`."""
+    """A sound is empty until a scan has measured it. The same holds for `runs`."""
     runs: list[bytes]
 
 
@@ -62,17 +65,17 @@ def load_search_columns(session: Session, *, descriptors: bool, sequences: bool)
     )
 
 
-def load_likeness_columns(session: Session, sound: object, runs: object) -> LikenessColumns:
+def load_sound_columns(session: Session, sound: object, runs: object) -> SoundColumns:
     """`sound` and `runs` are the present revisions of those features."""
-    columns = session.arrays("search_likeness", sound_version=sound, runs_version=runs)
+    columns = session.arrays("search_sounds", sound_version=sound, runs_version=runs)
     order = np.lexsort((columns["id"], columns["is_keyless"]))
-    return LikenessColumns(
+    return SoundColumns(
         columns["id"][order], columns["sound"][order].tolist(), columns["runs"][order].tolist()
     )
 
 
 def load_artists(session: Session, ids: NDArray[np.int32]) -> NDArray[np.int32]:
-    """A number for the artist of each of these tracks. One with no artist has its own."""
+    """A number for the artist of each of these tracks. A track with no artist gets its own."""
     columns = session.arrays("track_artists")
     by_id = -np.arange(max(ids.max(initial=0), columns["id"].max(initial=0)) + 1, dtype=np.int32)
     by_id[columns["id"]] = columns["artist"]

@@ -19,7 +19,7 @@ from indexer.similarity.harmony import Harmonies
 from indexer.similarity.steps import Frames
 from indexer.store.database import Database
 from indexer.store.frames import NO_FRAMES, load_frames
-from indexer.store.search import LikenessColumns, load_likeness_columns, load_search_columns
+from indexer.store.search import SoundColumns, load_search_columns, load_sound_columns
 
 Rows = NDArray[np.intp]
 """Indices into the arrays of `Candidates`."""
@@ -27,14 +27,14 @@ Rows = NDArray[np.intp]
 _BATCH = 600  # tracks whose frames are read in one session; at most twice as many are held
 _WITHOUT_DESCRIPTORS = (Measure.SOUND, Measure.MIX, Measure.PROFILE, Measure.EVOLUTION)
 BY_SOUND = (Measure.OVERALL, Measure.SOUND)
-_BY_LIKENESS = (*BY_SOUND, Measure.HARMONY)
+_BY_SOUND_OR_CHORDS = (*BY_SOUND, Measure.HARMONY)
 
 
 class Candidates:
     """The tracks that pass the filters, with what one measure needs of them.
 
-    `tracks`, and the length, are of those that have a key. For overall, harmony and sound,
-    `ids` and `sounds` go on with those that have none.
+    `tracks` and `len` cover the tracks that have a key. For overall, harmony and sound, `ids`
+    and `sounds` also hold the tracks that have none, after the others.
     """
 
     def __init__(self, database: Database, filters: Filters, measure: Measure) -> None:
@@ -44,9 +44,9 @@ class Candidates:
         with database.read() as session:
             stale = select_comparable(session, filters, descriptors=with_descriptors)
             # These come first, so that the descriptors can take the memory that unpacking frees.
-            alike = LikenessColumns(np.zeros(0, np.int32), [], [])
-            if measure in _BY_LIKENESS:
-                alike = load_likeness_columns(session, SOUND.revision, RUNS.revision)
+            alike = SoundColumns(np.zeros(0, np.int32), [], [])
+            if measure in _BY_SOUND_OR_CHORDS:
+                alike = load_sound_columns(session, SOUND.revision, RUNS.revision)
             self.sounds, self.lacking_sound = unpack_records(alike.sounds, SOUND_RECORD)
             self._runs, self.lacking_runs = unpack_records(alike.runs, CHORD_RUNS)
             self.tracks = load_search_columns(
@@ -54,7 +54,7 @@ class Candidates:
                 descriptors=with_descriptors,
                 sequences=measure == Measure.EVOLUTION,
             )
-        self.ids = alike.ids if measure in _BY_LIKENESS else self.tracks.ids
+        self.ids = alike.ids if measure in _BY_SOUND_OR_CHORDS else self.tracks.ids
         refresh_descriptors(database, stale, self.tracks.ids.tolist(), self.tracks.descriptors)
 
     def __len__(self) -> int:
@@ -65,7 +65,7 @@ class Candidates:
         return int(rows[0]) if len(rows) else None
 
     def for_all(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Scores of the first rows, with NaN for the rest of `ids`."""
+        """Pad the scores of the first rows with NaN, to the length of `ids`."""
         return np.append(scores, np.full(len(self.ids) - len(scores), np.nan))
 
     @cached_property
@@ -97,7 +97,10 @@ class Candidates:
 
 
 def unpack_records(packed: list[bytes], record: np.dtype[np.void]) -> tuple[NDArray[np.void], int]:
-    """The records, and how many were empty and so are zeros. The list is emptied to free memory."""
+    """Returns the records, with zeros for the empty ones, and the number of those.
+
+    The list is emptied, to free its memory.
+    """
     blank, lacking = bytes(record.itemsize), packed.count(b"")
     filled = [each or blank for each in packed] if lacking else packed
     records = np.frombuffer(b"".join(filled), record)

@@ -1,4 +1,4 @@
-"""What a search starts from: an indexed track or any other file, whole or in part; a playlist."""
+"""What a search starts from: a track or another audio file, an excerpt of one, or a playlist."""
 
 import logging
 import math
@@ -98,7 +98,7 @@ class Query:
         return by_key or (self.has_sound and measure in BY_SOUND)
 
     def refusal(self) -> TonalError:
-        """Why it does not serve a measure."""
+        """The error that says why a measure cannot search from this query."""
         no_key = f"{self.path} has no key ({self.no_key_reason})"
         give_key = "if it has a key, index it and give that with `tonal set-key`"
         if self.sound is None:
@@ -112,7 +112,7 @@ class Query:
 
 
 def playlist_named(wanted: str | Path | int) -> Path | None:
-    """Words that merely end in ".m3u" are taken for a playlist too, so its absence is reported."""
+    """The playlist that `wanted` names by its suffix, whether or not that file exists."""
     path = Path(os.path.expanduser(str(wanted)))
     return path if format_of(path).read or format_of(path).playlists else None
 
@@ -120,7 +120,7 @@ def playlist_named(wanted: str | Path | int) -> Path | None:
 def playlist_queries(
     database: Database, playlist: Path, name: str | None, measure: Measure
 ) -> list[Query]:
-    """One for each of its tracks that is in the library and has what the measure compares."""
+    """A query for each of the playlist's indexed tracks that has what the measure compares."""
     tracks = tracks_of_playlist(database, playlist, name)
     queries = [each for each in _indexed_queries(database, tracks) if each.serves(measure)]
     needed = "measured sound" if measure == Measure.SOUND else "key"
@@ -139,7 +139,7 @@ def find_query(
     start: float | None = None,
     end: float | None = None,
 ) -> Query:
-    """By path, words or id. A file that is not indexed is analysed, and nothing is stored."""
+    """Find it by path, words or id. A file outside the library is analysed, and not stored."""
     path = Path(os.path.expanduser(str(wanted)))
     if not isinstance(wanted, int) and os.path.isfile(path) and not is_indexed(database, path):
         query = _query_from_file(path, database.tempo_range)
@@ -233,7 +233,7 @@ def _excerpt(query: Query, start: float, end: float | None) -> Query:
 
 
 def _with_own_sound(excerpt: Query) -> Query:
-    """Only the whole track's sound is stored, so the file is read. Failing that, it stays."""
+    """Measure the excerpt's sound in the file. If that fails, keep the whole track's sound."""
     from indexer.library.analysis.measuring import analyse_songs
 
     start = excerpt.start + ((excerpt.track and excerpt.track.file_start) or 0)
