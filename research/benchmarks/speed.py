@@ -50,12 +50,14 @@ for path in sys.argv[1:]:
             pass
 """
 ESSENTIA = """
-import essentia.standard as es, sys
+import essentia, essentia.standard as es, sys
+essentia.log.warningActive = False
 for path in sys.argv[1:]:
     es.KeyExtractor()(es.MonoLoader(filename=path)())
 """
 ESSENTIA_WITH_TEMPO = """
-import essentia.standard as es, sys
+import essentia, essentia.standard as es, sys
+essentia.log.warningActive = False
 for path in sys.argv[1:]:
     audio = es.MonoLoader(filename=path)()
     es.KeyExtractor()(audio), es.PercivalBpmEstimator()(audio)
