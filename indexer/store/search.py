@@ -1,11 +1,16 @@
 """Reading what a search compares, for the whole of a session's `selection` at once."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.records.features import StoredFeature
+from indexer.store.features import fresh_sql
 from indexer.store.session import Session
+
+_FEW = 5000  # tracks. For more, reading a whole column is quicker than naming their rows.
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -20,22 +25,8 @@ class SearchColumns:
     """0 where the track has none."""
     summaries: NDArray[np.float32]
     """Shape (n, 12)."""
-    descriptors: list[bytes]
-    """This and `sequences` are empty unless they were asked for."""
-    sequences: list[NDArray[np.uint8]]
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class SoundColumns:
-    """The sound and the runs of chords of every selected track.
-
-    The tracks of `SearchColumns` come first, and then those with no key.
-    """
-
-    ids: NDArray[np.int32]
-    sounds: list[bytes]
-    """A sound is empty until a scan has measured it. The same holds for `runs`."""
-    runs: list[bytes]
+    keyless_ids: NDArray[np.int32]
+    """The other selected tracks."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -47,11 +38,11 @@ class Recordings:
     descriptors: list[bytes]
 
 
-def load_search_columns(session: Session, *, descriptors: bool, sequences: bool) -> SearchColumns:
-    columns = session.arrays(
-        "search_candidates", with_descriptors=descriptors, with_sequences=sequences
-    )
-    order = np.argsort(columns["id"])
+def load_search_columns(session: Session) -> SearchColumns:
+    columns = session.arrays("search_candidates")
+    by_id = np.argsort(columns["id"])
+    is_keyless = columns["is_keyless"][by_id]
+    order = by_id[~is_keyless]
     shares = [columns[f"share_{pitch_class}"] for pitch_class in range(12)]
     return SearchColumns(
         ids=columns["id"][order],
@@ -60,18 +51,22 @@ def load_search_columns(session: Session, *, descriptors: bool, sequences: bool)
         confidences=columns["confidence"][order],
         tempos=columns["tempo"][order],
         summaries=np.column_stack(shares)[order],
-        descriptors=columns["descriptor"][order].tolist() if descriptors else [],
-        sequences=columns["tonal_sequence"][order].tolist() if sequences else [],
+        keyless_ids=columns["id"][by_id[is_keyless]],
     )
 
 
-def load_sound_columns(session: Session, sound: object, runs: object) -> SoundColumns:
-    """`sound` and `runs` are the present revisions of those features."""
-    columns = session.arrays("search_sounds", sound_version=sound, runs_version=runs)
-    order = np.lexsort((columns["id"], columns["is_keyless"]))
-    return SoundColumns(
-        columns["id"][order], columns["sound"][order].tolist(), columns["runs"][order].tolist()
-    )
+def load_column(
+    session: Session, feature: StoredFeature, column: str, ids: NDArray[np.int32]
+) -> list[Any]:
+    """A large column of a feature, for these tracks. A stale or absent value is given as b"".
+
+    It is read straight from its table, since the joins of `selection` would copy it several times.
+    """
+    wanted = ids.tolist() if len(ids) <= _FEW else None
+    found = session.column(feature.table, column, fresh_sql(feature), wanted)
+    by_id = np.full(max(ids.max(initial=0), found["id"].max(initial=0)) + 1, b"", object)
+    by_id[found["id"]] = found[column]
+    return [*by_id[ids]]
 
 
 def load_artists(session: Session, ids: NDArray[np.int32]) -> NDArray[np.int32]:

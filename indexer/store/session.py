@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _READS_SELECTION = re.compile(r"FROM (selection|listing)\b")
+_IN_IDS = "id IN (SELECT unnest(getvariable('ids')::INTEGER[]))"
 
 
 def sql_folder(name: str) -> Path:
@@ -94,9 +95,18 @@ class Session:
     def fetch(self, table: str, ids: Iterable[int]) -> dict[int, Row]:
         """The rows of these tracks."""
         self._set(ids=[*ids])
-        wanted = "id IN (SELECT unnest(getvariable('ids')::INTEGER[]))"
-        rows = _rows(self.connection.execute(f"FROM {table} WHERE {wanted}"))
+        rows = _rows(self.connection.execute(f"FROM {table} WHERE {_IN_IDS}"))
         return {row["id"]: row for row in rows}
+
+    def column(
+        self, table: str, name: str, condition: str, ids: Sequence[int] | None
+    ) -> "dict[str, NDArray[Any]]":
+        """Arrays of `id` and one column, where the condition holds. No `ids` means every track."""
+        self._set(ids=ids)
+        where = condition if ids is None else f"{condition} AND {_IN_IDS}"
+        found = self.connection.execute(f"SELECT id, {name} FROM {table} WHERE {where}")
+        columns: dict[str, Any] = found.fetchnumpy()
+        return columns
 
     def insert(self, table: str, rows: Sequence[Row]) -> None:
         """Here and in `update`, a row's keys that are not columns of the table are ignored."""

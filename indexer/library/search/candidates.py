@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.detection.sound import SOUND_RECORD
-from indexer.library.analysis.harmony import RUNS
+from indexer.library.analysis.chroma import SEQUENCE
+from indexer.library.analysis.harmony import DESCRIPTOR, RUNS
 from indexer.library.analysis.sound import SOUND
 from indexer.library.search.staleness import refresh_descriptors, select_comparable
 from indexer.records.choices import Measure
@@ -19,7 +20,7 @@ from indexer.similarity.harmony import Harmonies
 from indexer.similarity.steps import Frames
 from indexer.store.database import Database
 from indexer.store.frames import NO_FRAMES, load_frames
-from indexer.store.search import SoundColumns, load_search_columns, load_sound_columns
+from indexer.store.search import load_column, load_search_columns
 
 Rows = NDArray[np.intp]
 """Indices into the arrays of `Candidates`."""
@@ -43,19 +44,23 @@ class Candidates:
         with_descriptors = measure not in _WITHOUT_DESCRIPTORS
         with database.read() as session:
             stale = select_comparable(session, filters, descriptors=with_descriptors)
-            # These come first, so that the descriptors can take the memory that unpacking frees.
-            alike = SoundColumns(np.zeros(0, np.int32), [], [])
+            self.tracks = load_search_columns(session)
+            self.ids = keyed = self.tracks.ids
+            sounds, runs = [], []
             if measure in _BY_SOUND_OR_CHORDS:
-                alike = load_sound_columns(session, SOUND.revision, RUNS.revision)
-            self.sounds, self.lacking_sound = unpack_records(alike.sounds, SOUND_RECORD)
-            self._runs, self.lacking_runs = unpack_records(alike.runs, CHORD_RUNS)
-            self.tracks = load_search_columns(
-                session,
-                descriptors=with_descriptors,
-                sequences=measure == Measure.EVOLUTION,
-            )
-        self.ids = alike.ids if measure in _BY_SOUND_OR_CHORDS else self.tracks.ids
-        refresh_descriptors(database, stale, self.tracks.ids.tolist(), self.tracks.descriptors)
+                self.ids = np.append(keyed, self.tracks.keyless_ids)
+                sounds = load_column(session, SOUND, "sound", self.ids)
+                runs = load_column(session, RUNS, "chord_runs", self.ids)
+            # These come first, so that the descriptors can take the memory that unpacking frees.
+            self.sounds, self.lacking_sound = unpack_records(sounds, SOUND_RECORD)
+            self._runs, self.lacking_runs = unpack_records(runs, CHORD_RUNS)
+            self._descriptors: list[bytes] = []
+            self.sequences: list[NDArray[np.uint8]] = []
+            if with_descriptors:
+                self._descriptors = load_column(session, DESCRIPTOR, "descriptor", keyed)
+            if measure == Measure.EVOLUTION:
+                self.sequences = load_column(session, SEQUENCE, "tonal_sequence", keyed)
+        refresh_descriptors(database, stale, keyed.tolist(), self._descriptors)
 
     def __len__(self) -> int:
         return len(self.tracks.ids)
@@ -70,7 +75,7 @@ class Candidates:
 
     @cached_property
     def descriptors(self) -> Descriptors:
-        return take_descriptors(self.tracks.descriptors)
+        return take_descriptors(self._descriptors)
 
     @cached_property
     def harmonies(self) -> Harmonies:

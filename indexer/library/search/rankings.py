@@ -169,7 +169,7 @@ def _profile(request: Request, candidates: Candidates) -> Ranking:
 
 
 def _evolution(request: Request, candidates: Candidates) -> Ranking:
-    ours, theirs = request.query.features[SEQUENCE], candidates.tracks.sequences
+    ours, theirs = request.query.features[SEQUENCE], candidates.sequences
     shifts = slice(12 if request.ignore_key else 1)
     rows = np.arange(len(candidates))
     if len(candidates) > (size := _EVOLUTION_SHORTLIST + request.wanted):
