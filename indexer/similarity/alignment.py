@@ -5,6 +5,8 @@ track may run up to twice as fast as the other. It may start and end anywhere.
 librosa's `rqa` is of this kind, but has no fading paths and takes many times as long.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -23,8 +25,39 @@ VARIANCE_FLOOR = np.float32(1e-3)
 _ZERO, _HALF = np.float32(0), np.float32(0.5)
 
 
-def to_gains(products: Floats) -> Floats:
-    """What each cell earns, shape (m-2, n-2). It overwrites the steps' dot products (m, n).
+@dataclass(frozen=True, slots=True, eq=False)
+class Alignment:
+    scores: Floats
+    """Shape (m-2, n-2): the score of the best path that ends in each cell."""
+    row_peaks: float
+    """The sum of each row's highest score."""
+    column_peaks: float
+    total: float
+    """The sum of all scores."""
+
+
+def align(products: Floats, memory: np.float32) -> Alignment:
+    """Align two tracks by their steps' dot products, shape (m, n), which are overwritten.
+
+    At each move a path keeps the share `memory` of its score.
+    """
+    rows, columns = (max(length - CELL_STEPS + 1, 0) for length in products.shape)
+    scores, sums = np.empty((rows, columns), np.float32), np.zeros(3)
+    _align(products, memory, scores, np.zeros((6, columns + 2), np.float32), sums)
+    return Alignment(scores, *sums.tolist())
+
+
+@kernel
+def _align(
+    products: Floats, memory: np.float32, scores: Floats, work: Floats, sums: NDArray[np.float64]
+) -> None:
+    """It is one kernel, since threads lose time whenever they come back for the GIL."""
+    _fill_gains(products, scores, work[0], work[1])
+    _accumulate(scores, memory, work[2], work[3], work[4], work[5], sums)
+
+
+def _fill_gains(products: Floats, gains: Floats, column_mean: Floats, column_scale: Floats) -> None:
+    """What each cell earns.
 
     Two steps' similarity is the square of their product's excess over `UNLIKE`, so a close match
     counts for most. A cell compares three steps in a row, with the middle one counted twice, so it
@@ -32,14 +65,6 @@ def to_gains(products: Floats) -> Floats:
     column. A change that resembles half of the other track therefore earns little, which keeps a
     bland track from matching every other.
     """
-    rows, columns = (max(length - CELL_STEPS + 1, 0) for length in products.shape)
-    gains = np.empty((rows, columns), np.float32)
-    _fill_gains(products, gains, *np.zeros((2, columns), np.float32))
-    return gains
-
-
-@kernel
-def _fill_gains(products: Floats, gains: Floats, column_mean: Floats, column_scale: Floats) -> None:
     rows, columns = gains.shape
     for i in range(len(products)):
         for j in range(products.shape[1]):
@@ -68,31 +93,22 @@ def _fill_gains(products: Floats, gains: Floats, column_mean: Floats, column_sca
             row[j] = (row[j] - mean) * scale + (row[j] - column_mean[j]) * column_scale[j] - CHANCE
 
 
-def accumulate(gains: Floats, memory: np.float32) -> tuple[Floats, Floats]:
-    """Replace each gain by the score of the best path that ends there.
-
-    At each move a path keeps the share `memory` of its score. Returns the highest score in each
-    row, and in each column.
-    """
-    rows, columns = gains.shape
-    by_row, by_column = np.zeros(rows, np.int32), np.zeros(columns, np.float32)
-    # Floats that are not negative sort as their bits do, and only integer maxima are vectorised.
-    bits = gains.view(np.int32)
-    _accumulate(gains, bits, memory, np.zeros((2, columns + 2), np.float32), by_row, by_column)
-    return by_row.view(np.float32), by_column
-
-
-@kernel
 def _accumulate(
     gains: Floats,
-    bits: NDArray[np.int32],
     memory: np.float32,
-    recent: Floats,
-    by_row: NDArray[np.int32],
-    by_column: Floats,
+    older: Floats,
+    old: Floats,
+    column_peaks: Floats,
+    column_sums: Floats,
+    sums: NDArray[np.float64],
 ) -> None:
+    """Replace each gain by the score of the best path that ends there.
+
+    `older` and `old` hold the last two rows, with two empty cells before each.
+    """
     rows, columns = gains.shape
-    older, old = recent[0], recent[1]  # the last two rows, with two empty cells before each
+    # Floats that are not negative sort as their bits do, and only integer maxima are vectorised.
+    bits = gains.view(np.int32)
     for i in range(rows):
         row = gains[i]
         for j in range(columns):
@@ -101,15 +117,18 @@ def _accumulate(
         for j in range(columns):
             older[j + 2] = old[j + 2]
             old[j + 2] = row[j]
-            by_column[j] = max(by_column[j], row[j])
+        for j in range(columns):
+            column_peaks[j] = max(column_peaks[j], row[j])
+            column_sums[j] += row[j]
         highest = np.int32(0)
         for j in range(columns):
             highest = max(highest, bits[i, j])
-        by_row[i] = highest
+        sums[0] += np.int32(highest).view(np.float32)
+    sums[1], sums[2] = column_peaks.sum(), column_sums.sum()
 
 
 def best_path(scores: Floats) -> NDArray[np.intp]:
-    """The cells (n, 2) of the best path, in a matrix that `accumulate` filled with no fading."""
+    """The cells (n, 2) of the best path, in the scores of an alignment with no fading."""
     path = np.full((min(scores.shape), 2), -1, np.intp)
     row, column = divmod(int(scores.argmax()), scores.shape[1])
     _trace_back(scores, row, column, path)

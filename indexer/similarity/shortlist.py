@@ -113,8 +113,8 @@ def rough_strengths(
 def gain_table(steps: Floats, kept: int | None = None) -> Gains:
     """What each symbol earns against the middle `kept` steps, shape (252, padded steps).
 
-    As in `to_gains`, it is the mean of two standard scores. The other track is not known here, so
-    the query's own symbols stand in for it.
+    As in `alignment.py`, it is the mean of two standard scores. The other track is not known here,
+    so the query's own symbols stand in for it.
     """
     kept = len(steps[:kept])
     table = np.full((12 * SHAPES, max(1, -(-kept // _LANES)) * _LANES), -_GREATEST_GAIN, np.int16)

@@ -11,7 +11,7 @@ from operator import attrgetter
 import numpy as np
 
 from indexer.features.spectrum import FRAME_SECONDS, Floats
-from indexer.similarity.alignment import CELL_STEPS, MEMORY, accumulate, best_path, to_gains
+from indexer.similarity.alignment import CELL_STEPS, MEMORY, Alignment, align, best_path
 from indexer.similarity.passage import Passage
 from indexer.similarity.steps import (
     STRIDE,
@@ -97,15 +97,15 @@ class Performance:
         shifts = [*dict.fromkeys([*shifts, 0])]
 
         def attempt(shift: int, tempo: int) -> Match:
-            scores = self._gains(other, shift, tempo)
-            by_row, by_column = accumulate(scores, MEMORY)
-            if not (peaks := float(by_row.sum() * by_column.sum())):
-                return Match(shift, tempo, 0, 1, scores.size)
-            strength = math.sqrt(peaks / scores.size)
-            repetition = float(np.einsum("ij->", scores)) / scores.size / strength
+            found = self._align(other, shift, tempo, MEMORY)
+            cells = found.scores.size
+            if not (peaks := found.row_peaks * found.column_peaks):
+                return Match(shift, tempo, 0, 1, cells)
+            strength = math.sqrt(peaks / cells)
+            repetition = found.total / cells / strength
             weight = 1 if shift == shifts[0] else OTHER_TRANSPOSITION_WEIGHT
             weight *= TEMPO_WEIGHT ** abs(tempo)
-            return Match(shift, tempo, weight * strength, repetition, scores.size)
+            return Match(shift, tempo, weight * strength, repetition, cells)
 
         def strongest(*matches: Match) -> Match:
             return max(matches, key=attrgetter("strength"))
@@ -137,12 +137,12 @@ class Performance:
         )
 
     def _scores(self, other: "Performance", match: Match) -> Floats:
-        scores = self._gains(other, match.semitones, match.tempo)
-        accumulate(scores, _NO_FADING)
-        return scores
+        return self._align(other, match.semitones, match.tempo, _NO_FADING).scores
 
-    def _gains(self, other: "Performance", semitones: int, tempo: int) -> Floats:
-        return to_gains(self.query_steps(tempo) @ other.steps.T[TRANSPOSED[-semitones]])
+    def _align(
+        self, other: "Performance", semitones: int, tempo: int, memory: np.float32
+    ) -> Alignment:
+        return align(self.query_steps(tempo) @ other.steps.T[TRANSPOSED[-semitones]], memory)
 
 
 def _stride(tempo: int) -> float:

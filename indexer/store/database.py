@@ -11,7 +11,8 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
+from functools import cached_property
 from pathlib import Path
 
 import duckdb
@@ -127,16 +128,22 @@ class Database:
             yield Session(connection, self.tempo_range)
 
     @contextmanager
-    def many_reads(self) -> Iterator[None]:
+    def many_reads(self, *, keep: bool = False) -> Iterator[None]:
         """Start DuckDB once for this thread's calls of `read`, which saves most of their cost.
 
         The file is still closed between them. None of them may change DuckDB's settings.
+        With `keep`, DuckDB stays running for the next such call, and keeps the memory that it took.
         """
-        with closing(duckdb.connect(config=_CONFIG)) as self._this_thread.engine:
+        engine = nullcontext(self._kept_engine) if keep else closing(duckdb.connect(config=_CONFIG))
+        with engine as self._this_thread.engine:
             try:
                 yield
             finally:
                 self._this_thread.engine = None
+
+    @cached_property
+    def _kept_engine(self) -> duckdb.DuckDBPyConnection:
+        return duckdb.connect(config=_CONFIG)
 
     @contextmanager
     def write(self, *, of_tracks: bool = True) -> Iterator[Session]:

@@ -77,6 +77,7 @@ def load_artists(session: Session, ids: NDArray[np.int32]) -> NDArray[np.int32]:
     return by_id[ids]
 
 
-def load_recordings(session: Session) -> Recordings:
-    columns = session.arrays("track_descriptors")
-    return Recordings(*(columns[name].tolist() for name in ("id", "audio_id", "descriptor")))
+def load_recordings(session: Session, descriptor: StoredFeature) -> Recordings:
+    columns = session.arrays("track_audio_ids")
+    descriptors = load_column(session, descriptor, "descriptor", columns["id"])
+    return Recordings(columns["id"].tolist(), columns["audio_id"].tolist(), descriptors)

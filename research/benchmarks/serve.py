@@ -25,6 +25,7 @@ from playwright.sync_api import Page, sync_playwright
 from indexer import Library, Track
 
 _ROUNDS = 5
+_PACE = ("list", "--limit", "1")  # a command that shows how fast the machine is in each round
 _ALL_SAVED = "() => !document.querySelector('#pending')"
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
@@ -94,9 +95,6 @@ def main() -> None:
     rows = library.sql("SELECT id, path FROM tracks WHERE key IS NOT NULL ORDER BY id").rows
     real = [library.show(i).track for i, path in rows if os.path.exists(path)]
     command = [sys.executable, "-m", "indexer", "--db", str(database)]
-    start = time.perf_counter()
-    subprocess.run([*command, "list", "--limit", "1"], capture_output=True, check=True)
-    times["`tonal list --limit 1`, for the machine's pace"].append(time.perf_counter() - start)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         start = time.perf_counter()
@@ -110,6 +108,9 @@ def main() -> None:
                     page = browser.new_page(viewport={"width": 1400, "height": 900})
                     one_round(page, address, real[number % len(real)], times)
                     page.close()
+                    start = time.perf_counter()
+                    subprocess.run([*command, *_PACE], capture_output=True, check=True)
+                    times[f"`tonal {' '.join(_PACE)}`"].append(time.perf_counter() - start)
                 correct_and_cluster(browser.new_page(), address, times)
                 status = Path(f"/proc/{server.pid}/status").read_text()
             finally:

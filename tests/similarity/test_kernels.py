@@ -54,21 +54,21 @@ def test_alignment_equals_its_twin(shape, memory):
         / np.sqrt(cells.var(axis, keepdims=True) + alignment.VARIANCE_FLOOR)
         for axis in (0, 1)
     )
-    gains = alignment.to_gains(products)
-    np.testing.assert_allclose(gains, standard / 2 - alignment.CHANCE, atol=1e-3)
+    gains = standard / 2 - alignment.CHANCE
     expected = slow_alignment(gains, alignment.SKIP, lambda score: memory * score)
-    by_row, by_column = alignment.accumulate(gains, memory)
-    np.testing.assert_allclose(gains, expected, atol=1e-3)
-    np.testing.assert_array_equal(by_row, gains.max(axis=1))
-    np.testing.assert_array_equal(by_column, gains.max(axis=0))
+    found = alignment.align(products, memory)
+    np.testing.assert_allclose(found.scores, expected, atol=1e-3)
+    assert found.row_peaks == pytest.approx(found.scores.max(axis=1).sum(), rel=1e-5)
+    assert found.column_peaks == pytest.approx(found.scores.max(axis=0).sum(), rel=1e-5)
+    assert found.total == pytest.approx(found.scores.sum(), rel=1e-5)
 
 
 def test_the_best_path_follows_a_planted_line_at_half_speed():
     line = [[5 + i, 20 + 2 * i] for i in range(15)]
     gains = np.full((40, 60), -9, np.float32)
     gains[tuple(np.transpose(line))] = 3
-    alignment.accumulate(gains, np.float32(1))
-    assert alignment.best_path(gains).tolist() == line
+    scores = slow_alignment(gains, alignment.SKIP, lambda score: score).astype(np.float32)
+    assert alignment.best_path(scores).tolist() == line
 
 
 @pytest.mark.parametrize(("width", "thinning"), [(64, 1), (128, 1), (64, 3)])

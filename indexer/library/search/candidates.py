@@ -41,9 +41,8 @@ class Candidates:
     def __init__(self, database: Database, filters: Filters, measure: Measure) -> None:
         self._database = database
         self._frames: dict[int, Frames] = {}
-        with_descriptors = measure not in _WITHOUT_DESCRIPTORS
         with database.read() as session:
-            stale = select_comparable(session, filters, descriptors=with_descriptors)
+            select_comparable(session, filters)
             self.tracks = load_search_columns(session)
             self.ids = keyed = self.tracks.ids
             sounds, runs = [], []
@@ -56,11 +55,11 @@ class Candidates:
             self._runs, self.lacking_runs = unpack_records(runs, CHORD_RUNS)
             self._descriptors: list[bytes] = []
             self.sequences: list[NDArray[np.uint8]] = []
-            if with_descriptors:
+            if measure not in _WITHOUT_DESCRIPTORS:
                 self._descriptors = load_column(session, DESCRIPTOR, "descriptor", keyed)
             if measure == Measure.EVOLUTION:
                 self.sequences = load_column(session, SEQUENCE, "tonal_sequence", keyed)
-        refresh_descriptors(database, stale, keyed.tolist(), self._descriptors)
+        refresh_descriptors(database, keyed.tolist(), self._descriptors)
 
     def __len__(self) -> int:
         return len(self.tracks.ids)

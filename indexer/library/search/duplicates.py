@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from indexer.library.analysis.harmony import DESCRIPTOR
 from indexer.library.search.staleness import refresh_descriptors, select_comparable
 from indexer.progress import Progress, no_progress
 from indexer.records.filters import Filters
@@ -23,9 +24,9 @@ def find_duplicates(
 ) -> list[list[Track]]:
     """Groups of two or more among the tracks that pass the filters, all in the order of paths."""
     with database.read() as session:
-        stale = select_comparable(session, filters)
-        recordings = load_recordings(session)
-    refresh_descriptors(database, stale, recordings.ids, recordings.descriptors)
+        select_comparable(session, filters)
+        recordings = load_recordings(session, DESCRIPTOR)
+    refresh_descriptors(database, recordings.ids, recordings.descriptors)
 
     # Files whose coded audio is the same need no comparing, and one of them can stand for all.
     same_bytes: defaultdict[str, list[int]] = defaultdict(list)

@@ -108,7 +108,7 @@ def find_similar(
     playlist = playlist_named(wanted)
     if playlist and (options.start, options.end) != (None, None):
         raise UsageError("--from and --to cut one track, so they cannot go with a playlist")
-    with database.many_reads():
+    with database.many_reads(keep=candidates is not None):
         queries = (
             playlist_queries(database, playlist, options.playlist_name, options.by)
             if playlist

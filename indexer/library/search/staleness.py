@@ -1,10 +1,9 @@
 """Searching between an upgrade and the next scan, while some stored features are out of date."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from indexer.library.analysis.chroma import CHROMA, CONTOUR, SEQUENCE, SUMMARY
-from indexer.library.analysis.harmony import DESCRIPTOR
 from indexer.records.features import StoredFeature
 from indexer.records.filters import Filters
 from indexer.similarity.descriptor import describe
@@ -20,23 +19,16 @@ _COMPARED: tuple[StoredFeature, ...] = (CHROMA, SUMMARY, CONTOUR, SEQUENCE)
 _BATCH = 600  # tracks whose frames are read in one session
 
 
-def select_comparable(session: Session, filters: Filters, *, descriptors: bool = True) -> set[int]:
-    """Set the session's `selection`, and say so if it must leave out stale tracks.
-
-    With `descriptors`, returns the ids of the stale tracks, for `refresh_descriptors`.
-    """
+def select_comparable(session: Session, filters: Filters) -> None:
+    """Set the session's `selection`, and say so if it must leave out stale tracks."""
     session.select(filters, conditions=map(fresh_sql, _COMPARED))
-    stale = stale_features(session, (*_COMPARED, DESCRIPTOR), only_present=True)
-    if left := sum(names != {DESCRIPTOR.name} for names in stale.values()):
+    if left := len(stale_features(session, _COMPARED, only_present=True)):
         log.warning("left out %d of the tracks until `tonal scan` has analysed them again", left)
-    return {*stale} if descriptors else set()
 
 
-def refresh_descriptors(
-    database: Database, stale: Collection[int], ids: Sequence[int], descriptors: list[bytes]
-) -> None:
-    """Compute the stale ones among the descriptors of `ids` again, in place. Nothing is stored."""
-    rows = [row for row, track_id in enumerate(ids) if track_id in stale] if stale else []
+def refresh_descriptors(database: Database, ids: Sequence[int], descriptors: list[bytes]) -> None:
+    """Compute the descriptors of `ids` that are empty because they are stale. None is stored."""
+    rows = [row for row, descriptor in enumerate(descriptors) if not descriptor]
     if rows:
         log.warning(
             "searches are slower, and ignore the chords of %s, until you run `tonal scan`",

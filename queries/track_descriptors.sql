@@ -1,2 +1,0 @@
--- The descriptor and the digest of the audio of each selected track, with or without a key.
-SELECT id, audio_id, descriptor FROM selection;
