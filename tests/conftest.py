@@ -7,9 +7,16 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import settings
 
+from indexer.system import host
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests spend time waiting for a daemon or a browser."""
+    return host.usable_cores() + 1
 
 
 def pytest_runtest_setup(item):

@@ -31,6 +31,7 @@ print(*sums)
 def start(tmp_path):
     (script := tmp_path / "script.py").write_text(SCRIPT)
     own = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}
+    own["NUMBA_CACHE_DIR"] = ""  # so that numba picks the folder itself
     options = {"env": os.environ | own, "stdout": subprocess.PIPE, "text": True}
     return lambda: subprocess.Popen([sys.executable, script], **options)
 
