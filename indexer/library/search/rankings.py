@@ -108,7 +108,7 @@ def _overall(request: Request, candidates: Candidates) -> Ranking:
 def _version(request: Request, candidates: Candidates) -> Ranking:
     """From 0 to 1. A match that is too good to be chance has 0.5 or more, and a copy 1."""
     query, ours = request.query, Performance(request.query.frames)
-    shortlist = _shortlist(request, candidates, _SHORTLIST)
+    shortlist = _shortlist(ours, candidates, _SHORTLIST + request.wanted)
     own = candidates.row_of(query.track.id) if query.track else None
     rows = shortlist[shortlist != own]
     comparisons = Comparisons(candidates.descriptors, candidates.frames)
@@ -187,7 +187,7 @@ def _evolution(request: Request, candidates: Candidates) -> Ranking:
 
 def _contour(request: Request, candidates: Candidates, *, cross: bool) -> Ranking:
     query = request.query
-    rows = _shortlist(request, candidates, _CONTOUR_SHORTLIST)
+    rows = _shortlist(Performance(query.frames), candidates, _CONTOUR_SHORTLIST + request.wanted)
     theirs = [
         cross_contour(frames, query.frames) if cross else contour(frames)
         for batch in candidates.frames(rows)
@@ -203,13 +203,11 @@ def _contour(request: Request, candidates: Candidates, *, cross: bool) -> Rankin
     )
 
 
-def _shortlist(request: Request, candidates: Candidates, length: int) -> Rows:
+def _shortlist(query: Performance, candidates: Candidates, size: int) -> Rows:
     """The tracks to compare in full: all if there are few, or else the likeliest versions."""
-    size = length + request.wanted
     if len(candidates) <= max(size, EXACT_UP_TO):
         return np.arange(len(candidates))
-
-    return likeliest_versions(Performance(request.query.frames), candidates.descriptors)[:size]
+    return likeliest_versions(query, candidates.descriptors)[:size]
 
 
 def _of_shortlist(
